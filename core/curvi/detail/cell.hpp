@@ -1,0 +1,91 @@
+// The exact geometry of a multilinear cell. `x(offset)` gives the corner at an offset of 0 or 1 on
+// each axis. Edges are formed before any product, so a thin cell far from the origin loses nothing.
+#pragma once
+
+#include <curvi/box.hpp>
+
+namespace curvi::detail {
+
+/// Over a cell's corners, takes differences along the axes in the bit mask Across and sums along
+/// those in Along.
+template <int Across, int Along, class X>
+CURVI_INLINE auto corner_sum(const X& x, const Index& corner = {}) {
+  constexpr int mask = Along != 0 ? Along : Across;
+  if constexpr (mask == 0) {
+    return x(corner);
+  } else {
+    constexpr int bit = mask & -mask;
+    const auto lower = corner_sum < Across & ~bit, Along & ~bit > (x, corner);
+    const auto upper = corner_sum < Across & ~bit, Along & ~bit > (x, shifted(corner, bit / 2, 1));
+    if constexpr (Along != 0) {
+      return upper + lower;
+    } else {
+      return upper - lower;
+    }
+  }
+}
+
+/// The mean of a cell's edges along Axis.
+template <int Dim, int Axis, class Real, class X>
+CURVI_INLINE auto mean_edge(const X& x) {
+  constexpr int all = (1 << Dim) - 1;
+  return (Real(1) / (1 << (Dim - 1))) * corner_sum < 1 << Axis, all & ~(1 << Axis) > (x);
+}
+
+template <int Dim, class Real, class X>
+CURVI_INLINE auto mean_edges(const X& x) {
+  Vec<decltype(x(Index{})), Dim> edges{};
+  edges[0] = mean_edge<Dim, 0, Real>(x);
+  if constexpr (Dim > 1) edges[1] = mean_edge<Dim, 1, Real>(x);
+  if constexpr (Dim > 2) edges[2] = mean_edge<Dim, 2, Real>(x);
+  return edges;
+}
+
+/// The area vector of the cell's lower face across Axis: half the cross product of its diagonals.
+template <int Dim, int Axis, class Real, class X>
+CURVI_INLINE auto cell_face(const X& x) {
+  Vec<decltype(x(Index{})), Dim> edges{};
+  if constexpr (Dim == 2) edges[1 - Axis] = corner_sum<1 << (1 - Axis), 0>(x);
+  if constexpr (Dim == 3) {
+    constexpr int b = (Axis + 1) % 3;
+    constexpr int c = (Axis + 2) % 3;
+    edges[b] = Real(0.25) * corner_sum<1 << b, 1 << c>(x);
+    edges[c] = corner_sum<1 << c, 1 << b>(x);
+  }
+  return cofactors(edges, Axis);
+}
+
+/// The signed volume. With mean edges a, b, c and mean twists ab, ac, bc, it is in 3D
+/// [a, b, c] + ([a, ab, ac] + [ab, b, bc] + [ac, bc, c]) / 12.
+template <int Dim, class Real, class X>
+CURVI_INLINE auto cell_volume(const X& x) {
+  const auto edges = mean_edges<Dim, Real>(x);
+  if constexpr (Dim < 3) {
+    return determinant(edges);
+  } else {
+    const auto ab = corner_sum<3, 4>(x);  // Each twice the mean.
+    const auto ac = corner_sum<5, 2>(x);
+    const auto bc = corner_sum<6, 1>(x);
+    return determinant(edges) +
+           (Real(1) / 48) * (dot(edges[0], cross(ab, ac)) + dot(edges[1], cross(bc, ab)) +
+                             dot(edges[2], cross(ac, bc)));
+  }
+}
+
+/// The corners of one cell of a grid, in double precision.
+template <class Nodes>
+struct CornersOf {
+  const Nodes& nodes;
+  Index cell;
+
+  CURVI_INLINE auto operator()(const Index& offset) const {
+    return vec_cast<double>(nodes(cell + offset));
+  }
+};
+
+template <class Nodes>
+CURVI_INLINE CornersOf<Nodes> corners_of(const Nodes& nodes, const Index& cell) {
+  return {nodes, cell};
+}
+
+}  // namespace curvi::detail

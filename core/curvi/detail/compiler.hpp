@@ -1,0 +1,26 @@
+// Loop and inlining hints, in each compiler's spelling.
+#pragma once
+
+#include <Kokkos_Macros.hpp>
+
+#if defined(__CUDA_ARCH__) || defined(__clang__)
+#define CURVI_UNROLL _Pragma("unroll")
+#define CURVI_INDEPENDENT
+#elif defined(__GNUC__) && !defined(__CUDACC__)
+#define CURVI_UNROLL _Pragma("GCC unroll 9")
+#define CURVI_INDEPENDENT _Pragma("GCC ivdep")
+#else
+#define CURVI_UNROLL
+#define CURVI_INDEPENDENT
+#endif
+
+// A loop body that is compiled once, with everything that it calls inlined.
+#define CURVI_HOT_LOOP __attribute__((noinline, flatten))
+
+// A part of such a body. g++ flattens all the way down, but stops at a function that is marked
+// always_inline; the other compilers need that mark.
+#if defined(__GNUC__) && !defined(__clang__) && !defined(__CUDA_ARCH__)
+#define CURVI_INLINE KOKKOS_INLINE_FUNCTION
+#else
+#define CURVI_INLINE KOKKOS_FORCEINLINE_FUNCTION
+#endif

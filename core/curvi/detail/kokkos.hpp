@@ -1,0 +1,59 @@
+// Every difference between Kokkos 3.4, 4 and 5 stands here.
+#pragma once
+
+#include <Kokkos_Core.hpp>
+#include <Kokkos_MathematicalFunctions.hpp>
+
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP) || defined(KOKKOS_ENABLE_SYCL)
+#define CURVI_HAS_DEVICE 1
+#else
+#define CURVI_HAS_DEVICE 0
+#endif
+
+// Before 3.7 a reduction's join takes volatile arguments.
+#if KOKKOS_VERSION < 30700
+#define CURVI_JOIN_QUALIFIER volatile
+#else
+#define CURVI_JOIN_QUALIFIER
+#endif
+
+namespace curvi {
+
+/// Mathematical functions for kernels, under one name for every Kokkos version.
+namespace math {
+#if KOKKOS_VERSION < 30700
+#define CURVI_MATH Kokkos::Experimental
+#else
+#define CURVI_MATH Kokkos
+#endif
+// NOLINTBEGIN(misc-unused-using-decls)
+using CURVI_MATH::acos, CURVI_MATH::asin, CURVI_MATH::atan, CURVI_MATH::atan2, CURVI_MATH::cos;
+using CURVI_MATH::cosh, CURVI_MATH::exp, CURVI_MATH::expm1, CURVI_MATH::fabs, CURVI_MATH::floor;
+using CURVI_MATH::isfinite, CURVI_MATH::isnan, CURVI_MATH::log, CURVI_MATH::pow, CURVI_MATH::sin;
+using CURVI_MATH::sinh, CURVI_MATH::sqrt, CURVI_MATH::tan, CURVI_MATH::tanh;
+// NOLINTEND(misc-unused-using-decls)
+#undef CURVI_MATH
+}  // namespace math
+
+using DefaultMemory = Kokkos::DefaultExecutionSpace::memory_space;
+
+namespace detail {
+
+template <class Exec>
+void fence(const Exec& exec, [[maybe_unused]] const char* label) {
+#if KOKKOS_VERSION < 30500
+  exec.fence();
+#else
+  exec.fence(label);
+#endif
+}
+
+template <class View>
+inline constexpr int view_rank = static_cast<int>(View::traits::rank);
+
+template <class Exec, class Memory>
+inline constexpr bool can_access =
+    Kokkos::SpaceAccessibility<typename Exec::execution_space, Memory>::accessible;
+
+}  // namespace detail
+}  // namespace curvi

@@ -1,0 +1,198 @@
+// Loops and reductions over a box, in the shape that suits the backend.
+#pragma once
+
+#include <curvi/box.hpp>
+#include <curvi/detail/backend.hpp>
+
+#include <array>
+#include <cfloat>
+
+namespace curvi::detail {
+
+/// The value of every reduction: some sums, and some maxima with the place of each. Counts and
+/// places are exact up to 2^53.
+template <int Sums, int Maxima>
+struct Tally {
+  Vec<double, (Sums > 0 ? Sums : 1)> sum;
+  Vec<double, (Maxima > 0 ? Maxima : 1)> top;
+  Vec<double, (Maxima > 0 ? Maxima : 1)> where;  ///< A rank in the box; of equals, the first.
+
+  KOKKOS_INLINE_FUNCTION void clear() {
+    for (double& value : sum.values) value = 0;
+    for (double& value : top.values) value = -DBL_MAX;
+    for (double& value : where.values) value = 0;
+  }
+
+  /// A NaN wins and stays, so that it cannot hide behind a maximum.
+  CURVI_INLINE static bool beats(double value, double rank, double best, double best_rank) {
+    return !math::isnan(best) && !(value < best) && (value != best || rank < best_rank);
+  }
+
+  CURVI_INLINE void raise(int n, double value, const Box& box, const Index& p) {
+    if (value < top[n]) return;
+    const auto rank = static_cast<double>(box.rank(p));
+    if (!beats(value, rank, top[n], where[n])) return;
+    top[n] = value;
+    where[n] = rank;
+  }
+  Index place(int n, const Box& box) const {
+    return box.index(static_cast<std::int64_t>(where[n]));
+  }
+
+  /// Counts an index under sum[n], and keeps the first of them under top[n].
+  CURVI_INLINE void note(int n, const Box& box, const Index& p) {
+    sum[n] += 1;
+    raise(n, 0, box, p);
+  }
+  std::int64_t count(int n) const { return static_cast<std::int64_t>(sum[n]); }
+  Count noted(int n, const Box& box) const {
+    return {count(n), sum[n] > 0 ? place(n, box) : Index{}};
+  }
+
+  KOKKOS_INLINE_FUNCTION static void join(CURVI_JOIN_QUALIFIER Tally& into,
+                                          const CURVI_JOIN_QUALIFIER Tally& from) {
+    for (int n = 0; n < Sums; ++n) into.sum.values[n] = into.sum.values[n] + from.sum.values[n];
+    for (int n = 0; n < Maxima; ++n) {
+      const double value = from.top.values[n];
+      const double rank = from.where.values[n];
+      if (!beats(value, rank, into.top.values[n], into.where.values[n])) continue;
+      into.top.values[n] = value;
+      into.where.values[n] = rank;
+    }
+  }
+};
+
+// On the host a box is cut into chunks by its size alone, so no result depends on the thread count.
+inline constexpr int max_chunks = 512;
+
+inline int chunk_count(const Box& box) {
+  constexpr std::int64_t points_a_chunk = 1024;
+  return static_cast<int>(
+      min<std::int64_t>((box.size() + points_a_chunk - 1) / points_a_chunk, max_chunks));
+}
+
+/// Calls row(first index, end along i) for the pieces of rows that make up a chunk.
+template <class Row>
+void for_rows_of_chunk(const Box& box, int chunk, const Row& row) {
+  const int chunks = chunk_count(box);
+  const std::int64_t begin = box.size() * chunk / chunks;
+  std::int64_t left = box.size() * (chunk + 1) / chunks - begin;
+  for (Index p = box.index(begin); left > 0;) {
+    const int length = static_cast<int>(min<std::int64_t>(left, box.hi[0] - p[0]));
+    row(p, p[0] + length);
+    left -= length;
+    p = p[1] + 1 < box.hi[1] ? Index{{box.lo[0], p[1] + 1, p[2]}}
+                             : Index{{box.lo[0], box.lo[1], p[2] + 1}};
+  }
+}
+
+template <class F>
+CURVI_HOT_LOOP void visit_chunk(const Box& box, int chunk, const F& f) {
+  for_rows_of_chunk(box, chunk, [&](const Index& first, int end) {
+    const int j = first[1];
+    const int k = first[2];
+    CURVI_INDEPENDENT
+    for (int i = first[0]; i < end; ++i) f(Index{{i, j, k}});
+  });
+}
+
+template <class F>
+void for_each(const HostBackend& backend, const char* label, const Box& box, const F& f) {
+  backend.run(label, chunk_count(box), 0, [&](int chunk, void*) { visit_chunk(box, chunk, f); });
+}
+
+template <class Result, class F>
+CURVI_HOT_LOOP Result reduce_chunk(const Box& box, int chunk, const F& f) {
+  Result part;
+  part.clear();
+  for_rows_of_chunk(box, chunk, [&](Index p, int end) {
+    for (; p[0] < end; ++p[0]) f(p, part);
+  });
+  return part;
+}
+
+template <class Result, class F>
+Result reduce(const HostBackend& backend, const char* label, const Box& box, const F& f) {
+  const int chunks = chunk_count(box);
+  std::array<Result, max_chunks> parts;
+  backend.run(label, chunks, 0, [&](int chunk, void*) {
+    parts[static_cast<std::size_t>(chunk)] = reduce_chunk<Result>(box, chunk, f);
+  });
+  Result total;
+  total.clear();
+  for (int n = 0; n < chunks; ++n) Result::join(total, parts[static_cast<std::size_t>(n)]);
+  return total;
+}
+
+template <class F>
+struct FlatLoop {
+  Box box;
+  F f;
+
+  CURVI_INLINE void operator()(std::uint32_t n) const { f(box.index(n)); }
+};
+
+template <class Result, class F>
+struct FlatReduction {
+  using value_type = Result;
+
+  Box box;
+  F f;
+
+  KOKKOS_INLINE_FUNCTION void operator()(std::int64_t n, Result& part) const {
+    f(box.index(n), part);
+  }
+  KOKKOS_INLINE_FUNCTION void init(Result& part) const { part.clear(); }
+  KOKKOS_INLINE_FUNCTION void join(CURVI_JOIN_QUALIFIER Result& into,
+                                   const CURVI_JOIN_QUALIFIER Result& from) const {
+    Result::join(into, from);
+  }
+};
+
+/// Thread numbers are 32-bit, because 64-bit division is slow on a GPU: a larger box is halved.
+template <class Exec, class F>
+void for_each(const FlatBackend<Exec>& backend, const char* label, const Box& box, const F& f) {
+  constexpr std::int64_t most_threads = std::int64_t{1} << 30;
+  if (box.empty()) return;
+  if (box.size() > most_threads) {
+    const int axis = box.extent(2) > 1 ? 2 : (box.extent(1) > 1 ? 1 : 0);
+    const int middle = box.lo[axis] + box.extent(axis) / 2;
+    for_each(backend, label, box.with(axis, box.lo[axis], middle), f);
+    for_each(backend, label, box.with(axis, middle, box.hi[axis]), f);
+    return;
+  }
+  // The hint passes the functor as a kernel argument. Constant memory, Kokkos's choice for large
+  // functors, would make launches on different streams wait for each other.
+  const auto policy =
+      Kokkos::Experimental::require(Kokkos::RangePolicy<Exec, Kokkos::IndexType<std::uint32_t>>(
+                                        backend.exec, 0, static_cast<std::uint32_t>(box.size())),
+                                    Kokkos::Experimental::WorkItemProperty::HintLightWeight);
+  Kokkos::parallel_for(label, policy, FlatLoop<F>{box, f});
+}
+
+template <class Result, class Exec, class F>
+Result reduce(const FlatBackend<Exec>& backend, const char* label, const Box& box, const F& f) {
+  Result total;
+  total.clear();
+  if (box.empty()) return total;
+  // Reducing into a View, not a scalar, keeps Kokkos from fencing more than this instance.
+  const Kokkos::View<Result, Kokkos::HostSpace, Kokkos::MemoryUnmanaged> result(&total);
+  Kokkos::parallel_reduce(
+      label,
+      Kokkos::RangePolicy<Exec, Kokkos::IndexType<std::int64_t>>(backend.exec, 0, box.size()),
+      FlatReduction<Result, F>{box, f}, result);
+  fence(backend.exec, label);
+  return total;
+}
+
+}  // namespace curvi::detail
+
+namespace curvi {
+
+/// Calls f(Index) for every index of a box, as a Kokkos kernel with the library's own loop shape.
+template <class Exec, class F>
+void for_each(const Exec& exec, const char* label, const Box& box, const F& f) {
+  detail::for_each(detail::Backend<Exec>(exec), label, box, f);
+}
+
+}  // namespace curvi

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <locale>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+
+namespace curvi {
+
+/// What the library throws. The message names the function or file, and the cause.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+namespace detail {
+
+template <class... Parts>
+std::string text(const Parts&... parts) {
+  std::ostringstream stream;
+  stream.imbue(std::locale::classic());
+  (stream << ... << parts);
+  return stream.str();
+}
+
+template <class... Parts>
+[[noreturn]] void fail(const std::string& where, const Parts&... parts) {
+  throw Error(where + ": " + text(parts...));
+}
+
+}  // namespace detail
+}  // namespace curvi

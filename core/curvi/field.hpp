@@ -1,0 +1,213 @@
+#pragma once
+
+#include <curvi/detail/backend.hpp>
+#include <curvi/detail/span.hpp>
+#include <curvi/error.hpp>
+
+#include <string>
+
+namespace curvi {
+namespace detail {
+
+template <class T, int Rank>
+struct WithRank {
+  using type = typename WithRank<T*, Rank - 1>::type;
+};
+template <class T>
+struct WithRank<T, 0> {
+  using type = T;
+};
+
+template <class T, int Rank, class Memory>
+using StridedView = Kokkos::View<typename WithRank<T, Rank>::type, Kokkos::LayoutStride, Memory>;
+
+/// Where the elements of a field lie in its allocation.
+struct Padding {
+  std::ptrdiff_t origin = 0;
+  Vec<std::ptrdiff_t, 3> stride{};
+  std::ptrdiff_t component_stride = 0;
+  std::size_t length = 0;
+};
+
+/// Aligns index i = 0 of each row to a cache line, and keeps strides off multiples of a page.
+Padding padded_layout(const std::string& label, const Box& box, int components,
+                      std::size_t element_bytes);
+
+/// Asks the system for huge pages under a large host array, before it is first touched.
+void prefer_huge_pages(void* data, std::size_t bytes);
+
+/// The library's way into its own public classes.
+struct Inside {
+  template <class T>
+  CURVI_INLINE static const auto& span(const T& field) {
+    return field.span_;
+  }
+  template <class T>
+  static void forget_checks(const T& metrics) {
+    metrics.forget_checks();
+  }
+  template <class T>
+  static const auto& storage(const T& field) {
+    return field.storage_;
+  }
+  template <class T>
+  CURVI_INLINE static auto& data(T& object) {
+    return object.data_;
+  }
+};
+
+template <class T>
+CURVI_INLINE const auto& span_of(const T& field) {
+  return Inside::span(field);
+}
+
+template <class Backend, class Real>
+struct FieldKernels {
+  static void fill(const Backend& backend, const Span<Real>& field, Real value);
+  static void copy(const Backend& backend, const Box& box, const Span<const Real>& from,
+                   const Span<Real>& to);
+};
+
+}  // namespace detail
+
+/// Values on a box of indices and on a halo around it, in one Kokkos::View: i fastest, components
+/// apart. Halo indices are negative or past the end. Copies share the data, as Views do.
+template <int Dim, class Real = double, class Memory = DefaultMemory>
+class Field {
+  static_assert(Dim >= 1 && Dim <= 3, "a field has 1, 2 or 3 dimensions");
+  static_assert(std::is_same_v<Real, double> || std::is_same_v<Real, float>,
+                "the scalar type is float or double");
+
+ public:
+  static constexpr int dimension = Dim;
+  using value_type = Real;
+  using memory_space = Memory;
+
+  Field() = default;
+
+  /// Allocates, and fills with zero.
+  template <class Exec>
+  Field(const Exec& exec, const std::string& label, const Box& interior, int components = 1,
+        int halo = 0)
+      : Field(exec, label, interior, components, on_all_axes<Dim>(halo)) {}
+
+  template <class Exec>
+  Field(const Exec& exec, const std::string& label, const Box& interior, int components,
+        const Index& halo)
+      : interior_(interior) {
+    static_assert(detail::can_access<Exec, Memory>, "the execution space cannot reach the memory");
+    for (int axis = 0; axis < 3; ++axis) {
+      if (halo[axis] < 0) detail::fail("curvi::Field", label, " has a negative halo depth");
+      if (interior.extent(axis) < 1 || (axis >= Dim && interior.grown(halo).extent(axis) != 1))
+        detail::fail("curvi::Field", label, " cannot have the extents ",
+                     detail::extents_text(interior, 3), " in ", Dim, "D");
+    }
+    const Box box = interior.grown(halo);
+    const detail::Padding layout = detail::padded_layout(label, box, components, sizeof(Real));
+    const typename Exec::execution_space& instance = exec;
+    storage_ =
+        Storage(Kokkos::view_alloc(instance, Kokkos::WithoutInitializing, label), layout.length);
+    if constexpr (std::is_same_v<Memory, Kokkos::HostSpace>)
+      detail::prefer_huge_pages(storage_.data(), bytes());
+    span_ = {storage_.data(),         layout.origin, layout.stride,
+             layout.component_stride, box,           components};
+    fill(exec, 0);
+  }
+
+  /// field(i, j, k) or field(i, j, k, component), with as many indices as dimensions.
+  template <class... Integers, std::enable_if_t<(std::is_integral_v<Integers> && ...), int> = 0>
+  CURVI_INLINE Real& operator()(Integers... indices) const {
+    static_assert(sizeof...(indices) == Dim || sizeof...(indices) == Dim + 1,
+                  "give one index a dimension, then a component if there are several");
+    const Vec<int, 4> n{{static_cast<int>(indices)...}};
+    return span_({{n[0], Dim > 1 ? n[1] : 0, Dim > 2 ? n[2] : 0}}, n[Dim]);
+  }
+  CURVI_INLINE Real& operator()(const Index& p, int component = 0) const {
+    return span_(p, component);
+  }
+
+  /// N components at once, from `first` on.
+  template <int N>
+  CURVI_INLINE Vec<Real, N> get(const Index& p, int first = 0) const {
+    return span_.template get<N>(p, first);
+  }
+  template <int N>
+  CURVI_INLINE void put(const Index& p, const Vec<Real, N>& value, int first = 0) const {
+    span_.put(p, value, first);
+  }
+
+  KOKKOS_INLINE_FUNCTION bool allocated() const { return span_.present(); }
+  KOKKOS_INLINE_FUNCTION const Box& interior() const { return interior_; }
+  /// The interior and the halo.
+  KOKKOS_INLINE_FUNCTION const Box& box() const { return span_.box; }
+  KOKKOS_INLINE_FUNCTION Index halo() const { return interior_.lo - span_.box.lo; }
+  KOKKOS_INLINE_FUNCTION int components() const { return span_.components; }
+  std::size_t bytes() const { return storage_.size() * sizeof(Real); }
+
+  /// `count` of the components, sharing this field's data.
+  Field slice(int first, int count = 1) const {
+    if (first < 0 || count < 1 || first > components() - count)
+      detail::fail("curvi::Field::slice", storage_.label(), " has ", components(),
+                   " components, so not ", count, " from number ", first, " on");
+    Field part = *this;
+    part.span_ = span_.slice(first, count);
+    return part;
+  }
+
+  template <class Exec>
+  void fill(const Exec& exec, Real value) const {
+    using Backend = detail::Backend<Exec>;
+    detail::FieldKernels<Backend, Real>::fill(Backend(exec), span_, value);
+  }
+
+  /// The data, halo included, as a View indexed (i, j, k, component) from 0. The View does not own
+  /// the data: keep the field alive.
+  detail::StridedView<Real, Dim + 1, Memory> view() const {
+    Kokkos::LayoutStride layout;
+    for (int a = 0; a <= Dim; ++a) {
+      layout.dimension[a] = static_cast<std::size_t>(a < Dim ? box().extent(a) : components());
+      layout.stride[a] =
+          static_cast<std::size_t>(a < Dim ? span_.stride[a] : span_.component_stride);
+    }
+    return detail::StridedView<Real, Dim + 1, Memory>(allocated() ? &span_(box().lo) : nullptr,
+                                                      layout);
+  }
+
+  /// The field where the host can read it, once `exec` has finished: a copy only if it must be.
+  template <class Exec>
+  Field<Dim, Real, Kokkos::HostSpace> on_host(const Exec& exec) const {
+    return moved_to<Kokkos::HostSpace>(exec);
+  }
+
+  /// The field in another memory space. Waits for `exec`.
+  template <class To, class Exec>
+  Field<Dim, Real, To> moved_to(const Exec& exec) const {
+    const typename Exec::execution_space& instance = exec;
+    Field<Dim, Real, To> result;
+    if constexpr (std::is_same_v<To, Memory>) {
+      result = *this;
+    } else if (allocated()) {
+      result.storage_ = Kokkos::View<Real*, To>(
+          Kokkos::view_alloc(Kokkos::WithoutInitializing, storage_.label()), storage_.size());
+      Kokkos::deep_copy(instance, result.storage_, storage_);
+      result.interior_ = interior_;
+      result.span_ = span_;
+      result.span_.data = result.storage_.data();
+    }
+    detail::fence(instance, "curvi::field::move");
+    return result;
+  }
+
+ private:
+  template <int, class, class>
+  friend class Field;
+  friend struct detail::Inside;
+
+  using Storage = Kokkos::View<Real*, Memory>;
+
+  Storage storage_;
+  detail::Span<Real> span_;
+  Box interior_;
+};
+
+}  // namespace curvi

@@ -1,0 +1,144 @@
+#pragma once
+
+#include <curvi/arrays.hpp>
+
+namespace curvi {
+
+enum class Handedness { right, left };
+
+/// How many layers of halo nodes the coordinate Views hold, on both sides of each axis.
+struct GivenHalo {
+  Index depth{};
+  bool on_every_axis = false;
+
+  GivenHalo() = default;
+  explicit GivenHalo(int all) : depth{{all, all, all}}, on_every_axis(true) {}
+  GivenHalo(int i, int j, int k = 0) : depth{{i, j, k}} {}
+};
+
+namespace detail {
+
+template <int Dim, class Real>
+struct GridData {
+  Components<const Real, Dim> coordinates;  ///< On `nodes` and the given halo.
+  Box nodes;
+  /// Subtracted from the coordinates before any product of them, to keep round-off small.
+  Vec<Real, Dim> origin{};
+  Handedness handedness = Handedness::right;
+
+  KOKKOS_INLINE_FUNCTION Index halo() const { return nodes.lo - coordinates.parts[0].box.lo; }
+  KOKKOS_INLINE_FUNCTION Box cells() const { return {nodes.lo, nodes.hi - on_all_axes<Dim>(1)}; }
+  KOKKOS_INLINE_FUNCTION Real sign() const { return handedness == Handedness::right ? 1 : -1; }
+};
+
+/// The nodes within arrays of the given extents. Throws if an axis has fewer than two.
+Box nodes_within(const char* function, int dimension, const Box& whole, const GivenHalo& halo);
+
+template <class Backend, int Dim, class Real>
+struct GridKernels {
+  /// Throws on a coordinate that is not finite; finds the handedness and the origin.
+  static void survey(const Backend& backend, const char* function, GridData<Dim, Real>& grid);
+};
+
+}  // namespace detail
+
+/// The nodes of one structured block. A grid shares the caller's arrays, as a copy of a View does:
+/// after nodes are moved in place, Metrics::update sees them.
+///
+/// Along an axis without a given halo, metrics extrapolate the nodes as their scheme needs.
+template <int Dim, class Real = double, class Memory = DefaultMemory>
+class Grid {
+ public:
+  static constexpr int dimension = Dim;
+  using value_type = Real;
+  using memory_space = Memory;
+  using Coordinate = detail::StridedView<const Real, Dim, Memory>;
+
+  Grid() = default;
+
+  /// From Views indexed (i, j, k), of any layout. Waits for `exec`, to check them.
+  template <class Exec, int D = Dim, std::enable_if_t<D == 1, int> = 0>
+  Grid(const Exec& exec, const Coordinate& x, const GivenHalo& halo = {}) : views_{{x}} {
+    adopt_views(exec, halo);
+  }
+  template <class Exec, int D = Dim, std::enable_if_t<D == 2, int> = 0>
+  Grid(const Exec& exec, const Coordinate& x, const Coordinate& y, const GivenHalo& halo = {})
+      : views_{{x, y}} {
+    adopt_views(exec, halo);
+  }
+  template <class Exec, int D = Dim, std::enable_if_t<D == 3, int> = 0>
+  Grid(const Exec& exec, const Coordinate& x, const Coordinate& y, const Coordinate& z,
+       const GivenHalo& halo = {})
+      : views_{{x, y, z}} {
+    adopt_views(exec, halo);
+  }
+
+  /// From a field of Dim components. Its halo is a given halo.
+  template <class Exec>
+  Grid(const Exec& exec, const Field<Dim, Real, Memory>& nodes) : field_(nodes) {
+    const detail::Binder<Exec, Dim, Real> bind{"curvi::Grid"};
+    data_.nodes = detail::interior_of<Dim>({bind.function, "the field of nodes", Dim}, nodes);
+    detail::nodes_within(bind.function, Dim, data_.nodes, {});
+    data_.coordinates = bind.vector("the field of nodes", nodes, data_.nodes);
+    survey(exec);
+  }
+
+  /// The indices of the nodes and of the cells, without the halo.
+  KOKKOS_INLINE_FUNCTION Box nodes() const { return data_.nodes; }
+  KOKKOS_INLINE_FUNCTION Box cells() const { return data_.cells(); }
+  /// The depth of the given halo on each axis.
+  KOKKOS_INLINE_FUNCTION Index halo() const { return data_.halo(); }
+  /// From the sign of the block's volume when the grid was made.
+  KOKKOS_INLINE_FUNCTION Handedness handedness() const { return data_.handedness; }
+
+  CURVI_INLINE Vec<Real, Dim> node(const Index& p) const { return data_.coordinates(p); }
+  CURVI_INLINE Vec<Real, Dim> node(int i, int j = 0, int k = 0) const { return node({{i, j, k}}); }
+
+ private:
+  friend struct detail::Inside;
+
+  template <class Exec>
+  void adopt_views(const Exec& exec, const GivenHalo& halo) {
+    const char* function = "curvi::Grid";
+    const Vec<const char*, 3> names{{"x", "y", "z"}};
+    const Box whole = detail::interior_of<Dim>({function, "x", Dim}, views_[0]);
+    data_.nodes = detail::nodes_within(function, Dim, whole, halo);
+    for (int d = 0; d < Dim; ++d) {
+      const Box own = detail::interior_of<Dim>({function, names[d], Dim}, views_[d]);
+      if (own != whole)
+        detail::fail(function, names[d], " has the extents ", detail::extents_text(own, Dim),
+                     ", but x has ", detail::extents_text(whole, Dim));
+      data_.coordinates.parts[d] =
+          detail::Binder<Exec, Dim, Real>{function}.in(names[d], views_[d], data_.nodes);
+    }
+    survey(exec);
+  }
+
+  template <class Exec>
+  void survey(const Exec& exec) {
+    using Backend = detail::Backend<Exec>;
+    const detail::Region region("curvi::grid::survey");
+    detail::GridKernels<Backend, Dim, Real>::survey(Backend(exec), "curvi::Grid", data_);
+  }
+
+  detail::GridData<Dim, Real> data_;
+  // Whichever of these the grid was made from keeps the memory alive.
+  Vec<Coordinate, Dim> views_;
+  Field<Dim, Real, Memory> field_;
+};
+
+template <class Exec, class X, class... Rest, std::enable_if_t<Kokkos::is_view<X>::value, int> = 0>
+Grid(const Exec&, const X&, const Rest&...)
+    -> Grid<detail::view_rank<X>, typename X::non_const_value_type, typename X::memory_space>;
+
+namespace detail {
+
+template <class Exec, int Dim, class Real, class Memory>
+const GridData<Dim, Real>& checked_grid(const char* function, const Grid<Dim, Real, Memory>& grid) {
+  static_assert(can_access<Exec, Memory>, "the execution space cannot reach the grid's memory");
+  if (grid.nodes().empty()) fail(function, "the grid is empty");
+  return Inside::data(grid);
+}
+
+}  // namespace detail
+}  // namespace curvi

@@ -1,0 +1,55 @@
+// How blocks meet.
+#pragma once
+
+#include <curvi/box.hpp>
+
+namespace curvi {
+
+/// x -> rotation * x + translation. In 2D the third row and column are those of the identity.
+struct RigidMotion {
+  Mat<double, 3> rotation{{{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}}};
+  Vec<double, 3> translation{};
+
+  static RigidMotion translate(const Vec<double, 3>& by);
+  /// By `angle` radians, anticlockwise about `axis` through `centre`.
+  static RigidMotion rotate(const Vec<double, 3>& axis, double angle,
+                            const Vec<double, 3>& centre = {});
+
+  KOKKOS_INLINE_FUNCTION Vec<double, 3> operator()(const Vec<double, 3>& x) const {
+    return rotation * x + translation;
+  }
+  /// This motion after `first`.
+  RigidMotion after(const RigidMotion& first) const;
+  RigidMotion inverse() const;
+  bool is_identity() const;
+};
+
+/// Part of a block's boundary whose nodes are, one to one, nodes on the boundary of a donor block.
+/// A join is seen from one side; `reversed` is the other.
+struct Join {
+  int block = 0;
+  int donor = 0;
+  Box nodes;             ///< In `block`: one node thick on one axis.
+  Index donor_origin{};  ///< The donor's node at nodes.lo.
+  /// As in CGNS: axis a of the block runs along axis |transform[a]| - 1 of the donor, backward if
+  /// the entry is negative.
+  Index transform{{1, 2, 3}};
+  RigidMotion periodic;  ///< Takes the donor's coordinates to the block's.
+
+  /// A step in the block's indices, as one in the donor's.
+  KOKKOS_INLINE_FUNCTION Index donor_step(const Index& step) const {
+    Index result{};
+    for (int a = 0; a < 3; ++a) {
+      const int sign = transform[a] < 0 ? -1 : 1;
+      result = shifted(result, sign * transform[a] - 1, sign * step[a]);
+    }
+    return result;
+  }
+  KOKKOS_INLINE_FUNCTION Index donor_node(const Index& node) const {
+    return donor_origin + donor_step(node - nodes.lo);
+  }
+
+  Join reversed() const;
+};
+
+}  // namespace curvi

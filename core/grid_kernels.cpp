@@ -1,0 +1,77 @@
+// What is found out about a grid when it is made.
+#include <curvi/detail/cell.hpp>
+#include <curvi/detail/launch.hpp>
+#include <curvi/grid.hpp>
+
+#include "launch/instantiate.hpp"
+
+namespace curvi::detail {
+
+/// sum[0], top[0]: nodes that are not finite. sum[1]: the volume.
+template <int Dim, class Real>
+struct Survey {
+  using Result = Tally<2, 1>;
+  GridData<Dim, Real> grid;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Result& result) const {
+    const Vec<Real, Dim> x = grid.coordinates(p);
+    bool finite = true;
+    for (int d = 0; d < Dim; ++d) finite = finite && math::isfinite(x[d]);
+    if (!finite) result.note(0, grid.coordinates.parts[0].box, p);
+    if (grid.cells().contains(p))
+      result.sum[1] += cell_volume<Dim, double>(corners_of(grid.coordinates, p));
+  }
+};
+
+/// Round-off in a cell's metrics grows as its distance from the origin over its shortest edge. So
+/// the origin is a mean of sampled nodes, weighted by 1 / shortest edge: near the walls of a real
+/// grid. sum[Dim] is the sum of the weights.
+template <int Dim, class Real>
+struct SampleOrigin {
+  using Result = Tally<Dim + 1, 0>;
+  GridData<Dim, Real> grid;
+  Box samples;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& sample, Result& result) const {
+    const Box cells = grid.cells();
+    Index cell = cells.lo;
+    for (int a = 0; a < Dim; ++a)
+      cell[a] += static_cast<int>(std::int64_t{sample[a]} * (cells.extent(a) - 1) /
+                                  max(samples.extent(a) - 1, 1));
+    const auto corners = corners_of(grid.coordinates, cell);
+    const auto edges = mean_edges<Dim, double>(corners);
+    double shortest = DBL_MAX;
+    for (int a = 0; a < Dim; ++a) shortest = min(shortest, norm(edges[a]));
+    if (!(shortest > 0)) return;
+    const Vec<double, Dim> centre = (1. / (1 << Dim)) * corner_sum<0, (1 << Dim) - 1>(corners);
+    for (int d = 0; d < Dim; ++d) result.sum[d] += centre[d] / shortest;
+    result.sum[Dim] += 1 / shortest;
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void GridKernels<Backend, Dim, Real>::survey(const Backend& backend, const char* function,
+                                             GridData<Dim, Real>& grid) {
+  const Box whole = grid.coordinates.parts[0].box;
+  const auto found =
+      reduce<Tally<2, 1>>(backend, "curvi::grid::survey", whole, Survey<Dim, Real>{grid});
+  if (found.count(0) > 0)
+    fail(function, "a coordinate of node ", index_text(found.noted(0, whole).first, Dim),
+         " is not finite",
+         found.count(0) > 1 ? text(" (", found.count(0), " nodes are like that)") : "");
+  if (!(math::fabs(found.sum[1]) <= static_cast<double>(std::numeric_limits<Real>::max())))
+    fail(function, "the coordinates are so large that the volume overflows");
+  grid.handedness = found.sum[1] < 0 ? Handedness::left : Handedness::right;
+
+  constexpr int samples_an_axis = 17;
+  Box samples = Box::of(1);
+  for (int a = 0; a < Dim; ++a) samples.hi[a] = min(samples_an_axis, grid.cells().extent(a));
+  const auto mean = reduce<Tally<Dim + 1, 0>>(backend, "curvi::grid::origin", samples,
+                                              SampleOrigin<Dim, Real>{grid, samples});
+  for (int d = 0; d < Dim; ++d)
+    grid.origin[d] = mean.sum[Dim] > 0 ? static_cast<Real>(mean.sum[d] / mean.sum[Dim]) : 0;
+}
+
+CURVI_INSTANTIATE_BY_DIMENSION(GridKernels)
+
+}  // namespace curvi::detail

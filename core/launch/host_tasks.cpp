@@ -1,0 +1,45 @@
+// The Kokkos kernels behind HostBackend.
+#include <curvi/detail/backend.hpp>
+
+#include <algorithm>
+#include <atomic>
+#include <cstring>
+#include <memory>
+
+namespace curvi::detail {
+
+template <class Exec>
+void launch_tasks(const void* exec, const char* label, int count, std::size_t scratch_bytes,
+                  const Task& task) {
+  const Exec& instance = *static_cast<const Exec*>(exec);
+  if (scratch_bytes == 0) {
+    // Static shares, so that a thread meets the pages that it touched first.
+    Kokkos::parallel_for(label, Kokkos::RangePolicy<Exec>(instance, 0, count),
+                         [&](int number) { task(number, nullptr); });
+    return;
+  }
+  // Kokkos keeps team scratch memory with the instance, so only a first call allocates.
+  using Policy = Kokkos::TeamPolicy<Exec>;
+  constexpr std::size_t alignment = 64;
+  const std::size_t room = scratch_bytes + alignment;
+  Policy policy(instance, std::min(count, instance.concurrency()), 1);
+  policy.set_scratch_size(1, Kokkos::PerTeam(static_cast<int>(room + alignment)));
+  std::atomic<int> next{0};
+  Kokkos::parallel_for(label, policy, [&](const typename Policy::member_type& team) {
+    void* scratch = team.team_scratch(1).get_shmem(room);
+    std::size_t left = room;
+    std::align(alignment, scratch_bytes, scratch, left);
+    std::memset(scratch, 0, scratch_bytes);
+    for (int number = next++; number < count; number = next++) task(number, scratch);
+  });
+}
+
+#ifdef KOKKOS_ENABLE_SERIAL
+template void launch_tasks<Kokkos::Serial>(const void*, const char*, int, std::size_t, const Task&);
+#endif
+#if defined(KOKKOS_ENABLE_OPENMP) || defined(KOKKOS_ENABLE_THREADS)
+template void launch_tasks<Kokkos::DefaultHostExecutionSpace>(const void*, const char*, int,
+                                                              std::size_t, const Task&);
+#endif
+
+}  // namespace curvi::detail

@@ -1,0 +1,70 @@
+// The library's instantiations. A kernel source ends with one of these macros on its struct of
+// entry points. The compile-only and sanitizer builds of CI define the macros that trim the list.
+#pragma once
+
+#include <curvi/detail/backend.hpp>
+
+#if defined(CURVI_FLAT_ON_HOST)  // The tests' copy of the GPU loop shape.
+#define CURVI_BACKENDS(X, Kernels) X(Kernels, FlatBackend<Kokkos::DefaultHostExecutionSpace>)
+#elif !CURVI_HAS_DEVICE
+#define CURVI_BACKENDS(X, Kernels) X(Kernels, HostBackend)
+#elif defined(CURVI_DEVICE_ONLY)
+#define CURVI_BACKENDS(X, Kernels) X(Kernels, FlatBackend<Kokkos::DefaultExecutionSpace>)
+#else
+#define CURVI_BACKENDS(X, Kernels) \
+  X(Kernels, HostBackend) X(Kernels, FlatBackend<Kokkos::DefaultExecutionSpace>)
+#endif
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names of types.
+#ifdef CURVI_DOUBLE_ONLY
+#define CURVI_INSTANCE(Kernels, ...) template struct Kernels<__VA_ARGS__, double>;
+#define CURVI_INSTANCE_ON(Kernels, Backend, Data, Dim) \
+  template struct Kernels<Backend, Data<Dim, double>>;
+#else
+#define CURVI_INSTANCE(Kernels, ...)            \
+  template struct Kernels<__VA_ARGS__, double>; \
+  template struct Kernels<__VA_ARGS__, float>;
+#define CURVI_INSTANCE_ON(Kernels, Backend, Data, Dim) \
+  template struct Kernels<Backend, Data<Dim, double>>; \
+  template struct Kernels<Backend, Data<Dim, float>>;
+#endif
+// NOLINTEND(bugprone-macro-parentheses)
+
+#define CURVI_INSTANCES_BY_DIMENSION(Kernels, Backend) \
+  CURVI_INSTANCE(Kernels, Backend, 1)                  \
+  CURVI_INSTANCE(Kernels, Backend, 2)                  \
+  CURVI_INSTANCE(Kernels, Backend, 3)
+
+#define CURVI_ON_METRICS(Kernels, Backend, Data) \
+  CURVI_INSTANCE_ON(Kernels, Backend, Data, 1)   \
+  CURVI_INSTANCE_ON(Kernels, Backend, Data, 2)   \
+  CURVI_INSTANCE_ON(Kernels, Backend, Data, 3)
+#define CURVI_INSTANCES_BY_METRICS(Kernels, Backend) \
+  CURVI_ON_METRICS(Kernels, Backend, MetricData) CURVI_ON_METRICS(Kernels, Backend, OrthogonalData)
+
+/// For a struct of <Backend, MetricData or OrthogonalData>.
+#define CURVI_INSTANTIATE_BY_METRICS(Kernels) CURVI_BACKENDS(CURVI_INSTANCES_BY_METRICS, Kernels)
+/// For a struct of <Backend, Real>.
+#define CURVI_INSTANTIATE(Kernels) CURVI_BACKENDS(CURVI_INSTANCE, Kernels)
+/// For a struct of <Backend, Dim, Real>.
+#define CURVI_INSTANTIATE_BY_DIMENSION(Kernels) \
+  CURVI_BACKENDS(CURVI_INSTANCES_BY_DIMENSION, Kernels)
+
+namespace curvi::detail {
+
+/// Calls f(integral_constant R), with R the radius if kernels are unrolled for it, or else 0.
+template <int Dim, class F>
+void with_radius([[maybe_unused]] int radius, const F& f) {
+  if constexpr (Dim > 1) {
+    if (radius == 3) return f(std::integral_constant<int, 3>{});
+    if (radius == 5) return f(std::integral_constant<int, 5>{});
+#ifndef CURVI_FEW_RADII
+    if (radius == 1) return f(std::integral_constant<int, 1>{});
+    if (radius == 2) return f(std::integral_constant<int, 2>{});
+    if (radius == 4) return f(std::integral_constant<int, 4>{});
+#endif
+  }
+  f(std::integral_constant<int, 0>{});
+}
+
+}  // namespace curvi::detail

@@ -1,0 +1,96 @@
+// The processor's widest SIMD register, through the vector extension of g++ and clang. Kernels on
+// packs are vectorised whatever the optimiser thinks, and have no scalar remainder loop that could
+// round differently.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+namespace curvi::detail {
+
+#if defined(__AVX512F__)
+inline constexpr int pack_bytes = 64;
+#elif defined(__AVX__)
+inline constexpr int pack_bytes = 32;
+#else
+inline constexpr int pack_bytes = 16;
+#endif
+
+#if defined(__AVX__) && !defined(__HIP_DEVICE_COMPILE__) && !defined(__CUDA_ARCH__)
+#define CURVI_STREAMING_STORES 1
+#else
+#define CURVI_STREAMING_STORES 0
+#endif
+
+/// Makes streaming stores visible to other threads.
+inline void finish_streaming() {
+#if CURVI_STREAMING_STORES
+  asm volatile("sfence" ::: "memory");
+#endif
+}
+
+#ifdef __CUDA_ARCH__
+// nvcc's device pass parses host code too, and refuses vector types. It never runs this.
+template <class Real>
+struct Simd {
+  static constexpr int width = pack_bytes / static_cast<int>(sizeof(Real));
+  using Pack = Real;
+  static Pack load(const Real* from);
+  static void store(Real* to, Pack value);
+  static void stream(Real* to, Pack value);
+  static Pack read(const Real* from, std::ptrdiff_t stride, int count);
+  static void write(Real* to, std::ptrdiff_t stride, int count, Pack value);
+  static Pack gather(const Real* from, std::ptrdiff_t stride, int count);
+  static void scatter(Real* to, std::ptrdiff_t stride, int count, Pack value);
+};
+#else
+template <class Real>
+struct Simd {
+  static constexpr int width = pack_bytes / static_cast<int>(sizeof(Real));
+  // NOLINTBEGIN(modernize-use-using): g++ drops these attributes from an alias in a template.
+  typedef Real Pack __attribute__((vector_size(pack_bytes)));
+  typedef Real Unaligned __attribute__((vector_size(pack_bytes), aligned(sizeof(Real))));
+  // NOLINTEND(modernize-use-using)
+
+  static Pack load(const Real* from) { return *reinterpret_cast<const Unaligned*>(from); }
+  static void store(Real* to, Pack value) { *reinterpret_cast<Unaligned*>(to) = value; }
+
+  /// An aligned store that goes around the caches, and does not read the line first, if it can.
+  static void stream(Real* to, Pack value) {
+#if CURVI_STREAMING_STORES
+    asm("vmovntps %1, %0" : "=m"(*reinterpret_cast<Pack*>(to)) : "v"(value));
+#else
+    store(to, value);
+#endif
+  }
+
+  /// `count` values, `stride` apart.
+  static Pack read(const Real* from, std::ptrdiff_t stride, int count) {
+    return stride == 1 && count == width ? load(from) : gather(from, stride, count);
+  }
+  static void write(Real* to, std::ptrdiff_t stride, int count, Pack value) {
+    stride == 1 && count == width ? store(to, value) : scatter(to, stride, count, value);
+  }
+
+  /// Spare lanes repeat the last value, so they raise no floating-point exception of their own.
+  __attribute__((noinline, pure)) static Pack gather(const Real* from, std::ptrdiff_t stride,
+                                                     int count) {
+    if (stride == 1 && count == width) return load(from);
+    return gather(from, stride, count, std::make_integer_sequence<int, width>{});
+  }
+  template <int... Lane>
+  static Pack gather(const Real* from, std::ptrdiff_t stride, int count,
+                     std::integer_sequence<int, Lane...> /*all*/) {
+    if (count == width) return Pack{from[Lane * stride]...};
+    return Pack{from[(Lane < count ? Lane : count - 1) * stride]...};
+  }
+  __attribute__((noinline)) static void scatter(Real* to, std::ptrdiff_t stride, int count,
+                                                Pack value) {
+    if (stride == 1 && count == width) return store(to, value);
+    for (int lane = 0; lane < count; ++lane) to[lane * stride] = value[lane];
+  }
+};
+#endif
+
+}  // namespace curvi::detail

@@ -1,0 +1,166 @@
+// A pipeline is a chain of stencil stages that pass values through buffers. It is written once, as
+// a "program", and run in either loop shape: tiles.hpp fuses it over cache-sized tiles of SIMD
+// packs; slabs.hpp gives each group of stages a kernel with a thread a point.
+//
+// A program has:
+//   using Tile = TileShape<...>;  using Last = its last Buffer;  static constexpr int slots;
+//   Box box;  int reach (how far past the box any stage goes);
+//   void schedule(Run& run): calls run(label, stage<Tag>(...), ...) for each group of stages;
+//   void inputs(f): calls f(array, reach) for the arrays that are read at lag 0, to prefetch them;
+//   void outputs(Tag, variable, f), for an output stage: calls f(array, first) for each of its
+//   `at.emit`s; bool dense(), if its stages touch arrays: whether those have unit stride along axis
+//   0; void operator()(Tag, const At& at): one stage at one place.
+// Stages of a group may read each other's buffers only at the same point.
+//
+// On the host, axis 0 is vectorised and the last axis is marched along, one plane a step. A buffer
+// then holds a ring of Depth planes, and a stage works `lag` planes behind the newest.
+#pragma once
+
+#include <curvi/detail/span.hpp>
+
+#include "launch/pack.hpp"
+
+// What a tile's buffers may take: about the size of a core's L2 cache.
+#ifndef CURVI_TILE_BYTES
+#define CURVI_TILE_BYTES (896 * 1024)
+#endif
+
+namespace curvi::detail {
+
+constexpr int round_up(int value, int step) { return (value + step - 1) / step * step; }
+
+/// The largest tile: Width points along axis 0, and in 3D Rows along axis 1.
+template <int Dim, class Scalar, int Width, int Rows>
+struct TileShape {
+  using Real = Scalar;
+  static constexpr int dimension = Dim;
+  static constexpr int lanes = pack_bytes / static_cast<int>(sizeof(Real));
+  static constexpr int width = round_up(Width, lanes);
+  static constexpr int rows = Dim == 3 ? Rows : 1;
+  // The outbox, at the start of the scratch memory, holds one row of an output stage's results.
+  static constexpr int outbox_rows = 10;
+  static constexpr int outbox_pitch = width + 2 * lanes;
+};
+
+/// The start of a chain of buffers.
+template <class Shape>
+struct NoBuffer {
+  using Tile = Shape;
+  static constexpr int end = round_up(Tile::outbox_rows * Tile::outbox_pitch + 4 * Tile::lanes, 16);
+};
+
+/// N values a point, on a tile grown by ReachI and ReachJ. With a thread a point, the buffer is
+/// components [Slot, Slot + N) of the workspace, which buffers that never live together may share.
+template <class Previous, int Slot, int N, int Depth, int ReachI, int ReachJ>
+struct Buffer {
+  using Tile = typename Previous::Tile;
+  static constexpr int slot = Slot;
+  static constexpr int components = N;
+  static constexpr int depth = Tile::dimension == 1 ? 1 : Depth;
+  static constexpr int rows_before = Tile::dimension == 3 ? ReachJ : 0;
+  // A row's left halo lies in the padding at the end of the row before.
+  static constexpr int pitch = Tile::width + round_up(2 * ReachI, Tile::lanes);
+  static constexpr int lead = round_up(ReachI, Tile::lanes);
+  // An odd number of cache lines, so that the planes of a ring fall into different cache sets.
+  static constexpr int line = 64 / static_cast<int>(sizeof(typename Tile::Real));
+  static constexpr int plane =
+      (round_up(lead + (Tile::rows + 2 * rows_before) * pitch, line) / line | 1) * line;
+  static constexpr int origin = Previous::end + lead + rows_before * pitch;
+  static constexpr int end = Previous::end + depth * N * plane;
+};
+
+enum class StageKind {
+  inner,    ///< From buffers to buffers; of one pitch, if the stage reaches along axis 0.
+  repitch,  ///< From buffers to buffers of any pitch.
+  input,    ///< From arrays to buffers.
+  output,   ///< From buffers to arrays. It passes the edge of a tile only at the edge of the box.
+  direct,   ///< From arrays to arrays; otherwise as output.
+};
+
+/// How far a stage goes below and above the box.
+struct Reach {
+  Index below{};
+  Index above{};
+  int only_past = -1;
+
+  static constexpr Reach around(const Index& depth) { return {depth, depth}; }
+  static constexpr Reach along(int axis, int depth) { return around(shifted({}, axis, depth)); }
+  static constexpr Reach faces(int axis) { return {{}, shifted({}, axis, 1)}; }
+  /// Only the layer just past the upper end of the box.
+  static constexpr Reach last_faces(int axis) { return {{}, shifted({}, axis, 1), axis}; }
+};
+
+/// Where and when a stage runs.
+struct Placement {
+  Reach reach;
+  int lag;
+  bool enabled;
+  bool output;
+  int variables = 1;  ///< The stage runs for each of these, with its number in `at.variable`.
+
+  /// For one part (tile or slab) of the whole box.
+  Box region(const Box& part, const Box& whole) const {
+    if (!enabled) return {};
+    Box result = part;
+    for (int a = 0; a < 3; ++a) {
+      if (!output || part.lo[a] == whole.lo[a]) result.lo[a] -= reach.below[a];
+      if (!output || part.hi[a] == whole.hi[a]) result.hi[a] += reach.above[a];
+      if (a == reach.only_past) result.lo[a] = whole.hi[a];
+    }
+    return result;
+  }
+};
+
+template <class Tag>
+struct Stage : Placement {};
+
+template <class Tag>
+Stage<Tag> stage(const Reach& reach, int lag, bool enabled = true, int variables = 1) {
+  return {{reach, lag, enabled, Tag::kind >= StageKind::output, variables}};
+}
+
+/// A stage that copies the leading components of a buffer into an array, if that is present.
+template <class B>
+struct Keep : Placement {
+  Span<typename B::Tile::Real> array;
+};
+
+template <class B>
+Keep<B> keep(B /*buffer*/, const Span<typename B::Tile::Real>& array, const Reach& reach, int lag) {
+  return {{reach, lag, array.present(), true}, array};
+}
+
+template <StageKind Kind, bool ByVariable = false>
+struct StageTag {
+  static constexpr bool by_variable = ByVariable;
+  static constexpr StageKind kind = Kind;
+};
+
+/// The radius that buffers are sized for; R = 0 stands for any.
+template <int R>
+inline constexpr int room_for = R > 0 ? R : 8;
+
+/// The order in which the host takes the axes. SIMD lanes along a very short axis would idle.
+template <class Backend, int Dim>
+Index axis_order(const Box& box) {
+  constexpr int shortest = 8;
+  if (Backend::tiled && box.extent(0) < shortest) {
+    if (Dim > 1 && box.extent(1) >= shortest) return {{1, 0, 2}};
+    if (Dim > 2 && box.extent(2) >= shortest) return {{2, 1, 0}};
+  }
+  return {{0, 1, 2}};
+}
+
+inline Box permuted(const Box& box, const Index& order) {
+  Box result;
+  for (int a = 0; a < 3; ++a) {
+    result.lo[a] = box.lo[order[a]];
+    result.hi[a] = box.hi[order[a]];
+  }
+  return result;
+}
+
+/// +1 for the axes as they are, -1 for two of them swapped.
+inline int parity(const Index& order) { return order[0] == 0 ? 1 : -1; }
+
+}  // namespace curvi::detail

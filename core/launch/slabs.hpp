@@ -1,0 +1,142 @@
+// A GPU's way to run a pipeline: a kernel for each group of stages, a thread a point, coalesced
+// along axis 0. The buffers are components of a workspace that holds one slab of the box.
+#pragma once
+
+#include <curvi/arrays.hpp>
+#include <curvi/detail/launch.hpp>
+
+#include "launch/pipeline.hpp"
+
+namespace curvi::detail {
+
+template <class Real>
+struct PointPlace {
+  using Value = Real;
+
+  const Span<Real>& workspace;
+  Index p;
+  int variable = 0;
+
+  template <class B>
+  CURVI_INLINE Vec<Real, B::components> get(B /*buffer*/, int axis = 0, int m = 0) const {
+    return workspace.template get<B::components>(shifted(p, axis, m), B::slot);
+  }
+  template <class B>
+  CURVI_INLINE Real get(B /*buffer*/, int axis, int m, int c) const {
+    return workspace(shifted(p, axis, m), B::slot + c);
+  }
+  template <class B>
+  CURVI_INLINE void put(B /*buffer*/, const Vec<Real, B::components>& value) const {
+    workspace.put(p, value, B::slot);
+  }
+  template <class T>
+  CURVI_INLINE Real read(const Span<T>& array, int c = 0, const Index& by = {}) const {
+    return array(p + by, c);
+  }
+  CURVI_INLINE Real read_along(const Span<Real>& table, int c, int axis, int m = 0) const {
+    return table({{p[axis] + m, 0, 0}}, c);
+  }
+  CURVI_INLINE void write(const Span<Real>& array, int c, Real value) const { array(p, c) = value; }
+  template <int N>
+  CURVI_INLINE void emit(const Span<Real>& array, int /*first*/, const Vec<Real, N>& value) const {
+    array.put(p, value);
+  }
+};
+
+template <class Program, class Tag, class At>
+CURVI_INLINE void perform(const Program& program, const Stage<Tag>& /*stage*/, const At& at) {
+  program(Tag{}, at);
+}
+
+template <class Program, class B, class At>
+CURVI_INLINE void perform(const Program& /*program*/, const Keep<B>& stage, const At& at) {
+  for (int c = 0; c < stage.array.components; ++c)
+    stage.array(at.p, c) = at.workspace(at.p, B::slot + c);
+}
+
+template <class S>
+struct Placed {
+  S stage;
+  Box region;
+};
+
+template <class Program, class... Stages>
+struct StageGroup : Placed<Stages>... {
+  using Real = typename Program::Tile::Real;
+
+  Program program;
+  Span<Real> workspace;
+
+  CURVI_INLINE void operator()(const Index& p) const {
+    (visit<Stages>(*this, PointPlace<Real>{workspace, p}), ...);
+  }
+
+  template <class S>
+  CURVI_INLINE void visit(const Placed<S>& placed, const PointPlace<Real>& at) const {
+    if (placed.region.contains(at.p)) perform(program, placed.stage, at);
+  }
+};
+
+template <class B, class Source, class Real>
+struct LoadBuffer {
+  Source source;
+  Vec<Real, B::components> origin;
+  Span<Real> workspace;
+
+  CURVI_INLINE void operator()(const Index& p) const {
+    workspace.put(p, source(p) - origin, B::slot);
+  }
+};
+
+template <class Exec, class Program>
+struct SlabRun {
+  using Real = typename Program::Tile::Real;
+
+  const FlatBackend<Exec>& backend;
+  const Program& program;
+  Span<Real> workspace;
+  Box slab;
+
+  template <class... Stages>
+  void operator()(const char* label, const Stages&... stages) const {
+    const StageGroup<Program, Stages...> group{
+        {stages, stages.region(slab, program.box)}..., program, workspace};
+    Box all;
+    for (const Box& region : {stages.region(slab, program.box)...}) {
+      if (all.empty()) all = region;
+      for (int a = 0; a < 3 && !region.empty(); ++a)
+        all = all.with(a, min(all.lo[a], region.lo[a]), max(all.hi[a], region.hi[a]));
+    }
+    for_each(backend, label, all, group);
+  }
+
+  template <class B, class Source>
+  void load(const char* label, B /*buffer*/, const Source& source,
+            const Vec<Real, B::components>& origin, const Reach& reach, int lag) const {
+    for_each(backend, label, Placement{reach, lag, true, false}.region(slab, slab),
+             LoadBuffer<B, Source, Real>{source, origin, workspace});
+  }
+};
+
+template <class Exec, class Program>
+void run_pipeline(const FlatBackend<Exec>& backend, const char* label, const Program& program,
+                  const Span<typename Program::Tile::Real>& workspace) {
+  constexpr int last = Program::Tile::dimension - 1;
+  const Box& box = program.box;
+  if (workspace.components < Program::slots)
+    fail(label, "the storage was made for another kind of execution space");
+  const int thickness =
+      Program::slots > 0 ? workspace.box.extent(last) - 2 * program.reach : box.extent(last);
+  for (int from = box.lo[last]; from < box.hi[last]; from += thickness) {
+    const Box slab = box.with(last, from, min(from + thickness, box.hi[last]));
+    const int first = from - program.reach;
+    SlabRun<Exec, Program> run{
+        backend, program,
+        moved_to_box(workspace,
+                     workspace.box.with(last, first, first + workspace.box.extent(last))),
+        slab};
+    program.schedule(run);
+  }
+}
+
+}  // namespace curvi::detail

@@ -1,0 +1,39 @@
+// How a box is cut into tiles, and the work on them that is the same for every program.
+#pragma once
+
+#include "launch/pipeline.hpp"
+
+namespace curvi::detail {
+
+/// Cuts a box into tiles of nearly equal size.
+class Tiling {
+ public:
+  Tiling(const Box& box, int dimension, int width, int rows, int lanes, int threads);
+
+  int count() const { return counts_[0] * counts_[1] * counts_[2]; }
+  Box tile(int number) const;
+
+ private:
+  int cut(int axis, int n) const;
+
+  Box box_;
+  int lanes_;
+  Index counts_{{1, 1, 1}};
+};
+
+/// Placement::region, out of line.
+Box region_of(const Placement& stage, const Box& tile, const Box& whole);
+
+/// Copies between one plane of an array and a buffer. `buffer` points at the plane's first element.
+template <class Real>
+struct PlaneCopy {
+  static void load(const Span<const Real>& array, const Box& plane, int rows, Real origin,
+                   Real* buffer, std::ptrdiff_t pitch);
+  static void store(const Span<Real>& array, const Box& plane, int rows, int component,
+                    const Real* buffer, std::ptrdiff_t pitch);
+  /// One row of every component, from p on. `streaming` sends it around the caches.
+  static void send(const Span<Real>& array, const Index& p, int length, const Real* outbox,
+                   std::ptrdiff_t pitch, bool streaming);
+};
+
+}  // namespace curvi::detail

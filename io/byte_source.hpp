@@ -1,0 +1,55 @@
+// A file's bytes, with gzip undone.
+#pragma once
+
+#include <curvi/io/grid_file.hpp>
+
+#include <zlib.h>
+
+#include <fstream>
+#include <string_view>
+
+namespace curvi::detail {
+
+/// Opens a file to read, or throws with the cause.
+std::ifstream open_input(const std::string& path);
+
+/// Throws if `bytes` are more than this process could hold.
+void require_memory(const std::string& name, double bytes);
+/// Throws if a file with this many blocks and nodes is beyond the limits.
+void require_limits(const std::string& name, const io::Limits& limits, double blocks, double nodes);
+
+class ByteSource {
+ public:
+  ByteSource(std::istream& stream, std::string name, const io::Limits& limits,
+             io::Progress progress);
+  ByteSource(const ByteSource&) = delete;
+  ByteSource& operator=(const ByteSource&) = delete;
+  ~ByteSource();
+
+  const std::string& name() const { return name_; }
+  bool compressed() const { return compressed_; }
+
+  void rewind();
+  /// Appends up to `count` bytes, fewer only at the end. Returns whether there were any.
+  bool append(std::string& to, std::size_t count);
+  /// All that is left.
+  std::string rest();
+
+ private:
+  std::size_t read_stream(char* to, std::size_t count);
+  std::size_t inflate_into(char* to, std::size_t count);
+
+  std::istream& stream_;
+  std::string name_;
+  std::int64_t limit_;
+  io::Progress progress_;
+  std::int64_t size_ = 0;
+  std::int64_t consumed_ = 0;
+  std::int64_t produced_ = 0;
+  bool compressed_ = false;
+  bool between_members_ = false;
+  z_stream zlib_{};
+  std::string input_;
+};
+
+}  // namespace curvi::detail

@@ -1,0 +1,153 @@
+// A grid file's contents, on the host.
+#pragma once
+
+#include <curvi/grid.hpp>
+#include <curvi/join.hpp>
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace curvi::io {
+
+/// A named part of a block's boundary.
+struct Boundary {
+  std::string name;
+  std::string type;  ///< A CGNS boundary type, such as "BCWall"; may be empty.
+  Box nodes;
+  std::string family;
+};
+
+/// One block as its file has it.
+struct Block {
+  std::string name;
+  int dimension = 3;    ///< The number of indices.
+  int coordinates = 3;  ///< The number of coordinates: `dimension`, or more.
+  Box nodes;
+  std::vector<double> values;  ///< All x, then all y, then all z; i fastest.
+  std::vector<int> iblank;     ///< Empty, or one a node; 0 is blanked.
+  std::vector<Boundary> boundaries;
+
+  double& at(const Index& node, int coordinate) { return values[offset(node, coordinate)]; }
+  double at(const Index& node, int coordinate) const { return values[offset(node, coordinate)]; }
+  /// With zero for a coordinate that the block lacks.
+  Vec<double, 3> position(const Index& node) const {
+    return make_vec<3>([&](int d) { return d < coordinates ? at(node, d) : 0.; });
+  }
+
+ private:
+  std::size_t offset(const Index& node, int coordinate) const {
+    return static_cast<std::size_t>(coordinate * nodes.size() + nodes.rank(node));
+  }
+};
+
+struct GridFile {
+  std::string format;  ///< What was found, in words: "plot3d ascii 2d".
+  bool single_precision = false;
+  std::vector<Block> blocks;
+  std::vector<Join> joins;  ///< Those that the file records.
+};
+
+/// Beyond these a file is refused at once. So is one that would not fit the machine's memory.
+struct Limits {
+  std::int64_t blocks = 1'000'000;
+  std::int64_t nodes = 20'000'000'000;
+  std::int64_t decompressed_bytes = std::int64_t{64} << 30;
+};
+
+/// Called now and then during long work, with the fraction that is done.
+using Progress = std::function<void(double)>;
+
+/// What a block is, once its axes of a single node are set aside.
+struct Shape {
+  enum class Kind { grid, surface, curve } kind = Kind::grid;
+  int dimension = 3;    ///< The axes with more than one node.
+  Index axes{};         ///< Which they are in the file.
+  Index coordinates{};  ///< Of a grid: the coordinates that vary, in x, y, z order.
+};
+
+/// A block one plane thick with a constant coordinate is a 2D grid in the other two; without one it
+/// is a surface. Lines likewise.
+Shape shape_of(const Block& block);
+
+/// The least and the greatest of each coordinate.
+Vec<Vec<double, 3>, 2> bounding_box(const Block& block);
+
+}  // namespace curvi::io
+
+namespace curvi::detail {
+
+/// Throws unless the block's sizes agree with each other and its coordinates are finite.
+void check_block(const std::string& where, const io::Block& block, std::size_t number);
+
+template <int Dim, class Real, class Memory, class Exec, class Value>
+Field<Dim, Real, Memory> field_from_block(const Exec& exec, const io::Block& block, int components,
+                                          const Value& value) {
+  const io::Shape shape = io::shape_of(block);
+  if (shape.dimension != Dim)
+    fail("curvi::io", "the block has ", shape.dimension, " dimensions, not ", Dim);
+  Box box = Box::of(1);
+  for (int a = 0; a < Dim; ++a) box.hi[a] = block.nodes.extent(shape.axes[a]);
+  const Field<Dim, Real, Kokkos::HostSpace> host(Kokkos::DefaultHostExecutionSpace(),
+                                                 "curvi::io::nodes", box, components);
+  for (int c = 0; c < components; ++c) {
+    std::size_t n = 0;  // Axes of one node do not change the order of storage.
+    for (Index p{}; p[2] < box.hi[2]; ++p[2])
+      for (p[1] = 0; p[1] < box.hi[1]; ++p[1])
+        for (p[0] = 0; p[0] < box.hi[0]; ++p[0]) host(p, c) = static_cast<Real>(value(n++, c));
+  }
+  return host.template moved_to<Memory>(exec);
+}
+
+}  // namespace curvi::detail
+
+namespace curvi::io {
+
+/// The block's nodes where `exec` can use them: Dim coordinates for a Grid, or three for a Surface.
+template <int Dim, class Real = double, class Exec>
+auto to_field(const Exec& exec, const Block& block) {
+  const Shape shape = shape_of(block);
+  const bool grid = shape.kind == Shape::Kind::grid;
+  const auto size = static_cast<std::size_t>(block.nodes.size());
+  return detail::field_from_block<Dim, Real, typename Exec::memory_space>(
+      exec, block, grid ? Dim : block.coordinates, [&](std::size_t n, int c) {
+        return block.values[static_cast<std::size_t>(grid ? shape.coordinates[c] : c) * size + n];
+      });
+}
+
+template <int Dim, class Real = double, class Exec>
+auto to_grid(const Exec& exec, const Block& block) {
+  if (shape_of(block).kind != Shape::Kind::grid)
+    detail::fail("curvi::io::to_grid", "the block is a curved surface or line, and has no volume");
+  return Grid<Dim, Real, typename Exec::memory_space>(exec, to_field<Dim, Real>(exec, block));
+}
+
+/// IBLANK as the field that validity and quality take; not allocated if the block has none.
+template <int Dim, class Real = double, class Exec>
+auto to_blanking(const Exec& exec, const Block& block) {
+  using Memory = typename Exec::memory_space;
+  if (block.iblank.empty()) return Field<Dim, Real, Memory>();
+  return detail::field_from_block<Dim, Real, Memory>(
+      exec, block, 1, [&](std::size_t n, int) { return block.iblank[n] != 0 ? 1 : 0; });
+}
+
+/// A grid's nodes, without their halo, as a block to write.
+template <class Exec, int Dim, class Real, class Memory>
+Block to_block(const Exec& exec, const Grid<Dim, Real, Memory>& grid,
+               const std::string& name = "") {
+  using Backend = detail::Backend<Exec>;
+  const auto& data = detail::checked_grid<Exec>("curvi::io::to_block", grid);
+  const Box nodes = grid.nodes();
+  const Field<Dim, Real, Memory> copy(exec, "curvi::io::nodes", nodes, Dim);
+  for (int d = 0; d < Dim; ++d)
+    detail::FieldKernels<Backend, Real>::copy(Backend(exec), nodes, data.coordinates.parts[d],
+                                              detail::span_of(copy).slice(d, 1));
+  const auto host = copy.on_host(exec);
+  Block block{name, Dim, Dim, {{}, nodes.extents()}, {}, {}, {}};
+  block.values.reserve(static_cast<std::size_t>(Dim * nodes.size()));
+  for (int d = 0; d < Dim; ++d)
+    for (std::int64_t n = 0; n < nodes.size(); ++n) block.values.push_back(host(nodes.index(n), d));
+  return block;
+}
+
+}  // namespace curvi::io

@@ -1,0 +1,74 @@
+// Metrics in HDF5: a root attribute format_version, and a group of datasets for each block.
+#pragma once
+
+#include <curvi/field.hpp>
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace curvi::io {
+
+inline constexpr int metrics_format_version = 1;
+
+/// Nothing is at the path until `commit`.
+class MetricsWriter {
+ public:
+  explicit MetricsWriter(const std::string& path);
+  MetricsWriter(const MetricsWriter&) = delete;
+  MetricsWriter& operator=(const MetricsWriter&) = delete;
+  ~MetricsWriter();
+
+  /// Starts the next group: block_0, block_1, ...
+  void begin_block();
+  void attribute(const std::string& name, const std::string& value);
+
+  /// Writes a field's interior in double precision, with the C shape (leading..., nk, nj, ni). The
+  /// product of `leading` is the number of components.
+  template <class Exec, int Dim, class Real, class Memory>
+  void dataset(const Exec& exec, const std::string& name, const Field<Dim, Real, Memory>& field,
+               const std::vector<int>& leading = {}) {
+    const auto host = field.on_host(exec);
+    write<Real>(name, detail::span_of(host), field.interior(), Dim, leading);
+  }
+
+  /// Starts a block, and writes `volume` and the faces.
+  template <class Exec, class Metrics>
+  void add(const Exec& exec, const Metrics& metrics) {
+    begin_block();
+    attribute("scheme", metrics.scheme().name());
+    attribute("centering",
+              metrics.centering() == decltype(metrics.centering())::cell ? "cell" : "node");
+    dataset(exec, "volume", metrics.volumes());
+    for (int a = 0; a < Metrics::dimension; ++a)
+      dataset(exec, std::string("face_") + axis_name(a), metrics.faces(a), {Metrics::dimension});
+  }
+
+  void commit();
+
+  static const char* axis_name(int axis) { return axis == 0 ? "xi" : (axis == 1 ? "eta" : "zeta"); }
+
+ private:
+  template <class Real>
+  void write(const std::string& name, const detail::Span<Real>& values, const Box& box,
+             int dimension, const std::vector<int>& leading);
+
+  struct Open;
+  std::unique_ptr<Open> open_;
+};
+
+struct Dataset {
+  std::vector<std::size_t> shape;  ///< As C sees it: i is last.
+  std::vector<double> values;
+};
+
+struct MetricsBlock {
+  std::map<std::string, std::string> attributes;
+  std::map<std::string, Dataset> datasets;
+};
+
+/// Everything that a MetricsWriter wrote.
+std::vector<MetricsBlock> read_metrics(const std::string& path);
+
+}  // namespace curvi::io

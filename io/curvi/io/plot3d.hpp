@@ -1,0 +1,42 @@
+// Plot3D grid files. The format does not describe itself, so the reader finds the one layout that
+// accounts for every byte or number.
+#pragma once
+
+#include <curvi/io/grid_file.hpp>
+
+#include <iosfwd>
+#include <optional>
+
+namespace curvi::io {
+
+/// To the reader, each member that is set rules out other layouts. The writer fills in the rest:
+/// text, a block count, the blocks' own dimension and IBLANK; if binary, little-endian double
+/// precision with 4-byte markers.
+struct Plot3dLayout {
+  std::optional<bool> binary;
+  std::optional<int> dimension;
+  std::optional<bool> block_count;
+  std::optional<bool> iblank;
+  std::optional<bool> planes;  ///< x, y and z alternate for each k plane. Found only with markers.
+  std::optional<bool> big_endian;
+  std::optional<int> real_bytes;    ///< 4 or 8.
+  std::optional<int> marker_bytes;  ///< Of Fortran's record markers: 0, 4 or 8.
+  std::optional<bool> decimal_comma;
+};
+
+struct ReadOptions {
+  Plot3dLayout layout;
+  Limits limits;
+  Progress progress;
+};
+
+GridFile read_plot3d(const std::string& path, const ReadOptions& options = {});
+/// From a stream that can seek. `name` stands for it in messages.
+GridFile read_plot3d(std::istream& stream, const std::string& name,
+                     const ReadOptions& options = {});
+
+/// Text has the shortest digits that read back to the same bits.
+void write_plot3d(const std::string& path, const GridFile& grid, const Plot3dLayout& layout = {},
+                  const Progress& progress = {});
+
+}  // namespace curvi::io

@@ -1,0 +1,63 @@
+// VTK's XML structured grids, in binary.
+#pragma once
+
+#include <curvi/io/grid_file.hpp>
+
+namespace curvi::io {
+
+/// A block and any fields on it. Cells that touch a blanked node are marked as hidden.
+class VtkBlock {
+ public:
+  struct Array {
+    std::string name;
+    bool on_cells;
+    int components;
+    std::vector<double> values;  ///< The components of a point lie together.
+  };
+
+  explicit VtkBlock(Block block) : block_(std::move(block)) {}
+  template <class Exec, int Dim, class Real, class Memory>
+  VtkBlock(const Exec& exec, const Grid<Dim, Real, Memory>& grid, const std::string& name = "")
+      : block_(to_block(exec, grid, name)) {}
+
+  /// Adds a field's interior, as cell or point data by its size. Two components are taken for a
+  /// vector, and get a third of zero.
+  template <class Exec, int Dim, class Real, class Memory>
+  VtkBlock& add(const Exec& exec, const std::string& name, const Field<Dim, Real, Memory>& field) {
+    const auto host = field.on_host(exec);
+    const Box box = field.interior();
+    Array array{
+        name, lies_on_cells(name, box, Dim), field.components() == 2 ? 3 : field.components(), {}};
+    array.values.reserve(static_cast<std::size_t>(box.size() * array.components));
+    for (std::int64_t n = 0; n < box.size(); ++n)
+      for (int c = 0; c < array.components; ++c)
+        array.values.push_back(c < field.components() ? host(box.index(n), c) : 0);
+    arrays_.push_back(std::move(array));
+    return *this;
+  }
+
+  const Block& block() const { return block_; }
+  const std::vector<Array>& arrays() const { return arrays_; }
+
+ private:
+  bool lies_on_cells(const std::string& name, const Box& box, int dimension) const;
+
+  Block block_;
+  std::vector<Array> arrays_;
+};
+
+/// One block, as a .vts file.
+void write_vts(const std::string& path, const VtkBlock& block);
+
+/// A .vtm file, with the blocks as .vts files in a folder beside it, named after it.
+void write_vtm(const std::string& path, const std::vector<VtkBlock>& blocks,
+               const Progress& progress = {});
+
+}  // namespace curvi::io
+
+namespace curvi::detail {
+/// Text that is safe in XML and HTML, as content or in an attribute.
+std::string escape_markup(const std::string& text);
+/// With each byte that is not part of valid UTF-8, and each control character, replaced by '?'.
+std::string printable(const std::string& text);
+}  // namespace curvi::detail

@@ -1,0 +1,81 @@
+#include "plot3d/header.hpp"
+
+#include "byte_source.hpp"
+
+namespace curvi::detail {
+
+std::string Header::describe() const {
+  return text(blocks.size(), blocks.size() == 1 ? " block in " : " blocks in ", dimension,
+              blocks.size() == 1 ? "D of " : "D, the first of ",
+              extents_text(blocks.front(), dimension), " nodes");
+}
+
+std::vector<Header> possible_headers(const std::function<std::int64_t(std::size_t)>& integer,
+                                     const io::ReadOptions& options) {
+  constexpr std::int64_t longest_axis = 1 << 30;
+  std::vector<Header> headers;
+  for (const bool counted : {true, false}) {
+    for (const int dimension : {3, 2}) {
+      if (!allows(options.layout.block_count, counted) ||
+          !allows(options.layout.dimension, dimension))
+        continue;
+      Header header{counted, dimension, {}, 0};
+      const std::int64_t count = counted ? integer(0) : 1;
+      std::size_t next = counted ? 1 : 0;
+      // A few more blocks than the limit are read, so that the refusal can name it.
+      bool sound = count >= 1 && count / 4 <= options.limits.blocks;
+      for (std::int64_t b = 0; b < count && sound; ++b) {
+        Box box = Box::of(1);
+        double nodes = 1;
+        for (int a = 0; a < dimension && sound; ++a) {
+          const std::int64_t extent = integer(next++);
+          sound = extent >= 1 && extent <= longest_axis;
+          box.hi[a] = static_cast<int>(sound ? extent : 1);
+          nodes *= box.hi[a];
+        }
+        header.blocks.push_back(box);
+        header.nodes += nodes;
+      }
+      if (sound) headers.push_back(std::move(header));
+    }
+  }
+  return headers;
+}
+
+std::vector<Run> runs_of(const Box& nodes, int dimension, bool iblank, bool planes) {
+  const auto parts = static_cast<std::size_t>(planes ? nodes.extent(2) : 1);
+  const std::size_t count = static_cast<std::size_t>(nodes.size()) / parts;
+  std::vector<Run> runs;
+  for (std::size_t part = 0; part < parts; ++part) {
+    for (int d = 0; d < dimension; ++d) runs.push_back({d, part * count, count});
+    if (iblank) runs.push_back({-1, part * count, count});
+  }
+  return runs;
+}
+
+io::GridFile allocate_blocks(const std::string& name, const Header& header, bool iblank,
+                             const io::Limits& limits) {
+  require_limits(name, limits, static_cast<double>(header.blocks.size()), header.nodes);
+  require_memory(name, header.nodes * (8 * header.dimension + (iblank ? 4 : 0)));
+  io::GridFile file;
+  for (const Box& nodes : header.blocks) {
+    io::Block& block = file.blocks.emplace_back();
+    block.dimension = block.coordinates = header.dimension;
+    block.nodes = nodes;
+    block.values.resize(static_cast<std::size_t>(header.dimension * nodes.size()));
+    block.iblank.resize(static_cast<std::size_t>(iblank ? nodes.size() : 0));
+  }
+  return file;
+}
+
+std::string format_name(const char* encoding, const Header& header, bool iblank, bool planes) {
+  return text("plot3d ", encoding, " ", header.dimension, "d",
+              header.block_count ? "" : " no-block-count", iblank ? " iblank" : "",
+              planes ? " planes" : "");
+}
+
+void refuse_solution(const std::string& name) {
+  fail(name, "this is a Plot3D solution (q) file, not a grid; give the grid that goes with it");
+}
+
+}  // namespace curvi::detail

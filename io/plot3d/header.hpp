@@ -1,0 +1,72 @@
+// What text and binary Plot3D share: the ways to read a header, and the order of the data.
+#pragma once
+
+#include <curvi/io/plot3d.hpp>
+
+namespace curvi::detail {
+
+template <class T>
+bool allows(const std::optional<T>& hint, T value) {
+  return !hint || *hint == value;
+}
+
+/// One reading of a file's leading integers.
+struct Header {
+  bool block_count = false;
+  int dimension = 3;
+  std::vector<Box> blocks;
+  double nodes = 0;  ///< Exact for any file that can exist; it cannot overflow.
+
+  std::size_t length() const {
+    return (block_count ? 1 : 0) + blocks.size() * static_cast<std::size_t>(dimension);
+  }
+  /// The number of reals in a solution file with this header.
+  double solution_values() const {
+    return 4 * static_cast<double>(blocks.size()) + (dimension + 2) * nodes;
+  }
+  /// "2 blocks in 3D, the first of 5 x 4 x 3 nodes".
+  std::string describe() const;
+};
+
+/// The readings in which every size is positive, the preferred one first. `integer(n)` is the
+/// file's nth integer, or -1 if it has none there.
+std::vector<Header> possible_headers(const std::function<std::int64_t(std::size_t)>& integer,
+                                     const io::ReadOptions& options);
+
+/// A run of a block's data: `count` values of one coordinate, or of IBLANK if that is -1.
+struct Run {
+  int coordinate;
+  std::size_t first;
+  std::size_t count;
+};
+std::vector<Run> runs_of(const Box& nodes, int dimension, bool iblank, bool planes);
+
+/// Blocks with room for their data. Throws if they are beyond the limits.
+io::GridFile allocate_blocks(const std::string& name, const Header& header, bool iblank,
+                             const io::Limits& limits);
+
+/// IBLANK holds 0, 1, 2 and block numbers, and does not blank everything. Coordinates that are
+/// taken for it fail this.
+class IblankCheck {
+ public:
+  void see(double value) {
+    constexpr double largest = 1 << 22;
+    small_ = small_ && value >= -largest && value <= largest;
+    any_ = any_ || value != 0;
+  }
+  bool plausible() const { return small_ && any_; }
+
+ private:
+  bool small_ = true;
+  bool any_ = false;
+};
+
+std::string format_name(const char* encoding, const Header& header, bool iblank, bool planes);
+
+[[noreturn]] void refuse_solution(const std::string& name);
+
+class ByteSource;
+io::GridFile read_plot3d_text(ByteSource& source, const io::ReadOptions& options);
+io::GridFile read_plot3d_binary(ByteSource& source, const io::ReadOptions& options);
+
+}  // namespace curvi::detail

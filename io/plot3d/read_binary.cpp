@@ -1,0 +1,264 @@
+// Binary Plot3D, with Fortran's record markers or without.
+#include <cmath>
+#include <iomanip>
+
+#include "byte_source.hpp"
+#include "plot3d/bytes.hpp"
+#include "plot3d/header.hpp"
+
+namespace curvi::detail {
+namespace {
+
+struct Form {
+  Header header;
+  bool big_endian = false;
+  int marker_bytes = 0;
+  int real_bytes = 8;
+  bool iblank = false;
+  bool planes = false;
+
+  std::size_t start() const { return 4 * header.length(); }
+  double bytes_a_node() const { return header.dimension * real_bytes + (iblank ? 4 : 0); }
+  double end() const { return static_cast<double>(start()) + header.nodes * bytes_a_node(); }
+};
+
+/// Calls f(block number, run, its first byte) for all the data.
+template <class F>
+void for_runs(const std::string& bytes, const Form& form, const F& f) {
+  const char* at = bytes.data() + form.start();
+  for (std::size_t b = 0; b < form.header.blocks.size(); ++b) {
+    for (const Run& run :
+         runs_of(form.header.blocks[b], form.header.dimension, form.iblank, form.planes)) {
+      f(b, run, at);
+      at += run.count * static_cast<std::size_t>(run.coordinate < 0 ? 4 : form.real_bytes);
+    }
+  }
+}
+
+bool iblank_is_plausible(const std::string& bytes, const Form& form) {
+  IblankCheck check;
+  for_runs(bytes, form, [&](std::size_t, const Run& run, const char* at) {
+    for (std::size_t n = 0; run.coordinate < 0 && n < run.count; ++n)
+      check.see(decode<std::int32_t>(at + 4 * n, form.big_endian));
+  });
+  return check.plausible();
+}
+
+io::GridFile extract(const std::string& name, const std::string& bytes, const Form& form,
+                     const io::Limits& limits) {
+  io::GridFile file = allocate_blocks(name, form.header, form.iblank, limits);
+  const bool big = form.big_endian;
+  for_runs(bytes, form, [&](std::size_t b, const Run& run, const char* at) {
+    io::Block& block = file.blocks[b];
+    if (run.coordinate < 0) {
+      for (std::size_t n = 0; n < run.count; ++n)
+        block.iblank[run.first + n] = decode<std::int32_t>(at + 4 * n, big);
+      return;
+    }
+    double* to =
+        &block.values[static_cast<std::size_t>(run.coordinate * block.nodes.size()) + run.first];
+    for (std::size_t n = 0; n < run.count; ++n)
+      to[n] =
+          form.real_bytes == 8 ? decode<double>(at + 8 * n, big) : decode<float>(at + 4 * n, big);
+  });
+  file.single_precision = form.real_bytes == 4;
+  const std::string encoding = text(form.marker_bytes == 0 ? "c-binary" : "fortran-unformatted",
+                                    form.marker_bytes == 8 ? " 8-byte-markers" : "",
+                                    big ? " big" : " little", "-endian float", 8 * form.real_bytes);
+  file.format = format_name(encoding.c_str(), form.header, form.iblank, form.planes);
+  return file;
+}
+
+/// Every form that the leading integers and the hints allow, the preferred one first.
+std::vector<Form> possible_forms(const std::string& bytes, bool big_endian, int marker_bytes,
+                                 const io::ReadOptions& options) {
+  const auto integer = [&](std::size_t n) -> std::int64_t {
+    return 4 * n + 4 <= bytes.size() ? decode<std::int32_t>(&bytes[4 * n], big_endian) : -1;
+  };
+  std::vector<Form> forms;
+  for (const Header& header : possible_headers(integer, options))
+    for (const int real : {8, 4})
+      for (const bool iblank : {false, true})
+        if (allows(options.layout.real_bytes, real) && allows(options.layout.iblank, iblank))
+          forms.push_back({header, big_endian, marker_bytes, real, iblank,
+                           options.layout.planes.value_or(false)});
+  return forms;
+}
+
+[[noreturn]] void refuse(const std::string& name, std::size_t size,
+                         const std::vector<Form>& forms) {
+  const auto bytes = static_cast<double>(size);
+  const Form* nearest = nullptr;
+  const auto miss = [&](const Form& form) { return std::abs(std::log(form.end() / bytes)); };
+  for (const Form& form : forms) {
+    if (static_cast<double>(form.start()) + form.header.solution_values() * form.real_bytes ==
+        bytes)
+      refuse_solution(name);
+    if (nearest == nullptr || miss(form) < miss(*nearest)) nearest = &form;
+  }
+  if (nearest == nullptr)
+    fail(name,
+         "not a Plot3D grid: it does not start with block sizes, which are positive integers");
+  fail(name, "no Plot3D layout fits. The nearest, ", nearest->header.describe(), " in float",
+       8 * nearest->real_bytes, nearest->iblank ? " with IBLANK" : "", ", needs ", std::fixed,
+       std::setprecision(0), nearest->end(), " bytes of data, but there are ", size,
+       nearest->end() > bytes ? ": is the file cut short?" : "");
+}
+
+/// Fortran's framing. A record is its length, its bytes and its length again; a negative length
+/// marks a part of a record that gfortran has split.
+struct Markers {
+  const std::string& bytes;
+  bool big_endian;
+  std::size_t width;
+
+  std::int64_t at(std::size_t offset) const {
+    return width == 4 ? decode<std::int32_t>(&bytes[offset], big_endian)
+                      : max(decode<std::int64_t>(&bytes[offset], big_endian), -INT64_MAX);
+  }
+  std::size_t length(std::size_t offset) const {
+    return static_cast<std::size_t>(std::abs(at(offset)));
+  }
+  bool within_file(std::size_t offset) const {
+    return offset + 2 * width <= bytes.size() &&
+           length(offset) <= bytes.size() - offset - 2 * width;
+  }
+  std::size_t after(std::size_t offset) const { return offset + 2 * width + length(offset); }
+  bool closed(std::size_t offset) const {
+    return within_file(offset) && length(after(offset) - width) == length(offset);
+  }
+
+  /// Whether the file opens with framed integers. One record is too few to go by where it could be
+  /// chance: a header of 4, n, 4 without markers looks like one.
+  bool frame_header() const {
+    if (!closed(0) || length(0) == 0 || length(0) % 4 != 0) return false;
+    if (length(0) == 8 || length(0) == 12 || at(0) < 0) return true;
+    if (length(0) != 4 || after(0) + width > bytes.size()) return false;
+    const std::int64_t blocks = decode<std::int32_t>(&bytes[width], big_endian);
+    const std::int64_t next = at(after(0));
+    return blocks > 0 && (next == 8 * blocks || next == 12 * blocks || next == 16 * blocks ||
+                          (next < 0 && closed(after(0))));
+  }
+};
+
+/// Takes the markers out of the bytes, and returns the records' lengths.
+std::vector<std::size_t> unframe(const std::string& name, std::string& bytes,
+                                 const Markers& markers) {
+  const std::size_t used = bytes.find_last_not_of('\0') + 1;
+  std::vector<std::size_t> records;
+  std::size_t kept = 0;
+  bool continued = false;
+  for (std::size_t at = 0; at < used || continued;) {
+    const std::size_t number = records.size() + (continued ? 0 : 1);
+    if (!markers.within_file(at))
+      fail(name, "Fortran record ", number, ", at byte ", at,
+           ", runs past the end: the file is cut short or damaged");
+    if (!markers.closed(at))
+      fail(name, "the file is damaged: Fortran record ", number, ", at byte ", at,
+           ", ends with another length than it starts with");
+    const std::size_t length = markers.length(at);
+    const std::size_t next = markers.after(at);
+    if (!continued) records.push_back(0);
+    records.back() += length;
+    continued = markers.at(at) < 0;
+    std::memmove(&bytes[kept], &bytes[at + markers.width], length);
+    kept += length;
+    at = next;
+  }
+  bytes.resize(kept);
+  return records;
+}
+
+/// Whether the records are the header's, and then one for each block, or for each run or plane.
+bool records_fit(const std::vector<std::size_t>& records, const Form& form, bool split) {
+  const Header& header = form.header;
+  std::size_t next = 0;
+  const auto is = [&](double length) {
+    return next < records.size() && static_cast<double>(records[next++]) == length;
+  };
+  if (header.block_count && !is(4)) return false;
+  if (!is(static_cast<double>(form.start()) - (header.block_count ? 4 : 0))) return false;
+  for (const Box& box : header.blocks) {
+    const int parts = form.planes && split ? box.extent(2) : 1;
+    const double nodes = static_cast<double>(box.size()) / parts;
+    if (form.planes || !split) {
+      for (int part = 0; part < parts; ++part)
+        if (!is(nodes * form.bytes_a_node())) return false;
+      continue;
+    }
+    for (int d = 0; d < header.dimension; ++d)
+      if (!is(nodes * form.real_bytes)) return false;
+    if (form.iblank && !is(nodes * 4)) return false;
+  }
+  return next == records.size();
+}
+
+io::GridFile read_records(const std::string& name, std::string& bytes, const Markers& markers,
+                          const io::ReadOptions& options) {
+  const std::vector<std::size_t> records = unframe(name, bytes, markers);
+  const auto forms =
+      possible_forms(bytes, markers.big_endian, static_cast<int>(markers.width), options);
+  for (Form form : forms) {
+    if (form.end() != static_cast<double>(bytes.size())) continue;
+    const bool whole = records_fit(records, form, false);
+    bool fits = whole || records_fit(records, form, true);
+    if (!whole && !options.layout.planes) {
+      Form by_planes = form;
+      by_planes.planes = true;
+      if (records_fit(records, by_planes, true)) {
+        if (fits)
+          fail(name, "its records fit both as planes and as coordinates; say which they are");
+        form = by_planes;
+        fits = true;
+      }
+    }
+    if (fits) return extract(name, bytes, form, options.limits);
+  }
+  for (const Form& form : forms)
+    if (form.end() == static_cast<double>(bytes.size()))
+      fail(name, "its size fits ", form.header.describe(), ", but its ", records.size(),
+           " Fortran records do not: is it a function file?");
+  refuse(name, bytes.size(), forms);
+}
+
+/// Of the forms that leave only zero bytes over, the one that leaves fewest.
+io::GridFile read_stream(const std::string& name, const std::string& bytes,
+                         const io::ReadOptions& options) {
+  std::vector<Form> forms;
+  for (const bool big : {false, true})
+    if (allows(options.layout.big_endian, big))
+      for (Form& form : possible_forms(bytes, big, 0, options)) forms.push_back(std::move(form));
+  const auto used = static_cast<double>(bytes.find_last_not_of('\0') + 1);
+  const auto size = static_cast<double>(bytes.size());
+  constexpr double most_padding = 1 << 16;
+  const Form* best = nullptr;
+  for (const Form& form : forms) {
+    if (form.end() < max(used, size - most_padding) || form.end() > size) continue;
+    if (best != nullptr && best->end() >= form.end()) continue;
+    // A size of the header that is taken for a coordinate shows as a denormal number.
+    const std::int32_t first = decode<std::int32_t>(&bytes[form.start()], form.big_endian);
+    if (form.end() < size && form.header.dimension == 2 && first > 0 && first < 1 << 16) continue;
+    if (!form.iblank || options.layout.iblank || iblank_is_plausible(bytes, form)) best = &form;
+  }
+  if (best == nullptr) refuse(name, bytes.size(), forms);
+  return extract(name, bytes, *best, options.limits);
+}
+
+}  // namespace
+
+io::GridFile read_plot3d_binary(ByteSource& source, const io::ReadOptions& options) {
+  std::string bytes = source.rest();
+  for (const int width : {4, 8}) {
+    for (const bool big : {false, true}) {
+      const Markers markers{bytes, big, static_cast<std::size_t>(width)};
+      if (allows(options.layout.marker_bytes, width) && allows(options.layout.big_endian, big) &&
+          markers.frame_header())
+        return read_records(source.name(), bytes, markers, options);
+    }
+  }
+  if (!allows(options.layout.marker_bytes, 0))
+    fail(source.name(), "it does not start with Fortran record markers of the given form");
+  return read_stream(source.name(), bytes, options);
+}
+
+}  // namespace curvi::detail

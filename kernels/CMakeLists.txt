@@ -1,0 +1,60 @@
+# curvi::curvi: core/ and kernels/, on Kokkos alone.
+set(core ${PROJECT_SOURCE_DIR}/core)
+set(subjects generation halo interpolation metrics motion operators quality)
+list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
+
+set(host_sources
+  ${core}/arrays.cpp
+  ${core}/field.cpp
+  ${core}/grid.cpp
+  ${core}/join.cpp
+  ${core}/launch/host_tasks.cpp
+  ${core}/launch/prefetcher.cpp
+  ${core}/launch/tiling.cpp
+  ${core}/scheme.cpp
+  generation/reshape.cpp
+  generation/shapes.cpp
+  halo/halo_boxes.cpp
+  metrics/metric_checks.cpp
+  operators/operator_scalars.cpp)
+set(small_kernels
+  ${core}/field_kernels.cpp
+  ${core}/grid_kernels.cpp
+  generation/reshape_kernels.cpp
+  halo/boundary_kernels.cpp
+  halo/shell_kernels.cpp
+  interpolation/locate_kernels.cpp
+  metrics/orthogonal_kernels.cpp
+  operators/residual_kernels.cpp
+  operators/stencil_kernels.cpp
+  operators/time_step_kernels.cpp)
+set(large_kernels
+  metrics/metric_kernels.cpp
+  motion/motion_kernels.cpp
+  operators/diffusion_kernels.cpp
+  operators/divergence_kernels.cpp
+  operators/gradient_kernels.cpp
+  quality/quality_kernels.cpp)
+
+curvi_library(curvi_core curvi
+  INCLUDES ${core} ${CMAKE_CURRENT_SOURCE_DIR} ${subjects}
+  SOURCES ${large_kernels} ${small_kernels} ${host_sources})
+set_target_properties(curvi_core PROPERTIES OUTPUT_NAME curvi)
+target_link_libraries(curvi_core PUBLIC Kokkos::kokkos)
+curvi_compile_together(curvi_core host ${host_sources})
+curvi_compile_together(curvi_core small ${small_kernels})
+
+# The kernels are vectorised and unrolled in the source; -O3 would only take longer to compile.
+target_compile_options(curvi_core PRIVATE $<$<CONFIG:Release>:-O2>)
+
+option(CURVI_TEST_FLAT_SHAPE "Test the GPU loop shape on the host" ON)
+mark_as_advanced(CURVI_TEST_FLAT_SHAPE)
+if(CURVI_TESTS AND CURVI_TEST_FLAT_SHAPE AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
+  # The same kernels in the GPU's loop shape, for the tests to run on the host.
+  add_library(curvi_flat STATIC EXCLUDE_FROM_ALL ${large_kernels} ${small_kernels})
+  curvi_configure(curvi_flat)
+  set_target_properties(curvi_flat PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_definitions(curvi_flat PRIVATE CURVI_FLAT_ON_HOST CURVI_DOUBLE_ONLY CURVI_FEW_RADII)
+  target_compile_options(curvi_flat PRIVATE -O0)
+  target_link_libraries(curvi_flat PUBLIC curvi::curvi)
+endif()

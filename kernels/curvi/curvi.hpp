@@ -1,0 +1,15 @@
+// All of curvi::curvi.
+#pragma once
+
+#include <curvi/boundary.hpp>
+#include <curvi/exact_frames.hpp>
+#include <curvi/halo.hpp>
+#include <curvi/locate.hpp>
+#include <curvi/metrics.hpp>
+#include <curvi/moving_grid.hpp>
+#include <curvi/operators.hpp>
+#include <curvi/orthogonal.hpp>
+#include <curvi/quality.hpp>
+#include <curvi/reshape.hpp>
+#include <curvi/shapes.hpp>
+#include <curvi/stencils.hpp>

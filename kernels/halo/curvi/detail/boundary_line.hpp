@@ -1,0 +1,134 @@
+// A boundary condition on one grid line. The field is a polynomial in the distance along the line,
+// not in the index: its slope in the halo is then right even where a strongly stretched grid's
+// extrapolated halo is not.
+#pragma once
+
+#include <curvi/detail/lagrange.hpp>
+#include <curvi/detail/launch.hpp>
+#include <curvi/detail/span.hpp>
+#include <curvi/frame.hpp>
+#include <curvi/scheme.hpp>
+
+namespace curvi::detail {
+
+struct BoundaryLines {
+  Box walls;  ///< The interior point next to the boundary on each line.
+  int axis;
+  int inward;
+  int length;  ///< Interior points on a line.
+  int depth;
+  int degree;
+
+  KOKKOS_INLINE_FUNCTION Index at(const Index& wall, int n) const {
+    return shifted(wall, axis, inward * n);
+  }
+};
+
+template <bool Neumann, class Data, class Value>
+struct ImposeOnLine {
+  static constexpr int dim = Data::dimension;
+  using Real = typename Data::value_type;
+  using Point = Vec<double, dim>;
+
+  Data metrics;
+  BoundaryLines lines;
+  Value value;
+  Span<Real> field;
+
+  KOKKOS_INLINE_FUNCTION bool nodal() const { return metrics.options.centering == Centering::node; }
+
+  KOKKOS_INLINE_FUNCTION double given([[maybe_unused]] const Point& x,
+                                      [[maybe_unused]] int c) const {
+    if constexpr (std::is_arithmetic_v<Value>) {
+      return static_cast<double>(value);
+    } else if constexpr (std::is_invocable_v<const Value&, Vec<Real, dim>, int>) {
+      return static_cast<double>(value(vec_cast<Real>(x), c));
+    } else {
+      return static_cast<double>(value(vec_cast<Real>(x)));
+    }
+  }
+
+  /// The interpolant at the wall of line p, through `width` points an axis of `box`.
+  KOKKOS_INLINE_FUNCTION Interpolant<dim> at_wall(const Index& p, int width, const Box& box) const {
+    return {make_vec<dim>([&](int a) {
+              return p[a] - (a == lines.axis && !nodal() ? 0.5 * lines.inward : 0);
+            }),
+            width, box};
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const int axis = lines.axis;
+    const auto position = [&](const Index& q) { return vec_cast<double>(metrics.point_at(q)); };
+    const Box line = Box{p, p + on_all_axes<3>(1)}.grown(axis, metrics.scheme.centering_radius());
+    const auto across = at_wall(p, 2 * metrics.scheme.centering_radius(), line);
+    const Point wall = across(position);
+    const Point scale = vec_cast<double>(metrics.scales_at(p));
+    const auto offset = [&](const Index& q) {
+      const Point from_wall = position(q) - wall;
+      return make_vec<dim>([&](int d) { return scale[d] * from_wall[d]; });
+    };
+
+    // With node centring and a given value, the boundary node is an output.
+    const int skip = nodal() && !Neumann ? 1 : 0;
+    const int count = min(max(lines.degree, Neumann ? 1 : 0), lines.length - skip);
+    const Point chord = offset(lines.at(p, min(skip + count / 2 + 1, lines.length - 1)));
+    // The distance is measured along the chord. On a collapsed line the index stands in for it.
+    const double length = norm(chord);
+    const auto distance = [&](const Index& q) {
+      return length > 0 ? dot(offset(q), chord) / length
+                        : lines.inward * (q[axis] - p[axis]) + (nodal() ? 0 : 0.5);
+    };
+    Vec<double, widest_window> s{};
+    for (int n = 0; n < count; ++n) s[n] = distance(lines.at(p, skip + n));
+
+    // d(phi)/ds = from_normal * d(phi)/dn + the sum of from_tangents[b] * d(phi)/d(xi^b).
+    double from_normal = 0;
+    Point from_tangents{};
+    const auto surface = at_wall(p, count + 1, metrics.interior);
+    if constexpr (Neumann) {
+      Mat<double, dim> tangents{};
+      // The points are known in the halo, so a block one point thick has its tangents too.
+      const auto around =
+          at_wall(p, max(count + 1, 2 * metrics.scheme.centering_radius()),
+                  metrics.interior.grown(on_all_axes<dim>(metrics.scheme.radius())));
+      for (int b = 0; b < dim; ++b) tangents[b] = around(offset, b);
+      if (length > 0) tangents[axis] = (length / dot(tangents[axis], chord)) * tangents[axis];
+      const Mat<double, dim> inverse = Frame<dim, double>{{}, tangents}.inverse();
+      const double steepness = dot(inverse[axis], inverse[axis]);
+      if (steepness > 0) {  // A collapsed side has no normal, and gets no slope.
+        from_normal = -1 / math::sqrt(steepness);
+        from_tangents = (-1 / steepness) * (inverse * inverse[axis]);
+      }
+    }
+
+    for (int c = 0; c < field.components; ++c) {
+      const auto phi = [&](const Index& q) { return static_cast<double>(field(q, c)); };
+      Vec<double, widest_window> newton{};
+      for (int n = 0; n < count; ++n) newton[n] = phi(lines.at(p, skip + n));
+      for (int k = 1; k < count; ++k)
+        for (int n = count - 1; n >= k; --n)
+          newton[n] = s[n] != s[n - k] ? (newton[n] - newton[n - 1]) / (s[n] - s[n - k]) : 0;
+      const auto polynomial = [&](Dual at) {
+        Dual sum = newton[count];
+        for (int n = count - 1; n >= 0; --n) sum = newton[n] + (at - s[n]) * sum;
+        return sum;
+      };
+      // The last coefficient is what meets the condition.
+      double wanted = given(wall, c);
+      if constexpr (Neumann) {
+        wanted *= from_normal;
+        for (int b = 0; b < dim; ++b) wanted += b == axis ? 0 : from_tangents[b] * surface(phi, b);
+      }
+      Dual product = 1;
+      for (int n = 0; n < count; ++n) product *= Dual(-s[n], 1);
+      const Dual has = polynomial({0, 1});
+      const double effect = Neumann ? product.slope : product.value;
+      newton[count] = effect != 0 ? (wanted - (Neumann ? has.slope : has.value)) / effect : 0;
+      for (int n = -lines.depth; n < skip; ++n)
+        field(lines.at(p, n), c) =
+            static_cast<Real>(n == 0 ? wanted : polynomial(distance(lines.at(p, n))).value);
+    }
+  }
+};
+
+}  // namespace curvi::detail

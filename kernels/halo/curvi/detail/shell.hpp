@@ -1,0 +1,58 @@
+// A grid's nodes with a halo around them, without a copy of the nodes: only the halo is stored, as
+// a slab on each side. The slabs of an axis cover those of the axes before it, so edges and corners
+// are included.
+#pragma once
+
+#include <curvi/grid.hpp>
+
+namespace curvi::detail {
+
+template <int Dim, class Real>
+struct Shell {
+  Components<const Real, Dim> core;
+  Vec<Span<Real>, 2 * Dim> sides;  ///< [2 * axis + upper]; absent where the halo is given.
+
+  CURVI_INLINE Vec<Real, Dim> operator()(const Index& p) const {
+    CURVI_UNROLL
+    for (int axis = Dim - 1; axis >= 0; --axis) {
+      if (p[axis] < core.parts[0].box.lo[axis]) return sides[2 * axis].template get<Dim>(p);
+      if (p[axis] >= core.parts[0].box.hi[axis]) return sides[2 * axis + 1].template get<Dim>(p);
+    }
+    return core(p);
+  }
+
+  /// Calls f(span, coordinate) for each array that holds some of one coordinate.
+  template <class F>
+  void for_pieces(const F& f) const {
+    for (int d = 0; d < Dim; ++d) {
+      f(core.parts[d], d);
+      for (const Span<Real>& side : sides.values)
+        if (side.present()) f(side.slice(d, 1), d);
+    }
+  }
+
+  Shell permuted(const Index& order) const {
+    Shell result;
+    for (int a = 0; a < Dim; ++a) {
+      result.core.parts[a] = core.parts[a].permuted(order);
+      for (int upper = 0; upper < 2; ++upper)
+        result.sides[2 * a + upper] = sides[2 * order[a] + upper].permuted(order);
+    }
+    return result;
+  }
+};
+
+/// The box of each slab that brings the nodes to `depth`; empty where the grid has a halo. Throws
+/// if that halo is too shallow.
+Vec<Box, 6> shell_boxes(const char* function, int dimension, const Box& nodes, const Index& given,
+                        int depth);
+
+template <class Backend, int Dim, class Real>
+struct ShellKernels {
+  static void extrapolate(const Backend& backend, const Shell<Dim, Real>& shell, int degree);
+  /// Fills all of `to`: the grid's own nodes and halo where it has them, the rest extrapolated.
+  static void extend(const Backend& backend, const GridData<Dim, Real>& grid, const Span<Real>& to,
+                     int degree);
+};
+
+}  // namespace curvi::detail

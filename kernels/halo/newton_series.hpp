@@ -1,0 +1,58 @@
+// Extrapolation along a grid line by Newton's forward series.
+#pragma once
+
+#include <curvi/tensor.hpp>
+
+namespace curvi::detail {
+
+inline constexpr int max_extrapolation_degree = 8;
+
+/// T is a Vec of scalars or of SIMD packs. Loops have fixed lengths, to keep the table in
+/// registers.
+template <class T, int Degree = max_extrapolation_degree>
+struct NewtonSeries {
+  Vec<T, Degree + 1> differences{};  ///< [0] is the offset from `start`.
+  T start{};
+
+  /// Through value(0), ..., value(degree), counted inward from the boundary.
+  template <class F>
+  CURVI_INLINE NewtonSeries(const F& value, int degree) {
+    CURVI_UNROLL
+    for (int n = 0; n <= Degree; ++n)
+      if (n <= degree) differences[n] = value(n);
+    CURVI_UNROLL
+    for (int k = 1; k <= Degree; ++k) {
+      CURVI_UNROLL
+      for (int n = Degree; n >= 1; --n)
+        if (n >= k) differences[n] = differences[n] - differences[n - 1];
+    }
+    CURVI_UNROLL
+    for (int n = 1; n <= Degree; ++n)
+      if (n > degree) differences[n] = T{};
+    start = differences[0];
+    differences[0] = T{};
+  }
+
+  /// Drops the series from the first difference past the second that is longer than a tenth of the
+  /// first. On a real grid such a term is a kink or noise, and extrapolating it folds the halo.
+  template <class Real>
+  CURVI_INLINE void limit() {
+    using Value = typename T::value_type;
+    const Value bound = Real(0.01) * dot(differences[1], differences[1]);
+    Value keep = Value{} + 1;
+    CURVI_UNROLL
+    for (int k = 3; k <= Degree; ++k) {
+      keep = dot(differences[k], differences[k]) > bound ? Value{} : keep;
+      differences[k] = keep * differences[k];
+    }
+  }
+
+  /// The value one point further out.
+  CURVI_INLINE T step_outward() {
+    CURVI_UNROLL
+    for (int k = Degree - 1; k >= 0; --k) differences[k] = differences[k] - differences[k + 1];
+    return start + differences[0];
+  }
+};
+
+}  // namespace curvi::detail

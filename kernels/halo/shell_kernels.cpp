@@ -1,0 +1,157 @@
+// Limited extrapolation of node coordinates, axis by axis.
+#include <curvi/detail/launch.hpp>
+#include <curvi/detail/shell.hpp>
+
+#include "halo/newton_series.hpp"
+#include "launch/instantiate.hpp"
+#include "launch/pack.hpp"
+
+namespace curvi::detail {
+
+/// Both ends of every grid line along `axis`. In the box that it runs over, that axis counts the
+/// two ends.
+template <int Dim, class Real>
+struct ExtrapolateLines {
+  Shell<Dim, Real> shell;
+  Span<Real> lower;
+  Span<Real> upper;
+  int axis;
+  int degree;
+  int depth;
+
+  /// The node on the wall for the line p, and the step from it into the grid.
+  CURVI_INLINE int inward(const Index& p) const {
+    return dot(p, shifted({}, axis, 1)) == 0 ? 1 : -1;
+  }
+  CURVI_INLINE const Span<Real>& side(const Index& p) const {
+    return inward(p) > 0 ? lower : upper;
+  }
+  CURVI_INLINE Index wall(const Index& p) const {
+    return shifted(p, axis, inward(p) > 0 ? lower.box.hi[axis] : upper.box.lo[axis] - 2);
+  }
+
+  /// read(n) gives the node n steps in, and write(n, x) sets the one n steps out.
+  template <int Degree, class Read, class Write>
+  CURVI_INLINE void line(const Read& read, const Write& write) const {
+    NewtonSeries<decltype(read(0)), Degree> series(read, degree);
+    series.template limit<Real>();
+    for (int n = 1; n <= depth; ++n) write(n, series.step_outward());
+  }
+
+  CURVI_INLINE void operator()(const Index& p) const {
+    const Index start = wall(p);
+    const Index step = shifted({}, axis, inward(p));
+    line<max_extrapolation_degree>(
+        [&](int n) { return shell(start + n * step); },
+        [&](int n, const Vec<Real, Dim>& x) { side(p).put(start - n * step, x); });
+  }
+};
+
+template <class Exec, int Dim, class Real>
+void run_lines(const FlatBackend<Exec>& backend, const char* label, const Box& ends,
+               const ExtrapolateLines<Dim, Real>& lines) {
+  for_each(backend, label, ends, lines);
+}
+
+/// Packs of neighbouring lines, side by side along the axis `across`, from one piece of the shell.
+template <int Degree, int Dim, class Real>
+CURVI_HOT_LOOP void extrapolate_packs(const ExtrapolateLines<Dim, Real>& __restrict lines,
+                                      const Components<const Real, Dim>& __restrict piece,
+                                      int across, const Box& ends) {
+  using Lanes = Simd<Real>;
+  const int axis = lines.axis;
+  const Box rows = ends.with(across, ends.lo[across], ends.lo[across] + 1);
+  for (std::int64_t row = 0; row < rows.size(); ++row) {
+    const Index p = rows.index(row);
+    const Span<Real>& side = lines.side(p);
+    const int inward = lines.inward(p);
+    auto from = make_vec<Dim>([&](int d) { return &piece.parts[d](lines.wall(p)); });
+    Real* to = &side(shifted(lines.wall(p), axis, -inward));
+    for (std::ptrdiff_t done = 0; done < ends.extent(across); done += Lanes::width) {
+      const int count = min(ends.extent(across) - static_cast<int>(done), int{Lanes::width});
+      lines.template line<Degree>(
+          [&](int n) {
+            return make_vec<Dim>([&](int d) {
+              const auto& stride = piece.parts[d].stride;
+              return Lanes::read(from[d] + done * stride[across] + n * (inward * stride[axis]),
+                                 stride[across], count);
+            });
+          },
+          [&](int n, const Vec<typename Lanes::Pack, Dim>& x) {
+            Real* at = to + done * side.stride[across] - (n - 1) * (inward * side.stride[axis]);
+            CURVI_UNROLL
+            for (int d = 0; d < Dim; ++d)
+              Lanes::write(at + d * side.component_stride, side.stride[across], count, x[d]);
+          });
+    }
+  }
+}
+
+template <int Dim, class Real>
+void run_lines(const HostBackend& backend, const char* label, const Box& ends,
+               const ExtrapolateLines<Dim, Real>& lines) {
+  const int axis = lines.axis;
+  // Tasks divide the slowest of the other axes.
+  const int outer = axis == 2 || Dim < 3 ? (axis == 1 ? 0 : 1) : 2;
+  const int tasks = min(ends.extent(outer), chunk_count(ends));
+  backend.run(label, tasks, 0, [&](int task, void*) {
+    const auto cut = [&](std::int64_t n) {
+      return ends.lo[outer] + static_cast<int>(ends.extent(outer) * n / tasks);
+    };
+    const Box share = ends.with(outer, cut(task), cut(task + 1));
+    const auto extrapolate_piece = [&](const Components<const Real, Dim>& piece) {
+      const Box part = share.intersection(piece.parts[0].box.with(axis, 0, 2));
+      if (part.empty()) return;
+      int across = axis == 0 ? 1 : 0;
+      if (part.extent(across) < Simd<Real>::width &&
+          part.extent(3 - axis - across) > part.extent(across))
+        across = 3 - axis - across;
+      // Up to degree 6 the table of differences fits the registers.
+      if (Dim == 3 && lines.degree <= 6)
+        return extrapolate_packs < Dim == 3
+                   ? 6
+                   : max_extrapolation_degree > (lines, piece, across, part);
+      extrapolate_packs<max_extrapolation_degree>(lines, piece, across, part);
+    };
+    extrapolate_piece(lines.shell.core);
+    for (int side = 0; side < 2 * axis; ++side)
+      if (lines.shell.sides[side].present())
+        extrapolate_piece(Components<const Real, Dim>::split(lines.shell.sides[side]));
+  });
+}
+
+template <class Backend, int Dim, class Real>
+void ShellKernels<Backend, Dim, Real>::extrapolate(const Backend& backend,
+                                                   const Shell<Dim, Real>& shell, int degree) {
+  for (int axis = 0; axis < Dim; ++axis) {
+    const Span<Real>& lower = shell.sides[2 * axis];
+    if (!lower.present()) continue;
+    const int nodes = shell.core.parts[0].box.extent(axis);
+    run_lines(backend, "curvi::halo::extrapolate", lower.box.with(axis, 0, 2),
+              ExtrapolateLines<Dim, Real>{shell, lower, shell.sides[2 * axis + 1], axis,
+                                          min(degree, nodes - 1), lower.box.extent(axis)});
+  }
+}
+
+template <class Backend, int Dim, class Real>
+void ShellKernels<Backend, Dim, Real>::extend(const Backend& backend,
+                                              const GridData<Dim, Real>& grid, const Span<Real>& to,
+                                              int degree) {
+  const Vec<Box, 6> boxes = shell_boxes("curvi::nodes_with_halo", Dim, grid.nodes, grid.halo(),
+                                        grid.nodes.lo[0] - to.box.lo[0]);
+  Shell<Dim, Real> shell{grid.coordinates, {}};
+  for (int d = 0; d < Dim; ++d) {
+    const Span<const Real>& from = grid.coordinates.parts[d];
+    FieldKernels<Backend, Real>::copy(backend, from.box.intersection(to.box), from, to.slice(d, 1));
+  }
+  for (int side = 0; side < 2 * Dim; ++side) {
+    if (boxes[side].empty()) continue;
+    shell.sides[side] = to;
+    shell.sides[side].box = boxes[side];
+  }
+  extrapolate(backend, shell, degree);
+}
+
+CURVI_INSTANTIATE_BY_DIMENSION(ShellKernels)
+
+}  // namespace curvi::detail

@@ -1,0 +1,248 @@
+// From nodes to face vectors and volumes, as a pipeline. With x at the solution points, D the
+// scheme's derivative, R its reconstruction and (a, b, c) cyclic:
+//
+//   P^a = (x cross D_a x) / 2     S^a = D_b P^c - D_c P^b     face = R_a S^a
+//   V = (sum over a of D_a (S^a . x)) / Dim
+//
+// Operators on different axes commute, so the faces of a cell sum to zero whatever x is. In 1D and
+// 2D, S^a is a cofactor of the tangents and needs no potential.
+#pragma once
+
+#include <curvi/detail/metric_data.hpp>
+#include <curvi/detail/stencil.hpp>
+
+#include "launch/pipeline.hpp"
+#include "metrics/potential.hpp"
+#include "metrics/revolution.hpp"
+
+namespace curvi::detail {
+
+/// The centring radius that goes with each unrolled radius of the derivative.
+constexpr int usual_centering_radius(int radius) { return radius == 5 ? 3 : radius; }
+
+template <int Dim, class Real, int R, int Width, int Rows>
+struct ConservativeBuffers {
+  using Tile = TileShape<Dim, Real, Width, Rows>;
+  static constexpr int r = room_for<R>;
+  static constexpr int m = room_for<usual_centering_radius(R)>;
+  static constexpr int n = Dim == 3 ? 3 : 0;  // Components of a potential.
+  static constexpr int ring = 2 * r + 1;
+  // Slots: x, then S^a and S^a . x for each axis, then the potentials. The centring comes before
+  // all but x, and borrows theirs.
+  static constexpr int s(int axis) { return Dim + axis * (Dim + 1); }
+  static constexpr int p(int axis) { return s(Dim) + 3 * axis; }
+  static constexpr int marching(int axis, int depth) { return axis == Dim - 1 ? depth : 1; }
+  static constexpr int used(int axis, int count) { return axis < Dim ? count : 0; }
+
+  using X = Buffer<NoBuffer<Tile>, 0, Dim, ring, r, r>;
+  using P0 = Buffer<X, p(0), n, ring, 0, r>;
+  using P1 = Buffer<P0, p(1), n, ring, r, 0>;
+  using P2 = Buffer<P1, p(2), n, 1, r, r>;
+  using S0 = Buffer<P2, s(0), Dim + 1, 1, r, 0>;
+  using S1 = Buffer<S0, s(1), used(1, Dim + 1), marching(1, ring), 0, r>;
+  using S2 = Buffer<S1, s(2), used(2, Dim + 1), ring, 0, 0>;
+  using Nodes = Buffer<S2, s(0), Dim, 1, r + m, r + m>;
+  using Centred0 = Buffer<Nodes, s(1), used(1, Dim), marching(1, 2 * m), r, r + m>;
+  using Centred1 = Buffer<Centred0, s(2), used(2, Dim), 2 * m, r, r>;
+  using Last = Centred1;
+};
+
+/// The most rows with which the buffers fit the cache budget.
+template <int Dim, class Real, int R, int Width>
+constexpr int conservative_rows() {
+  constexpr int one = ConservativeBuffers<Dim, Real, R, Width, 1>::Last::end;
+  constexpr int each = ConservativeBuffers<Dim, Real, R, Width, 2>::Last::end - one;
+  constexpr int budget = CURVI_TILE_BYTES / static_cast<int>(sizeof(Real));
+  return max(8, 1 + (budget - one) / max(each, 1));
+}
+
+template <int Dim, int R>
+inline constexpr int conservative_width = Dim < 3 ? 512 : (room_for<R> > 3 ? 32 : 48);
+
+template <int Dim, class Real, int R>
+struct ConservativeProgram {
+  static constexpr int width = conservative_width<Dim, R>;
+  using B = ConservativeBuffers<Dim, Real, R, width, conservative_rows<Dim, Real, R, width>()>;
+  using Tile = typename B::Tile;
+  using Last = typename B::Last;
+  using X = typename B::X;
+  template <int A, class B0, class B1, class B2>
+  using Pick = std::conditional_t<A == 0, B0, std::conditional_t<A == 1, B1, B2>>;
+  template <int A>
+  using P = Pick<A, typename B::P0, typename B::P1, typename B::P2>;
+  template <int A>
+  using S = Pick<A, typename B::S0, typename B::S1, typename B::S2>;
+  /// The nodes after A axes have been centred.
+  template <int A>
+  using Partly =
+      std::conditional_t<A == Dim, X,
+                         Pick<A, typename B::Nodes, typename B::Centred0, typename B::Centred1>>;
+
+  static constexpr int slots = metric_slots<Dim>;
+  static constexpr int unrolled_m = usual_centering_radius(R);
+  static constexpr int last_axis = Dim - 1;
+
+  Box box;
+  int reach;
+  const Shell<Dim, Real>* nodes;  ///< For the schedule, on the host.
+  Vec<Real, Dim> origin;
+  Weights<Real> derivative;
+  Weights<Real> reconstruction;
+  Weights<Real> midpoint;  ///< Of radius 0 for node centring.
+  Real sign;
+  PotentialForm<Real> potential;
+  bool conservative;  ///< If not, only with R = 0.
+  Revolution<Real> revolution;
+  Span<Real> volume;
+  Vec<Span<Real>, Dim> faces;
+  Vec<Span<Real>, Dim> point_vectors;
+  Span<Real> points;
+
+  // Axis 0 reads a wider buffer than it writes.
+  template <int A>
+  struct Centre : StageTag<A == 0 ? StageKind::repitch : StageKind::inner> {};
+  template <int A>
+  struct Potential : StageTag<StageKind::inner> {};
+  template <int A>
+  struct Normal : StageTag<StageKind::inner> {};
+  template <int A>
+  struct Face : StageTag<StageKind::output> {};
+  struct Cell : StageTag<StageKind::output> {};  ///< The volume and the lower faces.
+
+  template <int A, class At>
+  CURVI_INLINE void operator()(Centre<A> /*stage*/, const At& at) const {
+    at.put(Partly<A + 1>{},
+           to_face<unrolled_m>(midpoint, [&](int m) { return at.get(Partly<A>{}, A, m + 1); }));
+  }
+
+  template <int A, class At>
+  CURVI_INLINE void operator()(Potential<A> /*stage*/, const At& at) const {
+    at.put(P<A>{}, potential(at.get(X{}), d(at, X{}, A)));
+  }
+
+  template <int A, class At>
+  CURVI_INLINE void operator()(Normal<A> /*stage*/, const At& at) const {
+    const auto x = at.get(X{});
+    auto s = normal<A>(at);
+    const auto moment = dot(s, x);
+    if (Dim < 3 && revolution.on()) s = weight(x) * s;
+    at.put(S<A>{}, make_vec<Dim + 1>([&](int c) { return c < Dim ? s[c % Dim] : moment; }));
+  }
+
+  template <int A, class At>
+  CURVI_INLINE void operator()(Face<A> /*stage*/, const At& at) const {
+    at.emit(faces[A], A * Dim, make_vec<Dim>([&](int c) {
+              return to_face<R>(reconstruction, [&](int m) { return at.get(S<A>{}, A, m, c); });
+            }));
+  }
+
+  template <class At>
+  CURVI_INLINE void operator()(Cell /*stage*/, const At& at) const {
+    (*this)(Face<0>{}, at);
+    if constexpr (Dim > 1) (*this)(Face<1>{}, at);
+    if constexpr (Dim > 2) (*this)(Face<2>{}, at);
+    const auto term = [&](auto buffer, int axis) {
+      return differentiate<R>(derivative, [&](int m) { return at.get(buffer, axis, m, Dim); });
+    };
+    auto sum = term(S<0>{}, 0);
+    if constexpr (Dim > 1) sum = sum + term(S<1>{}, 1);
+    if constexpr (Dim > 2) sum = sum + term(S<2>{}, 2);
+    auto v = (Real(1) / Dim) * sum;
+    if constexpr (R == 0 && Dim == 3)
+      if (!conservative) v = dot(cofactor<0>(at), d(at, X{}, 0));
+    if (Dim < 3 && revolution.on()) v = weight(at.get(X{})) * v;
+    at.emit(volume, Dim * Dim, Vec<decltype(v), 1>{{v}});
+  }
+
+  /// How far the outputs trail the newest plane of nodes.
+  int lag() const { return midpoint.radius + derivative.radius; }
+
+  template <int A, class F>
+  void outputs(Face<A> /*stage*/, int /*variable*/, const F& f) const {
+    f(faces[A], A * Dim);
+  }
+  template <class F>
+  void outputs(Cell /*stage*/, int /*variable*/, const F& f) const {
+    for (int a = 0; a < Dim; ++a) f(faces[a], a * Dim);
+    f(volume, Dim * Dim);
+  }
+
+  template <class F>
+  void inputs(const F& f) const {
+    nodes->for_pieces([&](const Span<const Real>& piece, int) { f(piece, uncentred(0)); });
+  }
+
+  template <class Run>
+  void schedule(Run& run) const {
+    schedule(run, Indices<Dim>{});
+  }
+
+ private:
+  /// The reach of the coordinates, when the axes from `axis` on are still to be centred.
+  Reach uncentred(int axis) const {
+    Reach nodal = Reach::around(on_all_axes<Dim>(derivative.radius));
+    for (int a = axis; a < Dim && midpoint.radius > 0; ++a) {
+      nodal.below[a] += midpoint.radius - 1;
+      nodal.above[a] += midpoint.radius;
+    }
+    return nodal;
+  }
+
+  template <class Run, int... A>
+  void schedule(Run& run, std::integer_sequence<int, A...> /*axes*/) const {
+    const int r = derivative.radius;
+    const int m = midpoint.radius;
+    const Index deep = on_all_axes<Dim>(r);
+    if (m == 0) {
+      run.load("curvi::metrics::load", X{}, *nodes, origin, Reach::around(deep), 0);
+    } else {
+      run.load("curvi::metrics::load", Partly<0>{}, *nodes, origin, uncentred(0), 0);
+      (run("curvi::metrics::centre", stage<Centre<A>>(uncentred(A + 1), A == last_axis ? m : 0)),
+       ...);
+    }
+    // What is differentiated along the march is made as early as it can be; the rest as late.
+    const int early = m;
+    const int late = m + r;
+    if constexpr (Dim == 3)
+      run("curvi::metrics::potentials",
+          stage<Potential<A>>(Reach::around(shifted(deep, A, -r)), A == last_axis ? late : early,
+                              conservative)...);
+    run("curvi::metrics::normals", keep(X{}, points, Reach::around(deep), early),
+        stage<Normal<A>>(Reach::along(A, r), A == last_axis ? early : late)...,
+        keep(S<A>{}, point_vectors[A], Reach::along(A, r), A == last_axis ? early : late)...);
+    run("curvi::metrics::faces_and_volume", stage<Face<A>>(Reach::last_faces(A), late)...,
+        stage<Cell>({}, late));
+  }
+
+  template <class At, class Buf>
+  CURVI_INLINE auto d(const At& at, Buf buffer, int axis) const {
+    return differentiate<R>(derivative, [&](int m) { return at.get(buffer, axis, m); });
+  }
+
+  template <int A, class At>
+  CURVI_INLINE Vec<typename At::Value, Dim> normal(const At& at) const {
+    if constexpr (Dim == 3) {
+      constexpr int b = (A + 1) % 3;
+      constexpr int c = (A + 2) % 3;
+      if constexpr (R == 0)
+        if (!conservative) return cofactor<A>(at);
+      return d(at, P<c>{}, b) - d(at, P<b>{}, c);
+    } else {
+      return cofactor<A>(at);
+    }
+  }
+
+  template <int A, class At>
+  CURVI_INLINE Vec<typename At::Value, Dim> cofactor(const At& at) const {
+    using Vector = Vec<typename At::Value, Dim>;
+    return sign *
+           cofactors(make_vec<Dim>([&](int a) { return a == A ? Vector{} : d(at, X{}, a); }), A);
+  }
+
+  template <class T>
+  CURVI_INLINE T weight(const Vec<T, Dim>& x) const {
+    return revolution.weight(revolution.radius(x) + revolution.radius(origin));
+  }
+};
+
+}  // namespace curvi::detail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <curvi/scheme.hpp>
+
+namespace curvi {
+
+/// How face vectors are formed in 3D. In 1D and 2D the three are the same.
+enum class Form {
+  symmetric,        ///< Conservative, and the same whichever way the axes are labelled.
+  thomas_lombard,   ///< Conservative.
+  nonconservative,  ///< Cross products of tangents. It breaks the GCL, and serves as a control.
+};
+
+/// What a 1D or 2D grid stands for. Volumes and areas are those of the full revolution.
+enum class Symmetry {
+  planar,
+  cylindrical,  ///< 1D: x is the radius; volumes are per unit length.
+  spherical,    ///< 1D: x is the radius.
+  about_x,      ///< 2D: revolved about the x axis; y is the radius.
+  about_y,      ///< 2D: revolved about the y axis; x is the radius.
+};
+
+/// What metrics keep. Combine with |. Volumes and face vectors are always kept.
+enum class Store : unsigned {
+  faces = 0,          ///< Nothing more: 80 bytes a 3D cell in double precision.
+  point_vectors = 1,  ///< S at the points, for the divergence of point fluxes.
+  points = 2,         ///< The coordinates of the solution points.
+  motion = 3,         ///< Both of those, which is what Motion needs.
+  point_frames = 6,   ///< A Frame at each point.
+  face_frames = 10,   ///< A Frame at each face.
+  diffusion = 23,     ///< Point vectors and frames, a radius into the halo, and a workspace.
+  all = 31,
+};
+
+KOKKOS_INLINE_FUNCTION constexpr Store operator|(Store a, Store b) {
+  return static_cast<Store>(static_cast<unsigned>(a) | static_cast<unsigned>(b));
+}
+
+KOKKOS_INLINE_FUNCTION constexpr bool includes(Store set, Store wanted) {
+  return (set | wanted) == set;
+}
+
+struct MetricOptions {
+  Centering centering = Centering::cell;
+  Store store = Store::point_vectors;
+  Form form = Form::symmetric;
+  Symmetry symmetry = Symmetry::planar;
+  int halo = 0;  ///< Everything that is stored also covers this many points beyond each side.
+
+  // For chaining: MetricOptions().with(Centering::node).with(Store::all).with_halo(2).
+  constexpr MetricOptions with(Centering value) const {
+    return {value, store, form, symmetry, halo};
+  }
+  constexpr MetricOptions with(Store value) const {
+    return {centering, value, form, symmetry, halo};
+  }
+  constexpr MetricOptions with(Form value) const {
+    return {centering, store, value, symmetry, halo};
+  }
+  constexpr MetricOptions with(Symmetry value) const {
+    return {centering, store, form, value, halo};
+  }
+  constexpr MetricOptions with_halo(int depth) const {
+    return {centering, store, form, symmetry, depth};
+  }
+};
+
+}  // namespace curvi

@@ -1,0 +1,292 @@
+#pragma once
+
+#include <curvi/detail/metric_data.hpp>
+#include <curvi/detail/workspace.hpp>
+
+namespace curvi {
+
+/// Volumes, face vectors and, on request, more. Capture it by value in a kernel; copies share the
+/// data. Volumes are positive and face vectors point toward growing index, in a block of either
+/// handedness.
+template <int Dim, class Real = double, class Memory = DefaultMemory>
+class Metrics {
+ public:
+  static constexpr int dimension = Dim;
+  using value_type = Real;
+  using memory_space = Memory;
+  using Vector = Vec<Real, Dim>;
+  using FieldType = Field<Dim, Real, Memory>;
+
+  Metrics() = default;
+
+  template <class Exec>
+  Metrics(const Exec& exec, const Grid<Dim, Real, Memory>& grid, const Scheme& scheme = central6,
+          const MetricOptions& options = {}) {
+    const char* function = "curvi::Metrics";
+    const detail::Region region("curvi::metrics::create");
+    const auto& nodes = detail::checked_grid<Exec>(function, grid);
+    detail::check_options(function, Dim, scheme, options);
+    if (options.symmetry != Symmetry::planar)
+      Kernels<Exec>::check_radii(detail::Backend<Exec>(exec), function, nodes, options.symmetry);
+    data_.scheme = scheme;
+    data_.options = options;
+    if (stores(Store::diffusion)) data_.options.halo = detail::max(options.halo, scheme.radius());
+    data_.interior = options.centering == Centering::cell ? grid.cells() : grid.nodes();
+    given_halo_ = grid.halo();
+    allocate_results(exec);
+    allocate_scratch(exec, function, grid.nodes());
+    update(exec, grid);
+  }
+
+  /// Recomputes everything from a grid of the same shape, or from the same grid after its nodes
+  /// have moved. Allocates nothing, and does not wait for `exec`.
+  template <class Exec>
+  void update(const Exec& exec, const Grid<Dim, Real, Memory>& grid) {
+    const char* function = "curvi::Metrics::update";
+    const detail::Region region("curvi::metrics::update");
+    const auto& nodes = detail::checked_grid<Exec>(function, grid);
+    if (!volume_.allocated()) detail::fail(function, "the metrics are empty");
+    detail::require_interior({function, "the grid's box of solution points", Dim},
+                             centering() == Centering::cell ? grid.cells() : grid.nodes(),
+                             interior());
+    if (grid.halo() != given_halo_)
+      detail::fail(function, "the grid's halo depths are ", detail::index_text(grid.halo(), Dim),
+                   ", but these metrics were made for ", detail::index_text(given_halo_, Dim));
+    // Copies of these metrics share the stored points, so the origin that those count from stays.
+    if (!state_().filled || !stores(Store::points)) data_.origin = nodes.origin;
+    if (state_().filled && data_.sign != nodes.sign())
+      detail::fail(function, "the grid's handedness has changed");
+    data_.sign = nodes.sign();
+    forget_checks();
+    detail::MetricScratch<Dim, Real> scratch{{}, span_of(workspace_)};
+    for (int side = 0; side < 2 * Dim; ++side) scratch.sides[side] = span_of(sides_[side]);
+    Kernels<Exec>::update(detail::Backend<Exec>(exec), nodes, data_, scratch);
+  }
+
+  const Scheme& scheme() const { return data_.scheme; }
+  const MetricOptions& options() const { return data_.options; }
+  KOKKOS_INLINE_FUNCTION Centering centering() const { return data_.options.centering; }
+  KOKKOS_INLINE_FUNCTION bool stores(Store what) const {
+    return includes(data_.options.store, what);
+  }
+  /// The indices of the solution points, without the halo.
+  KOKKOS_INLINE_FUNCTION const Box& interior() const { return data_.interior; }
+
+  CURVI_INLINE Real volume(const Index& p) const { return data_.volume(p); }
+  CURVI_INLINE Real volume(int i, int j = 0, int k = 0) const { return volume({{i, j, k}}); }
+
+  /// Area times normal of the point's lower face across `axis`.
+  CURVI_INLINE Vector face(int axis, const Index& p) const { return data_.face_at(axis, p); }
+  CURVI_INLINE Vector face(int axis, int i, int j = 0, int k = 0) const {
+    return face(axis, {{i, j, k}});
+  }
+
+  /// S = |J| grad xi at the point. Needs Store::point_vectors. With fv2, the mean of two faces.
+  CURVI_INLINE Vector point_vector(int axis, const Index& p) const {
+    need(Store::point_vectors);
+    return data_.point_vector_at(axis, p);
+  }
+  CURVI_INLINE Vector point_vector(int axis, int i, int j = 0, int k = 0) const {
+    return point_vector(axis, {{i, j, k}});
+  }
+
+  /// The coordinates of a solution point, up to a radius beyond the halo. Needs Store::points.
+  CURVI_INLINE Vector point(const Index& p) const {
+    need(Store::points);
+    return data_.point_at(p);
+  }
+  CURVI_INLINE Vector point(int i, int j = 0, int k = 0) const { return point({{i, j, k}}); }
+
+  /// Needs Store::point_frames.
+  CURVI_INLINE Frame<Dim, Real> at_point(const Index& p) const {
+    need(Store::point_frames);
+    return {point(p), detail::get_tangents<Dim>(data_.tangents, p)};
+  }
+  CURVI_INLINE Frame<Dim, Real> at_point(int i, int j = 0, int k = 0) const {
+    return at_point({{i, j, k}});
+  }
+
+  /// At the point's lower face across `axis`. Needs Store::face_frames.
+  CURVI_INLINE Frame<Dim, Real> at_face(int axis, const Index& p) const {
+    need(Store::face_frames);
+    const auto& frames = data_.face_frames[axis];
+    return {frames.template get<Dim>(p, Dim * Dim) + data_.origin,
+            detail::get_tangents<Dim>(frames, p)};
+  }
+  CURVI_INLINE Frame<Dim, Real> at_face(int axis, int i, int j = 0, int k = 0) const {
+    return at_face(axis, {{i, j, k}});
+  }
+
+  /// The fields themselves.
+  const FieldType& volumes() const { return volume_; }
+  const FieldType& faces(int axis) const {
+    detail::require_axis("curvi::Metrics::faces", axis, Dim);
+    return faces_[axis];
+  }
+
+  /// A zeroed field on the solution points, or on their faces across an axis.
+  template <class Exec>
+  FieldType make_field(const Exec& exec, const std::string& label, int components = 1,
+                       int halo = 0) const {
+    return FieldType(exec, label, interior(), components, halo);
+  }
+  template <class Exec>
+  FieldType make_face_field(const Exec& exec, const std::string& label, int axis,
+                            int components = 1) const {
+    detail::require_axis("curvi::Metrics::make_face_field", axis, Dim);
+    return FieldType(exec, label, interior().faces(axis), components);
+  }
+
+  /// Interior points where the scheme gives no positive volume, as a wide stencil can on a rough
+  /// but valid grid. The first call after an update waits for `exec`.
+  template <class Exec>
+  Count nonpositive_volumes(const Exec& exec) const {
+    Count& known = checked_state().volumes;
+    if (known.count < 0)
+      known = Kernels<Exec>::nonpositive_volumes(detail::Backend<Exec>(exec), data_);
+    return known;
+  }
+
+  /// The same for the Jacobian, taken with the block's handedness. Needs Store::point_frames.
+  template <class Exec>
+  Count nonpositive_jacobians(const Exec& exec) const {
+    detail::require_stored("curvi::Metrics::nonpositive_jacobians", options().store,
+                           Store::point_frames);
+    Count& known = checked_state().jacobians;
+    if (known.count < 0)
+      known = Kernels<Exec>::nonpositive_jacobians(detail::Backend<Exec>(exec), data_);
+    return known;
+  }
+
+ private:
+  friend struct detail::Inside;
+
+  template <class Exec>
+  using Kernels = detail::MetricKernels<detail::Backend<Exec>, Dim, Real>;
+
+  struct State {
+    bool filled;
+    Count volumes;  ///< A count of -1 has not been taken since the last update.
+    Count jacobians;
+  };
+
+  static const detail::Span<Real>& span_of(const FieldType& field) {
+    return detail::span_of(field);
+  }
+
+  CURVI_INLINE void need(Store what) const {
+    if (!stores(what))
+      Kokkos::abort("curvi::Metrics: that was not stored; see MetricOptions::store");
+  }
+
+  void forget_checks() const { state_() = {true, {-1, {}}, {-1, {}}}; }
+
+  State& checked_state() const {
+    if (!volume_.allocated()) detail::fail("curvi::Metrics", "the metrics are empty");
+    return state_();
+  }
+
+  template <class Exec>
+  void allocate_results(const Exec& exec) {
+    const Index halo = on_all_axes<Dim>(options().halo);
+    const int radius = scheme().radius();
+    int count = 0;
+    const auto keep = [&](const char* label, const Box& box, int components, const Index& depth) {
+      const FieldType field(exec, label, box, components, depth);
+      others_[count++] = detail::Inside::storage(field);
+      return span_of(field);
+    };
+    volume_ = FieldType(exec, "curvi::metrics::volume", interior(), 1, halo);
+    data_.volume = span_of(volume_);
+    for (int a = 0; a < Dim; ++a) {
+      faces_[a] = FieldType(exec, "curvi::metrics::faces", interior().faces(a), Dim, halo);
+      data_.faces[a] = span_of(faces_[a]);
+      if (stores(Store::point_vectors) && !scheme().finite_volume())
+        data_.point_vectors[a] =
+            keep("curvi::metrics::point_vectors", interior(), Dim, shifted(halo, a, radius));
+      if (stores(Store::face_frames))
+        data_.face_frames[a] =
+            keep("curvi::metrics::face_frames", interior().faces(a), Dim * Dim + Dim, halo);
+    }
+    if (stores(Store::points))
+      data_.points =
+          keep("curvi::metrics::points", interior(), Dim, halo + on_all_axes<Dim>(radius));
+    if (stores(Store::point_frames))
+      data_.tangents = keep("curvi::metrics::tangents", interior(), Dim * Dim, halo);
+    if (stores(Store::diffusion))
+      data_.gradient = keep("curvi::metrics::gradient", interior(), Dim, on_all_axes<Dim>(radius));
+    state_ = Kokkos::View<State, Kokkos::HostSpace>(
+        Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string("curvi::metrics::state")));
+    state_() = State{};
+  }
+
+  template <class Exec>
+  void allocate_scratch(const Exec& exec, const char* function, const Box& nodes) {
+    const int halo = options().halo;
+    const int depth = scheme().finite_volume() ? halo + (stores(Store::points) ? 1 : 0)
+                                               : scheme().node_halo(centering(), halo);
+    const Vec<Box, 6> boxes = detail::shell_boxes(function, Dim, nodes, given_halo_, depth);
+    if (scheme().finite_volume()) {
+      if (depth > 0) nodes_ = FieldType(exec, "curvi::metrics::nodes", nodes, Dim, depth);
+      data_.nodes = span_of(nodes_);
+      return;
+    }
+    for (int side = 0; side < 2 * Dim; ++side)
+      if (!boxes[side].empty())
+        sides_[side] = FieldType(exec, "curvi::metrics::halo_nodes", boxes[side], Dim);
+    workspace_ =
+        detail::make_workspace<Dim, Real, Memory>(exec, "curvi::metrics::workspace", data_.box(),
+                                                  depth - halo + 1, detail::metric_slots<Dim>);
+  }
+
+  detail::MetricData<Dim, Real> data_;
+  Index given_halo_{};
+  FieldType volume_;
+  Vec<FieldType, Dim> faces_;
+  Vec<Kokkos::View<Real*, Memory>, 2 * Dim + 3> others_;
+  Vec<FieldType, 2 * Dim> sides_;
+  FieldType nodes_;
+  FieldType workspace_;
+  Kokkos::View<State, Kokkos::HostSpace> state_;
+};
+
+/// Metrics whose face vectors close every cell to round-off, on any grid.
+template <class Exec, int Dim, class Real, class Memory>
+Metrics<Dim, Real, Memory> conservative_metrics(const Exec& exec,
+                                                const Grid<Dim, Real, Memory>& grid,
+                                                const Scheme& scheme = central6,
+                                                const MetricOptions& options = {}) {
+  if (options.form == Form::nonconservative)
+    detail::fail("curvi::conservative_metrics",
+                 "Form::nonconservative is not conservative; construct curvi::Metrics with it");
+  return {exec, grid, scheme, options};
+}
+
+namespace detail {
+
+template <class Exec, int Dim, class Real, class Memory>
+const MetricData<Dim, Real>& checked_metrics(const char* function,
+                                             const Metrics<Dim, Real, Memory>& metrics,
+                                             Store needs = Store::faces) {
+  static_assert(can_access<Exec, Memory>, "the execution space cannot reach the metrics' memory");
+  if (metrics.interior().empty()) fail(function, "the metrics are empty");
+  require_stored(function, metrics.options().store, needs);
+  return Inside::data(metrics);
+}
+
+template <class Exec, int Dim, class Real, class Memory>
+void require_positive_volumes(const Exec& exec, const char* function,
+                              const Metrics<Dim, Real, Memory>& metrics) {
+  const Count bad = metrics.nonpositive_volumes(exec);
+  if (bad.count > 0) refuse_division(function, "volume", bad, Dim, metrics.scheme());
+}
+
+template <class Exec, int Dim, class Real, class Memory>
+void require_positive_jacobians(const Exec& exec, const char* function,
+                                const Metrics<Dim, Real, Memory>& metrics) {
+  const Count bad = metrics.nonpositive_jacobians(exec);
+  if (bad.count > 0) refuse_division(function, "Jacobian", bad, Dim, metrics.scheme());
+}
+
+}  // namespace detail
+}  // namespace curvi

@@ -1,0 +1,62 @@
+// Checks of metric options, and their messages.
+#include <curvi/detail/metric_data.hpp>
+#include <curvi/detail/orthogonal_data.hpp>
+#include <curvi/motion.hpp>
+
+#include <array>
+#include <utility>
+
+namespace curvi::detail {
+
+void check_options(const char* function, int dimension, const Scheme& scheme,
+                   const MetricOptions& options) {
+  constexpr int deepest = 1024;
+  if (options.halo < 0 || options.halo > deepest)
+    fail(function, "the halo depth is ", options.halo, ", but must be 0 to ", deepest);
+  if (scheme.finite_volume() && options.centering == Centering::node)
+    fail(function, "fv2 is made of exact cells, so it has no node centring; use central2");
+  if (scheme.finite_volume() && options.form != Form::symmetric)
+    fail(function, "fv2 is made of exact cells, so it has no other form; use central2");
+  const Symmetry symmetry = options.symmetry;
+  if ((symmetry == Symmetry::cylindrical || symmetry == Symmetry::spherical) && dimension != 1)
+    fail(function, "cylindrical and spherical symmetry need a 1D grid, not a ", dimension, "D one");
+  if ((symmetry == Symmetry::about_x || symmetry == Symmetry::about_y) && dimension != 2)
+    fail(function, "an axis of revolution needs a 2D grid, not a ", dimension, "D one");
+}
+
+void check_movable(const char* function, const MetricOptions& options) {
+  if (options.symmetry != Symmetry::planar)
+    fail(function, "a body of revolution has no swept volumes");
+  if (options.form == Form::nonconservative)
+    fail(function, "swept volumes need conservative metrics");
+}
+
+double missing_angles(Coordinates coordinates, int dimension) {
+  if (coordinates == Coordinates::axisymmetric && dimension != 2)
+    fail("curvi::OrthogonalMetrics", "axisymmetric coordinates need 2 axes, not ", dimension);
+  if (coordinates == Coordinates::axisymmetric) return 2 * pi;
+  if (coordinates == Coordinates::cylindrical && dimension == 1) return 2 * pi;
+  if (coordinates == Coordinates::spherical && dimension < 3) return 4 * pi / dimension;
+  return 1;
+}
+
+void require_stored(const char* function, Store has, Store wanted) {
+  const std::array<std::pair<Store, const char*>, 5> names{{{Store::diffusion, "diffusion"},
+                                                            {Store::point_frames, "point_frames"},
+                                                            {Store::face_frames, "face_frames"},
+                                                            {Store::point_vectors, "point_vectors"},
+                                                            {Store::points, "points"}}};
+  for (const auto& [what, name] : names)
+    if (includes(wanted, what) && !includes(has, what))
+      fail(function, "the metrics must be made with Store::", name, " in MetricOptions::store");
+}
+
+void refuse_division(const char* function, const char* what, const Count& bad, int dimension,
+                     const Scheme& scheme) {
+  fail(function, "the ", what, " from ", scheme.name(), " is not positive at ", bad.count,
+       " points, first at ", index_text(bad.first, dimension),
+       ". Check the grid for folds with curvi::validity",
+       scheme.finite_volume() ? "" : "; if it has none, it is too rough for this scheme: use fv2");
+}
+
+}  // namespace curvi::detail

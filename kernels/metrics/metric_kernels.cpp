@@ -1,0 +1,152 @@
+// Runs the metric pipelines.
+#include <curvi/detail/metric_data.hpp>
+
+#include "launch/instantiate.hpp"
+#include "launch/slabs.hpp"
+#include "launch/tiles.hpp"
+#include "metrics/conservative_program.hpp"
+#include "metrics/exact_program.hpp"
+#include "metrics/frames.hpp"
+
+namespace curvi::detail {
+
+/// Gives a program the box and the outputs, with the axes in `order`.
+template <class Program, int Dim, class Real>
+void aim(Program& program, const MetricData<Dim, Real>& metrics, const Index& order) {
+  program.box = permuted(metrics.box(), order);
+  program.origin = metrics.origin;
+  program.sign = metrics.sign * static_cast<Real>(parity(order));
+  program.revolution = {metrics.options.symmetry};
+  program.volume = metrics.volume.permuted(order);
+  program.points = metrics.points.permuted(order);
+  for (int a = 0; a < Dim; ++a) program.faces[a] = metrics.faces[order[a]].permuted(order);
+}
+
+template <class Backend, int Dim, class Real>
+void run_exact(const Backend& backend, const GridData<Dim, Real>& grid,
+               const MetricData<Dim, Real>& metrics) {
+  auto nodes = grid.coordinates;
+  if (metrics.nodes.present()) {
+    ShellKernels<Backend, Dim, Real>::extend(backend, grid, metrics.nodes,
+                                             metrics.scheme.extrapolation_degree());
+    nodes = Components<const Real, Dim>::split(metrics.nodes);
+  }
+  const Index order = axis_order<Backend, Dim>(metrics.box());
+  ExactProgram<Dim, Real> program{};
+  aim(program, metrics, order);
+  for (int d = 0; d < Dim; ++d) program.nodes.parts[d] = nodes.parts[d].permuted(order);
+  run_pipeline(backend, "curvi::metrics::exact_cells", program, {});
+}
+
+template <class Backend, int Dim, class Real>
+void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
+                      const MetricData<Dim, Real>& metrics,
+                      const MetricScratch<Dim, Real>& scratch) {
+  const Scheme& scheme = metrics.scheme;
+  const Shell<Dim, Real> shell{grid.coordinates, scratch.sides};
+  ShellKernels<Backend, Dim, Real>::extrapolate(backend, shell, scheme.extrapolation_degree());
+
+  const Index order = axis_order<Backend, Dim>(metrics.box());
+  const Shell<Dim, Real> nodes = shell.permuted(order);
+  const int m = metrics.options.centering == Centering::cell ? scheme.centering_radius() : 0;
+  const bool conservative = metrics.options.form != Form::nonconservative;
+  const bool unrolled = conservative && (m == 0 || m == usual_centering_radius(scheme.radius()));
+  with_radius<Dim>(unrolled ? scheme.radius() : 0, [&](auto radius) {
+    ConservativeProgram<Dim, Real, decltype(radius)::value> program{};
+    aim(program, metrics, order);
+    program.reach = scheme.radius() + max(m, 1);
+    program.nodes = &nodes;
+    program.derivative = derivative_weights(scheme).template as<Real>();
+    program.reconstruction = reconstruction_weights(scheme).template as<Real>();
+    program.midpoint = midpoint_weights(m).template as<Real>();
+    program.potential = PotentialForm<Real>::of(metrics.options.form, program.sign);
+    program.conservative = conservative;
+    for (int a = 0; a < Dim; ++a)
+      program.point_vectors[a] = metrics.point_vectors[order[a]].permuted(order);
+    run_pipeline(backend, "curvi::metrics::conservative", program, scratch.workspace);
+  });
+}
+
+template <class Backend, int Dim, class Real>
+void MetricKernels<Backend, Dim, Real>::update(const Backend& backend,
+                                               const GridData<Dim, Real>& grid,
+                                               const MetricData<Dim, Real>& metrics,
+                                               const MetricScratch<Dim, Real>& scratch) {
+  if (metrics.scheme.finite_volume()) {
+    run_exact(backend, grid, metrics);
+  } else {
+    run_conservative(backend, grid, metrics, scratch);
+  }
+  if (!metrics.points.present()) return;
+  const IndexGradient<Dim, Real> gradient(metrics.scheme);
+  const auto points = Components<Real, Dim>::split(metrics.points);
+  for (int axis = -1; axis < Dim; ++axis) {
+    const Span<Real>& frames = axis < 0 ? metrics.tangents : metrics.face_frames[axis];
+    if (frames.present())
+      for_each(backend, "curvi::metrics::frames", frames.box,
+               StoreFrames<Dim, Real>{gradient, points, frames, axis});
+  }
+}
+
+/// Of the volumes, or with Dim * Dim components, of the Jacobians.
+template <int Dim, class Real>
+struct CountNonpositive {
+  Span<Real> field;
+  Box box;
+  Real sign;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& result) const {
+    const Real value = field.components == 1 ? field(p) : determinant(get_tangents<Dim>(field, p));
+    if (!(sign * value > 0)) result.note(0, box, p);
+  }
+};
+
+template <class Backend, int Dim, class Real>
+Count MetricKernels<Backend, Dim, Real>::nonpositive_volumes(const Backend& backend,
+                                                             const MetricData<Dim, Real>& metrics) {
+  const Box& box = metrics.interior;
+  return reduce<Tally<1, 1>>(backend, "curvi::metrics::nonpositive", box,
+                             CountNonpositive<Dim, Real>{metrics.volume, box, 1})
+      .noted(0, box);
+}
+
+template <class Backend, int Dim, class Real>
+Count MetricKernels<Backend, Dim, Real>::nonpositive_jacobians(
+    const Backend& backend, const MetricData<Dim, Real>& metrics) {
+  const Box& box = metrics.interior;
+  return reduce<Tally<1, 1>>(backend, "curvi::metrics::nonpositive", box,
+                             CountNonpositive<Dim, Real>{metrics.tangents, box, metrics.sign})
+      .noted(0, box);
+}
+
+/// A node may miss the axis by round-off: by a millionth of the edges that meet there.
+template <int Dim, class Real>
+struct CountNegativeRadii {
+  GridData<Dim, Real> grid;
+  Revolution<Real> revolution;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& result) const {
+    const Vec<Real, Dim> x = grid.coordinates(p);
+    Real edges = 0;
+    for (int a = 0; a < Dim; ++a)
+      edges += norm(grid.coordinates(shifted(p, a, p[a] > grid.nodes.lo[a] ? -1 : 1)) - x);
+    if (revolution.radius(x) < Real(-1e-6) * edges) result.note(0, grid.nodes, p);
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void MetricKernels<Backend, Dim, Real>::check_radii(const Backend& backend, const char* function,
+                                                    const GridData<Dim, Real>& grid,
+                                                    Symmetry symmetry) {
+  const Revolution<Real> revolution{symmetry};
+  const Count bad = reduce<Tally<1, 1>>(backend, "curvi::metrics::radii", grid.nodes,
+                                        CountNegativeRadii<Dim, Real>{grid, revolution})
+                        .noted(0, grid.nodes);
+  if (bad.count > 0)
+    fail(function, "the radius ", revolution.radial() == 1 ? "y" : "x", " is negative at ",
+         bad.count, " nodes, first at ", index_text(bad.first, Dim));
+}
+
+CURVI_INSTANTIATE_BY_DIMENSION(MetricKernels)
+
+}  // namespace curvi::detail

@@ -1,0 +1,177 @@
+// What a moving grid adds to its metrics.
+#pragma once
+
+#include <curvi/divergence.hpp>
+
+namespace curvi {
+namespace detail {
+
+template <int Dim, class Real>
+struct MotionData {
+  Vec<Span<Real>, Dim> faces;   ///< Swept volumes.
+  Vec<Span<Real>, Dim> points;  ///< The same at points, a radius deeper along their axis; not fv2.
+  Span<Real> potentials;        ///< A workspace.
+};
+
+template <class Backend, int Dim, class Real>
+struct MotionKernels {
+  /// Between two sets of metrics or, with a velocity, in unit time from `before`.
+  static void sweep(const Backend& backend, const MetricData<Dim, Real>& before,
+                    const MetricData<Dim, Real>& after, const Components<const Real, Dim>& velocity,
+                    const MotionData<Dim, Real>& motion);
+};
+
+void check_movable(const char* function, const MetricOptions& options);
+
+}  // namespace detail
+
+/// The volumes that faces sweep. Their sum over a cell is its change of volume to round-off, with
+/// every scheme. Capture it by value in a kernel; copies share the data.
+template <int Dim, class Real = double, class Memory = DefaultMemory>
+class Motion {
+ public:
+  using MetricsType = Metrics<Dim, Real, Memory>;
+  using FieldType = Field<Dim, Real, Memory>;
+
+  Motion() = default;
+
+  /// A grid at rest. The metrics need Store::motion.
+  template <class Exec>
+  Motion(const Exec& exec, const MetricsType& metrics)
+      : scheme_(metrics.scheme()), centering_(metrics.centering()), interior_(metrics.interior()) {
+    checked<Exec>("curvi::Motion", metrics);
+    const int radius = scheme_.radius();
+    const bool at_points = !scheme_.finite_volume();
+    for (int a = 0; a < Dim; ++a) {
+      faces_[a] = FieldType(exec, "curvi::motion::faces", interior_.faces(a));
+      if (at_points)
+        points_[a] = FieldType(exec, "curvi::motion::points", interior_, 1, shifted({}, a, radius));
+      data_.faces[a] = detail::span_of(faces_[a]);
+      data_.points[a] = detail::span_of(points_[a]);
+    }
+    if (at_points && Dim > 1)
+      potentials_ =
+          FieldType(exec, "curvi::motion::potentials", interior_, Dim == 3 ? 12 : 1, radius);
+    data_.potentials = detail::span_of(potentials_);
+    step_ = Field<1, Real, Memory>(exec, "curvi::motion::step", Box::of(1));
+    step_.fill(exec, 1);
+  }
+
+  /// For a step of length dt in which every point moves in a straight line. Allocates nothing.
+  template <class Exec>
+  void set_step(const Exec& exec, const MetricsType& before, const MetricsType& after,
+                double dt = 1) {
+    const char* function = "curvi::Motion::set_step";
+    const detail::Region region("curvi::motion::step");
+    const auto& old = checked<Exec>(function, before);
+    const auto& now = checked<Exec>(function, after);
+    if (!(dt != 0 && math::isfinite(dt))) detail::fail(function, "dt is ", dt);
+    if (old.sign != now.sign) detail::fail(function, "the grid's handedness changes in this step");
+    if (old.volume.data == now.volume.data)
+      detail::fail(function,
+                   "both metrics are one and the same; a copy of Metrics shares its data");
+    step_.fill(exec, static_cast<Real>(1 / dt));
+    Kernels<Exec>::sweep(detail::Backend<Exec>(exec), old, now, {}, data_);
+  }
+
+  /// For one instant, as a Runge-Kutta stage needs it: swept volumes are then per unit time. The
+  /// velocity is that of the solution points, with a halo of the scheme's radius; with fv2, that of
+  /// the nodes. Allocates nothing.
+  template <class Exec, class Velocity>
+  void set_velocity(const Exec& exec, const MetricsType& metrics, const Velocity& velocity) {
+    const detail::Binder<Exec, Dim, Real> bind{"curvi::Motion::set_velocity"};
+    const detail::Region region("curvi::motion::velocity");
+    const auto& now = checked<Exec>(bind.function, metrics);
+    const auto v =
+        scheme_.finite_volume()
+            ? bind.vector("the velocity of the nodes", velocity,
+                          {interior_.lo, interior_.hi + on_all_axes<Dim>(1)})
+            : bind.vector("the velocity", velocity, interior_, on_all_axes<Dim>(scheme_.radius()));
+    step_.fill(exec, 1);
+    Kernels<Exec>::sweep(detail::Backend<Exec>(exec), now, now, v, data_);
+  }
+
+  /// By the point's lower face across `axis`; positive if the face moves toward growing index.
+  CURVI_INLINE Real swept_volume(int axis, const Index& p) const { return data_.faces[axis](p); }
+  CURVI_INLINE Real swept_volume(int axis, int i, int j = 0, int k = 0) const {
+    return swept_volume(axis, {{i, j, k}});
+  }
+  /// That per unit time: the face vector dotted with the face's velocity.
+  CURVI_INLINE Real sweep_rate(int axis, const Index& p) const {
+    return swept_volume(axis, p) * step_(0);
+  }
+
+  /// dV/dt.
+  CURVI_INLINE Real volume_rate(const Index& p) const {
+    Real sum = 0;
+    for (int a = 0; a < Dim; ++a) sum += swept_volume(a, shifted(p, a, 1)) - swept_volume(a, p);
+    return sum * step_(0);
+  }
+
+  /// |J| xi_t at a point; over the volume it is xi_t. With fv2, the mean of two faces.
+  CURVI_INLINE Real weighted_temporal_metric(int axis, const Index& p) const {
+    return -step_(0) *
+           (data_.points[axis].present()
+                ? data_.points[axis](p)
+                : (swept_volume(axis, p) + swept_volume(axis, shifted(p, axis, 1))) / 2);
+  }
+  /// xi_t, eta_t or zeta_t; 0 where there is no volume.
+  CURVI_INLINE Real temporal_metric(const MetricsType& metrics, int axis, const Index& p) const {
+    return metrics.volume(p) != 0 ? weighted_temporal_metric(axis, p) / metrics.volume(p) : 0;
+  }
+
+  const FieldType& swept_volumes(int axis) const {
+    detail::require_axis("curvi::Motion::swept_volumes", axis, Dim);
+    return faces_[axis];
+  }
+
+ private:
+  template <class Exec>
+  using Kernels = detail::MotionKernels<detail::Backend<Exec>, Dim, Real>;
+  template <class Exec, int D, class R, class M, class Flux, class State, class Out>
+  friend void moving_flux_divergence(const Exec&, const Metrics<D, R, M>&, const Motion<D, R, M>&,
+                                     const Flux&, const State&, const Out&, Scaling);
+
+  template <class Exec>
+  const detail::MetricData<Dim, Real>& checked(const char* function,
+                                               const MetricsType& metrics) const {
+    const auto& data = detail::checked_metrics<Exec>(function, metrics, Store::motion);
+    detail::check_movable(function, data.options);
+    detail::require_interior({function, "the motion", Dim}, interior_, data.interior);
+    if (data.scheme != scheme_ || data.options.centering != centering_)
+      detail::fail(function,
+                   "the metrics have another scheme or centring than the motion was made for");
+    return data;
+  }
+
+  Scheme scheme_ = central6;
+  Centering centering_ = Centering::cell;
+  Box interior_;
+  detail::MotionData<Dim, Real> data_;
+  Vec<FieldType, Dim> faces_;
+  Vec<FieldType, Dim> points_;
+  FieldType potentials_;
+  Field<1, Real, Memory> step_;  ///< 1 / dt, where kernels and every copy can see it.
+};
+
+/// flux_divergence for the equation d(V q)/dt + V div(F) - (grid motion) = 0: the sum over a of
+/// D_a (S^a . F + J xi^a_t q). With Scaling::integrated it is -d(V q)/dt. The state q needs the
+/// flux's halo.
+template <class Exec, int Dim, class Real, class Memory, class Flux, class State, class Out>
+void moving_flux_divergence(const Exec& exec, const Metrics<Dim, Real, Memory>& metrics,
+                            const Motion<Dim, Real, Memory>& motion, const Flux& flux,
+                            const State& state, const Out& out, Scaling scaling) {
+  const detail::Call call(exec, "curvi::operators::moving_flux_divergence", metrics, Store::motion);
+  motion.template checked<Exec>(call.function, metrics);
+  detail::PointFlux<Dim, Real> source;
+  source.vectors = call.vectors("the flux", flux, call.box, call.halo);
+  const int variables = source.vectors.parts[0].components;
+  source.carried = call.in("the state", state, call.box, call.halo, variables);
+  source.sweep_scale = &detail::span_of(motion.step_)({});
+  for (int a = 0; a < Dim; ++a)
+    source.sweep[a] =
+        metrics.scheme().finite_volume() ? motion.data_.faces[a] : motion.data_.points[a];
+  detail::divergence_of(exec, call, metrics, source, variables, out, scaling);
+}
+
+}  // namespace curvi

@@ -1,0 +1,103 @@
+// Stencils along one axis of any array, in computational space, where the spacing is 1. The output
+// sets the box; the input needs a halo of the scheme's radius along the axis. Face p is the lower
+// face of point p.
+#pragma once
+
+#include <curvi/arrays.hpp>
+#include <curvi/scheme.hpp>
+
+namespace curvi {
+namespace detail {
+
+enum class LineStencil { derivative, second_derivative, face, meg_left, meg_right };
+
+template <class Backend, class Real>
+struct StencilKernels {
+  static void apply(const Backend& backend, const char* label, LineStencil stencil,
+                    const Scheme& scheme, int axis, const Box& box, const Span<const Real>& in,
+                    const Span<Real>& out);
+};
+
+template <class Exec, class In, class Out>
+void apply_along(const Exec& exec, const char* function, LineStencil stencil, const Scheme& scheme,
+                 int axis, const In& in, const Out& out) {
+  constexpr int dim = common_dimension<In, Out>;
+  using Real = RealOf<Out>;
+  const Region region(function);
+  const Binder<Exec, dim, Real> bind{function};
+  require_axis(function, axis, dim);
+  const bool at_faces = stencil == LineStencil::face || stencil >= LineStencil::meg_left;
+  Box box = interior_of<dim>({function, "the output", dim}, out);
+  if constexpr (ArrayTraits<In>::is_field) {
+    box = interior_of<dim>({function, "the input", dim}, in);
+    if (at_faces) box = box.faces(axis);
+  }
+  const Box points{box.lo, shifted(box.hi, axis, at_faces ? -1 : 0)};
+  const auto input = bind.in("the input", in, points, shifted({}, axis, scheme.radius()));
+  const auto output = bind.out("the output", out, box, input.components);
+  bind.distinct(input, output);
+  StencilKernels<Backend<Exec>, Real>::apply(Backend<Exec>(exec), function, stencil, scheme, axis,
+                                             box, input, output);
+}
+
+}  // namespace detail
+
+template <class Exec, class In, class Out>
+void derivative(const Exec& exec, const Scheme& scheme, int axis, const In& in, const Out& out) {
+  detail::apply_along(exec, "curvi::stencils::derivative", detail::LineStencil::derivative, scheme,
+                      axis, in, out);
+}
+
+/// The compact central stencil of the scheme's radius; for meg6, MEG's own f''.
+template <class Exec, class In, class Out>
+void second_derivative(const Exec& exec, const Scheme& scheme, int axis, const In& in,
+                       const Out& out) {
+  detail::apply_along(exec, "curvi::stencils::second_derivative",
+                      detail::LineStencil::second_derivative, scheme, axis, in, out);
+}
+
+/// The face values whose difference is the scheme's derivative.
+template <class Exec, class In, class Out>
+void reconstruct(const Exec& exec, const Scheme& scheme, int axis, const In& in, const Out& faces) {
+  detail::apply_along(exec, "curvi::stencils::reconstruct", detail::LineStencil::face, scheme, axis,
+                      in, faces);
+}
+
+/// MEG's states on the lower and the upper side of each face. Their mean is meg6's reconstruction.
+template <class Exec, class In, class Left, class Right>
+void meg_states(const Exec& exec, int axis, const In& in, const Left& left, const Right& right) {
+  const char* function = "curvi::stencils::meg_states";
+  detail::apply_along(exec, function, detail::LineStencil::meg_left, meg6, axis, in, left);
+  detail::apply_along(exec, function, detail::LineStencil::meg_right, meg6, axis, in, right);
+}
+
+/// MEG's steps for use inside a kernel. f(m) gives a scalar or a Vec, m points along the axis.
+namespace meg {
+
+template <class Real, class F>
+CURVI_INLINE auto first_derivative(const F& f, int at = 0) {
+  return Real(1. / 60) * (f(at + 3) - f(at - 3)) - Real(3. / 20) * (f(at + 2) - f(at - 2)) +
+         Real(3. / 4) * (f(at + 1) - f(at - 1));
+}
+
+template <class Real, class F>
+CURVI_INLINE auto second_derivative(const F& f, int at = 0) {
+  return Real(2) * ((f(at + 1) - f(at)) + (f(at - 1) - f(at))) -
+         Real(0.5) * (first_derivative<Real>(f, at + 1) - first_derivative<Real>(f, at - 1));
+}
+
+/// The state at the face between f(-1) and f(0), from below. It reads f(-5) to f(3).
+template <class Real, class F>
+CURVI_INLINE auto left_state(const F& f) {
+  return f(-1) + (Real(0.5) * first_derivative<Real>(f, -1) +
+                  Real(1. / 12) * second_derivative<Real>(f, -1));
+}
+
+/// The same from above. It reads f(-4) to f(4).
+template <class Real, class F>
+CURVI_INLINE auto right_state(const F& f) {
+  return left_state<Real>([&](int m) { return f(-1 - m); });
+}
+
+}  // namespace meg
+}  // namespace curvi

@@ -1,0 +1,138 @@
+// Diffusion: the divergence of nu times the gradient, and the damping of damping.hpp.
+#include "launch/instantiate.hpp"
+#include "operators/damping.hpp"
+#include "operators/geometry.hpp"
+
+namespace curvi::detail {
+
+template <class Data>
+struct Diffusion {
+  static constexpr int dim = Data::dimension;
+  using Real = typename Data::value_type;
+  static constexpr bool general = std::is_same_v<Data, MetricData<dim, Real>>;
+
+  Geometry<Data> geometry;
+  NetFlux<Real> net;
+  Weights<Real> damping;
+  Coefficient<Real> viscosity;
+  Span<const Real> phi;  ///< One component.
+  Span<Real> out;
+  bool divide;
+
+  bool dense() const { return unit_stride(viscosity.field, phi, out); }
+
+  template <class At>
+  CURVI_INLINE void operator()(const At& at) const {
+    const auto nets = make_vec<dim>([&](int axis) {
+      auto sum = net(geometry, at, axis,
+                     [&](int m, int d) { return nu(at, axis, m) * gradient(at, axis, m, d); });
+      for (int side = 0; side < 2; ++side) sum = sum + Real(2 * side - 1) * damp(at, axis, side);
+      return sum;
+    });
+    at.write(out, 0, viscosity.constant * geometry.total(at, nets, divide));
+  }
+
+  template <class At>
+  CURVI_INLINE typename At::Value nu(const At& at, int axis, int m) const {
+    return viscosity.field.present() ? at.read(viscosity.field, 0, along(axis, m))
+                                     : typename At::Value{} + 1;
+  }
+
+  /// Component d, m points along the axis. An orthogonal grid asks only for d = axis.
+  template <class At>
+  CURVI_INLINE typename At::Value gradient(const At& at, int axis, int m, int d) const {
+    if constexpr (general) {
+      return at.read(geometry.data.gradient, d, along(axis, m));
+    } else {
+      return geometry.inverse_length(at, axis, along(axis, m)) *
+             differentiate(net.derivative,
+                           [&](int n) { return at.read(phi, 0, along(axis, m + n)); });
+    }
+  }
+
+  /// The damping flux through the lower face of the point m along the axis. What a linear field
+  /// would give is taken off, so that a linear field is left alone on any grid.
+  template <class At>
+  CURVI_INLINE typename At::Value damp(const At& at, int axis, int m) const {
+    const auto mean = [&](int d) {
+      return Real(0.5) * (gradient(at, axis, m - 1, d) + gradient(at, axis, m, d));
+    };
+    auto rough = slope_at_face(damping, [&](int n) { return at.read(phi, 0, along(axis, m + n)); });
+    const auto bend =
+        slope_at_face(damping, [&](int n) { return geometry.position(at, axis, m + n); });
+    if constexpr (general) {
+      rough = rough - dot(make_vec<dim>(mean), bend);
+    } else {
+      rough = rough - mean(axis) * bend * geometry.component_scale(at, axis, {});
+    }
+    return Real(0.5) * (nu(at, axis, m - 1) + nu(at, axis, m)) * geometry.conductance(at, axis, m) *
+           rough;
+  }
+};
+
+template <class Backend, class Data>
+void DiffusionKernels<Backend, Data>::diffusion(const Backend& backend, const char* label,
+                                                const Data& metrics,
+                                                const Coefficient<Real>& viscosity,
+                                                const Span<const Real>& phi, const Span<Real>& out,
+                                                Scaling scaling) {
+  for (int v = 0; v < phi.components; ++v) {
+    if constexpr (Diffusion<Data>::general)
+      GradientKernels<Backend, Data>::gradient(backend, metrics, metrics.gradient.box, -1,
+                                               phi.slice(v, 1), metrics.gradient);
+    pointwise<Data::dimension, Real>(
+        backend, label, metrics.interior, 1,
+        Diffusion<Data>{{metrics},
+                        NetFlux<Real>(metrics.scheme),
+                        damping_weights(metrics.scheme).template as<Real>(),
+                        viscosity,
+                        phi.slice(v, 1),
+                        out.slice(v, 1),
+                        scaling == Scaling::per_volume});
+  }
+}
+
+template <int Dim, class Real>
+struct ExpandedLaplacian {
+  Geometry<OrthogonalData<Dim, Real>> geometry;
+  Weights<Real> first;
+  Weights<Real> second;
+  Span<const Real> phi;
+  Span<Real> out;
+
+  bool dense() const { return unit_stride(phi, out); }
+
+  template <class At>
+  CURVI_INLINE void operator()(const At& at) const {
+    const auto here = geometry.entry(at);
+    const auto factors = make_vec<Dim>([&](int a) {
+      const auto inverse = geometry.inverse_length(at, a);
+      return inverse * inverse;
+    });
+    const auto terms = make_vec<Dim>([&](int a) {
+      const auto value = [&](int m) { return at.read(phi, at.variable, along(a, m)); };
+      const auto drift = here(a, table::weight_slope) * here(a, table::spacing) -
+                         here(a, table::curvature) * here(a, table::inverse_spacing);
+      return differentiate_twice(second, value) + drift * differentiate(first, value);
+    });
+    at.write(out, at.variable, dot(factors, terms));
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void ExpandedLaplacianKernels<Backend, Dim, Real>::laplacian(
+    const Backend& backend, const OrthogonalData<Dim, Real>& metrics, const Span<const Real>& phi,
+    const Span<Real>& out) {
+  pointwise<Dim, Real>(
+      backend, "curvi::operators::expanded_laplacian", metrics.interior, phi.components,
+      ExpandedLaplacian<Dim, Real>{{metrics},
+                                   derivative_weights(metrics.scheme).template as<Real>(),
+                                   second_derivative_weights(metrics.scheme).template as<Real>(),
+                                   phi,
+                                   out});
+}
+
+CURVI_INSTANTIATE_BY_METRICS(DiffusionKernels)
+CURVI_INSTANTIATE_BY_DIMENSION(ExpandedLaplacianKernels)
+
+}  // namespace curvi::detail

@@ -1,0 +1,102 @@
+#include "launch/instantiate.hpp"
+#include "operators/divergence_program.hpp"
+
+namespace curvi::detail {
+
+/// One pass, without a workspace.
+template <class Data>
+struct Divergence {
+  static constexpr int dim = Data::dimension;
+  using Real = typename Data::value_type;
+
+  Geometry<Data> geometry;
+  NetFlux<Real> net;
+  PointFlux<dim, Real> flux;
+  Span<Real> out;
+  bool divide;
+
+  bool dense() const {
+    return unit_stride(flux.vectors.parts) && unit_stride(flux.factor, flux.carried, out);
+  }
+
+  template <class At>
+  CURVI_INLINE void operator()(const At& at) const {
+    const bool shared = flux.factor.present();
+    const int c = at.variable;
+    const auto nets = make_vec<dim>([&](int a) {
+      const auto sum = net(geometry, at, a, [&](int m, int d) {
+        const auto f = at.read(flux.vectors.parts[d], shared ? 0 : c, along(a, m));
+        return shared ? f * at.read(flux.factor, c, along(a, m)) : f;
+      });
+      return flux.carried.present() ? sum - *flux.sweep_scale * swept(at, a, c) : sum;
+    });
+    at.write(out, c, geometry.total(at, nets, divide));
+  }
+
+  template <class At>
+  CURVI_INLINE typename At::Value swept(const At& at, int axis, int c) const {
+    const auto q = [&](int m) { return at.read(flux.carried, c, along(axis, m)); };
+    const auto w = [&](int m) { return at.read(flux.sweep[axis], 0, along(axis, m)); };
+    if (net.exact_cells) return Real(0.5) * (w(1) * (q(1) + q(0)) - w(0) * (q(0) + q(-1)));
+    return differentiate(net.derivative, [&](int m) { return w(m) * q(m); });
+  }
+};
+
+template <int Dim, class Real>
+PointFlux<Dim, Real> some_variables(PointFlux<Dim, Real> flux, int first, int count,
+                                    const Index& order) {
+  const auto sweep = flux.sweep;
+  for (int d = 0; d < Dim; ++d) {
+    auto& part = flux.vectors.parts[d];
+    part = (flux.factor.present() ? part : part.slice(first, count)).permuted(order);
+    flux.sweep[d] = sweep[order[d]].permuted(order);
+  }
+  flux.factor = flux.factor.slice(first, count).permuted(order);
+  flux.carried = flux.carried.slice(first, count).permuted(order);
+  return flux;
+}
+
+/// Returns false if the scheme has no tiled kernel.
+template <int Dim, class Real>
+bool tiled_divergence(const HostBackend& backend, const char* label,
+                      const MetricData<Dim, Real>& metrics, const PointFlux<Dim, Real>& flux,
+                      const Span<Real>& out, Scaling scaling) {
+  bool done = false;
+  with_radius<Dim>(metrics.scheme.finite_volume() ? 0 : metrics.scheme.radius(), [&](auto radius) {
+    if constexpr (decltype(radius)::value > 0) {
+      using Program = DivergenceProgram<Dim, Real, decltype(radius)::value>;
+      const Index order = axis_order<HostBackend, Dim>(metrics.interior);
+      Program program{};
+      program.box = permuted(metrics.interior, order);
+      program.derivative = derivative_weights(metrics.scheme).template as<Real>();
+      for (int a = 0; a < Dim; ++a)
+        program.point_vectors[a] = metrics.point_vectors[order[a]].permuted(order);
+      if (scaling == Scaling::per_volume) program.volume = metrics.volume.permuted(order);
+      for (int first = 0; first < out.components; first += Program::batch) {
+        const int count = min(out.components - first, int{Program::batch});
+        program.flux = some_variables(flux, first, count, order);
+        program.out = out.slice(first, count).permuted(order);
+        run_pipeline(backend, label, program, {});
+      }
+      done = true;
+    }
+  });
+  return done;
+}
+
+template <class Backend, class Data>
+void DivergenceKernels<Backend, Data>::divergence(const Backend& backend, const char* label,
+                                                  const Data& metrics,
+                                                  const PointFlux<dim, Real>& flux,
+                                                  const Span<Real>& out, Scaling scaling) {
+  if constexpr (Backend::tiled && std::is_same_v<Data, MetricData<dim, Real>>)
+    if (tiled_divergence(backend, label, metrics, flux, out, scaling)) return;
+  pointwise<dim, Real>(
+      backend, label, metrics.interior, out.components,
+      Divergence<Data>{
+          {metrics}, NetFlux<Real>(metrics.scheme), flux, out, scaling == Scaling::per_volume});
+}
+
+CURVI_INSTANTIATE_BY_METRICS(DivergenceKernels)
+
+}  // namespace curvi::detail

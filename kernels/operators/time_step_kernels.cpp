@@ -1,0 +1,76 @@
+// The fastest rates of convection and diffusion.
+#include <curvi/detail/launch.hpp>
+#include <curvi/detail/operator_kernels.hpp>
+
+#include "launch/instantiate.hpp"
+#include "operators/damping.hpp"
+
+namespace curvi::detail {
+
+/// Infinite for a negative value, so that it is reported as a NaN is.
+template <class Real>
+KOKKOS_INLINE_FUNCTION double value_at(const Coefficient<Real>& coefficient, const Index& p) {
+  const Real value = coefficient.field.present() ? coefficient.field(p) : coefficient.constant;
+  return value < 0 ? HUGE_VAL : static_cast<double>(value);
+}
+
+template <class Data>
+struct ConvectiveRate {
+  using Real = typename Data::value_type;
+
+  Data metrics;
+  Components<const Real, Data::dimension> velocity;
+  Coefficient<Real> sound_speed;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+    const auto u = vec_cast<double>(velocity(p));
+    double flow = 0;
+    for (int a = 0; a < Data::dimension; ++a) {
+      const auto s = vec_cast<double>(metrics.point_vector_at(a, p));
+      flow += math::fabs(dot(s, u)) + value_at(sound_speed, p) * norm(s);
+    }
+    result.raise(0, flow / static_cast<double>(metrics.volume_at(p)), metrics.interior, p);
+  }
+};
+
+template <class Data>
+struct ViscousRate {
+  Data metrics;
+  Coefficient<typename Data::value_type> viscosity;
+  double stiffness;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+    constexpr int dim = Data::dimension;
+    const double scale = 1 / static_cast<double>(metrics.volume_at(p));
+    const auto basis = make_vec<dim>(
+        [&](int a) { return scale * vec_cast<double>(metrics.point_vector_at(a, p)); });
+    double sum = 0;
+    for (int a = 0; a < dim; ++a)
+      for (int b = 0; b < dim; ++b) sum += math::fabs(dot(basis[a], basis[b]));
+    result.raise(0, stiffness / 2 * value_at(viscosity, p) * sum, metrics.interior, p);
+  }
+};
+
+template <class Backend, class F>
+Rate fastest(const Backend& backend, const F& rate) {
+  const Box& box = rate.metrics.interior;
+  const auto found = reduce<Tally<0, 1>>(backend, "curvi::operators::time_step", box, rate);
+  return {found.top[0], found.place(0, box)};
+}
+
+template <class Backend, class Data>
+Rate ReductionKernels<Backend, Data>::convective_rate(const Backend& backend, const Data& metrics,
+                                                      const Components<const Real, dim>& velocity,
+                                                      const Coefficient<Real>& sound_speed) {
+  return fastest(backend, ConvectiveRate<Data>{metrics, velocity, sound_speed});
+}
+
+template <class Backend, class Data>
+Rate ReductionKernels<Backend, Data>::viscous_rate(const Backend& backend, const Data& metrics,
+                                                   const Coefficient<Real>& viscosity) {
+  return fastest(backend, ViscousRate<Data>{metrics, viscosity, checkerboard_rate(metrics.scheme)});
+}
+
+CURVI_INSTANTIATE_BY_METRICS(ReductionKernels)
+
+}  // namespace curvi::detail
