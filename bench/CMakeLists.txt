@@ -1,0 +1,17 @@
+find_package(benchmark REQUIRED)
+
+set(drivers main.cpp metrics.cpp operators.cpp)
+if(TARGET curvi::io)
+  list(APPEND drivers reading.cpp)
+endif()
+curvi_program(curvi_bench ${drivers} floors.cpp multi_pass.cpp)
+curvi_compile_together(curvi_bench drivers ${drivers})
+curvi_compile_together(curvi_bench baselines floors.cpp multi_pass.cpp)
+target_link_libraries(curvi_bench PRIVATE benchmark::benchmark)
+if(NOT Kokkos_DEVICES MATCHES "CUDA")
+  target_compile_options(curvi_bench PRIVATE -fopenmp-simd)  # For the floors, without OpenMP too.
+endif()
+if(TARGET curvi::io)
+  target_link_libraries(curvi_bench PRIVATE curvi::io)
+  target_compile_definitions(curvi_bench PRIVATE CURVI_BENCH_HAS_IO)
+endif()

@@ -1,0 +1,33 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(HDF5 REQUIRED COMPONENTS C)
+
+# The report's page is compiled in, so the command needs no file beside it.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS report/page.html report/view.js report/page.js)
+file(READ report/view.js view_script)
+file(READ report/page.js page_script)
+file(READ report/page.html page)
+string(CONFIGURE "${page}" page @ONLY)
+file(CONFIGURE OUTPUT report_page.hpp @ONLY CONTENT [[
+#pragma once
+#include <string_view>
+namespace curvi::cli {
+inline constexpr std::string_view report_page = R"page(@page@)page";
+}
+]])
+
+set(commands check.cpp common.cpp convert.cpp generate.cpp metrics.cpp report.cpp report/digest.cpp survey.cpp)
+add_library(curvi_commands OBJECT ${commands})
+curvi_configure(curvi_commands)
+curvi_compile_together(curvi_commands commands ${commands})
+target_include_directories(curvi_commands PRIVATE .)
+target_include_directories(curvi_commands SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(curvi_commands PUBLIC curvi::io PRIVATE nlohmann_json::nlohmann_json HDF5::HDF5)
+target_compile_options(curvi_commands PRIVATE $<$<CONFIG:Release>:-O1>)
+
+add_executable(curvi_cli main.cpp)
+curvi_configure(curvi_cli)
+set_target_properties(curvi_cli PROPERTIES OUTPUT_NAME curvi)
+target_compile_definitions(curvi_cli PRIVATE CURVI_VERSION="${PROJECT_VERSION}")
+target_compile_options(curvi_cli PRIVATE $<$<CONFIG:Release>:-O0>)  # It only parses arguments.
+target_link_libraries(curvi_cli PRIVATE curvi_commands CLI11::CLI11)

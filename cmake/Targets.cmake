@@ -11,13 +11,9 @@ function(curvi_configure target)
       target_compile_options(${target} PRIVATE -mcpu=native)
     endif()
   endif()
-  if(CURVI_WERROR)
-    if("CUDA" IN_LIST Kokkos_DEVICES)
-      # nvcc rewrites the source, so the host compiler's finer warnings are about its text.
-      target_compile_options(${target} PRIVATE "SHELL:-Werror cross-execution-space-call")
-    else()
-      target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -Werror)
-    endif()
+  # nvcc rewrites the source, so under it the host compiler's warnings are about another text.
+  if(CURVI_WERROR AND NOT "CUDA" IN_LIST Kokkos_DEVICES)
+    target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -Werror)
   endif()
 endfunction()
 

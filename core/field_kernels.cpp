@@ -36,5 +36,8 @@ void FieldKernels<Backend, Real>::copy(const Backend& backend, const Box& box,
 }
 
 CURVI_INSTANTIATE(FieldKernels)
+#if CURVI_HAS_DEVICE && defined(CURVI_DEVICE_ONLY)  // Data still starts on the host.
+CURVI_INSTANCE(FieldKernels, HostBackend)
+#endif
 
 }  // namespace curvi::detail

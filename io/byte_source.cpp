@@ -22,8 +22,7 @@ void require_memory(const std::string& name, double bytes) {
   if (rlimit limit{}; ::getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
     room = min(room, static_cast<double>(limit.rlim_cur));
   if (room > 0 && bytes > room)
-    fail(name, "reading it needs ", bytes / 1e9, " GB of memory, but there are ", room / 1e9,
-         " GB");
+    fail(name, "this needs ", bytes / 1e9, " GB of memory, but there are ", room / 1e9, " GB");
 }
 
 void require_limits(const std::string& name, const io::Limits& limits, double blocks,

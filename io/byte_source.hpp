@@ -13,8 +13,6 @@ namespace curvi::detail {
 /// Opens a file to read, or throws with the cause.
 std::ifstream open_input(const std::string& path);
 
-/// Throws if `bytes` are more than this process could hold.
-void require_memory(const std::string& name, double bytes);
 /// Throws if a file with this many blocks and nodes is beyond the limits.
 void require_limits(const std::string& name, const io::Limits& limits, double blocks, double nodes);
 

@@ -45,6 +45,7 @@ struct Expand<std::integer_sequence<int, I...>> {
   template <class T>
   using V = Vec<T, sizeof...(I)>;
 
+  CURVI_ALSO_HOST_CALLABLES
   template <class F>
   CURVI_INLINE static constexpr auto make(const F& f) {
     return V<std::decay_t<decltype(f(0))>>{{f(I)...}};

@@ -8,7 +8,7 @@
 #define CURVI_BACKENDS(X, Kernels) X(Kernels, FlatBackend<Kokkos::DefaultHostExecutionSpace>)
 #elif !CURVI_HAS_DEVICE
 #define CURVI_BACKENDS(X, Kernels) X(Kernels, HostBackend)
-#elif defined(CURVI_DEVICE_ONLY)
+#elif defined(CURVI_DEVICE_ONLY) || defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
 #define CURVI_BACKENDS(X, Kernels) X(Kernels, FlatBackend<Kokkos::DefaultExecutionSpace>)
 #else
 #define CURVI_BACKENDS(X, Kernels) \

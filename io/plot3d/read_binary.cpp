@@ -1,4 +1,5 @@
 // Binary Plot3D, with Fortran's record markers or without.
+#include <cfloat>
 #include <cmath>
 #include <iomanip>
 
@@ -44,6 +45,27 @@ bool iblank_is_plausible(const std::string& bytes, const Form& form) {
   return check.plausible();
 }
 
+double real_at(const char* run, std::size_t n, const Form& form) {
+  return form.real_bytes == 8 ? decode<double>(run + 8 * n, form.big_endian)
+                              : decode<float>(run + 4 * n, form.big_endian);
+}
+
+/// Without markers, a file that is cut short can have just the size of another form. Read so, a
+/// size from its header is a denormal first coordinate, and halves of doubles are wild numbers.
+bool reals_are_plausible(const std::string& bytes, const Form& form) {
+  constexpr std::size_t sampled = 4096;
+  const double first = std::abs(real_at(&bytes[form.start()], 0, form));
+  bool plausible = first == 0 || !(first < FLT_MIN);
+  for_runs(bytes, form, [&](std::size_t, const Run& run, const char* at) {
+    for (std::size_t n = 0; run.coordinate >= 0 && n < min(run.count, sampled); ++n) {
+      const double size = std::abs(real_at(at, n, form));
+      plausible =
+          plausible && !(std::isfinite(size) && size > (form.real_bytes == 8 ? 1e60 : 1e19));
+    }
+  });
+  return plausible;
+}
+
 io::GridFile extract(const std::string& name, const std::string& bytes, const Form& form,
                      const io::Limits& limits) {
   io::GridFile file = allocate_blocks(name, form.header, form.iblank, limits);
@@ -57,9 +79,7 @@ io::GridFile extract(const std::string& name, const std::string& bytes, const Fo
     }
     double* to =
         &block.values[static_cast<std::size_t>(run.coordinate * block.nodes.size()) + run.first];
-    for (std::size_t n = 0; n < run.count; ++n)
-      to[n] =
-          form.real_bytes == 8 ? decode<double>(at + 8 * n, big) : decode<float>(at + 4 * n, big);
+    for (std::size_t n = 0; n < run.count; ++n) to[n] = real_at(at, n, form);
   });
   file.single_precision = form.real_bytes == 4;
   const std::string encoding = text(form.marker_bytes == 0 ? "c-binary" : "fortran-unformatted",
@@ -235,9 +255,7 @@ io::GridFile read_stream(const std::string& name, const std::string& bytes,
   for (const Form& form : forms) {
     if (form.end() < max(used, size - most_padding) || form.end() > size) continue;
     if (best != nullptr && best->end() >= form.end()) continue;
-    // A size of the header that is taken for a coordinate shows as a denormal number.
-    const std::int32_t first = decode<std::int32_t>(&bytes[form.start()], form.big_endian);
-    if (form.end() < size && form.header.dimension == 2 && first > 0 && first < 1 << 16) continue;
+    if (!options.layout.real_bytes && !reals_are_plausible(bytes, form)) continue;
     if (!form.iblank || options.layout.iblank || iblank_is_plausible(bytes, form)) best = &form;
   }
   if (best == nullptr) refuse(name, bytes.size(), forms);

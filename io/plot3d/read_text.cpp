@@ -75,6 +75,12 @@ struct Gathered {
   std::string stray;  ///< About a word after the last number.
 };
 
+bool is_broken_number(std::string word) {
+  for (char& c : word) c = static_cast<char>(c | 0x20);
+  word.erase(0, word.find_first_not_of("+-"));
+  return word == "nan" || word == "inf" || word == "infinity" || word.rfind("**", 0) == 0;
+}
+
 std::string about_word(const Scanner& scanner) {
   const std::string& word = scanner.word();
   const char* cause = "is not a number";
@@ -94,7 +100,7 @@ Gathered gather(Scanner& scanner, const std::string& name, const io::Limits& lim
   for (Scanner::Found what; (what = scanner.next(token)) != Scanner::Found::end;) {
     const auto count = static_cast<std::size_t>(min(found.numbers.count(), 1e18));
     if (what == Scanner::Found::word) {
-      const bool title = in_header || count <= 1;
+      const bool title = count <= 1 || (in_header && !is_broken_number(scanner.word()));
       if (title && count > found.starts.back() && found.starts.size() < most_titles)
         found.starts.push_back(count);
       if (title) in_header = true;

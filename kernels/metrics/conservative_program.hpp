@@ -125,7 +125,8 @@ struct ConservativeProgram {
     const auto x = at.get(X{});
     auto s = normal<A>(at);
     const auto moment = dot(s, x);
-    if (Dim < 3 && revolution.on()) s = weight(x) * s;
+    if constexpr (Dim < 3)
+      if (revolution.on()) s = revolved<A>(at, s);
     at.put(S<A>{}, make_vec<Dim + 1>([&](int c) { return c < Dim ? s[c % Dim] : moment; }));
   }
 
@@ -237,6 +238,24 @@ struct ConservativeProgram {
     using Vector = Vec<typename At::Value, Dim>;
     return sign *
            cofactors(make_vec<Dim>([&](int a) { return a == A ? Vector{} : d(at, X{}, a); }), A);
+  }
+
+  /// S times the circumference. Its axial component is taken as a derivative of pi r^2, which keeps
+  /// the GCL along the axis exact.
+  template <int A, class At, class T>
+  CURVI_INLINE Vec<T, Dim> revolved(const At& at, const Vec<T, Dim>& planar) const {
+    const Vec<T, Dim> s = weight(at.get(X{})) * planar;
+    if constexpr (Dim == 1) {
+      return s;
+    } else {
+      const T ring = weighted_sum<R>(derivative, [&](int m) {
+        const auto above = at.get(X{}, 1 - A, m);
+        const auto below = at.get(X{}, 1 - A, -m);
+        return revolution.radius(above - below) * weight(Real(0.5) * (above + below));
+      });
+      const T axial = (revolution.radial() == A ? -sign : sign) * ring;
+      return revolution.radial() == 1 ? Vec<T, 2>{{axial, s[1]}} : Vec<T, 2>{{s[0], axial}};
+    }
   }
 
   template <class T>

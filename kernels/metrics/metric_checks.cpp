@@ -27,8 +27,6 @@ void check_options(const char* function, int dimension, const Scheme& scheme,
 void check_movable(const char* function, const MetricOptions& options) {
   if (options.symmetry != Symmetry::planar)
     fail(function, "a body of revolution has no swept volumes");
-  if (options.form == Form::nonconservative)
-    fail(function, "swept volumes need conservative metrics");
 }
 
 double missing_angles(Coordinates coordinates, int dimension) {

@@ -24,3 +24,11 @@
 #else
 #define CURVI_INLINE KOKKOS_FORCEINLINE_FUNCTION
 #endif
+
+// Before a template that is for both sides, and that the host calls with lambdas of its own. A
+// lambda in device code is still checked, where it stands.
+#if defined(__NVCC__)
+#define CURVI_ALSO_HOST_CALLABLES _Pragma("nv_exec_check_disable")
+#else
+#define CURVI_ALSO_HOST_CALLABLES
+#endif

@@ -77,6 +77,9 @@ Vec<Vec<double, 3>, 2> bounding_box(const Block& block);
 
 namespace curvi::detail {
 
+/// Throws if `bytes` are more than this process could hold.
+void require_memory(const std::string& name, double bytes);
+
 /// Throws unless the block's sizes agree with each other and its coordinates are finite.
 void check_block(const std::string& where, const io::Block& block, std::size_t number);
 

@@ -32,6 +32,7 @@ struct FaceSum {
   }
 
   /// `face(axis, index)` gives a face's flux.
+  CURVI_ALSO_HOST_CALLABLES
   template <class Face>
   CURVI_INLINE void finish(const Index& p, const Face& face) const {
     Vec<Real, N> net{};

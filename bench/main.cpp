@@ -1,0 +1,43 @@
+#include "bench.hpp"
+
+namespace curvi::bench {
+
+void add(const std::string& name, double cells, double bytes,
+         const std::function<Work()>& prepare) {
+  // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): Google Benchmark owns it.
+  benchmark::RegisterBenchmark(name.c_str(),
+                               [=](benchmark::State& state) {
+                                 const Work work = prepare();
+                                 work();
+                                 Exec().fence();
+                                 while (state.KeepRunning()) {
+                                   work();
+                                   Exec().fence();
+                                 }
+                                 state.counters["cells_per_second"] = {
+                                     cells, benchmark::Counter::kIsIterationInvariantRate};
+                                 state.counters["bytes_per_cell"] = bytes;
+                                 state.counters["cells"] = cells;
+                               })
+      ->UseRealTime()
+      ->Unit(benchmark::kMillisecond);
+}
+
+}  // namespace curvi::bench
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  const Kokkos::ScopeGuard kokkos(argc, argv);
+  if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
+  benchmark::AddCustomContext("execution_space", curvi::bench::Exec::name());
+  benchmark::AddCustomContext("concurrency", std::to_string(curvi::bench::Exec().concurrency()));
+  curvi::bench::add_floors();
+  curvi::bench::add_metrics();
+  curvi::bench::add_multi_pass();
+  curvi::bench::add_operators();
+#ifdef CURVI_BENCH_HAS_IO
+  curvi::bench::add_reading();
+#endif
+  benchmark::RunSpecifiedBenchmarks();
+  benchmark::Shutdown();
+}

@@ -1,0 +1,68 @@
+#!/usr/bin/env python3
+"""Runs curvi_bench once, and prints each median beside its ratio to a baseline of the same run."""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+HEADLINE = r"^(stream/.*|multi_pass/.*|metrics3d/(central6|fv2|meg6)/.*|divergence3d/central6)/192/"
+
+# Each benchmark's baseline, by the first pattern that fits its name.
+BASELINES = [
+    (r"(metrics3d|multi_pass)/.*/(\d+)", r"stream/metrics3d/\2"),
+    (r"divergence3d/.*/(\d+)", r"stream/divergence3d/\1"),
+    (r"(.*)_float(/.*)", r"\1\2"),
+    (r"(.*)/thin_i", r"\1/thin_k"),
+    (r"(?:expanded_)?(.*)/orthogonal/(.*)", r"\1/general/\2"),
+    (r"read/text/(.*)", r"read/istream/\1"),
+]
+
+
+def baseline_of(name: str) -> str:
+    for pattern, replacement in BASELINES:
+        if match := re.fullmatch(pattern, name):
+            return match.expand(replacement)
+    return ""
+
+
+def print_table(results: Path) -> None:
+    report = json.loads(results.read_text())
+    medians = {row["run_name"].removesuffix("/real_time"): row
+               for row in report["benchmarks"] if row.get("aggregate_name") == "median"}
+    context = report["context"]
+    print(f"{context['execution_space']}, concurrency {context['concurrency']}\n")
+    print("| Benchmark | ms | Mcells/s | Bytes a cell | Ratio | To |\n|---|--:|--:|--:|--:|---|")
+    for name, row in sorted(medians.items()):
+        base = medians.get(baseline_of(name))
+        ratio = f"{row['real_time'] / base['real_time']:.2f} | `{baseline_of(name)}`" if base else " | "
+        print(f"| `{name}` | {row['real_time']:.1f} | {row['cells_per_second'] / 1e6:.1f} "
+              f"| {row['bytes_per_cell']:.0f} | {ratio} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("filter", nargs="?", default=HEADLINE, help="a pattern of names; . for all")
+    parser.add_argument("--bench", type=Path, default=Path(__file__).parent.parent / "build/bin/curvi_bench")
+    parser.add_argument("--repetitions", type=int, default=7)
+    parser.add_argument("--json", type=Path, help="keep the results in this file")
+    arguments = parser.parse_args()
+    if not arguments.bench.is_file():
+        parser.error(f"{arguments.bench} is not built; run cmake/quickstart test")
+    with tempfile.TemporaryDirectory() as folder:
+        results = arguments.json or Path(folder) / "results.json"
+        # Interleaving spreads a noisy machine's slow moments over all the benchmarks.
+        subprocess.run(
+            [arguments.bench, f"--benchmark_filter={arguments.filter}", f"--benchmark_out={results}",
+             f"--benchmark_repetitions={max(arguments.repetitions, 2)}",
+             "--benchmark_enable_random_interleaving=true"],
+            env={"OMP_PROC_BIND": "spread", "OMP_PLACES": "threads", **os.environ},
+            stdout=subprocess.DEVNULL, check=True)
+        print_table(results)
+
+
+if __name__ == "__main__":
+    main()

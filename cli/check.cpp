@@ -1,0 +1,107 @@
+// curvi check: the survey as JSON, or as a report to read.
+#include <iomanip>
+#include <iostream>
+
+#include "survey.hpp"
+
+namespace curvi::cli {
+namespace {
+
+std::string brief(const Json& value, int digits = 3) {
+  return value.is_number() ? text(std::setprecision(digits), value.get<double>()) : "none";
+}
+
+std::string list(const Json& values, const char* between) {
+  std::string result;
+  for (const Json& value : values)
+    result += (result.empty() ? "" : between) + brief(value, value.is_number_integer() ? 10 : 5);
+  return result;
+}
+
+void row(const char* label, const std::string& content) {
+  std::cout << "  " << std::left << std::setw(18) << label << content << '\n';
+}
+
+void print_block(const Json& block) {
+  const auto at = [&](const char* key, const char* lead) {
+    return block["where"].contains(key) ? text(lead, "(", list(block["where"][key], ", "), ")")
+                                        : "";
+  };
+  const auto counted = [&](const Json& in, const char* label, const char* key, const char* remark) {
+    if (in[key] > 0) row(label, in[key].dump() + at(key, ", the first at ") + remark);
+  };
+  const auto worst = [&](const char* label, const char* key, const char* lead) {
+    if (!block[key].is_null()) row(label, lead + brief(block[key]) + at(key, " at "));
+  };
+  const std::string kind = block["kind"];
+  std::cout << '\n'
+            << block["name"].get<std::string>() << ": " << list(block["nodes"], " x ") << " nodes, "
+            << (block["handedness"].is_null()
+                    ? "a " + kind
+                    : kind.substr(0, 1) + "D, " + block["handedness"].get<std::string>() +
+                          "-handed")
+            << '\n';
+  row("extent",
+      "(" + list(block["bbox_min"], ", ") + ") to (" + list(block["bbox_max"], ", ") + ")");
+  if (kind != "curve")
+    row(kind == "3d" ? "volume" : (kind == "1d" ? "length" : "area"),
+        brief(block[kind == "surface" ? "area" : "volume"], 9));
+  counted(block, "FOLDED cells", "folded_cells", "");
+  counted(block, "zero cells", "zero_cells", "");
+  counted(block, "negative corners", "negative_corner_cells", "");
+  counted(block, "collapsed faces", "collapsed_faces", "");
+  counted(block, "blanked cells", "blanked_cells", "");
+  if (!block["mdo"].is_null())
+    row("orthogonality", "off by " + brief(block["ado"]) + " degrees on average, up to " +
+                             brief(block["mdo"]) + at("mdo", " at "));
+  worst("aspect ratio", "aspect_ratio", "up to ");
+  worst("stretching ratio", "stretching_ratio", "up to ");
+  worst("anisotropy", "anisotropy", "up to ");
+  worst("scaled Jacobian", "scaled_jacobian", "down to ");
+  const Json& metrics = block["metrics"];
+  if (metrics.is_null()) return;
+  const std::string scheme = metrics["scheme"];
+  row("GCL residual", brief(metrics["gcl_residual"], 2) + " with " + scheme +
+                          (metrics.contains("nonconservative_gcl_residual")
+                               ? "; " + brief(metrics["nonconservative_gcl_residual"], 2) +
+                                     " with non-conservative metrics"
+                               : ""));
+  if (metrics.contains("cells_per_second"))
+    row("speed",
+        brief(metrics["cells_per_second"].get<double>() / 1e6) + " million cells per second");
+  const bool rough = scheme != "fv2" && block["folded_cells"] == 0 && block["zero_cells"] == 0;
+  counted(metrics, "volumes <= 0", "nonpositive_volumes",
+          rough ? ". The scheme needs a smoother grid: try --scheme fv2" : "");
+}
+
+void print(const Json& report) {
+  std::int64_t cells = 0;
+  std::int64_t folds = 0;
+  for (const Json& block : report["blocks"]) {
+    cells += block["cells"].get<std::int64_t>();
+    folds += block["folded_cells"].get<std::int64_t>();
+  }
+  const std::size_t blocks = report["blocks"].size();
+  std::cout << report["file"].get<std::string>() << ": "
+            << (folds == 0 ? text("valid, none of ", cells, " cells is folded")
+                           : text("NOT VALID, ", folds, " of ", cells, " cells are folded"))
+            << '\n'
+            << report["format"].get<std::string>() << ", " << blocks
+            << (blocks == 1 ? " block" : " blocks") << "; indices count from 0\n";
+  for (const Json& block : report["blocks"]) print_block(block);
+}
+
+}  // namespace
+
+Status check(const CheckOptions& options) {
+  const Json report =
+      survey(options.input.file, read_input(options.input), options.scheme, options.compare);
+  if (options.json) {
+    std::cout << report.dump(2) << '\n';
+  } else {
+    print(report);
+  }
+  return report["valid"] ? done : folded;
+}
+
+}  // namespace curvi::cli

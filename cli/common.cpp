@@ -1,0 +1,157 @@
+#include "common.hpp"
+
+#include <hdf5.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <iostream>
+
+namespace curvi::cli {
+namespace {
+
+template <class To, class From, class F>
+std::optional<To> mapped(const std::optional<From>& value, const F& f) {
+  return value ? std::optional<To>(f(*value)) : std::nullopt;
+}
+
+io::Plot3dLayout layout_of(const LayoutOptions& given) {
+  io::Plot3dLayout layout;
+  layout.binary = mapped<bool>(given.encoding, [](const auto& name) { return name == "binary"; });
+  if (!given.encoding && (given.endian || given.markers)) layout.binary = true;
+  layout.dimension = given.dimension;
+  layout.block_count = given.block_count;
+  layout.iblank = given.iblank;
+  layout.planes = given.planes;
+  layout.big_endian = mapped<bool>(given.endian, [](const auto& name) { return name == "big"; });
+  layout.real_bytes =
+      mapped<int>(given.precision, [](const auto& name) { return name == "single" ? 4 : 8; });
+  layout.marker_bytes = given.markers;
+  layout.decimal_comma = given.decimal_comma;
+  return layout;
+}
+
+template <class Has>
+void note_dropped(const std::string& path, const io::GridFile& file, const char* what,
+                  const Has& has) {
+  if (std::any_of(file.blocks.begin(), file.blocks.end(), has))
+    note(path + " does not keep the " + what);
+}
+
+}  // namespace
+
+Runtime::Runtime() {
+  // After a failed write HDF5 1.10 can crash in its exit handler, and has nothing left to do there.
+  H5dont_atexit();
+  std::string program = "curvi";
+  std::string quiet = "--kokkos-disable-warnings";
+  std::array<char*, 3> arguments{program.data(), quiet.data(), nullptr};
+  int count = 2;
+  Kokkos::initialize(count, arguments.data());
+}
+
+Runtime::~Runtime() { Kokkos::finalize(); }
+
+std::string for_terminal(const std::string& text) { return detail::printable(text); }
+
+Scheme scheme_of(const SchemeOptions& options) { return Scheme::named(options.scheme); }
+
+MetricOptions metric_options_of(const SchemeOptions& options, Store store) {
+  MetricOptions result{options.centering == "node" ? Centering::node : Centering::cell, store};
+  if (options.form == "thomas-lombard") result.form = Form::thomas_lombard;
+  if (options.form == "nonconservative") result.form = Form::nonconservative;
+  detail::check_options("--scheme", 3, scheme_of(options), result);
+  return result;
+}
+
+ProgressLine::ProgressLine(std::string what)
+    : what_(std::move(what)),
+      terminal_(::isatty(STDERR_FILENO) != 0),
+      next_(std::chrono::steady_clock::now() + std::chrono::milliseconds(500)) {}
+
+ProgressLine::~ProgressLine() {
+  if (shown_) std::cerr << "\r\033[K";
+}
+
+void ProgressLine::show(double fraction) {
+  if (!terminal_ || std::chrono::steady_clock::now() < next_) return;
+  next_ = std::chrono::steady_clock::now() + std::chrono::milliseconds(100);
+  shown_ = true;
+  std::cerr << '\r' << for_terminal(what_) << ": " << static_cast<int>(100 * fraction) << "%\033[K";
+}
+
+void note(const std::string& message) {
+  std::cerr << (::isatty(STDERR_FILENO) != 0 ? "\r\033[K" : "") << "note: " << for_terminal(message)
+            << '\n';
+}
+
+std::string name_of(const io::GridFile& file, std::size_t block) {
+  return file.blocks[block].name.empty() ? text("block_", block) : file.blocks[block].name;
+}
+
+io::GridFile read_input(const InputOptions& input) {
+  ProgressLine progress("reading " + input.file);
+  io::GridFile file = io::read_grid(input.file, {layout_of(input.layout), {}, progress.callback()});
+  for (std::size_t b = 0; b < file.blocks.size(); ++b)
+    if (file.blocks[b].nodes.size() < 2) fail(input.file, "block ", b, " has fewer than two nodes");
+  return file;
+}
+
+Format format_of(const std::string& path) {
+  std::string extension = std::filesystem::path(path).extension();
+  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  if (extension == ".cgns") return Format::cgns;
+  if (extension == ".vtm") return Format::vtm;
+  if (extension == ".vts") return Format::vts;
+  for (const char* known : {".xyz", ".x", ".g", ".xy", ".p3d", ".p2d", ".p3dfmt", ".p2dfmt", ".fmt",
+                            ".ufmt", ".unf", ".bin", ".grd"})
+    if (extension == known) return Format::plot3d;
+  fail(path, "the extension names no format; use .xyz for Plot3D, .cgns, .vtm or .vts");
+}
+
+void require_other_file(const std::string& input, const std::string& output) {
+  std::error_code ignored;
+  if (std::filesystem::equivalent(input, output, ignored))
+    fail(output, "this is the input; writing to it would lose the grid");
+}
+
+void write_output(const std::string& path, io::GridFile file, const LayoutOptions& layout,
+                  const std::function<io::VtkBlock(io::Block)>& vtk) {
+  const Format format = format_of(path);
+  ProgressLine progress("writing " + path);
+  if (format != Format::cgns) {
+    if (!file.joins.empty()) note(path + " does not keep the joins");
+    note_dropped(path, file, "boundaries", [](const auto& b) { return !b.boundaries.empty(); });
+  }
+  if (format == Format::plot3d || format == Format::vts)
+    note_dropped(path, file, "block names", [](const auto& b) { return !b.name.empty(); });
+  if (layout.precision == "single" && !file.single_precision &&
+      (format == Format::plot3d || format == Format::cgns))
+    note(path + " has the coordinates rounded to single precision");
+
+  if (format == Format::plot3d) {
+    if (layout.iblank == false)
+      note_dropped(path, file, "IBLANK", [](const auto& b) { return !b.iblank.empty(); });
+    io::Plot3dLayout chosen = layout_of(layout);
+    const std::string extension = std::filesystem::path(path).extension();
+    if (!chosen.binary)
+      chosen.binary = extension == ".bin" || extension == ".ufmt" || extension == ".unf";
+    io::write_plot3d(path, file, chosen, progress.callback());
+  } else if (format == Format::cgns) {
+    file.single_precision = layout.precision == "single";
+    for (const std::string& change : io::write_cgns(path, file, progress.callback()))
+      note(path + ": " + change);
+  } else {
+    if (format == Format::vts && file.blocks.size() > 1)
+      fail(path, "a .vts file holds one block, not ", file.blocks.size(), "; use .vtm");
+    std::vector<io::VtkBlock> blocks;
+    blocks.reserve(file.blocks.size());
+    for (io::Block& block : file.blocks)
+      blocks.push_back(vtk ? vtk(std::move(block)) : io::VtkBlock(std::move(block)));
+    format == Format::vts ? io::write_vts(path, blocks[0])
+                          : io::write_vtm(path, blocks, progress.callback());
+  }
+}
+
+}  // namespace curvi::cli

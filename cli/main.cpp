@@ -1,0 +1,199 @@
+// The command line. This is the only source that knows CLI11, and it does not know Kokkos.
+#include <CLI/CLI.hpp>
+
+#include <csignal>
+#include <functional>
+#include <iostream>
+
+#include "options.hpp"
+
+namespace curvi::cli {
+namespace {
+
+CLI::Validator one_of(const std::vector<std::string>& names) { return CLI::IsMember(names); }
+
+void add_layout(CLI::App& app, LayoutOptions& layout, const std::string& prefix,
+                const std::string& title) {
+  const auto option = [&](const std::string& name, auto& value, const std::string& help) {
+    return app.add_option("--" + prefix + name, value, help)->group(title);
+  };
+  option("encoding", layout.encoding, "Text or binary")->check(one_of({"text", "binary"}));
+  option("dimension", layout.dimension, "Sizes a block in the header")
+      ->check(CLI::IsMember({2, 3}));
+  option("block-count", layout.block_count, "Whether the number of blocks comes first")
+      ->type_name("yes|no");
+  option("iblank", layout.iblank, "Whether IBLANK follows the coordinates")->type_name("yes|no");
+  option("planes", layout.planes, "Whether x, y and z alternate for each k plane")
+      ->type_name("yes|no");
+  option("endian", layout.endian, "Byte order")->check(one_of({"little", "big"}));
+  option("precision", layout.precision, "Of the coordinates")->check(one_of({"single", "double"}));
+  option("markers", layout.markers, "Bytes of a Fortran record marker")
+      ->check(CLI::IsMember({0, 4, 8}));
+}
+
+void add_input(CLI::App& app, InputOptions& input) {
+  const std::string title = "Layout of a Plot3D input (found if not given)";
+  app.add_option("FILE", input.file, "A Plot3D or CGNS grid; Plot3D may be gzipped")->required();
+  add_layout(app, input.layout, "", title);
+  app.add_option("--decimal-comma", input.layout.decimal_comma, "Whether 1,5 is one number")
+      ->type_name("yes|no")
+      ->group(title);
+}
+
+void add_scheme(CLI::App& app, SchemeOptions& options) {
+  app.add_option("--scheme", options.scheme, "fv2 has exact cells, and suits rough grids")
+      ->check(one_of({"fv2", "central2", "central4", "central6", "central8", "meg6"}))
+      ->capture_default_str();
+  app.add_option("--centering", options.centering, "Where the solution points lie")
+      ->check(one_of({"cell", "node"}))
+      ->capture_default_str();
+  app.add_option("--form", options.form, "How face vectors are formed in 3D")
+      ->check(one_of({"symmetric", "thomas-lombard", "nonconservative"}))
+      ->capture_default_str();
+}
+
+void add_check(CLI::App& app, CheckOptions& options) {
+  add_input(app, options.input);
+  add_scheme(app, options.scheme);
+  app.add_flag("--json", options.json, "Print the report as JSON");
+  app.add_flag("--compare", options.compare,
+               "Also give the GCL residual of non-conservative metrics, and the cells per second");
+}
+
+void add_metrics(CLI::App& app, MetricsOptions& options) {
+  add_input(app, options.input);
+  add_scheme(app, options.scheme);
+  app.add_option("-o,--output", options.output, "The HDF5 file to write")->required();
+  app.add_flag("--point-metrics", options.point_metrics,
+               "Add the points, the Jacobian, and the forward and inverse matrices");
+  auto* revolved = app.add_option("--axisymmetric", options.axisymmetric,
+                                  "Revolve a 2D grid fully about this axis")
+                       ->check(one_of({"x", "y"}));
+  app.add_option("--moved-to", options.moved_to, "Add the volumes swept in a move to this grid")
+      ->type_name("FILE2")
+      ->excludes(revolved);
+}
+
+void add_generate(CLI::App& app, GenerateOptions& options) {
+  app.add_option("KIND", options.kind, "What to make; sphere is a sector of a spherical shell")
+      ->required()
+      ->check(one_of({"box", "wavy", "annulus", "sphere", "sphere-sector", "airfoil"}));
+  app.add_option_function<std::string>(
+         "SECTOR",
+         [&options](const std::string&) {
+           if (options.kind != "sphere") throw CLI::ValidationError("'sector' goes with 'sphere'");
+         })
+      ->check(one_of({"sector"}))
+      ->group("");
+  app.add_option("-o,--output", options.output, "The file to write; its extension gives the format")
+      ->required();
+  app.add_option(
+         "-n,--cells", options.cells,
+         "Cells on each axis, or one number for all. Two numbers make a 2D box or wavy grid")
+      ->expected(1, 3)
+      ->delimiter(',')
+      ->check(CLI::Range(1, 1 << 29));
+  app.add_option("--size", options.size, "box: its sides (default 1)")
+      ->expected(1, 3)
+      ->delimiter(',')
+      ->check(CLI::PositiveNumber);
+  app.add_option("--amplitude", options.amplitude, "wavy: of the waves, in a unit box")
+      ->capture_default_str();
+  app.add_option("--waves", options.waves, "wavy: along each side")->capture_default_str();
+  app.add_option("--inner", options.inner, "annulus, sphere: the inner radius")
+      ->check(CLI::NonNegativeNumber)
+      ->capture_default_str();
+  app.add_option("--outer", options.outer,
+                 "annulus, sphere: the outer radius (default 2). airfoil: of the far field, in "
+                 "chords (default 20)");
+  app.add_option(
+         "--first-spacing", options.first_spacing,
+         "The height of the wall cell: at y = 0, the inner radius, or mid-chord (airfoil: 0.001)")
+      ->check(CLI::PositiveNumber);
+  app.add_option("--polar", options.polar, "sphere: the range of the angle from z, in degrees")
+      ->expected(2)
+      ->delimiter(',')
+      ->check(CLI::Range(0., 180.))
+      ->capture_default_str();
+  app.add_option("--azimuth", options.azimuth, "sphere: the range of the azimuth, in degrees")
+      ->expected(2)
+      ->delimiter(',')
+      ->capture_default_str();
+  app.add_option("--naca", options.naca, "airfoil: the four digits")->capture_default_str();
+  add_layout(app, options.layout, "to-", "Layout of a Plot3D output");
+}
+
+void add_convert(CLI::App& app, ConvertOptions& options) {
+  add_input(app, options.input);
+  app.add_option("OUT", options.output,
+                 "By extension: .cgns, .vtm, .vts, or Plot3D (.xyz, .x, .p3d, .fmt, ...)")
+      ->required();
+  app.add_flag("--quality", options.quality, "VTK: add the quality of each cell");
+  app.add_flag("--metrics", options.metrics, "VTK: add the scheme's volumes and point vectors");
+  add_scheme(app, options.scheme);
+  add_layout(app, options.layout, "to-", "Layout of a Plot3D output");
+}
+
+void add_report(CLI::App& app, ReportOptions& options) {
+  add_input(app, options.input);
+  add_scheme(app, options.scheme);
+  app.add_option("-o,--output", options.output, "The HTML file to write")->required();
+}
+
+template <class Options>
+void add_command(CLI::App& app, std::function<Status()>& chosen, const char* name, const char* help,
+                 void (*describe)(CLI::App&, Options&), Status (*run)(const Options&)) {
+  const auto options = std::make_shared<Options>();
+  CLI::App* command = app.add_subcommand(name, help);
+  describe(*command, *options);
+  command->callback([&chosen, options, run] { chosen = [options, run] { return run(*options); }; });
+}
+
+int run(int argc, char** argv) {
+  CLI::App app("Conservative metrics, quality and conversion of curvilinear structured grids.",
+               "curvi");
+  app.set_version_flag("--version", "curvi " CURVI_VERSION);
+  app.footer(
+      "Try: curvi generate wavy -o wavy.xyz && curvi check wavy.xyz\n"
+      "Exit status: 0 done, 1 the grid has folded cells, 2 bad usage or an unreadable file.");
+  app.require_subcommand(0, 1);
+  std::function<Status()> chosen;
+  add_command(app, chosen, "check", "Report validity, quality and the GCL residual", add_check,
+              check);
+  add_command(app, chosen, "metrics", "Write volumes and face vectors to HDF5", add_metrics,
+              metrics);
+  add_command(app, chosen, "generate", "Make a grid", add_generate, generate);
+  add_command(app, chosen, "convert", "Convert among Plot3D forms, CGNS and VTK", add_convert,
+              convert);
+  add_command(app, chosen, "report", "Write one HTML page that shows the grid and its quality",
+              add_report, report);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? done : failed;
+  }
+  if (!chosen) {
+    std::cerr << app.help();
+    return failed;
+  }
+  // A file that outgrows its limit is then an error that can be cleaned up after.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  const Runtime runtime;
+  const Status status = chosen();
+  if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
+  return status;
+}
+
+}  // namespace
+}  // namespace curvi::cli
+
+int main(int argc, char** argv) {
+  try {
+    return curvi::cli::run(argc, argv);
+  } catch (const std::bad_alloc&) {
+    std::cerr << "curvi: there is not enough memory\n";
+  } catch (const std::exception& error) {
+    std::cerr << "curvi: " << curvi::cli::for_terminal(error.what()) << '\n';
+  }
+  return curvi::cli::failed;
+}

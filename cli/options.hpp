@@ -1,0 +1,101 @@
+// What the command line can say. main.cpp fills these in; each subcommand has a file of its own.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace curvi::cli {
+
+enum Status : int { done = 0, folded = 1, failed = 2 };
+
+/// Of a Plot3D file. What is not given is found, or has the writer's default.
+struct LayoutOptions {
+  std::optional<std::string> encoding;
+  std::optional<int> dimension;
+  std::optional<bool> block_count;
+  std::optional<bool> iblank;
+  std::optional<bool> planes;
+  std::optional<std::string> endian;
+  std::optional<std::string> precision;
+  std::optional<int> markers;
+  std::optional<bool> decimal_comma;
+};
+
+struct InputOptions {
+  std::string file;
+  LayoutOptions layout;
+};
+
+struct SchemeOptions {
+  std::string scheme = "central6";
+  std::string centering = "cell";
+  std::string form = "symmetric";
+};
+
+struct CheckOptions {
+  InputOptions input;
+  SchemeOptions scheme;
+  bool json = false;
+  bool compare = false;
+};
+
+struct MetricsOptions {
+  InputOptions input;
+  SchemeOptions scheme;
+  std::string output;
+  bool point_metrics = false;
+  std::string axisymmetric;
+  std::string moved_to;
+};
+
+struct GenerateOptions {
+  std::string kind;
+  std::string output;
+  LayoutOptions layout;
+  std::vector<int> cells;
+  std::vector<double> size;
+  double amplitude = 0.04;
+  double waves = 1;
+  double inner = 1;
+  std::optional<double> outer;
+  std::optional<double> first_spacing;
+  std::vector<double> polar{45, 135};
+  std::vector<double> azimuth{0, 90};
+  std::string naca = "0012";
+};
+
+struct ConvertOptions {
+  InputOptions input;
+  SchemeOptions scheme;
+  std::string output;
+  LayoutOptions layout;
+  bool quality = false;
+  bool metrics = false;
+};
+
+struct ReportOptions {
+  InputOptions input;
+  SchemeOptions scheme;
+  std::string output;
+};
+
+Status check(const CheckOptions& options);
+Status metrics(const MetricsOptions& options);
+Status generate(const GenerateOptions& options);
+Status convert(const ConvertOptions& options);
+Status report(const ReportOptions& options);
+
+/// Starts Kokkos, without its advice on thread binding, for the life of the object.
+class Runtime {
+ public:
+  Runtime();
+  Runtime(const Runtime&) = delete;
+  Runtime& operator=(const Runtime&) = delete;
+  ~Runtime();
+};
+
+/// Text from a file, made safe for a terminal.
+std::string for_terminal(const std::string& text);
+
+}  // namespace curvi::cli

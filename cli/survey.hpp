@@ -1,0 +1,20 @@
+// All that `check` and `report` find out about a file.
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "common.hpp"
+
+namespace curvi::cli {
+
+using Json = nlohmann::ordered_json;
+
+/// The report that `check --json` prints. With `compare`, each block's metrics also have the
+/// residual of the non-conservative form, and their speed.
+Json survey(const std::string& path, const io::GridFile& file, const SchemeOptions& options,
+            bool compare = false);
+
+/// An index of the block's grid, as the file counts its axes.
+Json file_index(const io::Block& block, const io::Shape& shape, const Index& p);
+
+}  // namespace curvi::cli

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <curvi/io/cgns.hpp>
+#include <curvi/io/hdf5.hpp>
+#include <curvi/io/vtk.hpp>
+
+#include <filesystem>
+#include <fstream>
+
+#include "support/support.hpp"
+
+namespace curvi::test {
+
+/// A folder that goes with the object.
+class Scratch {
+ public:
+  Scratch() : folder_(std::filesystem::temp_directory_path() / "curvi-test-XXXXXX") {
+    EXPECT_NE(mkdtemp(folder_.data()), nullptr);
+  }
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch() {
+    std::error_code ignored;
+    std::filesystem::remove_all(folder_, ignored);
+  }
+
+  std::string path(const std::string& name) const { return folder_ + "/" + name; }
+  std::string read(const std::string& name) const {
+    std::ifstream stream(path(name), std::ios::binary);
+    return {std::istreambuf_iterator<char>(stream), {}};
+  }
+  std::ptrdiff_t files() const {
+    return std::distance(std::filesystem::directory_iterator(folder_), {});
+  }
+
+ private:
+  std::string folder_;
+};
+
+inline io::GridFile some_blocks(int dimension, int count, bool iblank) {
+  io::GridFile file;
+  for (int b = 0; b < count; ++b) {
+    io::Block block{"", dimension, dimension, Box::of(5 - b, 3 + b, dimension == 3 ? 6 : 1),
+                    {}, {},        {}};
+    const Values x = jitter(0.2, 15);
+    for (int d = 0; d < dimension; ++d)
+      each(block.nodes, [&](const Index& p) { block.values.push_back(x(p, d) + 9 * b); });
+    if (iblank) each(block.nodes, [&](const Index& p) { block.iblank.push_back(p[0] - 2); });
+    file.blocks.push_back(block);
+  }
+  return file;
+}
+
+inline bool same_blocks(const io::GridFile& a, const io::GridFile& b) {
+  return std::equal(a.blocks.begin(), a.blocks.end(), b.blocks.begin(), b.blocks.end(),
+                    [](const io::Block& p, const io::Block& q) {
+                      return p.dimension == q.dimension && p.nodes == q.nodes &&
+                             p.values == q.values && p.iblank == q.iblank;
+                    });
+}
+
+}  // namespace curvi::test

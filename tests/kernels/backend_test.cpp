@@ -1,0 +1,228 @@
+// The same results on every backend, and what Kokkos Tools sees of a call.
+#include "support/support.hpp"
+
+#include <sys/mman.h>
+
+namespace curvi::test {
+namespace {
+
+struct UpwindFlux {
+  template <int Dim>
+  KOKKOS_FUNCTION Vec<double, 1> operator()(int axis, const Index& p,
+                                            const Vec<double, Dim>& face) const {
+    return {{face[0] * (p[axis] % 3)}};
+  }
+};
+
+/// A grid with all its storage, and one call of each family of kernels.
+template <int Dim, class E>
+struct Workout {
+  Workout(const Index& extents, const Scheme& scheme)
+      : cells{make_vec<Dim>([&](int a) { return extents[a]; })},
+        grid(exec, mapped_grid(exec, Warp{}, cells), scheme, MetricOptions().with(Store::all)),
+        u(sample<Dim>(grid.metrics().interior(), Dim, 2 * scheme.radius(), jitter(1, 12))),
+        out(grid.metrics().make_field(exec, "test::out", Dim + 4)),
+        faces(grid.metrics().make_face_field(exec, "test::faces", 0, Dim)) {}
+
+  void run() {
+    ASSERT_TRUE(grid.move_to(exec, shapes::Wavy{0.01, 0.5}, cells, 0).accepted());
+    const auto& metrics = grid.metrics();
+    fill_neumann(exec, metrics, u, lower(0), 1);
+    fill_periodic(exec, metrics, u, Dim - 1);
+    gradient(exec, metrics, u.slice(0), out.slice(4, Dim));
+    flux_divergence(exec, metrics, u, out.slice(0));
+    moving_flux_divergence(exec, metrics, grid.motion(), u, u.slice(0), out.slice(1),
+                           Scaling::integrated);
+    laplacian(exec, metrics, u.slice(0), out.slice(2));
+    face_flux_divergence(exec, metrics, UpwindFlux{}, out.slice(3));
+    reconstruct(exec, metrics.scheme(), 0, u, faces);
+    step = convective_time_step(exec, metrics, u, 1);
+  }
+
+  std::vector<Field<Dim>> results() {
+    run();
+    std::vector<Field<Dim>> all{grid.metrics().volumes(), faces};
+    for (int a = 0; a < Dim; ++a)
+      all.insert(all.end(), {grid.metrics().faces(a), grid.motion().swept_volumes(a)});
+    for (int c = 0; c < out.components(); ++c) all.push_back(out.slice(c));
+    return all;
+  }
+
+  E exec;
+  Lattice<Dim> cells;
+  MovingGrid<Dim> grid;
+  Field<Dim> u;
+  Field<Dim> out;
+  Field<Dim> faces;
+  double step = 0;
+};
+
+template <int Dim, class E>
+void expect_agreement(const Index& extents, double tolerance) {
+  for (const Scheme& scheme : {fv2, central4, central6, meg6}) {
+    Workout<Dim, Exec> one(extents, scheme);
+    Workout<Dim, E> other(extents, scheme);
+    const auto expected = one.results();
+    const auto got = other.results();
+    for (std::size_t n = 0; n < got.size(); ++n) {
+      const double size = error(expected[n], zero);
+      EXPECT_GT(size, 0);
+      EXPECT_LE(error(got[n], values(expected[n])), tolerance * size)
+          << scheme.name() << ", result " << n;
+    }
+    EXPECT_NEAR(other.step, one.step, tolerance * one.step);
+  }
+}
+
+#if defined(KOKKOS_ENABLE_SERIAL) && !CURVI_HAS_DEVICE
+// CTest runs this with one, two and three threads.
+TEST(BackendThreads, GiveTheBitsOfSerial) {
+  expect_agreement<3, Kokkos::Serial>({{51, 14, 33}}, 0);
+  expect_agreement<2, Kokkos::Serial>({{70, 90}}, 0);
+}
+#endif
+
+#ifdef CURVI_HAS_FLAT_SHAPE
+TEST(BackendShape, OfAGpuAgreesWithTheTiles) {
+  using Flat = detail::FlatShape<Exec>;
+  expect_agreement<3, Flat>({{13, 9, 8}}, 1e-9);
+  expect_agreement<2, Flat>({{23, 17}}, 1e-9);
+  expect_agreement<1, Flat>({{40}}, 1e-9);
+}
+
+TEST(BackendShape, SlabsMeetWithoutASeam) {
+  const auto grid = warped<1>((1 << 22) + 100);
+  const Metrics<1> tiled(Exec(), grid, central4);
+  const Metrics<1> flat(detail::FlatShape<Exec>(), grid, central4);
+  const int seam = tiled.interior().hi[0] / 2;
+  EXPECT_LT(error(flat.volumes(), values(tiled.volumes()), {{{seam - 9}}, {{seam + 9, 1, 1}}}),
+            1e-15);
+}
+#endif
+
+#if !CURVI_HAS_DEVICE
+TEST(BackendOffsets, PassTwoToThe31) {
+  // Address space alone: the few pages that are touched are all that is ever allocated.
+  constexpr std::size_t plane = (std::size_t{1} << 30) + 64;
+  constexpr std::size_t bytes = 5 * plane * sizeof(double);
+  void* memory = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (memory == MAP_FAILED) GTEST_SKIP() << "no room in the address space";
+  const auto sparse = [&](std::size_t start, std::size_t fewer) {
+    return detail::StridedView<double, 3, Kokkos::HostSpace>(
+        static_cast<double*>(memory) + start,
+        Kokkos::LayoutStride(12 - fewer, 1, 4 - fewer, 16, 5 - fewer, plane));
+  };
+  const auto x = sample<3>(Box::of(12, 4, 5), 3, 0, jitter(0.02, 13));
+  for (int d = 0; d < 3; ++d)
+    copy(Exec(), x.slice(d), sparse(100 * static_cast<std::size_t>(d), 0));
+  for (const Scheme& scheme : {fv2, central6}) {
+    const Metrics<3> far(Exec(), Grid(Exec(), sparse(0, 0), sparse(100, 0), sparse(200, 0)),
+                         scheme);
+    EXPECT_EQ(error(far.volumes(), values(Metrics<3>(Exec(), Grid(Exec(), x), scheme).volumes())),
+              0);
+    const auto flux = sample<3>(far.interior(), 3, 3, jitter(1, 14));
+    const auto near = far.make_field(Exec(), "test::near");
+    const auto out = sparse(300, 1);
+    flux_divergence(Exec(), far, flux, near);
+    flux_divergence(Exec(), far, flux, out);
+    EXPECT_EQ(error(near, [&](const Index& p, int) { return out(p[0], p[1], p[2]); }), 0);
+  }
+  munmap(memory, bytes);
+}
+#endif
+
+/// Records Kokkos Tools events while it lives.
+struct Recorder {
+  inline static std::map<std::string, std::vector<std::string>> events;
+  inline static int depth = 0;
+
+  Recorder() {
+    namespace Tools = Kokkos::Tools::Experimental;
+    events.clear();
+    const auto kernel = [](const char* name, std::uint32_t, std::uint64_t*) {
+      events["kernel"].emplace_back(name);
+    };
+    Tools::set_begin_parallel_for_callback(kernel);
+    Tools::set_begin_parallel_reduce_callback(kernel);
+    Tools::set_push_region_callback(
+        [](const char* name) { events["region"].emplace_back(name), ++depth; });
+    Tools::set_pop_region_callback([] { --depth; });
+    Tools::set_allocate_data_callback(
+        [](Kokkos::Tools::SpaceHandle, const char* name, const void*, std::uint64_t) {
+          events["allocation"].emplace_back(name);
+        });
+    Tools::set_begin_deep_copy_callback(
+        [](Kokkos::Tools::SpaceHandle, const char* name, const void*, Kokkos::Tools::SpaceHandle,
+           const char*, const void*, std::uint64_t) { events["copy"].emplace_back(name); });
+    Tools::set_begin_fence_callback([](const char* name, std::uint32_t, std::uint64_t*) {
+      events["fence"].emplace_back(name);
+    });
+#if KOKKOS_VERSION >= 30500
+    // Otherwise Kokkos itself fences around every kernel for the tool's sake.
+    Tools::set_request_tool_settings_callback([](std::uint32_t, Tools::ToolSettings* settings) {
+      settings->requires_global_fencing = false;
+    });
+#endif
+  }
+  Recorder(const Recorder&) = delete;
+  Recorder& operator=(const Recorder&) = delete;
+  ~Recorder() { Kokkos::Tools::Experimental::set_callbacks({}); }
+
+  /// The events of a kind whose names do not start with one of these.
+  static std::vector<std::string> other_than(const std::string& kind,
+                                             const std::vector<std::string>& prefixes) {
+    std::vector<std::string> names;
+    for (const std::string& name : events[kind])
+      if (std::none_of(prefixes.begin(), prefixes.end(),
+                       [&](const auto& prefix) { return name.rfind(prefix, 0) == 0; }))
+        names.push_back(name);
+    return names;
+  }
+};
+
+const std::vector<std::string> none;
+
+template <class E>
+void expect_quiet_calls() {
+  for (const Scheme& scheme : {fv2, central6}) {
+    Workout<3, E> workout({{12, 6, 5}}, scheme);
+    workout.run();  // Kokkos sizes its own scratch memory at the first call.
+    const Recorder recorder;
+    workout.run();
+    EXPECT_GT(Recorder::events["kernel"].size(), 15U);
+    EXPECT_EQ(Recorder::other_than("kernel", {"curvi::"}), none);
+    EXPECT_EQ(Recorder::other_than("region", {"curvi::"}), none);
+    EXPECT_EQ(Recorder::depth, 0);
+    EXPECT_EQ(Recorder::events["allocation"], none);
+    EXPECT_EQ(Recorder::events["copy"], none);
+    EXPECT_EQ(Recorder::other_than("fence", {"curvi::", "Kokkos::Tools::"}), none);
+
+    // The control: each of those is seen when it does happen.
+    const Kokkos::View<double*> a("control", 4);
+    const Kokkos::View<double*> b("control", 4);
+    Kokkos::deep_copy(a, b);
+    EXPECT_NE(Recorder::events["allocation"], none);
+    EXPECT_NE(Recorder::events["copy"], none);
+  }
+}
+
+TEST(BackendTools, ARepeatedCallIsLabelledAndNeitherAllocatesNorCopiesNorFencesGlobally) {
+  expect_quiet_calls<Exec>();
+#ifdef CURVI_HAS_FLAT_SHAPE
+  expect_quiet_calls<detail::FlatShape<Exec>>();
+#endif
+}
+
+TEST(BackendTools, EveryViewIsLabelled) {
+  Workout<3, Exec>({{6, 5, 4}}, meg6).run();
+  const Recorder recorder;
+  Workout<3, Exec> workout({{6, 5, 4}}, meg6);
+  cell_quality(Exec(), refined(Exec(), workout.grid.grid()));
+  Locator<3>(Exec(), workout.grid.grid());
+  EXPECT_GT(Recorder::events["allocation"].size(), 20U);
+  EXPECT_EQ(Recorder::other_than("allocation", {"curvi::", "test::"}), none);
+}
+
+}  // namespace
+}  // namespace curvi::test
