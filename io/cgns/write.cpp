@@ -47,6 +47,11 @@ CgnsSizes range_of(const Index& begin, const Index& end, int dimension) {
   return range;
 }
 
+/// CGNS wants two nodes on every axis, so a block of one k plane becomes a surface zone.
+int indices_of(const Block& block) {
+  return block.dimension == 3 && block.nodes.extent(2) == 1 ? 2 : block.dimension;
+}
+
 Index last_of(const Box& box) { return box.hi - on_all_axes<3>(1); }
 
 struct Place {
@@ -85,7 +90,7 @@ void write_boundaries(const CgnsFile& file, const Place& place, const Block& blo
     for (int n = 0; n < NofValidBCTypes; ++n)
       if (boundary.type == cg_BCTypeName(static_cast<CGNS_ENUMT(BCType_t)>(n)))
         type = static_cast<CGNS_ENUMT(BCType_t)>(n);
-    const CgnsSizes range = range_of(boundary.nodes.lo, last_of(boundary.nodes), block.dimension);
+    const CgnsSizes range = range_of(boundary.nodes.lo, last_of(boundary.nodes), indices_of(block));
     int number = 0;
     file.check(cg_boco_write(file.id(), place.base, place.zone,
                              namer(boundary.name, "boundary").c_str(), type, CGNS_ENUMV(PointRange),
@@ -138,15 +143,15 @@ std::vector<std::string> write_cgns(const std::string& path, const GridFile& gri
   for (std::size_t b = 0; b < grid.blocks.size(); ++b) {
     const Block& block = grid.blocks[b];
     const Block& previous = grid.blocks[b > 0 ? b - 1 : 0];
-    if (b == 0 || block.dimension != previous.dimension ||
+    if (b == 0 || indices_of(block) != indices_of(previous) ||
         block.coordinates != previous.coordinates)
       file.check(cg_base_write(file.id(),
                                (base == 0 ? "Base" : detail::text("Base", base + 1)).c_str(),
-                               block.dimension, block.coordinates, &base));
+                               indices_of(block), block.coordinates, &base));
     Place place{base, 0,
                 namer(block.name, detail::text("block_", std::setfill('0'), std::setw(digits), b))};
     const CgnsSizes sizes =
-        range_of(last_of(block.nodes), last_of(block.nodes) - on_all_axes<3>(1), block.dimension);
+        range_of(last_of(block.nodes), last_of(block.nodes) - on_all_axes<3>(1), indices_of(block));
     file.check(cg_zone_write(file.id(), base, place.name.c_str(), sizes.data(),
                              CGNS_ENUMV(Structured), &place.zone));
     write_nodes(file, place, block, grid.single_precision);
@@ -165,8 +170,8 @@ std::vector<std::string> write_cgns(const std::string& path, const GridFile& gri
     file.check(cg_1to1_write(
         file.id(), place.base, place.zone, detail::text("join_", n).c_str(),
         places[static_cast<std::size_t>(join.donor)].name.c_str(),
-        range_of(join.nodes.lo, last_of(join.nodes), block.dimension).data(),
-        range_of(join.donor_origin, join.donor_node(last_of(join.nodes)), block.dimension).data(),
+        range_of(join.nodes.lo, last_of(join.nodes), indices_of(block)).data(),
+        range_of(join.donor_origin, join.donor_node(last_of(join.nodes)), indices_of(block)).data(),
         join.transform.values, &number));
     if (!join.periodic.is_identity())
       write_periodic(file, place, number, join.periodic.inverse(), block.coordinates);

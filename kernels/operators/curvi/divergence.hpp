@@ -85,7 +85,7 @@ void face_flux_divergence(const Exec& exec, const Geometry& metrics, const FaceF
   } else {
     using Values = std::invoke_result_t<const FaceFlux&, int, Index, Vector>;
     static_assert(detail::is_vec<Values>, "a face flux of three arguments returns a curvi::Vec");
-    detail::require_components({call.function, "the output", Geometry::dimension},
+    detail::require_components(detail::Argument{call.function, "the output", Geometry::dimension},
                                result.components, Values::size);
     detail::sum_face_fluxes<Values::size>(call.backend, call.function, call.data, flux, result,
                                           divide);
