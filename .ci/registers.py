@@ -1,8 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the registers and the stack of the main 3D kernels in a CUDA build; fails on a spill.
-
-A thread's stack holds its spills and any array that is indexed at run time, so none means neither.
-"""
+"""Reads the output of ptxas -v. Prints the registers of the main 3D kernels, and fails on a spill."""
 
 import re
 import subprocess
@@ -20,19 +17,23 @@ KERNELS = {
 }
 
 
+ENTRY = (r"Function properties for (.*)\n\s*(\d+) bytes stack frame, (\d+) bytes spill stores, "
+         r"(\d+) bytes spill loads\n.*Used (\d+) registers")
+
+
 def main() -> int:
-    usage = subprocess.run(["cuobjdump", "--dump-resource-usage", sys.argv[1]],
-                           capture_output=True, text=True, check=True).stdout
-    usage = subprocess.run(["c++filt", "--no-recurse-limit"], input=usage,
-                           capture_output=True, text=True, check=True).stdout
-    functions = re.findall(r"Function (.*):\n\s*REG:(\d+) STACK:(\d+) SHARED:\d+ LOCAL:(\d+)", usage)
+    with open(sys.argv[1], encoding="utf-8") as log:
+        text = subprocess.run(["c++filt", "--no-recurse-limit"], stdin=log,
+                              capture_output=True, text=True, check=True).stdout
+    entries = re.findall(ENTRY, text)
     failed = False
     for title, pattern in KERNELS.items():
-        found = [row for row in functions if re.search(pattern, row[0])]
-        registers = sorted({int(row[1]) for row in found})
-        stack = max((int(row[2]) + int(row[3]) for row in found), default=0)
-        print(f"{title:17} {len(found)} kernels, registers {registers}, stack {stack} bytes")
-        failed = failed or not found or stack > 0
+        found = [[int(n) for n in entry[1:]] for entry in entries if re.search(pattern, entry[0])]
+        stack = max((row[0] for row in found), default=0)
+        spilled = max((row[1] + row[2] for row in found), default=0)
+        print(f"{title:17} {len(found)} kernels, registers {sorted({row[3] for row in found})}, "
+              f"stack {stack} bytes, spills {spilled} bytes")
+        failed = failed or not found or spilled > 0
     return int(failed)
 
 

@@ -167,6 +167,7 @@ function goTo(measure, cell) {
   const [a, b] = [1, 2, 4].filter((bit) => bit !== 1 << axis);
   const face = [0, a, a + b, b].map((n) => cell.corners[n % cell.corners.length]);
   showSlice(true, face);
+  view.markFolded = measure.key === "folded";
   if (drawing.dimension > 1) view.fit((view.mark = face.map((x) => plane.map((k) => x[k]))), 6);
   view.draw();
   byId("controls").scrollIntoView({ block: "nearest" });

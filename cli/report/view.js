@@ -155,6 +155,8 @@ class View {
       if (quad.folded && thin > 3 && trace([0, 2, 1, 3].map((n) => quad.flat[n]))) stroke("#000", 0.7);
     }
     if (this.mark && trace(this.mark)) {
+      pen.fillStyle = FOLDED;
+      if (this.markFolded) pen.fill();
       stroke("#fff", 4);
       stroke("#000", 2);
     }

@@ -8,6 +8,7 @@ fetch_kokkos() {
   have_apt || die "no apt to fetch Kokkos with: install Kokkos 3.4 to 5.x and set Kokkos_ROOT to its prefix"
   say "fetching Kokkos and Kokkos Kernels (166 MB, once)"
   local archive line
+  main_archive >/dev/null || logged "$log" as_root apt-get update || true
   archive=$(main_archive) || die "apt has no source for this distribution; install Kokkos and set Kokkos_ROOT"
   line="deb-src $archive main"
   [ -e /usr/share/keyrings/debian-archive-keyring.gpg ] &&
@@ -30,19 +31,22 @@ adapt_to_cuda13() {
     "$cuda/Kokkos_CudaSpace.cpp"
 }
 
-# build_kokkos FLAVOUR: openmp, checked (bounds checks), cuda or hip. Installs into $CURVI_CACHE/FLAVOUR.
+# build_kokkos FLAVOUR: openmp, checked (bounds checks), cuda or hip. Installs into $CURVI_CACHE/FLAVOUR;
+# the first has Kokkos Kernels too.
 build_kokkos() {
   local flavour=$1
   local prefix=$CURVI_CACHE/$flavour work=$CURVI_CACHE/work-$flavour log=$CURVI_CACHE/logs/$flavour.log
   [ ! -e "$prefix/complete" ] || return 0
   fetch_kokkos
-  say "building Kokkos and Kokkos Kernels: $flavour (once)"
+  say "building Kokkos: $flavour (once)"
   rm -rf "$prefix" "$work" "$log"
   mkdir -p "$work"
   cp -r "$CURVI_CACHE/sources/kokkos" "$work/kokkos"
   local both=(-G Ninja -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_STANDARD=17 -DCMAKE_CXX_EXTENSIONS=OFF
     -DCMAKE_POSITION_INDEPENDENT_CODE=ON -DCMAKE_INSTALL_PREFIX="$prefix")
   local core=(-DKokkos_ENABLE_SERIAL=ON)
+  # The other flavours are for CI's checks, and build sooner without optimisation.
+  [ "$flavour" = openmp ] || both+=(-DCMAKE_CXX_FLAGS_RELEASE=-O0)
   case $flavour in
     openmp) core+=(-DKokkos_ENABLE_OPENMP=ON) ;;
     checked) core+=(-DKokkos_ENABLE_OPENMP=ON -DKokkos_ENABLE_DEBUG_BOUNDS_CHECK=ON) ;;
@@ -58,10 +62,11 @@ build_kokkos() {
   esac
   logged "$log" cmake -S "$work/kokkos" -B "$work/core" "${both[@]}" "${core[@]}"
   logged "$log" cmake --build "$work/core" -j "$CURVI_JOBS" --target install
-  logged "$log" cmake -S "$CURVI_CACHE/sources/kokkos-kernels" -B "$work/kernels" "${both[@]}" \
-    -DKokkos_ROOT="$prefix" -DKokkosKernels_ADD_DEFAULT_ETI=OFF \
-    -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF
-  logged "$log" cmake --build "$work/kernels" -j "$CURVI_JOBS" --target install
+  if [ "$flavour" = openmp ]; then
+    logged "$log" cmake -S "$CURVI_CACHE/sources/kokkos-kernels" -B "$work/kernels" "${both[@]}" \
+      -DKokkos_ROOT="$prefix" -DKokkosKernels_ADD_DEFAULT_ETI=OFF
+    logged "$log" cmake --build "$work/kernels" -j "$CURVI_JOBS" --target install
+  fi
   rm -rf "$work"
   touch "$prefix/complete"
 }

@@ -34,10 +34,14 @@ need_packages() {
   done
   [ ${#missing[@]} -gt 0 ] || return 0
   say "installing ${missing[*]}"
-  # One unreachable third-party source fails the update, but not the install.
-  logged "$CURVI_CACHE/logs/apt.log" as_root apt-get update || true
-  logged "$CURVI_CACHE/logs/apt.log" as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -y --no-install-recommends "${missing[@]}"
+  mkdir -p "$CURVI_CACHE"
+  (
+    flock 9 # Lanes run side by side.
+    # One unreachable third-party source fails the update, but not the install.
+    logged "$CURVI_CACHE/logs/apt.log" as_root apt-get update || true
+    logged "$CURVI_CACHE/logs/apt.log" as_root env DEBIAN_FRONTEND=noninteractive \
+      apt-get install -y --no-install-recommends "${missing[@]}"
+  ) 9>"$CURVI_CACHE/apt.lock"
 }
 
 # Prints "ADDRESS SUITE" of the distribution's main archive, from this machine's apt configuration.
