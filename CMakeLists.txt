@@ -31,10 +31,22 @@ if(Kokkos_VERSION AND Kokkos_VERSION VERSION_LESS 3.4)
   message(FATAL_ERROR "curvi needs Kokkos 3.4 or later, but found ${Kokkos_VERSION}")
 endif()
 
+# On by default where this is the top project and Kokkos Kernels is there.
+if(NOT TARGET Kokkos::kokkoskernels AND (CURVI_SOLVERS OR (PROJECT_IS_TOP_LEVEL AND NOT DEFINED CURVI_SOLVERS)))
+  find_package(KokkosKernels QUIET HINTS ${Kokkos_ROOT} ${Kokkos_DIR}/..)
+endif()
+option(CURVI_SOLVERS "Build curvi::solvers, on Kokkos Kernels" ${KokkosKernels_FOUND})
+if(CURVI_SOLVERS AND NOT TARGET Kokkos::kokkoskernels AND NOT KokkosKernels_FOUND)
+  message(FATAL_ERROR "CURVI_SOLVERS needs Kokkos Kernels; set KokkosKernels_ROOT to its prefix")
+endif()
+
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 
 add_subdirectory(kernels)
+if(CURVI_SOLVERS)
+  add_subdirectory(kernels/solvers)
+endif()
 if(CURVI_IO)
   add_subdirectory(io)
   add_subdirectory(cli)

@@ -21,6 +21,7 @@ void add_metrics();
 void add_operators();
 void add_multi_pass();
 void add_reading();
+void add_solvers();
 
 inline const std::vector<Scheme> schemes{fv2, central2, central4, central6, central8, meg6};
 inline double cube(int n) { return 1. * n * n * n; }

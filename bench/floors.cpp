@@ -14,6 +14,7 @@ struct Stream {
     out.put(p, make_vec<Out>([&](int c) { return sum + c; }));
   }
 
+#if !CURVI_HAS_DEVICE
   /// On a CPU: one row, in SIMD.
   void row(int j, int k) const {
     const double* from = &in(0, j, k);
@@ -33,6 +34,7 @@ struct Stream {
     const double sum = (from[I * next_in] + ...);
     ((to[O * next_out] = sum + O), ...);
   }
+#endif
 };
 
 template <int In, int Out>

@@ -35,6 +35,9 @@ int main(int argc, char** argv) {
   curvi::bench::add_metrics();
   curvi::bench::add_multi_pass();
   curvi::bench::add_operators();
+#ifdef CURVI_BENCH_HAS_SOLVERS
+  curvi::bench::add_solvers();
+#endif
 #ifdef CURVI_BENCH_HAS_IO
   curvi::bench::add_reading();
 #endif

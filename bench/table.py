@@ -18,6 +18,7 @@ BASELINES = [
     (r"(.*)_float(/.*)", r"\1\2"),
     (r"(.*)/thin_i", r"\1/thin_k"),
     (r"(?:expanded_)?(.*)/orthogonal/(.*)", r"\1/general/\2"),
+    (r"poisson/multigrid/(.*)", r"poisson/jacobi/\1"),
     (r"read/text/(.*)", r"read/istream/\1"),
 ]
 

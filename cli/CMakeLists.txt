@@ -16,7 +16,8 @@ inline constexpr std::string_view report_page = R"page(@page@)page";
 }
 ]])
 
-set(commands check.cpp common.cpp convert.cpp generate.cpp metrics.cpp report.cpp report/digest.cpp survey.cpp)
+set(commands check.cpp common.cpp convert.cpp generate.cpp metrics.cpp report.cpp report/digest.cpp
+             smooth.cpp survey.cpp)
 add_library(curvi_commands OBJECT ${commands})
 curvi_configure(curvi_commands)
 curvi_compile_together(curvi_commands commands ${commands})
@@ -24,6 +25,10 @@ target_include_directories(curvi_commands PRIVATE .)
 target_include_directories(curvi_commands SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(curvi_commands PUBLIC curvi::io PRIVATE nlohmann_json::nlohmann_json HDF5::HDF5)
 target_compile_options(curvi_commands PRIVATE $<$<CONFIG:Release>:-O1>)
+if(TARGET curvi::solvers)
+  target_link_libraries(curvi_commands PUBLIC curvi::solvers)
+  target_compile_definitions(curvi_commands PRIVATE CURVI_CLI_HAS_SOLVERS)
+endif()
 
 add_executable(curvi_cli main.cpp)
 curvi_configure(curvi_cli)

@@ -140,6 +140,22 @@ void add_report(CLI::App& app, ReportOptions& options) {
   app.add_option("-o,--output", options.output, "The HTML file to write")->required();
 }
 
+void add_smooth(CLI::App& app, SmoothOptions& options) {
+  add_input(app, options.input);
+  app.add_option("-o,--output", options.output, "The file to write; its extension gives the format")
+      ->required();
+  app.add_flag("--keep-wall-spacing", options.keep_wall_spacing,
+               "Keep the first cells' heights and the boundary's stretching");
+  app.add_option("--iterations", options.iterations, "The most to take")
+      ->check(CLI::PositiveNumber)
+      ->capture_default_str();
+  app.add_option("--tolerance", options.tolerance,
+                 "Stop when no node moves by more than this share of its shortest edge")
+      ->check(CLI::NonNegativeNumber)
+      ->capture_default_str();
+  add_layout(app, options.layout, "to-", "Layout of a Plot3D output");
+}
+
 template <class Options>
 void add_command(CLI::App& app, std::function<Status()>& chosen, const char* name, const char* help,
                  void (*describe)(CLI::App&, Options&), Status (*run)(const Options&)) {
@@ -167,6 +183,8 @@ int run(int argc, char** argv) {
               convert);
   add_command(app, chosen, "report", "Write one HTML page that shows the grid and its quality",
               add_report, report);
+  add_command(app, chosen, "smooth", "Smooth and untangle a grid, with its boundary fixed",
+              add_smooth, smooth);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

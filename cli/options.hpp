@@ -80,11 +80,21 @@ struct ReportOptions {
   std::string output;
 };
 
+struct SmoothOptions {
+  InputOptions input;
+  std::string output;
+  LayoutOptions layout;
+  int iterations = 1000;
+  double tolerance = 1e-5;
+  bool keep_wall_spacing = false;
+};
+
 Status check(const CheckOptions& options);
 Status metrics(const MetricsOptions& options);
 Status generate(const GenerateOptions& options);
 Status convert(const ConvertOptions& options);
 Status report(const ReportOptions& options);
+Status smooth(const SmoothOptions& options);
 
 /// Starts Kokkos, without its advice on thread binding, for the life of the object.
 class Runtime {

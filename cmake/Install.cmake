@@ -2,7 +2,7 @@
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/curvi)
 
-foreach(target curvi_core curvi_io curvi_solvers curvi_mpi)
+foreach(target curvi_core curvi_io curvi_solvers)
   if(NOT TARGET ${target})
     continue()
   endif()

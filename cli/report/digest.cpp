@@ -126,7 +126,8 @@ void Digest::add_cells(std::size_t number, const io::Block& block, const Values&
       }
       if (m == folds) continue;
       const double scaled = measure.logarithmic ? std::log10(value) : value;
-      ++tallies_[m].histogram[static_cast<int>(std::floor(scaled / measure.bin + measure.worse * 1e-9))];
+      ++tallies_[m]
+            .histogram[static_cast<int>(std::floor(scaled / measure.bin + measure.worse * 1e-9))];
       float& shown = worst[m * size + patch];
       if (!(measure.worse * shown >= measure.worse * scaled)) shown = static_cast<float>(scaled);
     }

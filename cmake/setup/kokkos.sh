@@ -31,14 +31,13 @@ adapt_to_cuda13() {
     "$cuda/Kokkos_CudaSpace.cpp"
 }
 
-# build_kokkos FLAVOUR: openmp, checked (bounds checks), cuda or hip. Installs into $CURVI_CACHE/FLAVOUR;
-# the first has Kokkos Kernels too.
+# build_kokkos FLAVOUR: openmp, checked (bounds checks), cuda or hip. Installs into $CURVI_CACHE/FLAVOUR.
 build_kokkos() {
   local flavour=$1
   local prefix=$CURVI_CACHE/$flavour work=$CURVI_CACHE/work-$flavour log=$CURVI_CACHE/logs/$flavour.log
   [ ! -e "$prefix/complete" ] || return 0
   fetch_kokkos
-  say "building Kokkos: $flavour (once)"
+  say "building Kokkos and Kokkos Kernels: $flavour (once)"
   rm -rf "$prefix" "$work" "$log"
   mkdir -p "$work"
   cp -r "$CURVI_CACHE/sources/kokkos" "$work/kokkos"
@@ -62,11 +61,10 @@ build_kokkos() {
   esac
   logged "$log" cmake -S "$work/kokkos" -B "$work/core" "${both[@]}" "${core[@]}"
   logged "$log" cmake --build "$work/core" -j "$CURVI_JOBS" --target install
-  if [ "$flavour" = openmp ]; then
-    logged "$log" cmake -S "$CURVI_CACHE/sources/kokkos-kernels" -B "$work/kernels" "${both[@]}" \
-      -DKokkos_ROOT="$prefix" -DKokkosKernels_ADD_DEFAULT_ETI=OFF
-    logged "$log" cmake --build "$work/kernels" -j "$CURVI_JOBS" --target install
-  fi
+  logged "$log" cmake -S "$CURVI_CACHE/sources/kokkos-kernels" -B "$work/kernels" "${both[@]}" \
+    -DKokkos_ROOT="$prefix" -DKokkosKernels_ADD_DEFAULT_ETI=OFF \
+    -DKokkosKernels_ENABLE_TPL_CUBLAS=OFF -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF
+  logged "$log" cmake --build "$work/kernels" -j "$CURVI_JOBS" --target install
   rm -rf "$work"
   touch "$prefix/complete"
 }

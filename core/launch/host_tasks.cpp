@@ -14,7 +14,8 @@ void launch_tasks(const void* exec, const char* label, int count, std::size_t sc
   const Exec& instance = *static_cast<const Exec*>(exec);
   if (scratch_bytes == 0) {
     // Static shares, so that a thread meets the pages that it touched first.
-    Kokkos::parallel_for(label, Kokkos::RangePolicy<Exec, Kokkos::IndexType<int>>(instance, 0, count),
+    Kokkos::parallel_for(label,
+                         Kokkos::RangePolicy<Exec, Kokkos::IndexType<int>>(instance, 0, count),
                          [&](int number) { task(number, nullptr); });
     return;
   }

@@ -39,6 +39,16 @@ class Airfoil(unittest.TestCase):
         self.assertAlmostEqual(one["nusselt"] / other["nusselt"], 1, delta=0.03)
 
 
+class PotentialFlow(unittest.TestCase):
+    def test_the_cylinder_has_its_pressure(self):
+        self.assertLess(run("potential_flow")["largest_cp_error"], 0.01)
+
+    def test_the_airfoil_converges(self):
+        coarse, middle, fine = (run("potential_flow", body="airfoil", cells=n) for n in (64, 128, 256))
+        self.assertLessEqual(fine["iterations"], 2 * coarse["iterations"])
+        self.assertLess(abs(fine["least_cp"] - middle["least_cp"]), 0.6 * abs(middle["least_cp"] - coarse["least_cp"]))
+
+
 class Euler(unittest.TestCase):
     uniform = {"cells": 12, "time": 0.3}
     schemes = {"central4": 4}

@@ -59,7 +59,7 @@ struct Workout {
 
 template <int Dim, class E>
 void expect_agreement(const Index& extents, double tolerance) {
-  for (const Scheme& scheme : {fv2, central4, central6, meg6}) {
+  for (const Scheme& scheme : all_schemes) {
     Workout<Dim, Exec> one(extents, scheme);
     Workout<Dim, E> other(extents, scheme);
     const auto expected = one.results();
@@ -77,8 +77,8 @@ void expect_agreement(const Index& extents, double tolerance) {
 #if defined(KOKKOS_ENABLE_SERIAL) && !CURVI_HAS_DEVICE
 // CTest runs this with one, two and three threads.
 TEST(BackendThreads, GiveTheBitsOfSerial) {
-  expect_agreement<3, Kokkos::Serial>({{51, 14, 33}}, 0);
-  expect_agreement<2, Kokkos::Serial>({{70, 90}}, 0);
+  expect_agreement<3, Kokkos::Serial>({{50, 9, 32}}, 0);
+  expect_agreement<2, Kokkos::Serial>({{40, 70}}, 0);
 }
 #endif
 

@@ -17,8 +17,13 @@ using Host = Kokkos::DefaultHostExecutionSpace;
 using Point = Vec<double, 3>;
 using Values = std::function<double(const Index&, int)>;
 
+#ifdef CURVI_FEW_RADII  // A quick build, without optimisation.
+inline const std::vector<Scheme> point_schemes{central6, meg6};
+inline const std::vector<Scheme> all_schemes{fv2, central6};
+#else
 inline const std::vector<Scheme> point_schemes{central2, central4, central6, central8, meg6};
 inline const std::vector<Scheme> all_schemes{fv2, central2, central4, central6, central8, meg6};
+#endif
 
 template <int D, class R>
 struct Kind {

@@ -1,0 +1,9 @@
+set(sources assembly.cpp elliptic.cpp lines.cpp multigrid.cpp smoothing.cpp)
+curvi_library(curvi_solvers solvers INCLUDES ${CMAKE_CURRENT_SOURCE_DIR} SOURCES ${sources})
+curvi_compile_together(curvi_solvers solvers ${sources})
+target_compile_options(curvi_solvers PRIVATE $<$<CONFIG:Release>:-O2>)
+if(TARGET Kokkos::kokkoskernels)
+  target_link_libraries(curvi_solvers PUBLIC curvi::curvi Kokkos::kokkoskernels)
+else()  # Its name when it was built as a part of Trilinos.
+  target_link_libraries(curvi_solvers PUBLIC curvi::curvi KokkosKernels::all_libs)
+endif()

@@ -1,0 +1,199 @@
+// sigma phi - div(nu grad phi) = f on the cells of one block: its matrix, a solver, and projection.
+#pragma once
+
+#include <curvi/boundary.hpp>
+#include <curvi/detail/operator_kernels.hpp>
+#include <curvi/join.hpp>
+
+#include <KokkosSparse_CrsMatrix.hpp>
+
+#include <array>
+#include <memory>
+#include <vector>
+
+namespace curvi::solvers {
+
+using Device = Kokkos::Device<Kokkos::DefaultExecutionSpace, DefaultMemory>;
+/// Cell (i, j, k) is row i + ni (j + nj k).
+using Matrix = KokkosSparse::CrsMatrix<double, int, Device, void, int>;
+using Vector = Kokkos::View<double*, Device>;
+
+enum class Condition { dirichlet, neumann, periodic };
+
+/// What holds on each side: Dirichlet unless it is set. A collapsed side, as on an axis, is
+/// Neumann.
+struct Boundaries {
+  Vec<Condition, 6> sides{};  ///< [2 * axis + upper]
+  /// Of the block to itself, such as a wake cut; one side of each is enough. They take the place of
+  /// the side's condition.
+  std::vector<Join> joins;
+
+  Boundaries with(Side side, Condition condition) const;
+  Boundaries with(Condition on_all_sides) const;
+  Boundaries periodic(int axis) const;
+};
+
+enum class Preconditioner { multigrid, jacobi };
+
+struct SolveOptions {
+  double tolerance = 1e-8;  ///< Of the residual's 2-norm, relative to the right-hand side's.
+  int max_iterations = 200;
+  Preconditioner preconditioner = Preconditioner::multigrid;
+};
+
+struct [[nodiscard]] SolveReport {
+  bool converged = false;
+  int iterations = 0;
+  std::vector<double> residuals;  ///< Relative: before the first iteration, then after each.
+  /// Where the solution is fixed only up to a constant: the mean of f that no solution can balance.
+  /// It is left out.
+  double imbalance = 0;
+};
+
+}  // namespace curvi::solvers
+
+namespace curvi::detail {
+
+/// Cells and faces in three dimensions, whatever the grid's own.
+struct CellGeometry {
+  int dimension;
+  Box box;
+  Span<double> volume;
+  Vec<Span<double>, 3> faces;
+};
+
+/// The solver, compiled once for all dimensions.
+class Elliptic {
+ public:
+  Elliptic(int dimension, const Box& cells, const solvers::Boundaries& boundaries);
+  Elliptic(const Elliptic&) = delete;
+  Elliptic& operator=(const Elliptic&) = delete;
+  ~Elliptic();
+
+  void refill(const CellGeometry& geometry, const Coefficient<double>& nu,
+              const Coefficient<double>& sigma);
+  const solvers::Matrix& matrix() const;
+  bool singular() const;
+  /// Indexed by the cells beside that side.
+  Span<double> boundary_values(const char* function, Side side) const;
+  solvers::Vector right_hand_side(const Span<const double>& f) const;
+  solvers::SolveReport solve(const Span<const double>& f, const Span<double>& phi,
+                             const solvers::SolveOptions& options);
+  solvers::SolveReport project(const Vec<Span<double>, 3>& fluxes, const Span<double>& phi,
+                               const solvers::SolveOptions& options);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+template <class Value>
+struct SetBoundaryValues {
+  Value value;
+  Side side;
+  Span<double> values;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& cell) const {
+    if constexpr (std::is_arithmetic_v<Value>) {
+      values(cell) = value;
+    } else {
+      values(cell) = value(shifted(cell, side.axis, side.upper ? 1 : 0));
+    }
+  }
+};
+
+}  // namespace curvi::detail
+
+namespace curvi::solvers {
+
+/// Of second order, with the cross terms. Each row is weighted by its cell's volume, which makes
+/// the matrix symmetric and positive (semi-)definite on any grid with positive volumes.
+///
+/// It works in double precision, on the default instance of the default execution space, because
+/// Kokkos Kernels 3 takes no other. Each call waits for `exec` first, and for its own work last.
+template <int Dim>
+class EllipticSolver {
+ public:
+  /// nu and sigma are numbers or arrays on the cells. The metrics are cell-centred; fv2 suits best.
+  template <class Exec, class Nu = int, class Sigma = int>
+  EllipticSolver(const Exec& exec, const Metrics<Dim>& metrics, const Boundaries& boundaries = {},
+                 const Nu& nu = 1, const Sigma& sigma = 0)
+      : box_(detail::checked_metrics<Exec>("curvi::solvers::EllipticSolver", metrics).interior),
+        solver_(std::make_unique<detail::Elliptic>(Dim, box_, boundaries)) {
+    refill(exec, metrics, nu, sigma);
+  }
+
+  /// New values in the same matrix, for a grid that has moved or for other coefficients.
+  template <class Exec, class Nu = int, class Sigma = int>
+  void refill(const Exec& exec, const Metrics<Dim>& metrics, const Nu& nu = 1,
+              const Sigma& sigma = 0) {
+    const detail::Call call(exec, "curvi::solvers::refill", metrics, Store::faces);
+    if (metrics.centering() != Centering::cell)
+      detail::fail(call.function, "the metrics must be cell-centred");
+    detail::require_interior(detail::Argument{call.function, "the metrics' box of cells", Dim},
+                             call.box, box_);
+    detail::require_positive_volumes(exec, call.function, metrics);
+    detail::CellGeometry geometry{Dim, box_, call.data.volume, {}};
+    for (int a = 0; a < Dim; ++a) geometry.faces[a] = call.data.faces[a];
+    detail::fence(exec, call.function);
+    solver_->refill(geometry, call.coefficient("nu", nu, Index{}),
+                    call.coefficient("sigma", sigma, Index{}));
+  }
+
+  /// The value of phi on a Dirichlet side, or of its derivative along the outward normal on a
+  /// Neumann one: a number, or a functor of the face's Index. It is 0 until it is set.
+  template <class Exec, class Value>
+  void set_boundary(const Exec& exec, Side side, const Value& value) {
+    const char* function = "curvi::solvers::set_boundary";
+    const detail::Span<double> values = solver_->boundary_values(function, side);
+    for_each(exec, function, values.box, detail::SetBoundaryValues<Value>{value, side, values});
+    detail::fence(exec, function);
+  }
+
+  /// For a solver of your own: the matrix, and V f with the boundary terms.
+  const Matrix& matrix() const { return solver_->matrix(); }
+  template <class Exec, class Source>
+  Vector right_hand_side(const Exec& exec, const Source& f) const {
+    return solver_->right_hand_side(
+        binder(exec, "curvi::solvers::right_hand_side").in("f", f, box_, Index{}, 1));
+  }
+  /// Whether constants are in the matrix's null space: no Dirichlet face, and no sigma.
+  bool singular() const { return solver_->singular(); }
+
+  /// Conjugate gradients, from the guess in phi. A singular problem gets the solution of zero mean.
+  /// Without convergence, phi is the last iterate, and the report says so.
+  template <class Exec, class Source, class Phi>
+  SolveReport solve(const Exec& exec, const Source& f, const Phi& phi,
+                    const SolveOptions& options = {}) {
+    const auto bind = binder(exec, "curvi::solvers::solve");
+    return solver_->solve(bind.in("f", f, box_, Index{}, 1), bind.out("phi", phi, box_, 1),
+                          options);
+  }
+
+  /// Takes nu grad(phi) from the fluxes through the faces, areas included, so that none is left
+  /// over in any cell. Neumann faces keep their flux; on Dirichlet ones phi is 0. It needs sigma =
+  /// 0.
+  template <class Exec, class Phi>
+  SolveReport project(const Exec& exec,
+                      const std::array<Field<Dim>, static_cast<std::size_t>(Dim)>& fluxes,
+                      const Phi& phi, const SolveOptions& options = {}) {
+    const auto bind = binder(exec, "curvi::solvers::project");
+    Vec<detail::Span<double>, 3> spans{};
+    for (int a = 0; a < Dim; ++a)
+      spans[a] = bind.out("a flux", fluxes[static_cast<std::size_t>(a)], box_.faces(a), 1);
+    return solver_->project(spans, bind.out("phi", phi, box_, 1), options);
+  }
+
+ private:
+  template <class Exec>
+  static detail::Binder<Device::execution_space, Dim, double> binder(const Exec& exec,
+                                                                     const char* function) {
+    detail::fence(exec, function);
+    return {function};
+  }
+
+  Box box_;
+  std::unique_ptr<detail::Elliptic> solver_;
+};
+
+}  // namespace curvi::solvers

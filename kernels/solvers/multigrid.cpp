@@ -1,0 +1,216 @@
+#include "solvers/multigrid.hpp"
+
+#include <KokkosSparse_spmv.hpp>
+
+namespace curvi::detail {
+
+void multiply(double a, const solvers::Matrix& matrix, const solvers::Vector& x, double b,
+              const solvers::Vector& y) {
+  KokkosSparse::spmv("N", a, matrix, x, b, y);
+}
+
+/// For each axis, the most that it anywhere exceeds the strongest of the others (0 to 2), and the
+/// weakest (3 to 5).
+struct CompareAxes {
+  Cells cells;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 6>& result) const {
+    const auto strength = [&](int a) {
+      return cells.box.hi[a % 3] > 1 ? cells.coefficients(p, 4 * (a % 3)) : 0;
+    };
+    for (int a = 0; a < cells.dimension; ++a) {
+      result.raise(a, strength(a) / max(max(strength(a + 1), strength(a + 2)), DBL_MIN), cells.box,
+                   p);
+      result.raise(3 + a, strength(a) / max(min(strength(a + 1), strength(a + 2)), DBL_MIN),
+                   cells.box, p);
+    }
+  }
+};
+
+/// The tensor that gives a linear function the same energy as its children do.
+struct CoarsenCoefficients {
+  Coarsening coarsening;
+  Span<double> fine;
+  Span<double> coarse;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& q) const {
+    const Box children = coarsening.children(q);
+    Vec<double, mass_component + 1> sum{};
+    for (int n = 0; n < children.size(); ++n)
+      sum = sum + fine.get<mass_component + 1>(children.index(n));
+    for (int c = 0; c < mass_component; ++c)
+      sum[c] /= children.extent(c / 3) * children.extent(c % 3);
+    coarse.put(q, sum);
+  }
+};
+
+/// Linear interpolation from a coarse cell and those across its faces, and its transpose.
+struct Transfer {
+  Coarsening coarsening;
+  Cells coarse;
+  solvers::Vector fine_values;
+  solvers::Vector coarse_values;
+
+  /// How far a child lies toward a face, in coarse cells; 0 if it lies the other way.
+  KOKKOS_INLINE_FUNCTION static double toward(const Box& children, const Index& p, int slot) {
+    const int a = slot / 2;
+    return max(0.,
+               (2 * (slot % 2) - 1) * ((p[a] - children.lo[a] + 0.5) / children.extent(a) - 0.5));
+  }
+  /// What a step across a face takes from the cell's own value.
+  KOKKOS_INLINE_FUNCTION static double own_share(const Link& link) {
+    return link.cell == Link::neumann ? 0 : (link.cell == Link::dirichlet ? 2 : 1);
+  }
+
+  template <class F>
+  KOKKOS_INLINE_FUNCTION void for_children(const Index& q, const F& f) const {
+    const Box children = coarsening.children(q);
+    for (Index p = children.lo; p[2] < children.hi[2]; ++p[2])
+      for (p[1] = children.lo[1]; p[1] < children.hi[1]; ++p[1])
+        for (p[0] = children.lo[0]; p[0] < children.hi[0]; ++p[0])
+          f(children, p, fine_values(coarsening.fine.rank(p)));
+  }
+};
+
+struct Prolong : Transfer {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& q) const {
+    const double own = coarse_values(coarse.number(q));
+    Vec<double, 6> change{};
+    for (int s = 0; s < coarse.slots(); ++s) {
+      const Link link = coarse.across(q, s);
+      change[s] = (link.cell >= 0 ? coarse_values(link.cell) : 0) - own_share(link) * own;
+    }
+    for_children(q, [&](const Box& children, const Index& p, double& value) {
+      value += own;
+      for (int s = 0; s < coarse.slots(); ++s) value += toward(children, p, s) * change[s];
+    });
+  }
+};
+
+struct Restrict : Transfer {
+  KOKKOS_INLINE_FUNCTION double moment(const Index& q, int slot) const {
+    double sum = 0;
+    for_children(q, [&](const Box& children, const Index& p, double value) {
+      sum += toward(children, p, slot) * value;
+    });
+    return sum;
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& q) const {
+    double sum = 0;
+    for_children(q, [&](const Box&, const Index&, double value) { sum += value; });
+    for (int s = 0; s < coarse.slots(); ++s) {
+      const Link link = coarse.across(q, s);
+      sum += (link.cell >= 0 ? moment(coarse.box.index(link.cell), link.slot) : 0) -
+             own_share(link) * moment(q, s);
+    }
+    coarse_values(coarse.number(q)) = sum;
+  }
+};
+
+namespace {
+
+/// A join need not fall on the coarse cells' edges. Faces are paired as they come, and any that are
+/// left over carry no flux.
+std::vector<Link> coarse_links(const Numbering& fine, const std::vector<Link>& links,
+                               const Numbering& coarse) {
+  const Coarsening coarsening{fine.box, coarse.box};
+  std::vector<Link> result(static_cast<std::size_t>(coarse.faces_before(coarse.slots())),
+                           Link{Link::neumann, 0});
+  const auto at = [&](const Index& q, int slot) -> Link& {
+    return result[static_cast<std::size_t>(coarse.face(q, slot))];
+  };
+  for (int s = 0; s < fine.slots(); ++s) {
+    for (std::int64_t n = 0; n < fine.side(s).size(); ++n) {
+      const Index p = fine.side(s).index(n);
+      const Index q = coarsening.parent(p);
+      const Link link = fine.across(links.data(), p, s);
+      if (at(q, s).cell != Link::neumann) continue;
+      if (link.cell < 0) {
+        at(q, s) = link;
+      } else if (const Index other = coarsening.parent(fine.box.index(link.cell));
+                 at(other, link.slot).cell == Link::neumann) {
+        at(q, s) = {coarse.number(other), link.slot};
+        at(other, link.slot) = {coarse.number(q), s};
+      }
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+Multigrid::Multigrid(const Cells& cells, const std::vector<Link>& links,
+                     const solvers::Matrix& matrix) {
+  const SolverExec exec;
+  const auto vector = [](const Cells& on) {
+    return solver_view<double>("curvi::solvers::level", on.box.size());
+  };
+  levels_.push_back({cells, matrix, {}, {}, {}, {}, {}, vector(cells)});
+  for (std::vector<Link> host_links = links;;) {
+    Level& level = levels_.back();
+    const Box& box = level.cells.box;
+    const auto ratios = reduce<Tally<0, 6>>(
+        Backend<SolverExec>(exec), "curvi::solvers::compare_axes", box, CompareAxes{level.cells});
+    int stiffest = 0;
+    for (int a = 1; a < cells.dimension; ++a)
+      stiffest = ratios.top[a] > ratios.top[stiffest] ? a : stiffest;
+    Numbering next{cells.dimension, box};
+    for (int a = 0; a < cells.dimension; ++a) {
+      if (a == stiffest || ratios.top[a] > 1.5)
+        level.lines.emplace_back(level.cells, host_links, a).factor(level.matrix);
+      // Lines cannot smooth along an axis that is everywhere weaker than two others, so it waits.
+      if (ratios.top[3 + a] > 0.3) next.box.hi[a] = max(box.hi[a] / 2, 1);
+    }
+    if (next.box == box) return;
+
+    level.coarsening = {box, next.box};
+    host_links = coarse_links(level.cells, host_links, next);
+    const Field<3> coefficients(exec, "curvi::solvers::coefficients", next.box, mass_component + 1);
+    const Cells coarse{
+        next, on_device("curvi::solvers::links", host_links), span_of(coefficients), {}, {}};
+    curvi::for_each(
+        exec, "curvi::solvers::coarsen", next.box,
+        CoarsenCoefficients{level.coarsening, level.cells.coefficients, coarse.coefficients});
+    levels_.push_back({coarse,
+                       allocate_matrix(coarse),
+                       coefficients,
+                       {},
+                       {},
+                       vector(coarse),
+                       vector(coarse),
+                       vector(coarse)});
+    fill_matrix(coarse, levels_.back().matrix);
+  }
+}
+
+void Multigrid::cycle(std::size_t depth, const solvers::Vector& b, const solvers::Vector& x) const {
+  // The eigenvalues of the relaxation reach 2, and with strong cross terms nearly 3 in 3D.
+  constexpr double damping = 0.65;
+  const SolverExec exec;
+  const Level& level = levels_[depth];
+  bool guess_is_zero = true;
+  const auto find_residual = [&] {
+    Kokkos::deep_copy(exec, level.residual, b);
+    if (!std::exchange(guess_is_zero, false)) multiply(-1, level.matrix, x, 1, level.residual);
+  };
+  const auto relax = [&](std::size_t n) {
+    find_residual();
+    level.lines[n % level.lines.size()].correct(damping, level.residual, x);
+  };
+  const std::size_t sweeps = max<std::size_t>(2, level.lines.size());
+  Kokkos::deep_copy(exec, x, 0.);
+  for (std::size_t n = 0; n < sweeps; ++n) relax(n);
+  if (depth + 1 < levels_.size()) {
+    const Level& next = levels_[depth + 1];
+    find_residual();
+    curvi::for_each(exec, "curvi::solvers::restrict", next.cells.box,
+                    Restrict{{level.coarsening, next.cells, level.residual, next.b}});
+    cycle(depth + 1, next.b, next.x);
+    curvi::for_each(exec, "curvi::solvers::prolong", next.cells.box,
+                    Prolong{{level.coarsening, next.cells, x, next.x}});
+  }
+  for (std::size_t n = sweeps; n-- > 0;) relax(n);
+}
+
+}  // namespace curvi::detail
