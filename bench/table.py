@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-HEADLINE = r"^(stream/.*|multi_pass/.*|metrics3d/(central6|fv2|meg6)/.*|divergence3d/central6)/192/"
+HEADLINE = r"^(stream/.*|metrics3d/(central6|fv2|meg6)/.*|divergence3d/central6)/192/"
 
 # Each benchmark's baseline, by the first pattern that fits its name.
 BASELINES = [

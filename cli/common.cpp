@@ -141,7 +141,7 @@ void write_output(const std::string& path, io::GridFile file, const LayoutOption
   } else if (format == Format::cgns) {
     file.single_precision = layout.precision == "single";
     for (const std::string& change : io::write_cgns(path, file, progress.callback()))
-      note(path + ": " + change);
+      note(text(path, ": ", change));
   } else {
     if (format == Format::vts && file.blocks.size() > 1)
       fail(path, "a .vts file holds one block, not ", file.blocks.size(), "; use .vtm");

@@ -22,8 +22,9 @@ std::vector<bool> choose_blocks(const Json& blocks) {
     return std::pair(blocks[b]["folded_cells"].get<std::int64_t>(),
                      scaled.is_null() ? 0 : -scaled.get<double>());
   };
-  std::stable_sort(order.begin(), order.end(),
-                   [&](std::size_t a, std::size_t b) { return badness(a) > badness(b); });
+  std::sort(order.begin(), order.end(), [&](std::size_t a, std::size_t b) {
+    return std::pair(badness(a), b) > std::pair(badness(b), a);
+  });
   std::vector<bool> chosen(blocks.size());
   for (std::size_t n = 0; n < std::min(order.size(), listed_blocks); ++n) chosen[order[n]] = true;
   return chosen;

@@ -37,6 +37,11 @@ void run() {
 }  // namespace
 
 int main(int argc, char** argv) {
-  const Kokkos::ScopeGuard kokkos(argc, argv);
-  run();
+  try {
+    const Kokkos::ScopeGuard kokkos(argc, argv);
+    run();
+  } catch (const std::exception& error) {  // curvi::Error is one.
+    std::puts(error.what());
+    return 1;
+  }
 }

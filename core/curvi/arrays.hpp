@@ -52,7 +52,7 @@ struct ArrayTraits {
   static constexpr int dimension = rank < 3 ? rank : 3;  ///< A guess, for want of a grid.
   static constexpr bool is_field = false;
   static constexpr bool variables_lead = false;
-  static const Array& view(const Array& array) { return array; }
+  static Array view(const Array& array) { return array; }
 };
 
 template <class View>

@@ -85,7 +85,6 @@ struct Reach {
 
   static constexpr Reach around(const Index& depth) { return {depth, depth}; }
   static constexpr Reach along(int axis, int depth) { return around(shifted({}, axis, depth)); }
-  static constexpr Reach faces(int axis) { return {{}, shifted({}, axis, 1)}; }
   /// Only the layer just past the upper end of the box.
   static constexpr Reach last_faces(int axis) { return {{}, shifted({}, axis, 1), axis}; }
 };

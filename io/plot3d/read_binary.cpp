@@ -194,7 +194,8 @@ bool records_fit(const std::vector<std::size_t>& records, const Form& form, bool
   const Header& header = form.header;
   std::size_t next = 0;
   const auto is = [&](double length) {
-    return next < records.size() && static_cast<double>(records[next++]) == length;
+    ++next;
+    return next <= records.size() && static_cast<double>(records[next - 1]) == length;
   };
   if (header.block_count && !is(4)) return false;
   if (!is(static_cast<double>(form.start()) - (header.block_count ? 4 : 0))) return false;

@@ -22,7 +22,7 @@ class TextDecoder {
     unit_ = 2;
     for (const bool big : {false, true}) {
       big_endian_ = big;
-      if (start.size() >= 2 && code(start.data()) == 0xfeff) return;
+      if (start.size() >= 2 && code(&start.front()) == 0xfeff) return;
       bool ascii = start.size() >= 16;
       for (std::size_t at = 0; ascii && at < 16; at += 2) {
         const std::uint32_t c = code(&start[at]);

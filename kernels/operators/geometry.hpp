@@ -78,8 +78,11 @@ struct Geometry<MetricData<Dim, Real>> {
   template <class At>
   CURVI_INLINE auto conductance(const At& at, int axis, int m) const {
     const auto s = read_vector<Dim>(at, data.faces[axis], along(axis, m));
-    return ratio_or_zero(dot(s, s),
-                         magnitude(dot(s, position(at, axis, m) - position(at, axis, m - 1))));
+    const auto apart = magnitude(dot(s, position(at, axis, m) - position(at, axis, m - 1)));
+    // At a strongly stretched wall the first halo point can all but coincide with the first point.
+    const auto least = Real(0.25) * (magnitude(at.read(data.volume, 0, along(axis, m))) +
+                                     magnitude(at.read(data.volume, 0, along(axis, m - 1))));
+    return ratio_or_zero(dot(s, s), apart > least ? apart : least);
   }
 };
 

@@ -46,9 +46,7 @@ TEST(IoPlot3d, ReadsTextAsPeopleAndProgramsWriteIt) {
            "2 % y\nEND\n",
            "3 element wing\n2 2\r0 1.5 -0.25 1.5\r0 0 1e-120 2\r\x1a",
            "2;2\n0;1,5;-0,25;1,5\n0;0;1,0e-120;2\n", "2 2\n0,0 1,5 -0,25 1,5\n0,0 0,0 1e-120 2,0\n",
-           "\xef\xbb\xbf\"2\",\"2\"\n0\xc2\xa0"
-           "1.5\t\xe2\x88\x92"
-           "0.25,1.5,,\n0,0,1e-120,2\n",
+           "\xef\xbb\xbf\"2\",\"2\"\n0\302\2401.5\t\342\210\2220.25,1.5,,\n0,0,1e-120,2\n",
            "Fl\xfcgel\n2 2\n0 1.5 -0.25 1.5 0 1e-999 1e-120 2\n", utf16, "\xfe\xff" + utf16}) {
     const io::GridFile file = parse(text);
     ASSERT_EQ(file.blocks.size(), 1U) << text;

@@ -19,7 +19,8 @@ template <int Dim, class E>
 struct Workout {
   Workout(const Index& extents, const Scheme& scheme)
       : cells{make_vec<Dim>([&](int a) { return extents[a]; })},
-        grid(exec, mapped_grid(exec, Warp{}, cells), scheme, MetricOptions().with(Store::all)),
+        grid(exec, mapped_grid(exec, Warp{}, cells), scheme,
+             MetricOptions().with(Store::diffusion)),
         u(sample<Dim>(grid.metrics().interior(), Dim, 2 * scheme.radius(), jitter(1, 12))),
         out(grid.metrics().make_field(exec, "test::out", Dim + 4)),
         faces(grid.metrics().make_face_field(exec, "test::faces", 0, Dim)) {}
@@ -126,7 +127,11 @@ TEST(BackendOffsets, PassTwoToThe31) {
     const auto out = sparse(300, 1);
     flux_divergence(Exec(), far, flux, near);
     flux_divergence(Exec(), far, flux, out);
-    EXPECT_EQ(error(near, [&](const Index& p, int) { return out(p[0], p[1], p[2]); }), 0);
+    EXPECT_EQ(error(near,
+                    [&](const Index& p, int) {
+                      return out(std::int64_t{p[0]}, std::int64_t{p[1]}, std::int64_t{p[2]});
+                    }),
+              0);
   }
   munmap(memory, bytes);
 }
@@ -219,7 +224,7 @@ TEST(BackendTools, EveryViewIsLabelled) {
   const Recorder recorder;
   Workout<3, Exec> workout({{6, 5, 4}}, meg6);
   cell_quality(Exec(), refined(Exec(), workout.grid.grid()));
-  Locator<3>(Exec(), workout.grid.grid());
+  const Locator<3> locator(Exec(), workout.grid.grid());
   EXPECT_GT(Recorder::events["allocation"].size(), 20U);
   EXPECT_EQ(Recorder::other_than("allocation", {"curvi::", "test::"}), none);
 }

@@ -10,7 +10,7 @@ cp -r "$source/tests/package/consumer" .
 options=(-DHOW="$how" -DKokkos_DIR="$4" -DCMAKE_CXX_COMPILER="$5")
 # The library itself is tested elsewhere, so here it is built the quickest way.
 quick=("-DCURVI_TRIM=DOUBLE_ONLY;FEW_RADII" -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0)
-nothing_else=(-DCMAKE_DISABLE_FIND_PACKAGE_{HDF5,ZLIB,CGNS,CLI11,GTest,benchmark,KokkosKernels,MPI}=ON --no-warn-unused-cli)
+nothing_else=(-DCMAKE_DISABLE_FIND_PACKAGE_{HDF5,ZLIB,CGNS,CLI11,GTest,benchmark,KokkosKernels}"=ON" --no-warn-unused-cli)
 
 consume() {
   cmake -S consumer -B build "${options[@]}" "$@"
