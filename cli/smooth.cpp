@@ -37,7 +37,9 @@ std::int64_t smooth_block(const std::string& name, io::Block& block, const Smoot
   }();
   std::cout << for_terminal(name) << ": ";
   if (result.iterations == 0 && !result.converged) {
-    std::cout << "left as it was; no iterate had as few folded cells\n";
+    std::cout << "left as it was; every iterate had more bad cells\n";
+  } else if (!result.converged && result.iterations < options.iterations) {
+    std::cout << "kept iteration " << result.iterations << "; later ones had more bad cells\n";
   } else {
     std::cout << (result.converged ? "converged in " : "not converged after ") << result.iterations
               << " iterations\n";

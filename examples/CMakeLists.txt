@@ -1,6 +1,5 @@
 function(curvi_example name)
   curvi_program(example_${name} ${ARGN})
-  target_compile_options(example_${name} PRIVATE $<$<CONFIG:Release>:-O2>)
   if(TARGET curvi::io)
     target_link_libraries(example_${name} PRIVATE curvi::io)
     target_compile_definitions(example_${name} PRIVATE CURVI_EXAMPLES_HAVE_IO)

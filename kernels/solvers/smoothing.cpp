@@ -133,11 +133,14 @@ Smoothed<Dim> smooth(const Kokkos::DefaultExecutionSpace& exec, const Grid<Dim>&
     detail::FieldKernels<Backend, double>::copy(call.backend, box, given.parts[d], part);
     call.mesh.coordinates[d] = part;
   }
-  const auto folds = [&] {
-    return detail::QualityKernels<Backend, Dim, double>::folds(call.backend, call.mesh).count;
+  const auto defects = [&] {
+    const Validity found =
+        detail::QualityKernels<Backend, Dim, double>::validity(call.backend, call.mesh);
+    return std::pair(found.folded.count, found.zero.count + found.negative_corner.count);
   };
+  auto fewest = defects();
   Smoothed<Dim> result;
-  result.folded_before = result.folded_after = folds();
+  result.folded_before = result.folded_after = fewest.first;
   copy(exec, x, best);
 
   detail::Winslow<Dim> sweep{box,
@@ -159,9 +162,10 @@ Smoothed<Dim> smooth(const Kokkos::DefaultExecutionSpace& exec, const Grid<Dim>&
                    .top[0];
     }
     if (!math::isfinite(moved)) break;
-    if (const std::int64_t now = folds(); now <= result.folded_after) {
+    if (const auto now = defects(); now <= fewest) {
       copy(exec, x, best);
-      result.folded_after = now;
+      fewest = now;
+      result.folded_after = now.first;
       result.iterations = iteration;
       result.converged = moved <= options.tolerance;
     }

@@ -59,7 +59,7 @@ class Euler(unittest.TestCase):
         for grid in ("wavy", "random", "deforming"):
             for scheme, flux in (("central6", "central"), ("meg6", "central"), ("meg6", "upwind")):
                 with self.subTest(grid=grid, scheme=scheme, flux=flux):
-                    case = {"grid": grid, "scheme": scheme, "flux": flux, **self.uniform}
+                    case = {"grid": grid, "scheme": scheme, "flux": flux, "cfl": 2 if grid == "deforming" else 1, **self.uniform}
                     error = run("euler", **case)["cross_velocity_error"]
                     self.assertLessEqual(error, 1e-13)
                     if flux == "central":

@@ -53,6 +53,22 @@ void sum_face_fluxes(const FlatBackend<Exec>& backend, const char* label, const 
            FaceSum<N, Data, FaceFlux>{metrics, flux, out, divide});
 }
 
+/// `scratch` has `room` fluxes for each axis.
+template <class Sum, class Values>
+CURVI_HOT_LOOP void sum_tile(const Sum& sum, const Box& tile, Values* scratch, std::int64_t room) {
+  const auto each = [](const Box& part, const auto& f) {
+    for (int k = part.lo[2]; k < part.hi[2]; ++k)
+      for (int j = part.lo[1]; j < part.hi[1]; ++j)
+        for (int i = part.lo[0]; i < part.hi[0]; ++i) f(Index{{i, j, k}});
+  };
+  const auto kept = [&](int axis, const Index& p) -> Values& {
+    return scratch[axis * room + tile.faces(axis).rank(p)];
+  };
+  for (int a = 0; a < decltype(sum.metrics)::dimension; ++a)
+    each(tile.faces(a), [&](const Index& p) { kept(a, p) = sum.through(a, p); });
+  each(tile, [&](const Index& p) { sum.finish(p, kept); });
+}
+
 template <int N, class Data, class FaceFlux>
 void sum_face_fluxes(const HostBackend& backend, const char* label, const Data& metrics,
                      const FaceFlux& flux, const Span<typename Data::value_type>& out,
@@ -64,24 +80,12 @@ void sum_face_fluxes(const HostBackend& backend, const char* label, const Data& 
   const Box& box = metrics.interior;
   const Box tiles{{}, make_vec<3>([&](int a) { return (box.extent(a) + most[a] - 1) / most[a]; })};
   const std::int64_t room = Box{{}, most + on_all_axes<dim>(1)}.size();
-  const auto each = [](const Box& part, const auto& f) {
-    for (Index p = part.lo; p[2] < part.hi[2]; ++p[2])
-      for (p[1] = part.lo[1]; p[1] < part.hi[1]; ++p[1])
-        for (p[0] = part.lo[0]; p[0] < part.hi[0]; ++p[0]) f(p);
-  };
-  backend.run(label, static_cast<int>(tiles.size()),
-              static_cast<std::size_t>(dim * room) * sizeof(Values),
-              [&](int number, void* scratch) {
-                const Index n = tiles.index(number);
-                const Index lo = box.lo + make_vec<3>([&](int a) { return n[a] * most[a]; });
-                const Box tile = box.intersection({lo, lo + most});
-                const auto kept = [&](int axis, const Index& p) -> Values& {
-                  return static_cast<Values*>(scratch)[axis * room + tile.faces(axis).rank(p)];
-                };
-                for (int a = 0; a < dim; ++a)
-                  each(tile.faces(a), [&](const Index& p) { kept(a, p) = sum.through(a, p); });
-                each(tile, [&](const Index& p) { sum.finish(p, kept); });
-              });
+  const std::size_t bytes = static_cast<std::size_t>(dim * room) * sizeof(Values);
+  backend.run(label, static_cast<int>(tiles.size()), bytes, [&](int number, void* scratch) {
+    const Index n = tiles.index(number);
+    const Index lo = box.lo + make_vec<3>([&](int a) { return n[a] * most[a]; });
+    sum_tile(sum, box.intersection({lo, lo + most}), static_cast<Values*>(scratch), room);
+  });
 }
 
 }  // namespace curvi::detail

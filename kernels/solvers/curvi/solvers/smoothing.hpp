@@ -20,8 +20,9 @@ struct SmoothOptions {
 
 template <int Dim>
 struct Smoothed {
-  Grid<Dim>
-      grid;  ///< The last iterate that had the fewest folded cells; at worst, the given nodes.
+  /// The last iterate with the fewest folded cells, and then the fewest zero cells and negative
+  /// corners. At worst, the given nodes.
+  Grid<Dim> grid;
   int iterations = 0;  ///< Up to that iterate.
   bool converged = false;
   std::int64_t folded_before = 0;
