@@ -60,6 +60,8 @@ Status convert(const ConvertOptions& options) {
     note(
         "of a CGNS file, only structured coordinates, 1-to-1 joins and boundary ranges are read; "
         "any solutions or other data are left behind");
+  if (file.format.rfind("vtk", 0) == 0)
+    note("of a VTK file, only the points and IBLANK are read; any other fields are left behind");
   write_output(options.output, std::move(file), options.layout,
                [&](io::Block block) { return with_fields(std::move(block), options); });
   return done;

@@ -33,7 +33,8 @@ void add_layout(CLI::App& app, LayoutOptions& layout, const std::string& prefix,
 
 void add_input(CLI::App& app, InputOptions& input) {
   const std::string title = "Layout of a Plot3D input (found if not given)";
-  app.add_option("FILE", input.file, "A Plot3D or CGNS grid; Plot3D may be gzipped")->required();
+  app.add_option("FILE", input.file, "A Plot3D, CGNS or VTK grid; Plot3D may be gzipped")
+      ->required();
   add_layout(app, input.layout, "", title);
   app.add_option("--decimal-comma", input.layout.decimal_comma, "Whether 1,5 is one number")
       ->type_name("yes|no")

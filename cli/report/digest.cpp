@@ -29,8 +29,6 @@ constexpr std::size_t listed = 20;
 
 template <class T>
 std::string base64(const std::vector<T>& values) {
-  constexpr std::string_view digits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   const auto* bytes = reinterpret_cast<const unsigned char*>(values.data());
   const std::size_t size = values.size() * sizeof(T);
   std::string result;
@@ -38,7 +36,7 @@ std::string base64(const std::vector<T>& values) {
     unsigned group = 0;
     for (std::size_t n = at; n < at + 3; ++n) group = group << 8 | (n < size ? bytes[n] : 0U);
     for (std::size_t n = 0; n < 4; ++n)
-      result += at + n <= size ? digits[group >> (18 - 6 * n) & 63] : '=';
+      result += at + n <= size ? detail::base64_digits[group >> (18 - 6 * n) & 63] : '=';
   }
   return result;
 }

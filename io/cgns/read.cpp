@@ -1,3 +1,5 @@
+#include <curvi/io/vtk.hpp>
+
 #include <algorithm>
 #include <map>
 
@@ -291,10 +293,11 @@ GridFile read_cgns(const std::string& path, const Limits& limits, const Progress
 
 GridFile read_grid(const std::string& path, const ReadOptions& options) {
   std::ifstream stream = detail::open_input(path);
-  std::string start(32, '\0');
+  std::string start(256, '\0');
   stream.read(start.data(), static_cast<std::streamsize>(start.size()));
-  if (start.compare(1, 3, "HDF") == 0 || start.find("ADF Database") != std::string::npos)
+  if (start.compare(1, 3, "HDF") == 0 || start.find("ADF Database") < 32)
     return read_cgns(path, options.limits, options.progress);
+  if (start.find("<VTKFile") != std::string::npos) return read_vtk(path, options.limits);
   stream.clear();
   return read_plot3d(stream, path, options);
 }

@@ -13,3 +13,4 @@
 #include <curvi/reshape.hpp>
 #include <curvi/shapes.hpp>
 #include <curvi/stencils.hpp>
+#include <curvi/uniform.hpp>

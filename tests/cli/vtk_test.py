@@ -1,5 +1,6 @@
-"""VTK's own reader on what `curvi convert` writes."""
+"""VTK's own reader on what `curvi convert` writes, and `curvi` on what VTK writes."""
 
+import itertools
 import unittest
 
 from harness import Case, lattice, need, np
@@ -31,6 +32,32 @@ class Vtk(Case):
             self.assertTrue((sign * theirs > 0).all())
             np.testing.assert_allclose(to_numpy(cells.GetArray("signed_volume")), theirs, rtol=1e-12)
             np.testing.assert_allclose(to_numpy(cells.GetArray("volume")), sign * theirs, rtol=0.02)
+
+    def test_comes_back_from_every_encoding(self):
+        nodes = lattice(20, 15, 9) + np.random.default_rng(2).uniform(-0.1, 0.1, (20, 15, 9, 3))
+        self.write("grid.xyz", nodes, iblank=np.arange(2700).reshape(20, 15, 9) % 7 - 1)
+        self.curvi("convert", "grid.xyz", "first.bin")
+        self.curvi("convert", "grid.xyz", "grid.vtm")
+
+        def expect_the_same(name):
+            self.curvi("convert", name, "again.bin")
+            self.assertEqual((self.folder / "again.bin").read_bytes(), (self.folder / "first.bin").read_bytes())
+
+        expect_the_same("grid.vtm")
+        for mode, encoded, zipped, wide in itertools.product((0, 1, 2), *[(False, True)] * 3):
+            writer = xml.vtkXMLStructuredGridWriter()
+            writer.SetInputData(self.read("grid.vtm").GetBlock(0))
+            writer.SetFileName(str(self.folder / "theirs.vts"))
+            writer.SetDataMode(mode)
+            writer.SetEncodeAppendedData(encoded)
+            writer.SetCompressorType(int(zipped))
+            writer.SetHeaderType(64 if wide else 32)
+            writer.SetByteOrder(int(wide))
+            writer.Write()
+            with self.subTest(mode=mode, encoded=encoded, zipped=zipped, wide=wide):
+                expect_the_same("theirs.vts")
+        (self.folder / "cut.vts").write_bytes((self.folder / "theirs.vts").read_bytes()[:20000])
+        self.assertIn("cut short", self.curvi("check", "cut.vts", status=2).stderr)
 
     def test_blanked_cells_are_hidden(self):
         iblank = np.ones((4, 3), int)

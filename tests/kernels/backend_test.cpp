@@ -209,6 +209,9 @@ void expect_quiet_calls() {
     Kokkos::deep_copy(a, b);
     EXPECT_NE(Recorder::events["allocation"], none);
     EXPECT_NE(Recorder::events["copy"], none);
+#if KOKKOS_VERSION >= 30500  // Before that, Kokkos does not report its fences.
+    EXPECT_NE(Recorder::other_than("fence", {"curvi::", "Kokkos::Tools::"}), none);
+#endif
   }
 }
 

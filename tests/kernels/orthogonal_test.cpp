@@ -151,6 +151,14 @@ TEST(CalculusOrthogonal, ExactCellsFillTheirBodies) {
                      {"must increase"}));
 }
 
+TEST(CalculusOrthogonal, AUniformGridHasItsSpacing) {
+  const Lattice<2> box{{{4, 10}}, {{1, -1}}, {{3, 0}}};
+  const auto metrics = uniform_metrics(Exec(), box);
+  EXPECT_LT(error(in_kernel<2>(metrics.interior(), VolumeAndFace<OrthogonalMetrics<2>>{metrics}),
+                  [](const Index&, int c) { return c == 0 ? 0.05 : 0.1; }),
+            1e-14);
+}
+
 TEST(CalculusRevolution, VolumesAndAreasAreThoseOfTheFullBody) {
   const Exec exec;
   const auto rectangle = mapped_grid(exec, shapes::Cuboid<2>{{}, {{2, 4}}}, Lattice<2>{{{8, 10}}});

@@ -15,7 +15,7 @@ GridFile read_cgns(const std::string& path, const Limits& limits = {},
 std::vector<std::string> write_cgns(const std::string& path, const GridFile& grid,
                                     const Progress& progress = {});
 
-/// CGNS or Plot3D, by what the file holds and not by its name.
+/// CGNS, VTK or Plot3D, by what the file holds and not by its name.
 GridFile read_grid(const std::string& path, const ReadOptions& options = {});
 
 }  // namespace curvi::io

@@ -1,7 +1,9 @@
-// VTK's XML structured grids, in binary.
+// VTK's XML structured grids.
 #pragma once
 
 #include <curvi/io/grid_file.hpp>
+
+#include <string_view>
 
 namespace curvi::io {
 
@@ -46,6 +48,9 @@ class VtkBlock {
   std::vector<Array> arrays_;
 };
 
+/// The points, IBLANK and block names of a .vts or a .vtm file; other fields are left out.
+GridFile read_vtk(const std::string& path, const Limits& limits = {});
+
 /// One block, as a .vts file.
 void write_vts(const std::string& path, const VtkBlock& block);
 
@@ -56,6 +61,9 @@ void write_vtm(const std::string& path, const std::vector<VtkBlock>& blocks,
 }  // namespace curvi::io
 
 namespace curvi::detail {
+inline constexpr std::string_view base64_digits =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
 /// Text that is safe in XML and HTML, as content or in an attribute.
 std::string escape_markup(const std::string& text);
 /// With each byte that is not part of valid UTF-8, and each control character, replaced by '?'.
