@@ -70,7 +70,7 @@ struct Buffer {
 };
 
 enum class StageKind {
-  inner,    ///< From buffers to buffers; of one pitch, if the stage reaches along axis 0.
+  inner,    ///< From buffers to buffers; if it reaches along axis 0, all of `haloed_pitch`.
   repitch,  ///< From buffers to buffers of any pitch.
   input,    ///< From arrays to buffers.
   output,   ///< From buffers to arrays. It passes the edge of a tile only at the edge of the box.

@@ -111,10 +111,12 @@ class TileRun {
     const std::ptrdiff_t end = first + plane.extent(0);
     // An inner stage's packs are aligned, and one may hold the right halo of a row and the left
     // halo of the next. It is computed with the first of them.
-    const bool aligned = Tag::kind == StageKind::inner;
-    const int pitch = Tile::width + round_up(stage.reach.below[0] + stage.reach.above[0], lanes);
-    std::ptrdiff_t from = aligned ? first & -lanes : first;
-    const std::ptrdiff_t again = aligned ? max(from, ((end + lanes - 1) & -lanes) - pitch) : from;
+    std::ptrdiff_t from = first;
+    std::ptrdiff_t again = first;
+    if constexpr (Tag::kind == StageKind::inner) {
+      from = first & -lanes;
+      again = max(from, ((end + lanes - 1) & -lanes) - Program::haloed_pitch);
+    }
     for (int rows = rows_of(plane); rows > 0; --rows, ++at.row, from = again) {
       if (dim == 3) ahead_.advance();
       for (at.variable = 0; at.variable < (Tag::by_variable ? stage.variables : 1); ++at.variable) {

@@ -79,6 +79,7 @@ struct ConservativeProgram {
                          Pick<A, typename B::Nodes, typename B::Centred0, typename B::Centred1>>;
 
   static constexpr int slots = metric_slots<Dim>;
+  static constexpr int haloed_pitch = X::pitch;
   static constexpr int unrolled_m = usual_centering_radius(R);
   static constexpr int last_axis = Dim - 1;
 

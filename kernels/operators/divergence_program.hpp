@@ -19,6 +19,7 @@ struct DivergenceProgram {
   using InPlane = Buffer<Marching, 0, batch, R + 1, 0, 0>;
   using Scale = Buffer<InPlane, 0, 1, 1, 0, 0>;
   using Last = Scale;
+  static constexpr int haloed_pitch = U0::pitch;
   template <int A>
   using U = std::conditional_t<A == last_axis, Marching, std::conditional_t<A == 0, U0, U1>>;
 

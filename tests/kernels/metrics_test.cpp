@@ -166,6 +166,20 @@ TEST(MetricBlocks, AnyLabellingOfTheAxesGivesTheSameMetrics) {
   }
 }
 
+TEST(MetricBlocks, EveryKernelIsRightAtEveryWidthOfATile) {
+  // The last two take the kernel that is not unrolled for a radius.
+  const Scheme padded = Scheme::custom({0.5, 0, 0});
+  for (const int cells : {31, 32, 33, 48, 64, 96}) {
+    const auto grid =
+        grid_of<3>({{cells + 1, 4, 3}}, [](const Index& p, int d) { return p[d] * (1. + d); });
+    for (const auto& metrics :
+         {Metrics<3>(Exec(), grid), Metrics<3>(Exec(), grid, meg6),
+          Metrics<3>(Exec(), grid, padded),
+          Metrics<3>(Exec(), grid, central4, MetricOptions().with(Form::nonconservative))})
+      EXPECT_LT(error(metrics.volumes(), [](const Index&, int) { return 6; }), 1e-9) << cells;
+  }
+}
+
 TEST(MetricBlocks, TheHaloHasWhatALargerBlockHasThere) {
   for (const Scheme& scheme : {fv2, central6}) {
     const Metrics<3> inner(Exec(), warped<3>(8, 7), scheme, MetricOptions().with_halo(2));
