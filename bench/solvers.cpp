@@ -17,7 +17,7 @@ void add_solvers() {
   constexpr int n = 512;
   for (const bool jacobi : {false, true}) {
     add(jacobi ? "poisson/jacobi/512" : "poisson/multigrid/512", n * n, 0, [=]() -> Work {
-      const shapes::Annulus ring{1, 10, Stretching::by_first_spacing(n, 1e-5)};
+      const shapes::Annulus ring{1, 10, Stretching::by_first_spacing(n, 1e-4)};
       const Metrics<2> metrics(Exec(), mapped_grid(Exec(), ring, Lattice<2>{{{n, n}}}), fv2);
       const auto f = metrics.make_field(Exec(), "f");
       for_each(Exec(), "source", f.box(), Source{f});
