@@ -40,12 +40,25 @@ if(CURVI_SOLVERS AND NOT TARGET Kokkos::kokkoskernels AND NOT KokkosKernels_FOUN
   message(FATAL_ERROR "CURVI_SOLVERS needs Kokkos Kernels; set KokkosKernels_ROOT to its prefix")
 endif()
 
+# Likewise where MPI is there. Only its C interface is used.
+if(CURVI_MPI OR (PROJECT_IS_TOP_LEVEL AND NOT DEFINED CURVI_MPI))
+  option(MPI_CXX_SKIP_MPICXX "Leave out MPI's C++ bindings" ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+option(CURVI_MPI "Build curvi::mpi" ${MPI_CXX_FOUND})
+if(CURVI_MPI AND NOT TARGET MPI::MPI_CXX)
+  message(FATAL_ERROR "CURVI_MPI needs MPI; put mpicxx on PATH, or set MPI_HOME")
+endif()
+
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)
 
 add_subdirectory(kernels)
 if(CURVI_SOLVERS)
   add_subdirectory(kernels/solvers)
+endif()
+if(CURVI_MPI)
+  add_subdirectory(kernels/mpi)
 endif()
 if(CURVI_IO)
   add_subdirectory(io)

@@ -22,3 +22,9 @@ if(TARGET curvi::solvers)
   target_link_libraries(curvi_bench PRIVATE curvi::solvers)
   target_compile_definitions(curvi_bench PRIVATE CURVI_BENCH_HAS_SOLVERS)
 endif()
+
+if(TARGET curvi::mpi)
+  curvi_program(curvi_scaling scaling.cpp)
+  target_link_libraries(curvi_scaling PRIVATE curvi::mpi)
+  target_compile_options(curvi_scaling PRIVATE $<$<CONFIG:Release>:-O1>)  # The work is in the library.
+endif()

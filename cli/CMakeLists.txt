@@ -16,7 +16,7 @@ inline constexpr std::string_view report_page = R"page(@page@)page";
 }
 ]])
 
-set(commands check.cpp common.cpp convert.cpp generate.cpp metrics.cpp report.cpp report/digest.cpp
+set(commands assembly.cpp check.cpp common.cpp convert.cpp generate.cpp metrics.cpp report.cpp report/digest.cpp
              smooth.cpp survey.cpp)
 add_library(curvi_commands OBJECT ${commands})
 curvi_configure(curvi_commands)
@@ -30,9 +30,21 @@ if(TARGET curvi::solvers)
   target_compile_definitions(curvi_commands PRIVATE CURVI_CLI_HAS_SOLVERS)
 endif()
 
-add_executable(curvi_cli main.cpp)
-curvi_configure(curvi_cli)
-set_target_properties(curvi_cli PROPERTIES OUTPUT_NAME curvi)
-target_compile_definitions(curvi_cli PRIVATE CURVI_VERSION="${PROJECT_VERSION}")
-target_compile_options(curvi_cli PRIVATE $<$<CONFIG:Release>:-O0>)  # It only parses arguments.
-target_link_libraries(curvi_cli PRIVATE curvi_commands CLI11::CLI11)
+add_library(curvi_arguments OBJECT main.cpp)
+curvi_configure(curvi_arguments)
+target_compile_definitions(curvi_arguments PRIVATE CURVI_VERSION="${PROJECT_VERSION}")
+target_compile_options(curvi_arguments PRIVATE $<$<CONFIG:Release>:-O0>)  # It only parses them.
+target_link_libraries(curvi_arguments PRIVATE CLI11::CLI11)
+
+function(curvi_command target name source)
+  add_executable(${target} ${source})
+  curvi_configure(${target})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name})
+  target_link_libraries(${target} PRIVATE curvi_arguments curvi_commands ${ARGN})
+endfunction()
+
+curvi_command(curvi_cli curvi hand_over.cpp)
+if(TARGET curvi::mpi)
+  curvi_command(curvi_cli_mpi curvi-mpi ranks.cpp curvi::mpi)
+  add_dependencies(curvi_cli curvi_cli_mpi)
+endif()

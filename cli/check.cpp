@@ -51,6 +51,9 @@ void print_block(const Json& block) {
   counted(block, "negative corners", "negative_corner_cells", "");
   counted(block, "collapsed faces", "collapsed_faces", "");
   counted(block, "blanked cells", "blanked_cells", "");
+  if (const Json& faces = block["boundary_faces"]; faces["joined"] > 0 || faces["collapsed"] > 0)
+    row("boundary faces", text(faces["joined"], " joined, ", faces["collapsed"], " collapsed, ",
+                               faces["physical"], " physical"));
   if (!block["mdo"].is_null())
     row("orthogonality", "off by " + brief(block["ado"]) + " degrees on average, up to " +
                              brief(block["mdo"]) + at("mdo", " at "));
@@ -69,9 +72,30 @@ void print_block(const Json& block) {
   if (metrics.contains("cells_per_second"))
     row("speed",
         brief(metrics["cells_per_second"].get<double>() / 1e6) + " million cells per second");
+  if (metrics["rough_joins"] > 0)
+    row("rough joins",
+        metrics["rough_joins"].dump() + ": too rough for the stencil, so the halo is extrapolated");
   const bool rough = scheme != "fv2" && block["folded_cells"] == 0 && block["zero_cells"] == 0;
   counted(metrics, "volumes <= 0", "nonpositive_volumes",
           rough ? ". The scheme needs a smoother grid: try --scheme fv2" : "");
+}
+
+void print_joins(const Json& report) {
+  const auto side = [&](const Json& block, const Json& nodes) {
+    return text(report["blocks"][block.get<std::size_t>()]["name"].get<std::string>(), " (",
+                list(nodes[0], ", "), ") to (", list(nodes[1], ", "), ")");
+  };
+  const std::size_t count = report["joins"].size();
+  std::cout << '\n'
+            << count << (count == 1 ? " join, " : " joins, ") << report["connected_faces"]
+            << " faces on both sides\n";
+  for (const Json& join : report["joins"])
+    std::cout << "  " << side(join["block"], join["nodes"]) << " = "
+              << side(join["donor"], join["donor_nodes"])
+              << (join["periodic"].is_null() ? "" : ", periodic") << ", gap "
+              << brief(join["gap"], 2)
+              << (join["gap"] > 0 ? " (" + brief(join["relative_gap"], 2) + " spacings)" : "")
+              << (join["used"] ? "" : ", NOT USED") << '\n';
 }
 
 void print(const Json& report) {
@@ -89,19 +113,19 @@ void print(const Json& report) {
             << report["format"].get<std::string>() << ", " << blocks
             << (blocks == 1 ? " block" : " blocks") << "; indices count from 0\n";
   for (const Json& block : report["blocks"]) print_block(block);
+  if (!report["joins"].empty()) print_joins(report);
 }
 
 }  // namespace
 
-Status check(const CheckOptions& options) {
-  const Json report =
-      survey(options.input.file, read_input(options.input), options.scheme, options.compare);
-  if (options.json) {
-    std::cout << report.dump(2) << '\n';
-  } else {
-    print(report);
-  }
+Status check_among(const CheckOptions& options, const World& world) {
+  const Json report = survey(open_input(options.input), options.scheme, world, options.compare);
+  if (world->rank() == 0 && options.json) std::cout << report.dump(2) << '\n';
+  if (world->rank() == 0 && !options.json) print(report);
+  if (!std::cout.flush()) throw Error("cannot write to standard output");
   return report["valid"] ? done : folded;
 }
+
+Status check(const CheckOptions& options) { return check_among(options, alone()); }
 
 }  // namespace curvi::cli

@@ -39,7 +39,60 @@ void note_dropped(const std::string& path, const io::GridFile& file, const char*
     note(path + " does not keep the " + what);
 }
 
+void require_two_nodes(const std::string& path, const io::GridFile& file) {
+  for (std::size_t b = 0; b < file.blocks.size(); ++b)
+    if (file.blocks[b].nodes.size() < 2) fail(path, "block ", b, " has fewer than two nodes");
+}
+
+/// Up to three numbers with commas between them.
+std::vector<double> numbers_in(const std::string& list) {
+  std::vector<double> numbers;
+  std::istringstream stream(list + ",");
+  char comma = 0;
+  for (double value = 0; stream >> value >> comma && comma == ',';) {
+    numbers.push_back(value);
+    if (stream.peek() == EOF) return numbers;
+  }
+  return {};
+}
+
+JoinSearch search_of(const JoinOptions& options) {
+  JoinSearch search;
+  search.tolerance = options.tolerance;
+  for (const std::string& shift : options.shifts) {
+    std::vector<double> by = numbers_in(shift);
+    if (by.empty() || by.size() > 3)
+      fail("--periodic-shift", "'", shift, "' is not DX,DY or DX,DY,DZ");
+    by.resize(3);
+    search.periodic.push_back(RigidMotion::translate({{by[0], by[1], by[2]}}));
+  }
+  for (const std::string& turn : options.turns) {
+    const bool has_axis = turn.size() > 2 && turn[0] >= 'x' && turn[0] <= 'z' && turn[1] == ',';
+    const std::vector<double> degrees = numbers_in(has_axis ? turn.substr(2) : "");
+    if (degrees.size() != 1)
+      fail("--periodic-turn", "'", turn, "' is not AXIS,DEGREES, as in z,30");
+    search.periodic.push_back(
+        RigidMotion::rotate(RigidMotion{}.rotation[turn[0] - 'x'], degrees[0] * pi / 180));
+  }
+  return search;
+}
+
+/// CGNS has each join in both of its zones.
+void record_joins(const std::string& path, io::GridFile& file, const JoinOptions& options) {
+  for (const io::Connection& found : connections_of({file, path}, options).joins) {
+    if (found.recorded) continue;
+    file.joins.push_back(found.join);
+    file.joins.push_back(found.join.reversed());
+  }
+}
+
 }  // namespace
+
+void report_error(const std::exception& error) {
+  const bool memory = dynamic_cast<const std::bad_alloc*>(&error) != nullptr;
+  std::cerr << "curvi: " << (memory ? "there is not enough memory" : for_terminal(error.what()))
+            << '\n';
+}
 
 Runtime::Runtime() {
   // After a failed write HDF5 1.10 can crash in its exit handler, and has nothing left to do there.
@@ -86,16 +139,34 @@ void note(const std::string& message) {
             << '\n';
 }
 
-std::string name_of(const io::GridFile& file, std::size_t block) {
-  return file.blocks[block].name.empty() ? text("block_", block) : file.blocks[block].name;
+std::string name_of(const io::GridFile& file, int block) {
+  const std::string& name = file.blocks[static_cast<std::size_t>(block)].name;
+  return name.empty() ? text("block_", block) : name;
 }
 
 io::GridFile read_input(const InputOptions& input) {
   ProgressLine progress("reading " + input.file);
   io::GridFile file = io::read_grid(input.file, {layout_of(input.layout), {}, progress.callback()});
-  for (std::size_t b = 0; b < file.blocks.size(); ++b)
-    if (file.blocks[b].nodes.size() < 2) fail(input.file, "block ", b, " has fewer than two nodes");
+  require_two_nodes(input.file, file);
   return file;
+}
+
+io::GridReader open_input(const InputOptions& input) {
+  ProgressLine progress("reading " + input.file);
+  io::GridReader reader(input.file, {layout_of(input.layout), {}, progress.callback()});
+  require_two_nodes(input.file, reader.outline());
+  return reader;
+}
+
+io::Connections connections_of(const io::GridReader& reader, const JoinOptions& options) {
+  const JoinSearch search = search_of(options);
+  try {
+    return io::find_connections(reader, search);
+  } catch (const Error& error) {
+    if (std::string_view(error.what()).substr(0, reader.name().size() + 1) == reader.name() + ":")
+      throw;
+    fail(reader.name(), error.what());
+  }
 }
 
 Format format_of(const std::string& path) {
@@ -117,7 +188,7 @@ void require_other_file(const std::string& input, const std::string& output) {
 }
 
 void write_output(const std::string& path, io::GridFile file, const LayoutOptions& layout,
-                  const std::function<io::VtkBlock(io::Block)>& vtk) {
+                  const JoinOptions& joins, const std::function<io::VtkBlock(io::Block)>& vtk) {
   const Format format = format_of(path);
   ProgressLine progress("writing " + path);
   if (format != Format::cgns) {
@@ -139,6 +210,7 @@ void write_output(const std::string& path, io::GridFile file, const LayoutOption
       chosen.binary = extension == ".bin" || extension == ".ufmt" || extension == ".unf";
     io::write_plot3d(path, file, chosen, progress.callback());
   } else if (format == Format::cgns) {
+    if (joins.use) record_joins(path, file, joins);
     file.single_precision = layout.precision == "single";
     for (const std::string& change : io::write_cgns(path, file, progress.callback()))
       note(text(path, ": ", change));

@@ -1,7 +1,9 @@
 // What the subcommands share: options in the library's terms, and files in and out.
 #pragma once
 
+#include <curvi/domain.hpp>
 #include <curvi/io/cgns.hpp>
+#include <curvi/io/connections.hpp>
 #include <curvi/io/vtk.hpp>
 #include <curvi/metrics.hpp>
 #include <curvi/quality.hpp>
@@ -15,6 +17,11 @@ namespace curvi::cli {
 using Exec = Kokkos::DefaultExecutionSpace;
 using detail::fail;
 using detail::text;
+
+/// The ranks that work on a command.
+using World = std::shared_ptr<detail::Communicator>;
+inline World alone() { return std::make_shared<detail::Communicator>(); }
+Status check_among(const CheckOptions& options, const World& world);
 
 Scheme scheme_of(const SchemeOptions& options);
 MetricOptions metric_options_of(const SchemeOptions& options, Store store = Store::faces);
@@ -43,9 +50,11 @@ class ProgressLine {
 void note(const std::string& message);
 
 /// Blocks without a name are called block_0, block_1, ...
-std::string name_of(const io::GridFile& file, std::size_t block);
+std::string name_of(const io::GridFile& file, int block);
 
 io::GridFile read_input(const InputOptions& input);
+io::GridReader open_input(const InputOptions& input);
+io::Connections connections_of(const io::GridReader& reader, const JoinOptions& options);
 
 enum class Format { plot3d, cgns, vtm, vts };
 /// By extension. Throws if that names no format.
@@ -53,9 +62,10 @@ Format format_of(const std::string& path);
 /// Throws if writing `output` would replace `input`.
 void require_other_file(const std::string& input, const std::string& output);
 
-/// Says what the format cannot hold. `vtk` makes a block for VTK, with whatever fields it is to
-/// have.
+/// Says what the format cannot hold. CGNS gets all the joins that are found. `vtk` makes each block
+/// for VTK, with whatever fields it is to have.
 void write_output(const std::string& path, io::GridFile file, const LayoutOptions& layout,
+                  const JoinOptions& joins = {},
                   const std::function<io::VtkBlock(io::Block)>& vtk = {});
 
 /// Calls f with the block as a Grid or a Surface, and with its blanking. A curve is left out.
@@ -76,11 +86,12 @@ inline constexpr bool has_volume = !std::is_same_v<std::decay_t<Mesh>, Surface<>
 
 /// Runs f, and puts the file and the block before any error's message.
 template <class F>
-void about_block(const std::string& file, std::size_t block, const F& f) {
+void about_blocks(const std::string& file, const std::vector<int>& blocks, const F& f) {
   try {
     f();
   } catch (const Error& error) {
-    fail(file, "block ", block, ": ", error.what());
+    fail(file, "block ", blocks[0], blocks.size() > 1 ? " or one that goes with it: " : ": ",
+         error.what());
   }
 }
 

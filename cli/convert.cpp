@@ -1,7 +1,8 @@
 // curvi convert
 #include <array>
+#include <utility>
 
-#include "common.hpp"
+#include "assembly.hpp"
 
 namespace curvi::cli {
 namespace {
@@ -17,10 +18,8 @@ struct PointVectors {
 };
 
 template <int Dim>
-void add_metrics(io::VtkBlock& block, const Grid<Dim>& grid, const SchemeOptions& options) {
+void add_metrics(io::VtkBlock& block, const Metrics<Dim>& metrics) {
   const Exec exec;
-  const Metrics<Dim> metrics(exec, grid, scheme_of(options),
-                             metric_options_of(options, Store::point_vectors));
   const Field<Dim> vectors = metrics.make_field(exec, "curvi::cli::point_vectors", Dim * Dim);
   for_each(exec, "curvi::cli::point_vectors", metrics.interior(),
            PointVectors<Dim>{metrics, vectors});
@@ -30,22 +29,37 @@ void add_metrics(io::VtkBlock& block, const Grid<Dim>& grid, const SchemeOptions
     block.add(exec, names[static_cast<std::size_t>(a)], vectors.slice(a * Dim, Dim));
 }
 
-io::VtkBlock with_fields(io::Block nodes, const ConvertOptions& options) {
-  io::VtkBlock block(std::move(nodes));
-  if (!options.quality && !options.metrics) return block;
+using AddFields = std::function<void(io::VtkBlock&)>;
+
+/// For each block that has metrics, what adds them.
+std::vector<AddFields> metric_fields(const io::GridReader& reader, const SchemeOptions& options) {
+  std::vector<AddFields> fields(reader.outline().blocks.size());
+  const auto joins = joins_to_use(connections_of(reader, options.joins), options.joins);
+  for (const Group& group : groups_of(reader, joins, 1)) {
+    with_assembly(reader, group, alone(), [&](const auto& parts) {
+      if constexpr (has_volume<decltype(parts.meshes[0])>) {
+        auto block = group.blocks.begin();
+        for (const auto& metrics : MultiBlockMetrics<std::decay_t<decltype(parts)>::dimension>(
+                 Exec(), parts.domain, parts.meshes, scheme_of(options),
+                 metric_options_of(options, Store::point_vectors)))
+          fields[static_cast<std::size_t>(*block++)] = [metrics](io::VtkBlock& to) {
+            add_metrics(to, metrics);
+          };
+      }
+    });
+  }
+  return fields;
+}
+
+void add_quality(io::VtkBlock& block) {
   with_mesh(block.block(), [&](const auto& mesh, const auto& blanking) {
-    if (options.quality) {
-      const auto measures = cell_quality(Exec(), mesh, blanking);
-      const std::array<const char*, cell_measure::count> names{
-          "signed_volume", "aspect_ratio", "stretching_ratio", "scaled_jacobian", "anisotropy",
-          "skew",          "defect"};
-      for (int n = 0; n < cell_measure::count; ++n)
-        block.add(Exec(), names[static_cast<std::size_t>(n)], measures.slice(n));
-    }
-    if constexpr (has_volume<decltype(mesh)>)
-      if (options.metrics) add_metrics(block, mesh, options.scheme);
+    const auto measures = cell_quality(Exec(), mesh, blanking);
+    const std::array<const char*, cell_measure::count> names{
+        "signed_volume", "aspect_ratio", "stretching_ratio", "scaled_jacobian", "anisotropy",
+        "skew",          "defect"};
+    for (int n = 0; n < cell_measure::count; ++n)
+      block.add(Exec(), names[static_cast<std::size_t>(n)], measures.slice(n));
   });
-  return block;
 }
 
 }  // namespace
@@ -62,8 +76,16 @@ Status convert(const ConvertOptions& options) {
         "any solutions or other data are left behind");
   if (file.format.rfind("vtk", 0) == 0)
     note("of a VTK file, only the points and IBLANK are read; any other fields are left behind");
-  write_output(options.output, std::move(file), options.layout,
-               [&](io::Block block) { return with_fields(std::move(block), options); });
+  std::vector<AddFields> fields(file.blocks.size());
+  if (options.metrics) fields = metric_fields({file, options.input.file}, options.scheme);
+  auto next = fields.begin();
+  write_output(options.output, std::move(file), options.layout, options.scheme.joins,
+               [&](io::Block nodes) {
+                 io::VtkBlock block(std::move(nodes));
+                 if (options.quality) add_quality(block);
+                 if (const AddFields add = std::exchange(*next++, {})) add(block);
+                 return block;
+               });
   return done;
 }
 

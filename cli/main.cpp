@@ -5,6 +5,7 @@
 #include <functional>
 #include <iostream>
 
+#include "launcher.hpp"
 #include "options.hpp"
 
 namespace curvi::cli {
@@ -41,7 +42,29 @@ void add_input(CLI::App& app, InputOptions& input) {
       ->group(title);
 }
 
+void add_joins(CLI::App& app, JoinOptions& options) {
+  const std::string title = "Joins between blocks (read from CGNS, and found from the coordinates)";
+  app.add_flag_callback(
+         "--no-joins", [&options] { options.use = false; },
+         "Take every side of a block as physical")
+      ->group(title);
+  app.add_option("--join-tolerance", options.tolerance, "The widest gap, in local spacings")
+      ->check(CLI::Range(0., 0.25))
+      ->capture_default_str()
+      ->group(title);
+  app.add_option("--periodic-shift", options.shifts, "Also join faces that lie this far apart")
+      ->type_name("DX,DY[,DZ]")
+      ->allow_extra_args(false)
+      ->group(title);
+  app.add_option("--periodic-turn", options.turns,
+                 "Or that this turn about x, y or z takes together")
+      ->type_name("AXIS,DEGREES")
+      ->allow_extra_args(false)
+      ->group(title);
+}
+
 void add_scheme(CLI::App& app, SchemeOptions& options) {
+  add_joins(app, options.joins);
   app.add_option("--scheme", options.scheme, "fv2 has exact cells, and suits rough grids")
       ->check(one_of({"fv2", "central2", "central4", "central6", "central8", "meg6"}))
       ->capture_default_str();
@@ -59,6 +82,9 @@ void add_check(CLI::App& app, CheckOptions& options) {
   app.add_flag("--json", options.json, "Print the report as JSON");
   app.add_flag("--compare", options.compare,
                "Also give the GCL residual of non-conservative metrics, and the cells per second");
+  app.add_flag_callback(
+      "--no-mpi", [&options] { options.mpi = false; },
+      "Work alone, though started by mpirun or from within an MPI job");
 }
 
 void add_metrics(CLI::App& app, MetricsOptions& options) {
@@ -158,12 +184,15 @@ void add_smooth(CLI::App& app, SmoothOptions& options) {
 }
 
 template <class Options>
-void add_command(CLI::App& app, std::function<Status()>& chosen, const char* name, const char* help,
-                 void (*describe)(CLI::App&, Options&), Status (*run)(const Options&)) {
+std::shared_ptr<Options> add_command(CLI::App& app, std::function<Status()>& chosen,
+                                     const char* name, const char* help,
+                                     void (*describe)(CLI::App&, Options&),
+                                     Status (*run)(const Options&)) {
   const auto options = std::make_shared<Options>();
   CLI::App* command = app.add_subcommand(name, help);
   describe(*command, *options);
   command->callback([&chosen, options, run] { chosen = [options, run] { return run(*options); }; });
+  return options;
 }
 
 int run(int argc, char** argv) {
@@ -175,8 +204,8 @@ int run(int argc, char** argv) {
       "Exit status: 0 done, 1 the grid has folded cells, 2 bad usage or an unreadable file.");
   app.require_subcommand(0, 1);
   std::function<Status()> chosen;
-  add_command(app, chosen, "check", "Report validity, quality and the GCL residual", add_check,
-              check);
+  const auto checking = add_command(
+      app, chosen, "check", "Report validity, quality and the GCL residual", add_check, check);
   add_command(app, chosen, "metrics", "Write volumes and face vectors to HDF5", add_metrics,
               metrics);
   add_command(app, chosen, "generate", "Make a grid", add_generate, generate);
@@ -197,6 +226,8 @@ int run(int argc, char** argv) {
   }
   // A file that outgrows its limit is then an error that can be cleaned up after.
   static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  if (app.got_subcommand("check") && checking->mpi && launched_ranks() > 1)
+    return check_on_ranks(*checking, argv);
   const Runtime runtime;
   const Status status = chosen();
   if (!std::cout.flush()) throw std::runtime_error("cannot write to standard output");
@@ -209,10 +240,8 @@ int run(int argc, char** argv) {
 int main(int argc, char** argv) {
   try {
     return curvi::cli::run(argc, argv);
-  } catch (const std::bad_alloc&) {
-    std::cerr << "curvi: there is not enough memory\n";
   } catch (const std::exception& error) {
-    std::cerr << "curvi: " << curvi::cli::for_terminal(error.what()) << '\n';
+    curvi::cli::report_error(error);
   }
   return curvi::cli::failed;
 }

@@ -1,6 +1,7 @@
 // What the command line can say. main.cpp fills these in; each subcommand has a file of its own.
 #pragma once
 
+#include <exception>
 #include <optional>
 #include <string>
 #include <vector>
@@ -27,10 +28,18 @@ struct InputOptions {
   LayoutOptions layout;
 };
 
+struct JoinOptions {
+  bool use = true;
+  double tolerance = 1e-3;
+  std::vector<std::string> shifts;
+  std::vector<std::string> turns;
+};
+
 struct SchemeOptions {
   std::string scheme = "central6";
   std::string centering = "cell";
   std::string form = "symmetric";
+  JoinOptions joins;
 };
 
 struct CheckOptions {
@@ -38,6 +47,7 @@ struct CheckOptions {
   SchemeOptions scheme;
   bool json = false;
   bool compare = false;
+  bool mpi = true;
 };
 
 struct MetricsOptions {
@@ -90,6 +100,8 @@ struct SmoothOptions {
 };
 
 Status check(const CheckOptions& options);
+/// Under mpirun. It starts its own Runtime.
+Status check_on_ranks(const CheckOptions& options, char** argv);
 Status metrics(const MetricsOptions& options);
 Status generate(const GenerateOptions& options);
 Status convert(const ConvertOptions& options);
@@ -104,6 +116,8 @@ class Runtime {
   Runtime& operator=(const Runtime&) = delete;
   ~Runtime();
 };
+
+void report_error(const std::exception& error);
 
 /// Text from a file, made safe for a terminal.
 std::string for_terminal(const std::string& text);

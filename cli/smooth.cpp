@@ -68,8 +68,8 @@ Status smooth(const SmoothOptions& options) {
   for (std::size_t b = 0; b < file.blocks.size(); ++b) {
     io::Block& block = file.blocks[b];
     const io::Shape shape = io::shape_of(block);
-    const std::string name = name_of(file, b);
-    about_block(options.input.file, b, [&] {
+    const std::string name = name_of(file, static_cast<int>(b));
+    about_blocks(options.input.file, {static_cast<int>(b)}, [&] {
       if (shape.kind != io::Shape::Kind::grid || shape.dimension == 1)
         return note(name + " is a surface or a line, and is left as it is");
       if (shape.dimension == 3 && block.nodes.grown(on_all_axes<3>(-1)).empty())

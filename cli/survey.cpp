@@ -1,6 +1,7 @@
 #include "survey.hpp"
 
-#include <curvi/divergence.hpp>
+#include "assembly.hpp"
+#include "topology/boxes.hpp"
 
 namespace curvi::cli {
 namespace {
@@ -10,45 +11,104 @@ Json leading(const Vec<T, 3>& values, int count) {
   return std::vector<T>(values.values, values.values + count);
 }
 
-class BlockSurvey {
- public:
-  BlockSurvey(const io::Block& block, Json& out)
-      : block_(block), shape_(io::shape_of(block)), out_(out) {
-    const auto box = io::bounding_box(block);
-    const bool grid = shape_.kind == io::Shape::Kind::grid;
-    out["nodes"] = leading(block.nodes.hi, block.dimension);
-    out["kind"] =
-        grid ? text(shape_.dimension, "d") : (shape_.dimension == 2 ? "surface" : "curve");
-    out["bbox_min"] = leading(box[0], block.coordinates);
-    out["bbox_max"] = leading(box[1], block.coordinates);
-    out["blanked_nodes"] = std::count(block.iblank.begin(), block.iblank.end(), 0);
-    for (const char* key : {"cells", "folded_cells", "zero_cells", "negative_corner_cells",
-                            "blanked_cells", "collapsed_faces"})
-      out[key] = 0;
-    for (const char* key : {"volume", "area", "handedness", "mdo", "ado", "aspect_ratio",
-                            "stretching_ratio", "scaled_jacobian", "anisotropy", "metrics"})
-      out[key] = nullptr;
-    out["where"] = Json::object();
-  }
+/// What is read straight from the file's values.
+struct Extent {
+  int block = 0;
+  Vec<double, 3> least{{DBL_MAX, DBL_MAX, DBL_MAX}};
+  Vec<double, 3> greatest{{-DBL_MAX, -DBL_MAX, -DBL_MAX}};
+  std::int64_t blanked = 0;
 
-  void add(const Validity& found) {
-    if (shape_.kind == io::Shape::Kind::surface) {
-      out_["area"] = found.volume;
-    } else {
-      out_["volume"] = found.volume;
-      out_["handedness"] = found.handedness == Handedness::right ? "right" : "left";
+  void read(const io::GridReader& reader, const Box& nodes) {
+    for (int d = 0; d < reader.block(block).coordinates; ++d) {
+      for (const double value : reader.values(block, d, nodes)) {
+        least[d] = std::min(least[d], value);
+        greatest[d] = std::max(greatest[d], value);
+      }
     }
-    out_["cells"] = found.cells;
-    out_["collapsed_faces"] = found.collapsed_faces;
-    out_["blanked_cells"] = found.blanked.count;
-    add(out_, "folded_cells", found.folded);
-    add(out_, "zero_cells", found.zero);
-    add(out_, "negative_corner_cells", found.negative_corner);
+    if (!reader.has_iblank(block)) return;
+    const std::vector<double> iblank = reader.values(block, -1, nodes);
+    blanked += std::count(iblank.begin(), iblank.end(), 0.);
+  }
+};
+
+/// Ranks take slabs of about a million nodes in turn.
+std::vector<Extent> extents_of(const io::GridReader& reader, const World& world) {
+  constexpr std::int64_t nodes_a_slab = 1 << 20;
+  std::vector<Extent> parts;
+  std::vector<Extent> blocks;
+  int turn = 0;
+  for (int b = 0; b < reader.blocks(); ++b) {
+    blocks.push_back({b});
+    const Box all = reader.nodes(b);
+    const int axis = reader.shape(b).dimension - 1;
+    const auto planes = static_cast<int>(1 + nodes_a_slab / (all.size() / all.hi[axis]));
+    for (int first = 0; first < all.hi[axis]; first += planes, turn = (turn + 1) % world->size())
+      if (turn == world->rank())
+        parts.emplace_back(Extent{b}).read(reader,
+                                           all.intersection(all.with(axis, first, first + planes)));
+  }
+  for (const Extent& part : detail::gathered(*world, parts)) {
+    Extent& whole = detail::item(blocks, part.block);
+    whole.blanked += part.blanked;
+    for (int d = 0; d < 3; ++d) {
+      whole.least[d] = std::min(whole.least[d], part.least[d]);
+      whole.greatest[d] = std::max(whole.greatest[d], part.greatest[d]);
+    }
+  }
+  return blocks;
+}
+
+Json blank_entry(const io::GridReader& reader, const Extent& extent) {
+  const io::Block& block = reader.block(extent.block);
+  const io::Shape& shape = reader.shape(extent.block);
+  Json out{{"name", for_terminal(name_of(reader.outline(), extent.block))}};
+  out["nodes"] = leading(block.nodes.hi, block.dimension);
+  out["kind"] = shape.kind == io::Shape::Kind::grid ? text(shape.dimension, "d")
+                                                    : (shape.dimension == 2 ? "surface" : "curve");
+  out["bbox_min"] = leading(extent.least, block.coordinates);
+  out["bbox_max"] = leading(extent.greatest, block.coordinates);
+  out["blanked_nodes"] = extent.blanked;
+  for (const char* key : {"cells", "folded_cells", "zero_cells", "negative_corner_cells",
+                          "blanked_cells", "collapsed_faces"})
+    out[key] = 0;
+  for (const char* key : {"volume", "area", "handedness", "mdo", "ado", "aspect_ratio",
+                          "stretching_ratio", "scaled_jacobian", "anisotropy", "metrics"})
+    out[key] = nullptr;
+  out["where"] = Json::object();
+  return out;
+}
+
+struct MetricFacts {
+  double gcl_residual = 0;
+  Count nonpositive_volumes;
+  int rough_joins = 0;
+  std::optional<double> cells_per_second;
+  std::optional<double> nonconservative_gcl_residual;
+};
+
+struct Entry {
+  const io::Block& block;
+  const io::Shape& shape;
+  Json& out;
+
+  void add(const Validity& found) const {
+    if (shape.kind == io::Shape::Kind::surface) {
+      out["area"] = found.volume;
+    } else {
+      out["volume"] = found.volume;
+      out["handedness"] = found.handedness == Handedness::right ? "right" : "left";
+    }
+    out["cells"] = found.cells;
+    out["collapsed_faces"] = found.collapsed_faces;
+    out["blanked_cells"] = found.blanked.count;
+    add(out, "folded_cells", found.folded);
+    add(out, "zero_cells", found.zero);
+    add(out, "negative_corner_cells", found.negative_corner);
   }
 
-  void add(const Quality& found) {
-    if (found.ado) out_["ado"] = *found.ado;
-    out_["nodes_left_out"] = found.nodes_left_out;
+  void add(const Quality& found) const {
+    if (found.ado) out["ado"] = *found.ado;
+    out["nodes_left_out"] = found.nodes_left_out;
     add("mdo", found.mdo);
     add("aspect_ratio", found.aspect_ratio);
     add("stretching_ratio", found.stretching);
@@ -56,52 +116,122 @@ class BlockSurvey {
     add("anisotropy", found.anisotropy);
   }
 
-  template <int Dim>
-  void add_metrics(const Grid<Dim>& grid, const SchemeOptions& options, bool compare) {
-    const Exec exec;
-    const Scheme scheme = scheme_of(options);
-    Json found{{"scheme", scheme.name()}, {"centering", options.centering}, {"form", options.form}};
-    {
-      Metrics<Dim> metrics(exec, grid, scheme, metric_options_of(options));
-      found["gcl_residual"] = gcl_residual(exec, metrics);
-      add(found, "nonpositive_volumes", metrics.nonpositive_volumes(exec));
-      if (compare) found["cells_per_second"] = speed(metrics, grid);
-    }
-    if (compare && !scheme.finite_volume())
-      found["nonconservative_gcl_residual"] = gcl_residual(
-          exec,
-          Metrics<Dim>(exec, grid, scheme, metric_options_of(options).with(Form::nonconservative)));
-    out_["metrics"] = found;
+  void add(const MetricFacts& found, const SchemeOptions& options) const {
+    Json metrics{
+        {"scheme", options.scheme}, {"centering", options.centering}, {"form", options.form}};
+    metrics["gcl_residual"] = found.gcl_residual;
+    add(metrics, "nonpositive_volumes", found.nonpositive_volumes);
+    metrics["rough_joins"] = found.rough_joins;
+    if (found.cells_per_second) metrics["cells_per_second"] = *found.cells_per_second;
+    if (found.nonconservative_gcl_residual)
+      metrics["nonconservative_gcl_residual"] = *found.nonconservative_gcl_residual;
+    out["metrics"] = metrics;
   }
 
- private:
-  /// The best of a few updates.
-  template <int Dim>
-  static double speed(Metrics<Dim>& metrics, const Grid<Dim>& grid) {
-    double best = DBL_MAX;
-    for (int attempt = 0; attempt < 5; ++attempt) {
-      const Kokkos::Timer timer;
-      metrics.update(Exec(), grid);
-      Exec().fence();
-      best = std::min(best, timer.seconds());
-    }
-    return static_cast<double>(metrics.interior().size()) / best;
-  }
-
-  void add(Json& to, const char* key, const Count& found) {
+  void add(Json& to, const char* key, const Count& found) const {
     to[key] = found.count;
-    if (found.count > 0) out_["where"][key] = file_index(block_, shape_, found.first);
+    if (found.count > 0) out["where"][key] = file_index(block, shape, found.first);
   }
-  void add(const char* key, const std::optional<Extreme>& found) {
+  void add(const char* key, const std::optional<Extreme>& found) const {
     if (!found) return;
-    out_[key] = found->value;
-    out_["where"][key] = file_index(block_, shape_, found->where);
+    out[key] = found->value;
+    out["where"][key] = file_index(block, shape, found->where);
   }
-
-  const io::Block& block_;
-  io::Shape shape_;
-  Json& out_;
 };
+
+/// Of each block.
+template <int Dim>
+std::vector<double> residuals_of(const MultiBlockMetrics<Dim>& metrics) {
+  const Domain& domain = metrics.domain();
+  std::vector<double> residuals(domain.topology().blocks().size());
+  for (std::size_t n = 0; n < metrics.size(); ++n) {
+    const double own = gcl_residual(Exec(), metrics[n]);
+    double& most = detail::item(residuals, domain.pieces()[n].block);
+    most = std::max(most, std::isnan(own) ? HUGE_VAL : own);
+  }
+  domain.communicator().reduce(residuals, detail::Reduction::max);
+  return residuals;
+}
+
+/// The best of a few updates.
+template <int Dim>
+double speed_of(MultiBlockMetrics<Dim>& metrics, const std::vector<Grid<Dim>>& grids) {
+  double points = 0;
+  for (const Metrics<Dim>& piece : metrics) points += static_cast<double>(piece.interior().size());
+  double best = DBL_MAX;
+  for (int attempt = 0; attempt < 5; ++attempt) {
+    const Kokkos::Timer timer;
+    metrics.update(Exec(), grids);
+    Exec().fence();
+    best = std::min(best, metrics.domain().max(timer.seconds()));
+  }
+  return metrics.domain().sum(points) / best;
+}
+
+template <int Dim>
+std::vector<MetricFacts> facts_of(const Domain& domain, const std::vector<Grid<Dim>>& grids,
+                                  const SchemeOptions& options, bool compare) {
+  const Exec exec;
+  const Scheme scheme = scheme_of(options);
+  MultiBlockMetrics<Dim> metrics(exec, domain, grids, scheme, metric_options_of(options));
+  const std::vector<Count> bad = metrics.nonpositive_volumes(exec);
+  std::vector<MetricFacts> facts;
+  for (const double residual : residuals_of(metrics))
+    facts.push_back({residual, bad[facts.size()], 0, {}, {}});
+  for (const int join : metrics.rough_joins())
+    ++detail::item(facts, detail::item(domain.topology().joins(), join).block).rough_joins;
+  if (!compare) return facts;
+  const double speed = speed_of(metrics, grids);
+  for (MetricFacts& block : facts) block.cells_per_second = speed;
+  if (scheme.finite_volume()) return facts;
+  metrics = {};
+  metrics = {exec, domain, grids, scheme, metric_options_of(options).with(Form::nonconservative)};
+  auto block = facts.begin();
+  for (const double residual : residuals_of(metrics))
+    block++->nonconservative_gcl_residual = residual;
+  return facts;
+}
+
+Json entry_of(const io::GridReader& reader, const io::Connection& connection, bool use) {
+  const Join& join = connection.join;
+  const io::Block& block = reader.block(join.block);
+  const Index last = join.nodes.hi - on_all_axes<3>(1);
+  const auto range = [&](const Index& from, const Index& to, int of) {
+    return Json::array(
+        {leading(from, reader.block(of).dimension), leading(to, reader.block(of).dimension)});
+  };
+  Json periodic;
+  if (!join.periodic.is_identity()) {
+    for (int d = 0; d < block.coordinates; ++d)
+      periodic["rotation"].push_back(leading(join.periodic.rotation[d], block.coordinates));
+    periodic["translation"] = leading(join.periodic.translation, block.coordinates);
+  }
+  return {{"block", join.block},
+          {"nodes", range(join.nodes.lo, last, join.block)},
+          {"donor", join.donor},
+          {"donor_nodes", range(join.donor_origin, join.donor_node(last), join.donor)},
+          {"transform", leading(join.transform, block.dimension)},
+          {"periodic", periodic},
+          {"faces", connection.faces},
+          {"gap", connection.gap.distance},
+          {"relative_gap", connection.gap.relative},
+          {"recorded", connection.recorded},
+          {"used", use && connection.usable}};
+}
+
+void add_connections(Json& report, const io::GridReader& reader, const io::Connections& found,
+                     bool use) {
+  std::int64_t joined = 0;
+  for (std::size_t b = 0; b < found.faces.size(); ++b) {
+    const io::FaceCounts& faces = found.faces[b];
+    joined += faces.joined;
+    report["blocks"][b]["boundary_faces"] = {
+        {"joined", faces.joined}, {"collapsed", faces.collapsed}, {"physical", faces.physical}};
+  }
+  report["connected_faces"] = joined;
+  for (const io::Connection& connection : found.joins)
+    report["joins"].push_back(entry_of(reader, connection, use));
+}
 
 }  // namespace
 
@@ -111,33 +241,44 @@ Json file_index(const io::Block& block, const io::Shape& shape, const Index& p) 
   return leading(index, block.dimension);
 }
 
-Json survey(const std::string& path, const io::GridFile& file, const SchemeOptions& options,
+Json survey(const io::GridReader& reader, const SchemeOptions& options, const World& world,
             bool compare) {
   metric_options_of(options);
-  Json report{{"file", for_terminal(path)},
-              {"format", file.format},
+  Json report{{"file", for_terminal(reader.name())},
+              {"format", reader.outline().format},
               {"valid", true},
-              {"blocks", Json::array()}};
-  ProgressLine progress("checking " + path);
-  const auto advance = [&](std::size_t block, double part) {
-    progress.show((static_cast<double>(block) + part) / static_cast<double>(file.blocks.size()));
-  };
-  for (std::size_t b = 0; b < file.blocks.size(); ++b) {
-    Json found{{"name", for_terminal(name_of(file, b))}};
-    BlockSurvey block(file.blocks[b], found);
-    about_block(path, b, [&] {
-      with_mesh(file.blocks[b], [&](const auto& mesh, const auto& blanking) {
-        advance(b, 0.1);
-        block.add(validity(Exec(), mesh, blanking));
-        advance(b, 0.3);
-        block.add(quality(Exec(), mesh, blanking));
-        advance(b, 0.8);
-        if constexpr (has_volume<decltype(mesh)>) block.add_metrics(mesh, options, compare);
+              {"connected_faces", 0},
+              {"blocks", Json::array()},
+              {"joins", Json::array()}};
+  ProgressLine progress("checking " + reader.name());
+  for (const Extent& extent : extents_of(reader, world))
+    report["blocks"].push_back(blank_entry(reader, extent));
+  const io::Connections found =
+      world->rank() == 0 ? connections_of(reader, options.joins) : io::Connections();
+  add_connections(report, reader, found, options.joins.use);
+
+  double done = 0;
+  const auto joins = detail::gathered(*world, joins_to_use(found, options.joins));
+  for (const Group& group : groups_of(reader, joins, world->size())) {
+    const auto add = [&](double share, const auto& results, const auto&... more) {
+      for (std::size_t n = 0; n < results.size(); ++n) {
+        const int b = group.blocks[n];
+        Entry{reader.block(b), reader.shape(b), detail::item(report["blocks"], b)}.add(results[n],
+                                                                                       more...);
+      }
+      progress.show((done += share * static_cast<double>(results.size())) / reader.blocks());
+    };
+    with_assembly(reader, group, world, [&](const auto& parts) {
+      about_blocks(reader.name(), group.blocks, [&] {
+        add(0.3, validity(Exec(), parts.domain, parts.meshes, parts.blanking));
+        add(0.5, quality(Exec(), parts.domain, parts.meshes, parts.blanking));
+        if constexpr (has_volume<decltype(parts.meshes[0])>)
+          add(0.2, facts_of(parts.domain, parts.meshes, options, compare), options);
       });
     });
-    if (found["folded_cells"] > 0) report["valid"] = false;
-    report["blocks"].push_back(std::move(found));
   }
+  for (const Json& block : report["blocks"])
+    if (block["folded_cells"] > 0) report["valid"] = false;
   return report;
 }
 

@@ -2,7 +2,7 @@
 include(CMakePackageConfigHelpers)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/curvi)
 
-foreach(target curvi_core curvi_io curvi_solvers)
+foreach(target curvi_core curvi_io curvi_mpi curvi_solvers)
   if(NOT TARGET ${target})
     continue()
   endif()
@@ -17,12 +17,14 @@ foreach(target curvi_core curvi_io curvi_solvers)
   endforeach()
 endforeach()
 
-if(TARGET curvi_cli)
-  file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-  set_target_properties(curvi_cli PROPERTIES
-    INSTALL_RPATH "$ORIGIN/${to_libraries}" INSTALL_RPATH_USE_LINK_PATH ON)
-  install(TARGETS curvi_cli COMPONENT cli)
-endif()
+file(RELATIVE_PATH to_libraries ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+foreach(target curvi_cli curvi_cli_mpi)
+  if(TARGET ${target})
+    set_target_properties(${target} PROPERTIES
+      INSTALL_RPATH "$ORIGIN/${to_libraries}" INSTALL_RPATH_USE_LINK_PATH ON)
+    install(TARGETS ${target} COMPONENT cli)
+  endif()
+endforeach()
 
 configure_file(cmake/curviConfig.cmake.in curviConfig.cmake @ONLY)
 # A program written for one release builds with every later one.

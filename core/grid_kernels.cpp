@@ -61,6 +61,7 @@ void GridKernels<Backend, Dim, Real>::survey(const Backend& backend, const char*
          found.count(0) > 1 ? text(" (", found.count(0), " nodes are like that)") : "");
   if (!(math::fabs(found.sum[1]) <= static_cast<double>(std::numeric_limits<Real>::max())))
     fail(function, "the coordinates are so large that the volume overflows");
+  grid.volume = found.sum[1];
   grid.handedness = found.sum[1] < 0 ? Handedness::left : Handedness::right;
 
   constexpr int samples_an_axis = 17;

@@ -52,4 +52,10 @@ Join Join::reversed() const {
   return other;
 }
 
+Join periodic_join(int block, const Box& nodes, int axis, const RigidMotion& motion) {
+  if (axis < 0 || axis > 2) detail::fail("curvi::periodic_join", "there is no axis ", axis);
+  const Box side = nodes.with(axis, nodes.hi[axis] - 1, nodes.hi[axis]);
+  return {block, block, side, nodes.lo, {{1, 2, 3}}, motion};
+}
+
 }  // namespace curvi

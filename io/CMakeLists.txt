@@ -9,13 +9,15 @@ set(plot3d_sources
   atomic_file.cpp
   byte_source.cpp
   grid_file.cpp
+  node_store.cpp
   plot3d/header.cpp
+  plot3d/payload.cpp
   plot3d/read.cpp
   plot3d/read_binary.cpp
   plot3d/read_text.cpp
   plot3d/scanner.cpp
   plot3d/write.cpp)
-set(other_sources cgns/read.cpp cgns/write.cpp markup.cpp vtk/read.cpp vtk/write.cpp)
+set(other_sources cgns/read.cpp cgns/write.cpp connections.cpp grid_reader.cpp markup.cpp vtk/read.cpp vtk/write.cpp)
 
 curvi_library(curvi_io io
   INCLUDES ${CMAKE_CURRENT_SOURCE_DIR}

@@ -111,6 +111,13 @@ bool ByteSource::append(std::string& to, std::size_t count) {
   return to.size() > before;
 }
 
+void ByteSource::read_at(std::size_t offset, char* to, std::size_t count) {
+  stream_.clear();
+  if (!stream_.seekg(static_cast<std::streamoff>(offset))
+           .read(to, static_cast<std::streamsize>(count)))
+    fail(name_, "cannot read the file past byte ", offset);
+}
+
 std::string ByteSource::rest() {
   constexpr std::size_t chunk = std::size_t{1} << 20;
   std::string all;

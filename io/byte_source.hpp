@@ -30,6 +30,9 @@ class ByteSource {
   void rewind();
   /// Appends up to `count` bytes, fewer only at the end. Returns whether there were any.
   bool append(std::string& to, std::size_t count);
+  /// Of a file that is not compressed.
+  std::size_t size() const { return static_cast<std::size_t>(size_); }
+  void read_at(std::size_t offset, char* to, std::size_t count);
   /// All that is left.
   std::string rest();
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace curvi::io {
 
@@ -20,13 +21,38 @@ Vec<Vec<double, 3>, 2> bounding_box(const Block& block) {
 Shape shape_of(const Block& block) {
   if (block.values.size() != static_cast<std::size_t>(block.coordinates * block.nodes.size()))
     detail::fail("curvi::io", "the block's values do not fit its nodes");
-  Shape shape{Shape::Kind::grid, 0, {}, {{0, 1, 2}}};
+  std::optional<Vec<Vec<double, 3>, 2>> box;
+  return detail::shape_from(block, [&](int d) {
+    if (!box) box = bounding_box(block);
+    return (*box)[1][d] - (*box)[0][d];
+  });
+}
+
+}  // namespace curvi::io
+
+namespace curvi::detail {
+
+Index grid_axes(const io::Block& block) {
+  Index axes{{0, 1, 2}};
+  std::stable_partition(axes.values, axes.values + 3,
+                        [&](int a) { return block.nodes.extent(a) > 1; });
+  return axes;
+}
+
+Box grid_nodes(const io::Block& block) {
+  const Index axes = grid_axes(block);
+  return {{}, make_vec<3>([&](int a) { return block.nodes.extent(axes[a]); })};
+}
+
+io::Shape shape_from(const io::Block& block, const std::function<double(int)>& range_of) {
+  using Kind = io::Shape::Kind;
+  io::Shape shape{Kind::grid, 0, {}, {{0, 1, 2}}};
   for (int a = 0; a < 3; ++a)
     if (block.nodes.extent(a) > 1) shape.axes[shape.dimension++] = a;
   if (shape.dimension == block.coordinates) return shape;
 
-  const auto box = bounding_box(block);
-  const Vec<double, 3> range = box[1] - box[0];
+  Vec<double, 3> range{};
+  for (int d = 0; d < block.coordinates; ++d) range[d] = range_of(d);
   // From z down, so that a block that is flat in more ways than it needs keeps x.
   int spare = block.coordinates - shape.dimension;
   Vec<bool, 3> dropped{};
@@ -35,7 +61,7 @@ Shape shape_of(const Block& block) {
     spare -= dropped[d] ? 1 : 0;
   }
   if (spare > 0 || shape.dimension == 0) {
-    shape.kind = shape.dimension == 2 ? Shape::Kind::surface : Shape::Kind::curve;
+    shape.kind = shape.dimension == 2 ? Kind::surface : Kind::curve;
     return shape;
   }
   for (int d = 0, kept = 0; d < block.coordinates; ++d)
@@ -43,11 +69,7 @@ Shape shape_of(const Block& block) {
   return shape;
 }
 
-}  // namespace curvi::io
-
-namespace curvi::detail {
-
-void check_block(const std::string& where, const io::Block& block, std::size_t number) {
+void check_sizes(const std::string& where, const io::Block& block, std::size_t number) {
   const auto size = static_cast<std::size_t>(block.nodes.size());
   const bool shaped = block.dimension >= 1 && block.dimension <= block.coordinates &&
                       block.coordinates <= 3 && block.nodes.lo == Index{} && size > 0 &&
@@ -56,11 +78,22 @@ void check_block(const std::string& where, const io::Block& block, std::size_t n
   if (!shaped || block.values.size() != size * static_cast<std::size_t>(block.coordinates) ||
       (!block.iblank.empty() && block.iblank.size() != size))
     fail(where, "the sizes of block ", number, " do not agree with each other");
-  for (std::size_t n = 0; n < block.values.size(); ++n)
-    if (!std::isfinite(block.values[n]))
-      fail(where, "block ", number, ", node ",
-           index_text(block.nodes.index(static_cast<std::int64_t>(n % size)), block.dimension),
-           ": ", "xyz"[n / size], " is not finite");
+}
+
+void require_finite(const std::string& where, const io::Block& block, std::size_t number,
+                    int coordinate, const Box& nodes, const double* values) {
+  const double* end = values + nodes.size();
+  const double* bad = std::find_if(values, end, [](double value) { return !std::isfinite(value); });
+  if (bad != end)
+    fail(where, "block ", number, ", node ", index_text(nodes.index(bad - values), block.dimension),
+         ": ", "xyz"[coordinate], " is not finite");
+}
+
+void check_block(const std::string& where, const io::Block& block, std::size_t number) {
+  check_sizes(where, block, number);
+  for (int d = 0; d < block.coordinates; ++d)
+    require_finite(where, block, number, d, block.nodes,
+                   block.values.data() + d * block.nodes.size());
 }
 
 }  // namespace curvi::detail

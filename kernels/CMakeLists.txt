@@ -1,6 +1,6 @@
 # curvi::curvi: core/ and kernels/, on Kokkos alone.
 set(core ${PROJECT_SOURCE_DIR}/core)
-set(subjects generation halo interpolation metrics motion operators quality)
+set(subjects blocks generation halo interpolation metrics motion operators quality)
 list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 set(host_sources
@@ -17,6 +17,19 @@ set(host_sources
   halo/halo_boxes.cpp
   metrics/metric_checks.cpp
   operators/operator_scalars.cpp)
+set(topology_sources
+  ${core}/topology/domain.cpp
+  ${core}/topology/partition.cpp
+  ${core}/topology/topology.cpp
+  ${core}/topology/walk.cpp
+  blocks/exchange_plan.cpp
+  blocks/find_joins.cpp
+  blocks/mailbag.cpp
+  blocks/merge.cpp
+  blocks/node_plan.cpp
+  blocks/seam_plan.cpp)
+set(block_kernels blocks/exchange_kernels.cpp blocks/node_kernels.cpp blocks/roughness_kernels.cpp
+                  blocks/seam_kernels.cpp)
 set(small_kernels
   ${core}/field_kernels.cpp
   ${core}/grid_kernels.cpp
@@ -38,10 +51,11 @@ set(large_kernels
 
 curvi_library(curvi_core curvi
   INCLUDES ${core} ${CMAKE_CURRENT_SOURCE_DIR} ${subjects}
-  SOURCES ${large_kernels} ${small_kernels} ${host_sources})
+  SOURCES ${large_kernels} ${small_kernels} ${block_kernels} ${topology_sources} ${host_sources})
 set_target_properties(curvi_core PROPERTIES OUTPUT_NAME curvi)
 target_link_libraries(curvi_core PUBLIC Kokkos::kokkos)
 curvi_compile_together(curvi_core host ${host_sources})
+curvi_compile_together(curvi_core blocks ${topology_sources} ${block_kernels})
 curvi_compile_together(curvi_core small ${small_kernels})
 
 # The kernels are vectorised and unrolled in the source; -O3 would only take longer to compile.
@@ -51,7 +65,7 @@ option(CURVI_TEST_FLAT_SHAPE "Test the GPU loop shape on the host" ON)
 mark_as_advanced(CURVI_TEST_FLAT_SHAPE)
 if(CURVI_TESTS AND CURVI_TEST_FLAT_SHAPE AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
   # The same kernels in the GPU's loop shape, for the tests to run on the host.
-  add_library(curvi_flat STATIC EXCLUDE_FROM_ALL ${large_kernels} ${small_kernels})
+  add_library(curvi_flat STATIC EXCLUDE_FROM_ALL ${large_kernels} ${small_kernels} ${block_kernels})
   curvi_configure(curvi_flat)
   set_target_properties(curvi_flat PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_compile_definitions(curvi_flat PRIVATE CURVI_FLAT_ON_HOST CURVI_DOUBLE_ONLY CURVI_FEW_RADII)

@@ -89,6 +89,14 @@ struct Box {
   }
 };
 
+/// One of the two ends of an axis.
+struct Side {
+  int axis = 0;
+  bool upper = false;
+};
+constexpr Side lower(int axis) { return {axis, false}; }
+constexpr Side upper(int axis) { return {axis, true}; }
+
 /// A number of cells or points, and the first of them in storage order.
 struct Count {
   std::int64_t count = 0;
@@ -96,6 +104,12 @@ struct Count {
 };
 
 namespace detail {
+
+/// The start of the row after that of p; past the last one, p[2] is box.hi[2].
+CURVI_INLINE Index next_row(const Box& box, const Index& p) {
+  return p[1] + 1 < box.hi[1] ? Index{{box.lo[0], p[1] + 1, p[2]}}
+                              : Index{{box.lo[0], box.lo[1], p[2] + 1}};
+}
 
 /// "(3, 4)" and "3 x 4", for messages.
 std::string index_text(const Index& p, int dimension);

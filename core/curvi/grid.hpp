@@ -25,6 +25,7 @@ struct GridData {
   /// Subtracted from the coordinates before any product of them, to keep round-off small.
   Vec<Real, Dim> origin{};
   Handedness handedness = Handedness::right;
+  double volume = 0;  ///< Signed, when the grid was made.
 
   KOKKOS_INLINE_FUNCTION Index halo() const { return nodes.lo - coordinates.parts[0].box.lo; }
   KOKKOS_INLINE_FUNCTION Box cells() const { return {nodes.lo, nodes.hi - on_all_axes<Dim>(1)}; }
@@ -90,6 +91,16 @@ class Grid {
   KOKKOS_INLINE_FUNCTION Index halo() const { return data_.halo(); }
   /// From the sign of the block's volume when the grid was made.
   KOKKOS_INLINE_FUNCTION Handedness handedness() const { return data_.handedness; }
+
+  /// The same nodes, with the first of them at another index: for a piece of a block.
+  Grid starting_at(const Index& first) const {
+    const Index by = make_vec<3>([&](int a) { return a < Dim ? first[a] - nodes().lo[a] : 0; });
+    Grid moved = *this;
+    moved.data_.nodes = {nodes().lo + by, nodes().hi + by};
+    for (auto& part : moved.data_.coordinates.parts.values)
+      part = detail::moved_to_box(part, {part.box.lo + by, part.box.hi + by});
+    return moved;
+  }
 
   CURVI_INLINE Vec<Real, Dim> node(const Index& p) const { return data_.coordinates(p); }
   CURVI_INLINE Vec<Real, Dim> node(int i, int j = 0, int k = 0) const { return node({{i, j, k}}); }

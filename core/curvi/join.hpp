@@ -24,6 +24,20 @@ struct RigidMotion {
   bool is_identity() const;
 };
 
+namespace detail {
+
+/// A step along the axes, with axis a turned into axis |transform[a]| - 1, backward if negative.
+KOKKOS_INLINE_FUNCTION Index turned(const Index& transform, const Index& step) {
+  Index result{};
+  for (int a = 0; a < 3; ++a) {
+    const int sign = transform[a] < 0 ? -1 : 1;
+    result = shifted(result, sign * transform[a] - 1, sign * step[a]);
+  }
+  return result;
+}
+
+}  // namespace detail
+
 /// Part of a block's boundary whose nodes are, one to one, nodes on the boundary of a donor block.
 /// A join is seen from one side; `reversed` is the other.
 struct Join {
@@ -38,18 +52,21 @@ struct Join {
 
   /// A step in the block's indices, as one in the donor's.
   KOKKOS_INLINE_FUNCTION Index donor_step(const Index& step) const {
-    Index result{};
-    for (int a = 0; a < 3; ++a) {
-      const int sign = transform[a] < 0 ? -1 : 1;
-      result = shifted(result, sign * transform[a] - 1, sign * step[a]);
-    }
-    return result;
+    return detail::turned(transform, step);
   }
   KOKKOS_INLINE_FUNCTION Index donor_node(const Index& node) const {
     return donor_origin + donor_step(node - nodes.lo);
   }
 
   Join reversed() const;
+  /// The same map, on other nodes.
+  Join part(const Box& some) const {
+    return {block, donor, some, donor_node(some.lo), transform, periodic};
+  }
 };
+
+/// The upper side of a block's axis, joined to its lower side: the seam of an O-grid or, with the
+/// motion that takes the lower side to the upper, a periodic pair.
+Join periodic_join(int block, const Box& nodes, int axis, const RigidMotion& motion = {});
 
 }  // namespace curvi

@@ -122,6 +122,23 @@ void map_velocities(const Exec& exec, const Mapping& mapping, const Lattice<Dim>
                            velocities);
 }
 
+/// Only some of the lattice's nodes, under their own indices: a rank's piece of a block.
+template <class Real = double, class Exec, class Mapping, int Dim>
+Grid<Dim, Real, typename Exec::memory_space> mapped_piece(const Exec& exec, const Mapping& mapping,
+                                                          const Lattice<Dim>& lattice,
+                                                          const Box& nodes, double time = 0) {
+  const char* function = "curvi::mapped_grid";
+  const detail::Region region("curvi::mapping::nodes");
+  const detail::Mapped<Mapping, Dim> mapped(function, mapping, lattice, time);
+  if (lattice.nodes().intersection(nodes) != nodes)
+    detail::fail(function, "the piece does not lie within the lattice");
+  const Field<Dim, Real, typename Exec::memory_space> field(exec, "curvi::grid::nodes", nodes, Dim,
+                                                            lattice.halo);
+  for_each(exec, "curvi::mapping::nodes", field.box(),
+           detail::MapPoints<Mapping, Dim, Real, false>{mapped, detail::span_of(field)});
+  return {exec, field};
+}
+
 template <class Real = double, class Exec, class Mapping, int Dim>
 Grid<Dim, Real, typename Exec::memory_space> mapped_grid(const Exec& exec, const Mapping& mapping,
                                                          const Lattice<Dim>& lattice,
@@ -129,10 +146,7 @@ Grid<Dim, Real, typename Exec::memory_space> mapped_grid(const Exec& exec, const
   for (int a = 0; a < Dim; ++a)
     detail::check_lattice_axis("curvi::mapped_grid", a, lattice.cells[a], lattice.lo[a],
                                lattice.hi[a]);
-  const Field<Dim, Real, typename Exec::memory_space> nodes(exec, "curvi::grid::nodes",
-                                                            lattice.nodes(), Dim, lattice.halo);
-  map_nodes(exec, mapping, lattice, time, nodes);
-  return {exec, nodes};
+  return mapped_piece<Real>(exec, mapping, lattice, lattice.nodes(), time);
 }
 
 }  // namespace curvi

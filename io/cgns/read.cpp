@@ -1,10 +1,9 @@
-#include <curvi/io/vtk.hpp>
-
 #include <algorithm>
 #include <map>
 
 #include "byte_source.hpp"
 #include "cgns/library.hpp"
+#include "node_store.hpp"
 
 namespace curvi::io {
 namespace {
@@ -18,6 +17,7 @@ struct Zone {
   int base;
   int number;
   std::string base_name;
+  int iblank_solution = 0;  ///< 0 for none.
 };
 
 /// A range of nodes as CGNS has it: from 1, both ends included, in either order.
@@ -42,13 +42,35 @@ struct Range {
   }
 };
 
-/// The core of a zone, which starts at 1 whatever rind it has.
-std::array<CgnsSizes, 2> core_of(const Block& block) {
-  return {{{1, 1, 1}, {block.nodes.hi[0], block.nodes.hi[1], block.nodes.hi[2]}}};
-}
+class CgnsStore final : public detail::NodeStore {
+ public:
+  explicit CgnsStore(const std::string& path) : file(path, path, CG_MODE_READ) {}
 
-/// Returns whether all were stored in single precision.
-bool read_coordinates(const CgnsFile& file, const Zone& zone, Block& block) {
+  CgnsFile file;
+  std::vector<Zone> zones;
+
+  bool has_iblank(std::size_t block) const override { return zones[block].iblank_solution > 0; }
+  void read(std::size_t block, int coordinate, const Box& nodes, double* to) override {
+    file.check(try_read(zones[block], coordinate, nodes, to));
+  }
+
+  /// The core of a zone starts at 1, whatever rind it has.
+  int try_read(const Zone& zone, int coordinate, const Box& nodes, double* to) const {
+    const CgnsSizes first{nodes.lo[0] + 1, nodes.lo[1] + 1, nodes.lo[2] + 1};
+    const CgnsSizes last{nodes.hi[0], nodes.hi[1], nodes.hi[2]};
+    if (coordinate < 0)
+      return cg_field_read(file.id(), zone.base, zone.number, zone.iblank_solution,
+                           detail::iblank_field, CGNS_ENUMV(RealDouble), first.data(), last.data(),
+                           to);
+    return cg_coord_read(file.id(), zone.base, zone.number, coordinate_name(coordinate).c_str(),
+                         CGNS_ENUMV(RealDouble), first.data(), last.data(), to);
+  }
+
+  static std::string coordinate_name(int d) { return std::string("Coordinate") + "XYZ"[d]; }
+};
+
+/// Throws unless the zone has its coordinates. Returns whether all are in single precision.
+bool check_coordinates(const CgnsFile& file, const Zone& zone, const Block& block) {
   int count = 0;
   file.check(cg_ncoords(file.id(), zone.base, zone.number, &count));
   std::map<std::string, CGNS_ENUMT(DataType_t)> stored;
@@ -58,24 +80,19 @@ bool read_coordinates(const CgnsFile& file, const Zone& zone, Block& block) {
     file.check(cg_coord_info(file.id(), zone.base, zone.number, n, &type, name.data()));
     stored[name.data()] = type;
   }
-  const auto size = static_cast<std::size_t>(block.nodes.size());
-  const auto core = core_of(block);
-  block.values.resize(size * static_cast<std::size_t>(block.coordinates));
   bool single = true;
   for (int d = 0; d < block.coordinates; ++d) {
-    const std::string name = std::string("Coordinate") + "XYZ"[d];
+    const std::string name = CgnsStore::coordinate_name(d);
     if (stored.count(name) == 0)
       fail(file.name(), "zone '", block.name, "' has no ", name,
            "; only Cartesian coordinates are read");
     single = single && stored[name] == CGNS_ENUMV(RealSingle);
-    file.check(cg_coord_read(file.id(), zone.base, zone.number, name.c_str(),
-                             CGNS_ENUMV(RealDouble), core[0].data(), core[1].data(),
-                             &block.values[static_cast<std::size_t>(d) * size]));
   }
   return single;
 }
 
-void read_iblank(const CgnsFile& file, const Zone& zone, Block& block) {
+void find_iblank(const CgnsStore& store, Zone& zone) {
+  const CgnsFile& file = store.file;
   int count = 0;
   file.check(cg_nsols(file.id(), zone.base, zone.number, &count));
   for (int n = 1; n <= count; ++n) {
@@ -84,12 +101,9 @@ void read_iblank(const CgnsFile& file, const Zone& zone, Block& block) {
     file.check(cg_sol_info(file.id(), zone.base, zone.number, n, name.data(), &location));
     if (name.data() != std::string(detail::iblank_solution) || location != CGNS_ENUMV(Vertex))
       continue;
-    const auto core = core_of(block);
-    block.iblank.resize(static_cast<std::size_t>(block.nodes.size()));
-    if (cg_field_read(file.id(), zone.base, zone.number, n, detail::iblank_field,
-                      CGNS_ENUMV(Integer), core[0].data(), core[1].data(),
-                      block.iblank.data()) != CG_OK)
-      block.iblank.clear();
+    zone.iblank_solution = n;
+    if (double first = 0; store.try_read(zone, -1, Box::of(1), &first) != CG_OK)
+      zone.iblank_solution = 0;
   }
 }
 
@@ -221,13 +235,12 @@ void read_joins(const CgnsFile& file, const std::vector<Zone>& zones,
   }
 }
 
-}  // namespace
-
-GridFile read_cgns(const std::string& path, const Limits& limits, const Progress& progress) {
+detail::OpenGrid open_zones(const std::string& path, const Limits& limits) {
   detail::open_input(path);
-  const CgnsFile file(path, path, CG_MODE_READ);
+  auto store = std::make_unique<CgnsStore>(path);
+  const CgnsFile& file = store->file;
+  std::vector<Zone>& zones = store->zones;
   GridFile grid;
-  std::vector<Zone> zones;
   std::map<std::string, int> numbers;
   int bases = 0;
   int unstructured = 0;
@@ -270,17 +283,14 @@ GridFile read_cgns(const std::string& path, const Limits& limits, const Progress
     fail(path, "this CGNS file has no structured zone",
          unstructured > 0 ? detail::text("; its ", unstructured, " zones are unstructured") : "");
   detail::require_limits(path, limits, static_cast<double>(zones.size()), nodes);
-  detail::require_memory(path, 24 * nodes);
 
   grid.single_precision = true;
   for (std::size_t b = 0; b < zones.size(); ++b) {
     Block& block = grid.blocks[b];
-    grid.single_precision = read_coordinates(file, zones[b], block) && grid.single_precision;
-    read_iblank(file, zones[b], block);
+    grid.single_precision = check_coordinates(file, zones[b], block) && grid.single_precision;
+    find_iblank(*store, zones[b]);
     read_boundaries(file, zones[b], block);
     read_joins(file, zones, numbers, static_cast<int>(b), grid);
-    detail::check_block(path, block, b);
-    if (progress) progress(static_cast<double>(b + 1) / static_cast<double>(zones.size()));
   }
   int type = 0;
   file.check(cg_get_file_type(file.id(), &type));
@@ -288,18 +298,18 @@ GridFile read_cgns(const std::string& path, const Limits& limits, const Progress
       "cgns ", type == CG_FILE_HDF5 ? "hdf5" : "adf",
       grid.single_precision ? " float32 " : " float64 ", grid.blocks[0].dimension, "d",
       unstructured > 0 ? detail::text(" (", unstructured, " unstructured zones left out)") : "");
-  return grid;
+  return {std::move(grid), std::move(store)};
 }
 
-GridFile read_grid(const std::string& path, const ReadOptions& options) {
-  std::ifstream stream = detail::open_input(path);
-  std::string start(256, '\0');
-  stream.read(start.data(), static_cast<std::streamsize>(start.size()));
-  if (start.compare(1, 3, "HDF") == 0 || start.find("ADF Database") < 32)
-    return read_cgns(path, options.limits, options.progress);
-  if (start.find("<VTKFile") != std::string::npos) return read_vtk(path, options.limits);
-  stream.clear();
-  return read_plot3d(stream, path, options);
+}  // namespace
+
+GridFile read_cgns(const std::string& path, const Limits& limits, const Progress& progress) {
+  return detail::load(open_zones(path, limits), path, progress);
 }
 
 }  // namespace curvi::io
+
+curvi::detail::OpenGrid curvi::detail::open_cgns(const std::string& path,
+                                                 const io::Limits& limits) {
+  return io::open_zones(path, limits);
+}

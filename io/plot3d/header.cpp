@@ -53,17 +53,22 @@ std::vector<Run> runs_of(const Box& nodes, int dimension, bool iblank, bool plan
   return runs;
 }
 
+io::GridFile outline_blocks(const std::string& name, const Header& header,
+                            const io::Limits& limits) {
+  require_limits(name, limits, static_cast<double>(header.blocks.size()), header.nodes);
+  io::GridFile file;
+  for (const Box& nodes : header.blocks)
+    file.blocks.push_back({"", header.dimension, header.dimension, nodes, {}, {}, {}});
+  return file;
+}
+
 io::GridFile allocate_blocks(const std::string& name, const Header& header, bool iblank,
                              const io::Limits& limits) {
-  require_limits(name, limits, static_cast<double>(header.blocks.size()), header.nodes);
+  io::GridFile file = outline_blocks(name, header, limits);
   require_memory(name, header.nodes * (8 * header.dimension + (iblank ? 4 : 0)));
-  io::GridFile file;
-  for (const Box& nodes : header.blocks) {
-    io::Block& block = file.blocks.emplace_back();
-    block.dimension = block.coordinates = header.dimension;
-    block.nodes = nodes;
-    block.values.resize(static_cast<std::size_t>(header.dimension * nodes.size()));
-    block.iblank.resize(static_cast<std::size_t>(iblank ? nodes.size() : 0));
+  for (io::Block& block : file.blocks) {
+    block.values.resize(static_cast<std::size_t>(header.dimension * block.nodes.size()));
+    block.iblank.resize(static_cast<std::size_t>(iblank ? block.nodes.size() : 0));
   }
   return file;
 }

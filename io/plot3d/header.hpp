@@ -1,7 +1,7 @@
 // What text and binary Plot3D share: the ways to read a header, and the order of the data.
 #pragma once
 
-#include <curvi/io/plot3d.hpp>
+#include "node_store.hpp"
 
 namespace curvi::detail {
 
@@ -41,7 +41,9 @@ struct Run {
 };
 std::vector<Run> runs_of(const Box& nodes, int dimension, bool iblank, bool planes);
 
-/// Blocks with room for their data. Throws if they are beyond the limits.
+/// Blocks without their data, and with room for it. Throw if they are beyond the limits.
+io::GridFile outline_blocks(const std::string& name, const Header& header,
+                            const io::Limits& limits);
 io::GridFile allocate_blocks(const std::string& name, const Header& header, bool iblank,
                              const io::Limits& limits);
 
@@ -67,6 +69,6 @@ std::string format_name(const char* encoding, const Header& header, bool iblank,
 
 class ByteSource;
 io::GridFile read_plot3d_text(ByteSource& source, const io::ReadOptions& options);
-io::GridFile read_plot3d_binary(ByteSource& source, const io::ReadOptions& options);
+OpenGrid open_plot3d_binary(std::unique_ptr<ByteSource> source, const io::ReadOptions& options);
 
 }  // namespace curvi::detail

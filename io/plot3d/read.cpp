@@ -6,7 +6,7 @@
 #include "plot3d/header.hpp"
 #include "plot3d/text_decoder.hpp"
 
-namespace curvi::io {
+namespace curvi::detail {
 namespace {
 
 using namespace std::string_view_literals;
@@ -43,9 +43,7 @@ void refuse_other_formats(const std::string& name, std::string_view start) {
       {"VARIABLES="sv, "a Tecplot file"},
       {"VARIABLES ="sv, "a Tecplot file"},
   }};
-  const auto refuse = [&](const char* what) {
-    detail::fail(name, "not a Plot3D grid: this is ", what);
-  };
+  const auto refuse = [&](const char* what) { fail(name, "not a Plot3D grid: this is ", what); };
   for (const auto& [mark, what] : at_start)
     if (start.substr(0, mark.size()) == mark) refuse(what);
   for (const auto& [mark, what] : within)
@@ -54,22 +52,31 @@ void refuse_other_formats(const std::string& name, std::string_view start) {
 
 }  // namespace
 
-GridFile read_plot3d(std::istream& stream, const std::string& name, const ReadOptions& options) {
-  detail::ByteSource source(stream, name, options.limits, options.progress);
+OpenGrid open_plot3d(std::istream& stream, const std::string& name,
+                     const io::ReadOptions& options) {
+  auto source = std::make_unique<ByteSource>(stream, name, options.limits, options.progress);
   std::string start;
-  if (!source.append(start, 2048)) detail::fail(name, "the file is empty");
-  source.rewind();
+  if (!source->append(start, 2048)) fail(name, "the file is empty");
+  source->rewind();
   refuse_other_formats(name, start);
   // A binary file starts with a small integer, and so with a zero byte.
   const bool binary = options.layout.binary.value_or(
-      detail::TextDecoder(start).narrow() && start.substr(0, 4).find('\0') != std::string::npos);
+      TextDecoder(start).narrow() && start.substr(0, 4).find('\0') != std::string::npos);
   if (binary && start.find_first_not_of('\0') == std::string::npos)
-    detail::fail(name, "not a Plot3D grid: it starts with nothing but zero bytes");
-  GridFile file = binary ? detail::read_plot3d_binary(source, options)
-                         : detail::read_plot3d_text(source, options);
-  if (source.compressed()) file.format += " gzip";
-  for (std::size_t b = 0; b < file.blocks.size(); ++b) detail::check_block(name, file.blocks[b], b);
-  return file;
+    fail(name, "not a Plot3D grid: it starts with nothing but zero bytes");
+  const bool compressed = source->compressed();
+  OpenGrid open = binary ? open_plot3d_binary(std::move(source), options)
+                         : OpenGrid{read_plot3d_text(*source, options), {}};
+  if (compressed) open.file.format += " gzip";
+  return open;
+}
+
+}  // namespace curvi::detail
+
+namespace curvi::io {
+
+GridFile read_plot3d(std::istream& stream, const std::string& name, const ReadOptions& options) {
+  return detail::load(detail::open_plot3d(stream, name, options), name, options.progress);
 }
 
 GridFile read_plot3d(const std::string& path, const ReadOptions& options) {

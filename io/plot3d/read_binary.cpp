@@ -3,99 +3,69 @@
 #include <cmath>
 #include <iomanip>
 
-#include "byte_source.hpp"
-#include "plot3d/bytes.hpp"
-#include "plot3d/header.hpp"
+#include "plot3d/binary_store.hpp"
 
 namespace curvi::detail {
 namespace {
 
-struct Form {
-  Header header;
-  bool big_endian = false;
-  int marker_bytes = 0;
-  int real_bytes = 8;
-  bool iblank = false;
-  bool planes = false;
-
-  std::size_t start() const { return 4 * header.length(); }
-  double bytes_a_node() const { return header.dimension * real_bytes + (iblank ? 4 : 0); }
-  double end() const { return static_cast<double>(start()) + header.nodes * bytes_a_node(); }
-};
-
-/// Calls f(block number, run, its first byte) for all the data.
+/// Calls f(value) for the first `most` values of each run of IBLANK, or of each run of coordinates.
 template <class F>
-void for_runs(const std::string& bytes, const Form& form, const F& f) {
-  const char* at = bytes.data() + form.start();
-  for (std::size_t b = 0; b < form.header.blocks.size(); ++b) {
-    for (const Run& run :
-         runs_of(form.header.blocks[b], form.header.dimension, form.iblank, form.planes)) {
-      f(b, run, at);
-      at += run.count * static_cast<std::size_t>(run.coordinate < 0 ? 4 : form.real_bytes);
+void sample_runs(Payload& bytes, const BinaryForm& form, bool iblank, std::size_t most,
+                 const F& f) {
+  std::array<double, 1024> values{};
+  std::size_t at = form.start();
+  for (const Box& nodes : form.header.blocks) {
+    for (const Run& run : runs_of(nodes, form.header.dimension, form.iblank, form.planes)) {
+      const std::size_t count = (run.coordinate < 0) == iblank ? min(run.count, most) : 0;
+      for (std::size_t done = 0; done < count; done += values.size()) {
+        const std::size_t some = min(count - done, values.size());
+        form.read(bytes, run.coordinate, at + done * form.width(run.coordinate), some,
+                  values.data());
+        std::for_each_n(values.begin(), some, f);
+      }
+      at += run.count * form.width(run.coordinate);
     }
   }
 }
 
-bool iblank_is_plausible(const std::string& bytes, const Form& form) {
+bool iblank_is_plausible(Payload& bytes, const BinaryForm& form) {
   IblankCheck check;
-  for_runs(bytes, form, [&](std::size_t, const Run& run, const char* at) {
-    for (std::size_t n = 0; run.coordinate < 0 && n < run.count; ++n)
-      check.see(decode<std::int32_t>(at + 4 * n, form.big_endian));
-  });
+  sample_runs(bytes, form, true, SIZE_MAX, [&](double value) { check.see(value); });
   return check.plausible();
-}
-
-double real_at(const char* run, std::size_t n, const Form& form) {
-  return form.real_bytes == 8 ? decode<double>(run + 8 * n, form.big_endian)
-                              : decode<float>(run + 4 * n, form.big_endian);
 }
 
 /// Without markers, a file that is cut short can have just the size of another form. Read so, a
 /// size from its header is a denormal first coordinate, and halves of doubles are wild numbers.
-bool reals_are_plausible(const std::string& bytes, const Form& form) {
+bool reals_are_plausible(Payload& bytes, const BinaryForm& form) {
   constexpr std::size_t sampled = 4096;
-  const double first = std::abs(real_at(&bytes[form.start()], 0, form));
-  bool plausible = first == 0 || !(first < FLT_MIN);
-  for_runs(bytes, form, [&](std::size_t, const Run& run, const char* at) {
-    for (std::size_t n = 0; run.coordinate >= 0 && n < min(run.count, sampled); ++n) {
-      const double size = std::abs(real_at(at, n, form));
-      plausible =
-          plausible && !(std::isfinite(size) && size > (form.real_bytes == 8 ? 1e60 : 1e19));
-    }
+  double first = 0;
+  form.read(bytes, 0, form.start(), 1, &first);
+  bool plausible = first == 0 || !(std::abs(first) < FLT_MIN);
+  sample_runs(bytes, form, false, sampled, [&](double value) {
+    plausible = plausible &&
+                !(std::isfinite(value) && std::abs(value) > (form.real_bytes == 8 ? 1e60 : 1e19));
   });
   return plausible;
 }
 
-io::GridFile extract(const std::string& name, const std::string& bytes, const Form& form,
-                     const io::Limits& limits) {
-  io::GridFile file = allocate_blocks(name, form.header, form.iblank, limits);
-  const bool big = form.big_endian;
-  for_runs(bytes, form, [&](std::size_t b, const Run& run, const char* at) {
-    io::Block& block = file.blocks[b];
-    if (run.coordinate < 0) {
-      for (std::size_t n = 0; n < run.count; ++n)
-        block.iblank[run.first + n] = decode<std::int32_t>(at + 4 * n, big);
-      return;
-    }
-    double* to =
-        &block.values[static_cast<std::size_t>(run.coordinate * block.nodes.size()) + run.first];
-    for (std::size_t n = 0; n < run.count; ++n) to[n] = real_at(at, n, form);
-  });
+OpenGrid opened(Payload& bytes, const BinaryForm& form, const io::Limits& limits) {
+  io::GridFile file = outline_blocks(bytes.name(), form.header, limits);
   file.single_precision = form.real_bytes == 4;
-  const std::string encoding = text(form.marker_bytes == 0 ? "c-binary" : "fortran-unformatted",
-                                    form.marker_bytes == 8 ? " 8-byte-markers" : "",
-                                    big ? " big" : " little", "-endian float", 8 * form.real_bytes);
+  const std::string encoding =
+      text(form.marker_bytes == 0 ? "c-binary" : "fortran-unformatted",
+           form.marker_bytes == 8 ? " 8-byte-markers" : "", form.big_endian ? " big" : " little",
+           "-endian float", 8 * form.real_bytes);
   file.format = format_name(encoding.c_str(), form.header, form.iblank, form.planes);
-  return file;
+  return {std::move(file), std::make_unique<BinaryStore>(std::move(bytes), form)};
 }
 
 /// Every form that the leading integers and the hints allow, the preferred one first.
-std::vector<Form> possible_forms(const std::string& bytes, bool big_endian, int marker_bytes,
-                                 const io::ReadOptions& options) {
+std::vector<BinaryForm> possible_forms(Payload& bytes, bool big_endian, int marker_bytes,
+                                       const io::ReadOptions& options) {
   const auto integer = [&](std::size_t n) -> std::int64_t {
-    return 4 * n + 4 <= bytes.size() ? decode<std::int32_t>(&bytes[4 * n], big_endian) : -1;
+    return 4 * n + 4 <= bytes.size() ? bytes.at<std::int32_t>(4 * n, big_endian) : -1;
   };
-  std::vector<Form> forms;
+  std::vector<BinaryForm> forms;
   for (const Header& header : possible_headers(integer, options))
     for (const int real : {8, 4})
       for (const bool iblank : {false, true})
@@ -106,11 +76,11 @@ std::vector<Form> possible_forms(const std::string& bytes, bool big_endian, int 
 }
 
 [[noreturn]] void refuse(const std::string& name, std::size_t size,
-                         const std::vector<Form>& forms) {
+                         const std::vector<BinaryForm>& forms) {
   const auto bytes = static_cast<double>(size);
-  const Form* nearest = nullptr;
-  const auto miss = [&](const Form& form) { return std::abs(std::log(form.end() / bytes)); };
-  for (const Form& form : forms) {
+  const BinaryForm* nearest = nullptr;
+  const auto miss = [&](const BinaryForm& form) { return std::abs(std::log(form.end() / bytes)); };
+  for (const BinaryForm& form : forms) {
     if (static_cast<double>(form.start()) + form.header.solution_values() * form.real_bytes ==
         bytes)
       refuse_solution(name);
@@ -128,13 +98,13 @@ std::vector<Form> possible_forms(const std::string& bytes, bool big_endian, int 
 /// Fortran's framing. A record is its length, its bytes and its length again; a negative length
 /// marks a part of a record that gfortran has split.
 struct Markers {
-  const std::string& bytes;
+  Payload& bytes;
   bool big_endian;
   std::size_t width;
 
   std::int64_t at(std::size_t offset) const {
-    return width == 4 ? decode<std::int32_t>(&bytes[offset], big_endian)
-                      : max(decode<std::int64_t>(&bytes[offset], big_endian), -INT64_MAX);
+    return width == 4 ? bytes.at<std::int32_t>(offset, big_endian)
+                      : max(bytes.at<std::int64_t>(offset, big_endian), -INT64_MAX);
   }
   std::size_t length(std::size_t offset) const {
     return static_cast<std::size_t>(std::abs(at(offset)));
@@ -154,7 +124,7 @@ struct Markers {
     if (!closed(0) || length(0) == 0 || length(0) % 4 != 0) return false;
     if (length(0) == 8 || length(0) == 12 || at(0) < 0) return true;
     if (length(0) != 4 || after(0) + width > bytes.size()) return false;
-    const std::int64_t blocks = decode<std::int32_t>(&bytes[width], big_endian);
+    const std::int64_t blocks = bytes.at<std::int32_t>(width, big_endian);
     const std::int64_t next = at(after(0));
     return blocks > 0 && (next == 8 * blocks || next == 12 * blocks || next == 16 * blocks ||
                           (next < 0 && closed(after(0))));
@@ -162,10 +132,10 @@ struct Markers {
 };
 
 /// Takes the markers out of the bytes, and returns the records' lengths.
-std::vector<std::size_t> unframe(const std::string& name, std::string& bytes,
-                                 const Markers& markers) {
-  const std::size_t used = bytes.find_last_not_of('\0') + 1;
+std::vector<std::size_t> unframe(const std::string& name, Payload& bytes, const Markers& markers) {
+  const std::size_t used = bytes.used();
   std::vector<std::size_t> records;
+  std::vector<Payload::Segment> segments;
   std::size_t kept = 0;
   bool continued = false;
   for (std::size_t at = 0; at < used || continued;) {
@@ -181,16 +151,16 @@ std::vector<std::size_t> unframe(const std::string& name, std::string& bytes,
     if (!continued) records.push_back(0);
     records.back() += length;
     continued = markers.at(at) < 0;
-    std::memmove(&bytes[kept], &bytes[at + markers.width], length);
+    segments.push_back({kept, at + markers.width});
     kept += length;
     at = next;
   }
-  bytes.resize(kept);
+  bytes.keep_only(std::move(segments), kept);
   return records;
 }
 
 /// Whether the records are the header's, and then one for each block, or for each run or plane.
-bool records_fit(const std::vector<std::size_t>& records, const Form& form, bool split) {
+bool records_fit(const std::vector<std::size_t>& records, const BinaryForm& form, bool split) {
   const Header& header = form.header;
   std::size_t next = 0;
   const auto is = [&](double length) {
@@ -214,17 +184,17 @@ bool records_fit(const std::vector<std::size_t>& records, const Form& form, bool
   return next == records.size();
 }
 
-io::GridFile read_records(const std::string& name, std::string& bytes, const Markers& markers,
-                          const io::ReadOptions& options) {
+OpenGrid open_records(const std::string& name, Payload& bytes, const Markers& markers,
+                      const io::ReadOptions& options) {
   const std::vector<std::size_t> records = unframe(name, bytes, markers);
   const auto forms =
       possible_forms(bytes, markers.big_endian, static_cast<int>(markers.width), options);
-  for (Form form : forms) {
+  for (BinaryForm form : forms) {
     if (form.end() != static_cast<double>(bytes.size())) continue;
     const bool whole = records_fit(records, form, false);
     bool fits = whole || records_fit(records, form, true);
     if (!whole && !options.layout.planes) {
-      Form by_planes = form;
+      BinaryForm by_planes = form;
       by_planes.planes = true;
       if (records_fit(records, by_planes, true)) {
         if (fits)
@@ -233,9 +203,9 @@ io::GridFile read_records(const std::string& name, std::string& bytes, const Mar
         fits = true;
       }
     }
-    if (fits) return extract(name, bytes, form, options.limits);
+    if (fits) return opened(bytes, form, options.limits);
   }
-  for (const Form& form : forms)
+  for (const BinaryForm& form : forms)
     if (form.end() == static_cast<double>(bytes.size()))
       fail(name, "its size fits ", form.header.describe(), ", but its ", records.size(),
            " Fortran records do not: is it a function file?");
@@ -243,41 +213,41 @@ io::GridFile read_records(const std::string& name, std::string& bytes, const Mar
 }
 
 /// Of the forms that leave only zero bytes over, the one that leaves fewest.
-io::GridFile read_stream(const std::string& name, const std::string& bytes,
-                         const io::ReadOptions& options) {
-  std::vector<Form> forms;
+OpenGrid open_stream(const std::string& name, Payload& bytes, const io::ReadOptions& options) {
+  std::vector<BinaryForm> forms;
   for (const bool big : {false, true})
     if (allows(options.layout.big_endian, big))
-      for (Form& form : possible_forms(bytes, big, 0, options)) forms.push_back(std::move(form));
-  const auto used = static_cast<double>(bytes.find_last_not_of('\0') + 1);
+      for (BinaryForm& form : possible_forms(bytes, big, 0, options))
+        forms.push_back(std::move(form));
+  const auto used = static_cast<double>(bytes.used());
   const auto size = static_cast<double>(bytes.size());
   constexpr double most_padding = 1 << 16;
-  const Form* best = nullptr;
-  for (const Form& form : forms) {
+  const BinaryForm* best = nullptr;
+  for (const BinaryForm& form : forms) {
     if (form.end() < max(used, size - most_padding) || form.end() > size) continue;
     if (best != nullptr && best->end() >= form.end()) continue;
     if (!options.layout.real_bytes && !reals_are_plausible(bytes, form)) continue;
     if (!form.iblank || options.layout.iblank || iblank_is_plausible(bytes, form)) best = &form;
   }
   if (best == nullptr) refuse(name, bytes.size(), forms);
-  return extract(name, bytes, *best, options.limits);
+  return opened(bytes, *best, options.limits);
 }
 
 }  // namespace
 
-io::GridFile read_plot3d_binary(ByteSource& source, const io::ReadOptions& options) {
-  std::string bytes = source.rest();
+OpenGrid open_plot3d_binary(std::unique_ptr<ByteSource> source, const io::ReadOptions& options) {
+  Payload bytes(std::move(source));
   for (const int width : {4, 8}) {
     for (const bool big : {false, true}) {
       const Markers markers{bytes, big, static_cast<std::size_t>(width)};
       if (allows(options.layout.marker_bytes, width) && allows(options.layout.big_endian, big) &&
           markers.frame_header())
-        return read_records(source.name(), bytes, markers, options);
+        return open_records(bytes.name(), bytes, markers, options);
     }
   }
   if (!allows(options.layout.marker_bytes, 0))
-    fail(source.name(), "it does not start with Fortran record markers of the given form");
-  return read_stream(source.name(), bytes, options);
+    fail(bytes.name(), "it does not start with Fortran record markers of the given form");
+  return open_stream(bytes.name(), bytes, options);
 }
 
 }  // namespace curvi::detail

@@ -1,12 +1,15 @@
 // All of curvi::curvi.
 #pragma once
 
+#include <curvi/block_quality.hpp>
 #include <curvi/boundary.hpp>
 #include <curvi/exact_frames.hpp>
+#include <curvi/find_joins.hpp>
 #include <curvi/halo.hpp>
 #include <curvi/locate.hpp>
 #include <curvi/metrics.hpp>
 #include <curvi/moving_grid.hpp>
+#include <curvi/multiblock.hpp>
 #include <curvi/operators.hpp>
 #include <curvi/orthogonal.hpp>
 #include <curvi/quality.hpp>

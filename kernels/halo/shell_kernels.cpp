@@ -134,6 +134,19 @@ void ShellKernels<Backend, Dim, Real>::extrapolate(const Backend& backend,
 }
 
 template <class Backend, int Dim, class Real>
+void ShellKernels<Backend, Dim, Real>::extrapolate_side(const Backend& backend,
+                                                        const Span<Real>& nodes, Side side,
+                                                        const Box& halo, int degree) {
+  Span<Real> slab = nodes;
+  slab.box = halo;
+  const Shell<Dim, Real> shell{Components<const Real, Dim>::split(nodes), {}};
+  const int end = side.upper ? 1 : 0;
+  run_lines(
+      backend, "curvi::halo::extrapolate", halo.with(side.axis, end, end + 1),
+      ExtrapolateLines<Dim, Real>{shell, slab, slab, side.axis, degree, halo.extent(side.axis)});
+}
+
+template <class Backend, int Dim, class Real>
 void ShellKernels<Backend, Dim, Real>::extend(const Backend& backend,
                                               const GridData<Dim, Real>& grid, const Span<Real>& to,
                                               int degree) {

@@ -24,6 +24,22 @@ void check_options(const char* function, int dimension, const Scheme& scheme,
     fail(function, "an axis of revolution needs a 2D grid, not a ", dimension, "D one");
 }
 
+void require_conservative(const MetricOptions& options) {
+  if (options.form == Form::nonconservative)
+    fail("curvi::conservative_metrics",
+         "Form::nonconservative is not conservative; construct the metrics with it directly");
+}
+
+int stored_halo(const Scheme& scheme, const MetricOptions& options) {
+  return max(options.halo, includes(options.store, Store::diffusion) ? scheme.radius() : 0);
+}
+
+int halo_nodes_needed(const Scheme& scheme, const MetricOptions& options) {
+  const int halo = stored_halo(scheme, options);
+  return scheme.finite_volume() ? halo + (includes(options.store, Store::points) ? 1 : 0)
+                                : scheme.node_halo(options.centering, halo);
+}
+
 void check_movable(const char* function, const MetricOptions& options) {
   if (options.symmetry != Symmetry::planar)
     fail(function, "a body of revolution has no swept volumes");

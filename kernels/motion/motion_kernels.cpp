@@ -6,6 +6,9 @@
 //
 // The A terms have no divergence, so the sum of D_a W^a is the change of V. They make W^a the
 // integral of S^a . d. For an instant, d is the velocity and dS the rate of S.
+//
+// In 3D, W^a would depend on the origin by as much as D breaks the product rule for the potential
+// B(x, d), and two blocks would then not agree on it. So A^a also has x . (that defect).
 #include <curvi/detail/cell.hpp>
 #include <curvi/dual.hpp>
 #include <curvi/motion.hpp>
@@ -59,7 +62,11 @@ struct SweptPotential {
     if constexpr (Dim == 3) {
       const auto dx =
           differentiate(derivative, [&](int m) { return path.position(at, along(axis, m)); });
-      at.write(out, 4 * axis, sign * dot(x, cross(dx, d)));
+      const auto defect = differentiate(derivative, [&](int m) {
+        return potential(path.position(at, along(axis, m)) - x,
+                         path.displacement(at, along(axis, m)) - d);
+      });
+      at.write(out, 4 * axis, dot(x, sign * cross(dx, d) + defect));
       if (!path.instant) return;
       const auto dd =
           differentiate(derivative, [&](int m) { return path.displacement(at, along(axis, m)); });

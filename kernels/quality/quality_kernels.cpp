@@ -32,14 +32,14 @@ struct Judge {
 
 template <class Backend, int Dim, class Real>
 Tally<7, 4> judge(const Backend& backend, const Mesh<Dim, Real>& mesh) {
-  return reduce<Tally<7, 4>>(backend, "curvi::quality::validity", mesh.cells(),
+  return reduce<Tally<7, 4>>(backend, "curvi::quality::validity", mesh.part,
                              Judge<Dim, Real>{mesh});
 }
 
 template <class Backend, int Dim, class Real>
-double QualityKernels<Backend, Dim, Real>::orientation(const Backend& backend,
-                                                       const Mesh<Dim, Real>& mesh) {
-  return judge(backend, mesh).sum[6] < 0 ? -1 : 1;
+double QualityKernels<Backend, Dim, Real>::unblanked_volume(const Backend& backend,
+                                                            const Mesh<Dim, Real>& mesh) {
+  return judge(backend, mesh).sum[6];
 }
 
 template <class Backend, int Dim, class Real>
@@ -48,7 +48,7 @@ Validity QualityKernels<Backend, Dim, Real>::validity(const Backend& backend,
   const Box cells = mesh.cells();
   const auto found = judge(backend, mesh);
   return {found.sum[5],          mesh.sign < 0 ? Handedness::left : Handedness::right,
-          cells.size(),          found.noted(2, cells),
+          mesh.part.size(),      found.noted(2, cells),
           found.noted(1, cells), found.noted(0, cells),
           found.noted(3, cells), found.count(4)};
 }
@@ -173,14 +173,17 @@ Quality QualityKernels<Backend, Dim, Real>::quality(const Backend& backend,
                                                     const Mesh<Dim, Real>& mesh) {
   Quality result;
   const MeasureNodes<Dim, Real> nodes{mesh, {}};
-  const auto angles =
-      reduce<Tally<3, 1>>(backend, "curvi::quality::angles", nodes.interior(), nodes);
+  Box own = mesh.part;  // A node on a cut is the upper part's.
+  for (int a = 0; a < Dim; ++a) own.hi[a] += own.hi[a] == mesh.cells().hi[a] ? 1 : 0;
+  const auto angles = reduce<Tally<3, 1>>(backend, "curvi::quality::angles",
+                                          nodes.interior().intersection(own), nodes);
+  result.angles = angles.count(1);
   result.nodes_left_out = angles.count(2);
   if (angles.count(1) > 0) {
     result.mdo = {angles.top[0], angles.place(0, nodes.interior())};
     result.ado = angles.sum[0] / angles.sum[1];
   }
-  const auto cells = reduce<Tally<0, 4>>(backend, "curvi::quality::shapes", mesh.cells(),
+  const auto cells = reduce<Tally<0, 4>>(backend, "curvi::quality::shapes", mesh.part,
                                          MeasureCells<Dim, Real>{mesh, {}});
   if (cells.top[0] < 0) return result;
   const auto extreme = [&](int n, double sign) {

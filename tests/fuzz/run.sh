@@ -8,7 +8,7 @@ kokkos=${Kokkos_ROOT:-$CURVI_CACHE/openmp}
 mkdir -p build/fuzz/corpus
 
 printf '#include "../../%s"\n' tests/fuzz/plot3d_fuzzer.cpp core/arrays.cpp \
-  io/{byte_source,grid_file}.cpp io/plot3d/{header,read,read_binary,read_text,scanner}.cpp >build/fuzz/all.cpp
+  io/{byte_source,grid_file,node_store}.cpp io/plot3d/{header,payload,read,read_binary,read_text,scanner}.cpp >build/fuzz/all.cpp
 clang++-19 -std=c++17 -g -O1 -fopenmp -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -D_GLIBCXX_ASSERTIONS -Icore -Iio -isystem "$kokkos/include" build/fuzz/all.cpp -lz -o build/fuzz/plot3d_fuzzer
 

@@ -39,6 +39,17 @@ using DefaultMemory = Kokkos::DefaultExecutionSpace::memory_space;
 
 namespace detail {
 
+/// Host memory that a device copies to and from at full speed.
+#if KOKKOS_VERSION >= 40000 && CURVI_HAS_DEVICE
+using PinnedMemory = Kokkos::SharedHostPinnedSpace;
+#elif defined(KOKKOS_ENABLE_CUDA)
+using PinnedMemory = Kokkos::CudaHostPinnedSpace;
+#elif defined(KOKKOS_ENABLE_HIP)
+using PinnedMemory = Kokkos::Experimental::HIPHostPinnedSpace;
+#else
+using PinnedMemory = Kokkos::HostSpace;
+#endif
+
 template <class Exec>
 void fence(const Exec& exec, [[maybe_unused]] const char* label) {
 #if KOKKOS_VERSION < 30500

@@ -81,8 +81,7 @@ void for_rows_of_chunk(const Box& box, int chunk, const Row& row) {
     const int length = static_cast<int>(min<std::int64_t>(left, box.hi[0] - p[0]));
     row(p, p[0] + length);
     left -= length;
-    p = p[1] + 1 < box.hi[1] ? Index{{box.lo[0], p[1] + 1, p[2]}}
-                             : Index{{box.lo[0], box.lo[1], p[2] + 1}};
+    p = next_row(box, p);
   }
 }
 

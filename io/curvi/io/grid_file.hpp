@@ -80,26 +80,41 @@ namespace curvi::detail {
 /// Throws if `bytes` are more than this process could hold.
 void require_memory(const std::string& name, double bytes);
 
-/// Throws unless the block's sizes agree with each other and its coordinates are finite.
+/// Throws unless the block's sizes agree with each other.
+void check_sizes(const std::string& where, const io::Block& block, std::size_t number);
+/// Throws unless one coordinate's values, on some of the block's nodes, are finite.
+void require_finite(const std::string& where, const io::Block& block, std::size_t number,
+                    int coordinate, const Box& nodes, const double* values);
+/// Both, for all of it.
 void check_block(const std::string& where, const io::Block& block, std::size_t number);
 
-template <int Dim, class Real, class Memory, class Exec, class Value>
-Field<Dim, Real, Memory> field_from_block(const Exec& exec, const io::Block& block, int components,
-                                          const Value& value) {
-  const io::Shape shape = io::shape_of(block);
-  if (shape.dimension != Dim)
-    fail("curvi::io", "the block has ", shape.dimension, " dimensions, not ", Dim);
-  Box box = Box::of(1);
-  for (int a = 0; a < Dim; ++a) box.hi[a] = block.nodes.extent(shape.axes[a]);
+/// The file's axes, those of a single node last; and the block's nodes in that order.
+Index grid_axes(const io::Block& block);
+Box grid_nodes(const io::Block& block);
+/// `range(coordinate)` is its greatest value less its least, and is asked for only if needed.
+io::Shape shape_from(const io::Block& block, const std::function<double(int)>& range);
+
+/// `component(c)` gives something with the values of one component, i fastest.
+template <int Dim, class Real, class Exec, class Component>
+auto field_of_values(const Exec& exec, const Box& box, int components, const Component& component) {
   const Field<Dim, Real, Kokkos::HostSpace> host(Kokkos::DefaultHostExecutionSpace(),
                                                  "curvi::io::nodes", box, components);
   for (int c = 0; c < components; ++c) {
-    std::size_t n = 0;  // Axes of one node do not change the order of storage.
-    for (Index p{}; p[2] < box.hi[2]; ++p[2])
-      for (p[1] = 0; p[1] < box.hi[1]; ++p[1])
-        for (p[0] = 0; p[0] < box.hi[0]; ++p[0]) host(p, c) = static_cast<Real>(value(n++, c));
+    const auto values = component(c);
+    std::size_t n = 0;
+    for (Index p = box.lo; p[2] < box.hi[2]; p = next_row(box, p))
+      for (; p[0] < box.hi[0]; ++p[0]) host(p, c) = static_cast<Real>(values[n++]);
   }
-  return host.template moved_to<Memory>(exec);
+  return host.template moved_to<typename Exec::memory_space>(exec);
+}
+
+/// Axes of one node do not change the order of storage.
+template <int Dim, class Real, class Exec, class Component>
+auto field_from_block(const Exec& exec, const io::Block& block, int components,
+                      const Component& component) {
+  if (const int dimension = io::shape_of(block).dimension; dimension != Dim)
+    fail("curvi::io", "the block has ", dimension, " dimensions, not ", Dim);
+  return field_of_values<Dim, Real>(exec, grid_nodes(block), components, component);
 }
 
 }  // namespace curvi::detail
@@ -112,9 +127,9 @@ auto to_field(const Exec& exec, const Block& block) {
   const Shape shape = shape_of(block);
   const bool grid = shape.kind == Shape::Kind::grid;
   const auto size = static_cast<std::size_t>(block.nodes.size());
-  return detail::field_from_block<Dim, Real, typename Exec::memory_space>(
-      exec, block, grid ? Dim : block.coordinates, [&](std::size_t n, int c) {
-        return block.values[static_cast<std::size_t>(grid ? shape.coordinates[c] : c) * size + n];
+  return detail::field_from_block<Dim, Real>(
+      exec, block, grid ? Dim : block.coordinates, [&](int c) {
+        return &block.values[static_cast<std::size_t>(grid ? shape.coordinates[c] : c) * size];
       });
 }
 
@@ -130,8 +145,12 @@ template <int Dim, class Real = double, class Exec>
 auto to_blanking(const Exec& exec, const Block& block) {
   using Memory = typename Exec::memory_space;
   if (block.iblank.empty()) return Field<Dim, Real, Memory>();
-  return detail::field_from_block<Dim, Real, Memory>(
-      exec, block, 1, [&](std::size_t n, int) { return block.iblank[n] != 0 ? 1 : 0; });
+  return detail::field_from_block<Dim, Real>(exec, block, 1, [&](int) {
+    std::vector<char> kept;
+    kept.reserve(block.iblank.size());
+    for (const int value : block.iblank) kept.push_back(value != 0 ? 1 : 0);
+    return kept;
+  });
 }
 
 /// A grid's nodes, without their halo, as a block to write.

@@ -10,13 +10,6 @@
 
 namespace curvi {
 
-struct Side {
-  int axis = 0;
-  bool upper = false;
-};
-constexpr Side lower(int axis) { return {axis, false}; }
-constexpr Side upper(int axis) { return {axis, true}; }
-
 struct BoundaryOptions {
   /// Of the polynomial along each grid line, 0 to 7; the error is of one order more. By default 2
   /// for second-order schemes and 3 for the rest: higher degrees can make time stepping unstable.

@@ -30,7 +30,7 @@ class Metrics {
       Kernels<Exec>::check_radii(detail::Backend<Exec>(exec), function, nodes, options.symmetry);
     data_.scheme = scheme;
     data_.options = options;
-    if (stores(Store::diffusion)) data_.options.halo = detail::max(options.halo, scheme.radius());
+    data_.options.halo = detail::stored_halo(scheme, options);
     data_.interior = options.centering == Centering::cell ? grid.cells() : grid.nodes();
     given_halo_ = grid.halo();
     allocate_results(exec);
@@ -223,8 +223,7 @@ class Metrics {
   template <class Exec>
   void allocate_scratch(const Exec& exec, const char* function, const Box& nodes) {
     const int halo = options().halo;
-    const int depth = scheme().finite_volume() ? halo + (stores(Store::points) ? 1 : 0)
-                                               : scheme().node_halo(centering(), halo);
+    const int depth = detail::halo_nodes_needed(scheme(), options());
     const Vec<Box, 6> boxes = detail::shell_boxes(function, Dim, nodes, given_halo_, depth);
     if (scheme().finite_volume()) {
       if (depth > 0) nodes_ = FieldType(exec, "curvi::metrics::nodes", nodes, Dim, depth);
@@ -256,9 +255,7 @@ Metrics<Dim, Real, Memory> conservative_metrics(const Exec& exec,
                                                 const Grid<Dim, Real, Memory>& grid,
                                                 const Scheme& scheme = central6,
                                                 const MetricOptions& options = {}) {
-  if (options.form == Form::nonconservative)
-    detail::fail("curvi::conservative_metrics",
-                 "Form::nonconservative is not conservative; construct curvi::Metrics with it");
+  detail::require_conservative(options);
   return {exec, grid, scheme, options};
 }
 

@@ -38,7 +38,8 @@ template <int Dim, class Real>
 struct Mesh {
   Vec<Span<const Real>, 3> coordinates;
   Span<const Real> blanking;
-  Box nodes;
+  Box nodes;  ///< Of the whole block.
+  Box part;   ///< The cells to look at.
   double sign = 1;
 
   KOKKOS_INLINE_FUNCTION bool surface() const { return Dim == 2 && coordinates[2].present(); }
@@ -52,8 +53,7 @@ struct Mesh {
 
 template <class Backend, int Dim, class Real>
 struct QualityKernels {
-  /// The sign of the volume of the cells that are not blanked.
-  static double orientation(const Backend& backend, const Mesh<Dim, Real>& mesh);
+  static double unblanked_volume(const Backend& backend, const Mesh<Dim, Real>& mesh);
   static Validity validity(const Backend& backend, const Mesh<Dim, Real>& mesh);
   static Count folds(const Backend& backend, const Mesh<Dim, Real>& mesh);
   static Quality quality(const Backend& backend, const Mesh<Dim, Real>& mesh);
@@ -76,6 +76,7 @@ struct QualityCall {
       : region(function), backend(exec) {
     const Binder<Exec, dim, Real> bind{function};
     mesh.nodes = grid.nodes();
+    mesh.part = grid.cells();
     if constexpr (std::is_same_v<G, Surface<Real, typename G::memory_space>>) {
       const auto nodes = bind.in("the surface", Inside::data(grid), mesh.nodes);
       mesh.coordinates = Components<const Real, 3>::split(nodes).parts;
@@ -83,15 +84,18 @@ struct QualityCall {
       const auto& data = checked_grid<Exec>(function, grid);
       for (int d = 0; d < dim; ++d) mesh.coordinates[d] = data.coordinates.parts[d];
       mesh.sign = static_cast<double>(data.sign());
+      volume = data.volume;
     }
     if (!blanking.allocated()) return;
     mesh.blanking = bind.in("the blanking", blanking, mesh.nodes, {}, 1);
-    mesh.sign = Kernels::orientation(backend, mesh);
+    volume = Kernels::unblanked_volume(backend, mesh);
+    mesh.sign = volume < 0 ? -1 : 1;
   }
 
   Region region;
   Backend<Exec> backend;
   Mesh<dim, Real> mesh;
+  double volume = 0;  ///< What the sign was taken from.
 };
 
 }  // namespace detail

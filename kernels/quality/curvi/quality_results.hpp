@@ -41,6 +41,7 @@ struct Quality {
   /// all pairs of directions. Both nodes of an axis that has only two count as interior.
   std::optional<Extreme> mdo;
   std::optional<double> ado;
+  std::int64_t angles = 0;          ///< The number of deviations that those are taken over.
   std::int64_t nodes_left_out = 0;  ///< Interior nodes with a zero tangent.
 
   std::optional<Extreme> aspect_ratio;     ///< Longest over shortest mean edge.

@@ -6,6 +6,9 @@
 #ifdef WITH_IO
 #include <curvi/io/cgns.hpp>
 #endif
+#ifdef WITH_MPI
+#include <curvi/mpi.hpp>
+#endif
 
 namespace {
 
@@ -44,5 +47,8 @@ double total_volume() {
 
 int main(int argc, char** argv) {
   const Kokkos::ScopeGuard kokkos(argc, argv);
+#ifdef WITH_MPI
+  if (curvi::mpi::must_abort()) return 1;
+#endif
   return std::abs(total_volume() - 1024) < 1e-9 ? 0 : 1;
 }

@@ -50,6 +50,9 @@ Vec<Box, 6> shell_boxes(const char* function, int dimension, const Box& nodes, c
 template <class Backend, int Dim, class Real>
 struct ShellKernels {
   static void extrapolate(const Backend& backend, const Shell<Dim, Real>& shell, int degree);
+  /// Fills the box `halo` of `nodes`, which lies beyond one side.
+  static void extrapolate_side(const Backend& backend, const Span<Real>& nodes, Side side,
+                               const Box& halo, int degree);
   /// Fills all of `to`: the grid's own nodes and halo where it has them, the rest extrapolated.
   static void extend(const Backend& backend, const GridData<Dim, Real>& grid, const Span<Real>& to,
                      int degree);

@@ -71,6 +71,10 @@ inline constexpr int metric_slots = Dim * (Dim + 2) + (Dim == 3 ? 9 : 0);
 
 void check_options(const char* function, int dimension, const Scheme& scheme,
                    const MetricOptions& options);
+void require_conservative(const MetricOptions& options);
+/// How deep the metrics themselves go, and the nodes that they are made from.
+int stored_halo(const Scheme& scheme, const MetricOptions& options);
+int halo_nodes_needed(const Scheme& scheme, const MetricOptions& options);
 void require_stored(const char* function, Store has, Store wanted);
 [[noreturn]] void refuse_division(const char* function, const char* what, const Count& bad,
                                   int dimension, const Scheme& scheme);

@@ -1,0 +1,104 @@
+// What the library needs of the ranks that share a domain. This class is the case of one rank;
+// curvi::mpi derives the other, so that nothing else includes MPI.
+#pragma once
+
+#include <cstring>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace curvi::detail {
+
+using Bytes = std::vector<char>;
+
+struct Message {
+  int rank;
+  char* data;
+  std::size_t bytes;
+};
+
+/// Messages that are on their way.
+class Post {
+ public:
+  Post() = default;
+  Post(const Post&) = delete;
+  Post& operator=(const Post&) = delete;
+  virtual ~Post() = default;
+  virtual void wait() {}
+};
+
+enum class Reduction { sum, max };
+
+/// Every call but `rank`, `size` and `post` is collective.
+class Communicator {
+ public:
+  Communicator() = default;
+  Communicator(const Communicator&) = delete;
+  Communicator& operator=(const Communicator&) = delete;
+  virtual ~Communicator() = default;
+
+  virtual int rank() const { return 0; }
+  virtual int size() const { return 1; }
+
+  /// The bytes of all ranks, one after the other.
+  virtual Bytes gather(const Bytes& own) { return own; }
+  /// Sends element r to rank r, and returns what each rank has sent here.
+  virtual std::vector<Bytes> deliver(const std::vector<Bytes>& letters) { return letters; }
+  virtual void reduce(std::vector<double>& /*values*/, Reduction /*how*/) {}
+
+  /// Whether messages go through host buffers, if their data is or is not on the host.
+  virtual bool stages(bool /*on_host*/) const { return false; }
+  virtual int new_tag() { return 0; }
+  /// `memory` is kept alive for as long as a message may use it.
+  virtual std::unique_ptr<Post> post(int /*tag*/, const std::vector<Message>& /*sends*/,
+                                     const std::vector<Message>& /*receives*/,
+                                     const std::shared_ptr<void>& /*memory*/) {
+    return std::make_unique<Post>();
+  }
+
+  /// This rank cannot go on. Makes the others throw too.
+  virtual void abandon(const std::string& /*why*/) {}
+
+  template <class F>
+  auto together(const F& f) {
+    try {
+      return f();
+    } catch (const std::exception& error) {
+      abandon(error.what());
+      throw;
+    }
+  }
+};
+
+template <class T>
+Bytes to_bytes(const std::vector<T>& items) {
+  static_assert(std::is_trivially_copyable_v<T>);
+  Bytes bytes(items.size() * sizeof(T));
+  if (!bytes.empty()) std::memcpy(bytes.data(), items.data(), bytes.size());
+  return bytes;
+}
+
+template <class T>
+std::vector<T> from_bytes(const Bytes& bytes) {
+  std::vector<T> items(bytes.size() / sizeof(T));
+  if (!items.empty()) std::memcpy(static_cast<void*>(items.data()), bytes.data(), bytes.size());
+  return items;
+}
+
+template <class T>
+std::vector<T> gathered(Communicator& communicator, const std::vector<T>& own) {
+  return from_bytes<T>(communicator.gather(to_bytes(own)));
+}
+
+template <class T>
+std::vector<std::vector<T>> delivered(Communicator& communicator,
+                                      const std::vector<std::vector<T>>& letters) {
+  std::vector<Bytes> sent;
+  sent.reserve(letters.size());
+  for (const auto& letter : letters) sent.push_back(to_bytes(letter));
+  std::vector<std::vector<T>> received;
+  for (const Bytes& bytes : communicator.deliver(sent)) received.push_back(from_bytes<T>(bytes));
+  return received;
+}
+
+}  // namespace curvi::detail

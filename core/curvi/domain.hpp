@@ -1,0 +1,82 @@
+// A topology's blocks, cut into pieces and dealt to ranks.
+#pragma once
+
+#include <curvi/detail/communicator.hpp>
+#include <curvi/topology.hpp>
+
+namespace curvi {
+
+/// A box of a block's nodes, under the block's own indices. Neighbours share the nodes of their
+/// cut.
+struct Piece {
+  int block = 0;
+  Box nodes;
+  int rank = 0;
+};
+
+/// Cuts blocks where that balances the cells over the ranks. A piece is at least 8 cells thick
+/// across a cut, so a small grid may leave ranks without one. Pieces are in the order of blocks.
+std::vector<Piece> partition(const Topology& topology, int ranks);
+
+/// In one process each block is a piece; curvi::mpi::distribute makes a domain of many. Whatever
+/// takes a domain takes one grid or array for each of this rank's `pieces`, in their order, and is
+/// collective. Copies share the data.
+class Domain {
+ public:
+  Domain() : Domain(Topology()) {}
+  Domain(const Topology& topology);  // NOLINT(google-explicit-constructor)
+  /// Internal: use curvi::mpi::distribute. Without pieces, it partitions the topology.
+  Domain(const Topology& topology, std::shared_ptr<detail::Communicator> communicator,
+         std::vector<Piece> pieces = {});
+
+  const Topology& topology() const { return data_->topology; }
+  const std::vector<Piece>& pieces() const { return data_->own; }
+  const std::vector<Piece>& all_pieces() const { return data_->all; }
+  int rank() const { return communicator().rank(); }
+  int ranks() const { return communicator().size(); }
+
+  /// The same pieces, with every side of every block taken as physical; or with only some joins
+  /// gone, given by their places in Topology::joins from both sides.
+  Domain without_joins() const;
+  Domain without_joins(const std::vector<int>& some) const;
+
+  /// Over all ranks. A NaN on any rank gives NaN.
+  double sum(double value) const;
+  double max(double value) const;
+  double min(double value) const { return -max(-value); }
+
+  /// Returns f(). If that throws on one rank, the others throw an Error with its message from the
+  /// call on this domain that they are in or come to next. The domain cannot be used after that.
+  template <class F>
+  auto together(const F& f) const {
+    return communicator().together(f);
+  }
+
+  /// Internal.
+  detail::Communicator& communicator() const { return *data_->communicator; }
+
+ private:
+  struct Data {
+    Topology topology;
+    std::shared_ptr<detail::Communicator> communicator;
+    std::vector<Piece> all;
+    std::vector<Piece> own;
+  };
+  std::shared_ptr<const Data> data_;
+};
+
+namespace detail {
+
+/// Throws unless there is one of `what` for each piece, and the domain has this dimension.
+void require_pieces(const char* function, const Domain& domain, int dimension, const char* what,
+                    std::size_t count);
+void require_piece(const char* function, const Piece& piece, int dimension, const Box& nodes);
+
+/// The topology that rank 0 gives.
+Topology broadcast(Communicator& communicator, const Topology& topology);
+
+/// For each block, whether the sum of its pieces' volumes is negative.
+std::vector<bool> left_handed(const Domain& domain, const std::vector<double>& volumes);
+
+}  // namespace detail
+}  // namespace curvi

@@ -1,0 +1,67 @@
+// Which parts of which blocks meet. A topology has no coordinates, and lives on the host.
+#pragma once
+
+#include <curvi/error.hpp>
+#include <curvi/join.hpp>
+
+#include <vector>
+
+namespace curvi {
+
+enum class FaceKind {
+  physical,
+  collapsed,  ///< Without area, as on an axis.
+  joined,
+};
+
+/// A rectangle of boundary faces of one kind.
+struct Patch {
+  int block = 0;
+  Side side;
+  Box nodes;
+  Box cells;  ///< Those that have the faces: one for each.
+  FaceKind kind = FaceKind::physical;
+  int join = -1;  ///< Of a joined patch: its place in Topology::joins.
+};
+
+/// Part of a block's boundary, as a box of nodes that is one thick.
+struct BoundaryPart {
+  int block = 0;
+  Box nodes;
+};
+
+class Topology {
+ public:
+  Topology() = default;
+
+  /// `blocks` are boxes of nodes. A join may be given from one side or from both. Throws if one
+  /// does not lie on the boundary of its blocks, or if a face is joined in two ways.
+  Topology(int dimension, std::vector<Box> blocks, const std::vector<Join>& joins = {},
+           const std::vector<BoundaryPart>& collapsed = {});
+
+  int dimension() const { return dimension_; }
+  /// The nodes of each block.
+  const std::vector<Box>& blocks() const { return blocks_; }
+  const Box& nodes(int block) const;
+  Box cells(int block) const;
+
+  /// Every join, from both of its sides.
+  const std::vector<Join>& joins() const { return joins_; }
+  /// The patches that make up a side. Each of its faces is in exactly one.
+  const std::vector<Patch>& patches(int block, Side side) const;
+  /// All of one kind. A joined face counts on both sides.
+  std::vector<Patch> patches(FaceKind kind) const;
+  std::int64_t faces(FaceKind kind) const;
+
+ private:
+  void add(const Join& join, std::size_t number);
+  /// Of the faces of `cells`, those that are still physical get this kind. Returns their patches.
+  std::vector<Patch*> claim(int block, Side side, const Box& cells, FaceKind kind);
+
+  int dimension_ = 3;
+  std::vector<Box> blocks_;
+  std::vector<Join> joins_;
+  std::vector<std::vector<Patch>> sides_;
+};
+
+}  // namespace curvi

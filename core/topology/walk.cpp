@@ -1,0 +1,171 @@
+#include "topology/walk.hpp"
+
+#include <algorithm>
+#include <climits>
+#include <tuple>
+
+namespace curvi::detail {
+namespace {
+
+constexpr int endless = INT_MAX / 2;
+
+Index clamped(const Index& p, const Box& box) {
+  return make_vec<3>([&](int a) { return std::clamp(p[a], box.lo[a], box.hi[a] - 1); });
+}
+
+/// The cells that are nearest to `part` of all the block's, and lie beyond the same sides as
+/// `cell`.
+Box in_line_with(Box part, const Box& block, const Index& cell) {
+  for (int a = 0; a < 3; ++a) {
+    if (cell[a] < block.lo[a]) part = part.with(a, -endless, block.lo[a]);
+    if (cell[a] >= block.hi[a]) part = part.with(a, block.hi[a], endless);
+  }
+  return part;
+}
+
+auto order_of(int outside, int block, const Index& p) {
+  return std::tuple(outside, block, p[2], p[1], p[0]);
+}
+
+}  // namespace
+
+BlockView BlockView::through(const Join& join) const {
+  BlockView next = view_of(join.donor);
+  next.origin = 2 * join.donor_origin + join.donor_step(origin - 2 * join.nodes.lo);
+  for (int a = 0; a < 3; ++a)
+    next.transform[a] = (transform[a] < 0 ? -1 : 1) * join.transform[std::abs(transform[a]) - 1];
+  next.motion = motion.after(join.periodic);
+  return next;
+}
+
+void Walk::limit(const BlockView& view, const Box& alike) {
+  for (int a = 0; a < 3; ++a) {
+    const int b = std::abs(view.transform[a]) - 1;
+    room_[a] = min(room_[a], view.transform[a] > 0 ? alike.hi[b] - view.cell[b]
+                                                   : view.cell[b] - alike.lo[b] + 1);
+  }
+}
+
+// Each step brings the cell nearer to the block that it is counted in, so the walk ends.
+BlockView Walk::home(BlockView view, const Index& cell_place) {
+  for (;;) {
+    const Box cells = topology_.cells(view.block);
+    view.cell = undoubled(view(cell_place));
+    view.outside = 0;
+    const Index inside = clamped(view.cell, cells);
+    limit(view, in_line_with(cells, cells, view.cell));
+    int join = -1;
+    for (int a = 0; a < topology_.dimension() && join < 0; ++a) {
+      if (view.cell[a] == inside[a]) continue;
+      ++view.outside;
+      for (const Patch& patch : topology_.patches(view.block, {a, view.cell[a] > inside[a]})) {
+        if (!patch.cells.contains(inside)) continue;
+        limit(view, in_line_with(patch.cells, cells, view.cell));
+        join = patch.join;
+        break;
+      }
+    }
+    if (join < 0) return view;
+    view = view.through(item(topology_.joins(), join));
+  }
+}
+
+/// Cells n and m share a face if n and m differ in one bit.
+std::vector<Index> Walk::cells_around() const {
+  std::vector<Index> cells{place_};
+  cells.reserve(8);
+  for (int a = 0; a < topology_.dimension(); ++a) {
+    if (place_[a] % 2 != 0) continue;
+    for (std::size_t n = 0, count = cells.size(); n < count; ++n) {
+      cells.push_back(shifted(cells[n], a, 1));
+      cells[n] = shifted(cells[n], a, -1);
+    }
+  }
+  return cells;
+}
+
+/// The home of one of the cells that are nearest to the block: others may lie round a junction.
+BlockView Walk::nearest(const BlockView& from, const std::vector<Index>& cells) {
+  const Box block = topology_.cells(from.block);
+  BlockView best;
+  std::pair least(INT_MAX, 0);
+  for (const Index& place : cells) {
+    const BlockView found = home(from, place);
+    const Index cell = undoubled(from(place));
+    const Index away = cell - clamped(cell, block);
+    const std::pair distance(std::abs(away[0]) + std::abs(away[1]) + std::abs(away[2]),
+                             found.outside);
+    if (distance >= least) continue;
+    least = distance;
+    best = found;
+  }
+  return best;
+}
+
+std::vector<BlockView> Walk::holders(const BlockView& from) {
+  const std::vector<Index> cells = cells_around();
+  std::vector<BlockView> found{nearest(from, cells)};
+  std::vector<BlockView> homes(cells.size());
+  for (std::size_t n = 0; n < found.size() && cells.size() > 1; ++n) {
+    for (std::size_t c = 0; c < cells.size(); ++c) homes[c] = home(found[n], cells[c]);
+    for (std::size_t c = 0; c < cells.size(); ++c) {
+      const BlockView& own = homes[c];
+      if (!own.same_as(found[n])) continue;
+      if (order_of(own.outside, 0, own.cell) < order_of(found[n].outside, 0, found[n].cell))
+        found[n] = own;
+      for (std::size_t bit = 1; bit < cells.size(); bit *= 2) {
+        const BlockView& next = homes[c ^ bit];
+        const auto is_next = [&](const BlockView& view) {
+          return view.block == next.block && view(place_) == next(place_);
+        };
+        if (std::none_of(found.begin(), found.end(), is_next)) found.push_back(next);
+      }
+    }
+  }
+  std::sort(found.begin(), found.end(), [&](const BlockView& a, const BlockView& b) {
+    return order_of(a.outside, a.block, a(place_)) < order_of(b.outside, b.block, b(place_));
+  });
+  while (found.back().outside > found.front().outside) found.pop_back();
+  return found;
+}
+
+int Walk::piece_of(const BlockView& holder, const std::vector<Piece>& pieces) {
+  const Box block = topology_.cells(holder.block);
+  auto piece = std::partition_point(pieces.begin(), pieces.end(),
+                                    [&](const Piece& p) { return p.block < holder.block; });
+  const auto cells = [&] { return cells_of(piece->nodes, topology_.dimension()); };
+  while (!cells().contains(clamped(holder.cell, block))) ++piece;
+  limit(holder, in_line_with(cells(), block, holder.cell));
+  return static_cast<int>(piece - pieces.begin());
+}
+
+std::vector<Patch> irregular_parts(const Topology& topology, int depth,
+                                   Communicator& communicator) {
+  const int dimension = topology.dimension();
+  const std::vector<Patch> joined = topology.patches(FaceKind::joined);
+  std::vector<Patch> parts;
+  for (int n = communicator.rank(); n < count_of(joined); n += communicator.size()) {
+    const Patch& patch = item(joined, n);
+    const BlockView here = view_of(patch.block);
+    const BlockView there = here.through(item(topology.joins(), patch.join));
+    std::vector<Box> near;
+    const auto disagree = [&](Walk& walk) {
+      const BlockView a = walk.holders(here).front();
+      const BlockView b = walk.holders(there).front();
+      return a.block != b.block || a(walk.place()) != b(walk.place());
+    };
+    cover(topology, patch.nodes.grown(along_all(dimension, depth)), false, disagree,
+          [&](const Box& box, bool differs) {
+            if (differs)
+              near.push_back(box.grown(along_all(dimension, depth + 1)).intersection(patch.nodes));
+          });
+    std::sort(near.begin(), near.end(),
+              [](const Box& a, const Box& b) { return a.size() > b.size(); });
+    std::vector<Box> disjoint;
+    for (const Box& box : near) unite(disjoint, box);
+    for (const Box& box : disjoint) parts.push_back({patch.block, patch.side, box, {}, patch.kind});
+  }
+  return gathered(communicator, parts);
+}
+
+}  // namespace curvi::detail

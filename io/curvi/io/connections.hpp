@@ -1,0 +1,46 @@
+// How the blocks of a file meet: as it records, and as its coordinates show.
+#pragma once
+
+#include <curvi/find_joins.hpp>
+#include <curvi/io/grid_reader.hpp>
+
+namespace curvi::io {
+
+/// In the file's own axes and coordinates.
+struct Connection {
+  Join join;
+  std::int64_t faces = 0;  ///< On one side.
+  Gap gap;
+  bool recorded = false;
+  /// Whether metrics can use it: it is between grids in the same coordinates, and its gap is at
+  /// most a quarter of a spacing.
+  bool usable = false;
+};
+
+struct FaceCounts {
+  std::int64_t joined = 0;
+  std::int64_t collapsed = 0;
+  std::int64_t physical = 0;
+};
+
+struct Connections {
+  std::vector<Connection> joins;  ///< Each once, from one of its sides.
+  std::vector<BoundaryPart> collapsed;
+  std::vector<FaceCounts> faces;  ///< For each block.
+};
+
+/// The file's joins, and all others but on a boundary that it calls a wall. CGNS has periodic
+/// motions in single precision, so their last digits are taken from the coordinates. `search` is in
+/// the file's axes and coordinates.
+Connections find_connections(const GridReader& reader, const JoinSearch& search = {});
+
+/// Of some blocks of one dimension, numbered in the order given, in the axes and coordinates of
+/// their grids. Joins of other blocks are left out.
+Topology topology_of(const GridReader& reader, const std::vector<int>& blocks,
+                     const std::vector<Join>& joins,
+                     const std::vector<BoundaryPart>& collapsed = {});
+
+/// Of all blocks, which must be of one dimension, with the joins that metrics can use.
+Topology find_topology(const GridReader& reader, const JoinSearch& search = {});
+
+}  // namespace curvi::io

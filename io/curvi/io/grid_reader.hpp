@@ -1,0 +1,76 @@
+// Parts of a grid file, without holding all of it.
+#pragma once
+
+#include <curvi/io/plot3d.hpp>
+
+#include <memory>
+
+namespace curvi::io {
+
+/// Binary Plot3D and CGNS are read on demand. Text, gzip and VTK are read whole, once.
+///
+/// Boxes are in the axes of the block's grid: those of the file, less any that has a single node.
+class GridReader {
+ public:
+  explicit GridReader(const std::string& path, const ReadOptions& options = {});
+  /// On a grid in memory, which must outlive the reader. `name` stands for it in messages.
+  GridReader(const GridFile& file, const std::string& name);
+  GridReader(GridReader&& other) noexcept;
+  GridReader& operator=(GridReader&& other) noexcept;
+  ~GridReader();
+
+  const std::string& name() const;
+  /// The file's blocks may lack their values and IBLANK.
+  const GridFile& outline() const;
+  int blocks() const { return static_cast<int>(outline().blocks.size()); }
+  const Block& block(int number) const;
+  /// Reads through the block if it has more coordinates than axes, to see whether it is flat.
+  const Shape& shape(int block) const;
+  Box nodes(int block) const;
+  bool has_iblank(int block) const;
+
+  /// One of the file's coordinates, i fastest; or IBLANK for -1. Throws if one is not finite.
+  std::vector<double> values(int block, int coordinate, const Box& nodes) const;
+
+  /// As to_field, to_grid and to_blanking, for a part of a block under its own indices.
+  template <int Dim, class Real = double, class Exec>
+  auto field(const Exec& exec, int number, const Box& nodes) const {
+    const Shape& found = shape(number);
+    const bool grid = found.kind == Shape::Kind::grid;
+    return part<Dim, Real>(exec, number, nodes, grid ? Dim : block(number).coordinates, [&](int c) {
+      return values(number, grid ? found.coordinates[c] : c, nodes);
+    });
+  }
+
+  template <int Dim, class Real = double, class Exec>
+  auto grid(const Exec& exec, int block, const Box& nodes) const {
+    if (shape(block).kind != Shape::Kind::grid)
+      detail::fail(name(), "block ", block, " is a curved surface or line, which has no volume");
+    return Grid<Dim, Real, typename Exec::memory_space>(exec, field<Dim, Real>(exec, block, nodes));
+  }
+
+  template <int Dim, class Real = double, class Exec>
+  auto blanking(const Exec& exec, int block, const Box& nodes) const {
+    if (!has_iblank(block)) return Field<Dim, Real, typename Exec::memory_space>();
+    return part<Dim, Real>(exec, block, nodes, 1, [&](int) {
+      std::vector<double> iblank = values(block, -1, nodes);
+      for (double& value : iblank) value = value != 0 ? 1 : 0;
+      return iblank;
+    });
+  }
+
+ private:
+  template <int Dim, class Real, class Exec, class Component>
+  auto part(const Exec& exec, int block, const Box& nodes, int components,
+            const Component& component) const {
+    if (shape(block).dimension != Dim)
+      detail::fail(name(), "block ", block, " has ", shape(block).dimension, " dimensions, not ",
+                   Dim);
+    return detail::field_of_values<Dim, Real>(exec, nodes, components, component);
+  }
+
+  struct Open;
+  std::unique_ptr<Open> open_;
+};
+
+}  // namespace curvi::io

@@ -1,0 +1,125 @@
+#include <curvi/io/cgns.hpp>
+#include <curvi/io/grid_reader.hpp>
+#include <curvi/io/vtk.hpp>
+
+#include <algorithm>
+#include <cfloat>
+
+#include "byte_source.hpp"
+#include "node_store.hpp"
+#include "topology/boxes.hpp"
+
+namespace curvi::detail {
+
+OpenGrid open_grid(std::istream& stream, const std::string& path, const io::ReadOptions& options) {
+  std::string start(256, '\0');
+  stream.read(start.data(), static_cast<std::streamsize>(start.size()));
+  if (start.compare(1, 3, "HDF") == 0 || start.find("ADF Database") < 32)
+    return open_cgns(path, options.limits);
+  if (start.find("<VTKFile") != std::string::npos) return {io::read_vtk(path, options.limits), {}};
+  stream.clear();
+  return open_plot3d(stream, path, options);
+}
+
+}  // namespace curvi::detail
+
+namespace curvi::io {
+
+GridFile read_grid(const std::string& path, const ReadOptions& options) {
+  std::ifstream stream = detail::open_input(path);
+  return detail::load(detail::open_grid(stream, path, options), path, options.progress);
+}
+
+struct GridReader::Open {
+  std::string name;
+  std::ifstream stream;
+  detail::OpenGrid grid;
+  const GridFile* file = &grid.file;
+  std::vector<std::optional<Shape>> shapes;
+};
+
+GridReader::GridReader(const std::string& path, const ReadOptions& options)
+    : open_(std::make_unique<Open>()) {
+  open_->name = path;
+  open_->stream = detail::open_input(path);
+  open_->grid = detail::open_grid(open_->stream, path, options);
+  open_->shapes.resize(outline().blocks.size());
+}
+
+GridReader::GridReader(const GridFile& file, const std::string& name)
+    : open_(std::make_unique<Open>()) {
+  for (std::size_t b = 0; b < file.blocks.size(); ++b) detail::check_sizes(name, file.blocks[b], b);
+  open_->name = name;
+  open_->file = &file;
+  open_->shapes.resize(file.blocks.size());
+}
+
+GridReader::GridReader(GridReader&& other) noexcept = default;
+GridReader& GridReader::operator=(GridReader&& other) noexcept = default;
+GridReader::~GridReader() = default;
+
+const std::string& GridReader::name() const { return open_->name; }
+const GridFile& GridReader::outline() const { return *open_->file; }
+
+const Block& GridReader::block(int number) const {
+  if (number < 0 || number >= blocks()) detail::fail(name(), "there is no block ", number);
+  return detail::item(outline().blocks, number);
+}
+
+Box GridReader::nodes(int number) const { return detail::grid_nodes(block(number)); }
+
+bool GridReader::has_iblank(int number) const {
+  const bool held = !block(number).iblank.empty();
+  return held ||
+         (open_->grid.store && open_->grid.store->has_iblank(static_cast<std::size_t>(number)));
+}
+
+const Shape& GridReader::shape(int number) const {
+  const Block& own = block(number);
+  std::optional<Shape>& known = detail::item(open_->shapes, number);
+  if (known) return *known;
+  return known.emplace(detail::shape_from(own, [&](int coordinate) {
+    constexpr int rows_at_once = 64;
+    const Box all = nodes(number);
+    const int axis = all.extent(1) > 1 ? 1 : 0;
+    double least = DBL_MAX;
+    double greatest = -DBL_MAX;
+    for (int first = 0; first < all.hi[axis]; first += rows_at_once) {
+      const Box some = all.intersection(all.with(axis, first, first + rows_at_once));
+      for (const double value : values(number, coordinate, some)) {
+        least = std::min(least, value);
+        greatest = std::max(greatest, value);
+      }
+    }
+    return greatest - least;
+  }));
+}
+
+std::vector<double> GridReader::values(int number, int coordinate, const Box& nodes) const {
+  const Block& own = block(number);
+  if (nodes.empty() || !detail::within(nodes, this->nodes(number)))
+    detail::fail(name(), "block ", number, " does not have ", detail::extents_text(nodes, 3),
+                 " nodes from ", detail::index_text(nodes.lo, 3));
+  if (coordinate < (has_iblank(number) ? -1 : 0) || coordinate >= own.coordinates)
+    detail::fail(name(), "block ", number, " has no coordinate ", coordinate);
+  detail::require_memory(name(), 8 * static_cast<double>(nodes.size()));
+  // Axes of one node do not change the order of storage.
+  const Index axes = detail::grid_axes(own);
+  Box box;
+  for (int a = 0; a < 3; ++a) box = box.with(axes[a], nodes.lo[a], nodes.hi[a]);
+  std::vector<double> found(static_cast<std::size_t>(box.size()));
+  if (open_->grid.store) {
+    open_->grid.store->read(static_cast<std::size_t>(number), coordinate, box, found.data());
+  } else {
+    auto to = found.begin();
+    for (Index p = box.lo; p[2] < box.hi[2]; p = detail::next_row(box, p))
+      for (; p[0] < box.hi[0]; ++p[0])
+        *to++ =
+            coordinate < 0 ? detail::item(own.iblank, own.nodes.rank(p)) : own.at(p, coordinate);
+  }
+  detail::require_finite(name(), own, static_cast<std::size_t>(number), coordinate, box,
+                         found.data());
+  return found;
+}
+
+}  // namespace curvi::io

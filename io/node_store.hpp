@@ -1,0 +1,35 @@
+// A file whose layout is known, and whose nodes are still to be read.
+#pragma once
+
+#include <curvi/io/plot3d.hpp>
+
+#include <memory>
+
+namespace curvi::detail {
+
+class NodeStore {
+ public:
+  NodeStore() = default;
+  NodeStore(const NodeStore&) = delete;
+  NodeStore& operator=(const NodeStore&) = delete;
+  virtual ~NodeStore() = default;
+
+  virtual bool has_iblank(std::size_t block) const = 0;
+  /// One coordinate, or IBLANK for -1, on a box in the file's axes; i fastest.
+  virtual void read(std::size_t block, int coordinate, const Box& nodes, double* to) = 0;
+};
+
+struct OpenGrid {
+  io::GridFile file;
+  std::unique_ptr<NodeStore> store;  ///< Empty if the file's blocks have their values.
+};
+
+/// The stream must outlive the result.
+OpenGrid open_plot3d(std::istream& stream, const std::string& name, const io::ReadOptions& options);
+OpenGrid open_cgns(const std::string& path, const io::Limits& limits);
+OpenGrid open_grid(std::istream& stream, const std::string& path, const io::ReadOptions& options);
+
+/// Reads and checks all of it.
+io::GridFile load(OpenGrid open, const std::string& name, const io::Progress& progress);
+
+}  // namespace curvi::detail

@@ -1,0 +1,71 @@
+// The memory side of an execution space instance, for precompiled code that keeps tables.
+#pragma once
+
+#include <curvi/detail/kokkos.hpp>
+
+#include <memory>
+#include <string>
+
+namespace curvi::detail {
+
+class Device {
+ public:
+  Device() = default;
+  Device(const Device&) = delete;
+  Device& operator=(const Device&) = delete;
+  virtual ~Device() = default;
+
+  virtual bool on_host() const = 0;
+  /// Zeroed. `pinned` memory is on the host.
+  virtual std::shared_ptr<void> allocate(const char* label, std::size_t bytes,
+                                         bool pinned) const = 0;
+  // These do not wait.
+  virtual void upload(void* to, const void* from, std::size_t bytes) const = 0;
+  virtual void download(void* to, const void* from, std::size_t bytes) const = 0;
+  virtual void wait() const = 0;
+};
+
+template <class Exec, class Memory>
+class DeviceOf final : public Device {
+ public:
+  explicit DeviceOf(const typename Exec::execution_space& exec) : exec_(exec) {
+    static_assert(can_access<Exec, Memory>, "the execution space cannot reach the memory");
+  }
+
+  bool on_host() const override { return can_access<Exec, Kokkos::HostSpace>; }
+  std::shared_ptr<void> allocate(const char* label, std::size_t bytes, bool pinned) const override {
+    constexpr auto raw = Kokkos::WithoutInitializing;
+    const std::string name = label;
+    if (pinned) return shared(Bytes<PinnedMemory>(Kokkos::view_alloc(raw, name), bytes));
+    const Bytes<Memory> memory(Kokkos::view_alloc(exec_, raw, name), bytes);
+    Kokkos::deep_copy(exec_, memory, char{});
+    return shared(memory);
+  }
+  void upload(void* to, const void* from, std::size_t bytes) const override {
+    copy<Memory, Kokkos::HostSpace>(to, from, bytes);
+  }
+  void download(void* to, const void* from, std::size_t bytes) const override {
+    copy<Kokkos::HostSpace, Memory>(to, from, bytes);
+  }
+  void wait() const override { fence(exec_, "curvi::blocks::wait"); }
+
+ private:
+  template <class Space>
+  using Bytes = Kokkos::View<char*, Space>;
+
+  template <class Space>
+  static std::shared_ptr<void> shared(const Bytes<Space>& memory) {
+    return {std::make_shared<Bytes<Space>>(memory), memory.data()};
+  }
+
+  template <class To, class From>
+  void copy(void* to, const void* from, std::size_t bytes) const {
+    if (bytes > 0)
+      Kokkos::deep_copy(exec_, Bytes<To>(static_cast<char*>(to), bytes),
+                        Kokkos::View<const char*, From>(static_cast<const char*>(from), bytes));
+  }
+
+  const typename Exec::execution_space& exec_;
+};
+
+}  // namespace curvi::detail

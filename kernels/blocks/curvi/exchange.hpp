@@ -1,0 +1,158 @@
+// Halos of fields across joins, periodic seams and the cuts between ranks.
+#pragma once
+
+#include <curvi/arrays.hpp>
+#include <curvi/detail/device.hpp>
+#include <curvi/domain.hpp>
+#include <curvi/scheme.hpp>
+
+namespace curvi {
+
+/// How a periodic join changes a quantity.
+enum class Quantity {
+  scalar,    ///< One component: not at all.
+  vector,    ///< Dim Cartesian components: it is rotated.
+  tensor,    ///< Dim * Dim of them, by rows or by columns: rotated on both indices.
+  position,  ///< Dim coordinates: rotated and translated.
+};
+
+/// What the components of an array are, in their order.
+struct Variables {
+  std::vector<Quantity> quantities;
+  bool as_fluxes = false;
+
+  /// So many scalars.
+  Variables(int scalars);  // NOLINT(google-explicit-constructor)
+  Variables(std::initializer_list<Quantity> list) : quantities(list) {}
+
+  /// The fluxes of these variables, as flux_divergence takes them in one array: all those in x,
+  /// then in y, then in z.
+  Variables fluxes() const {
+    Variables result = *this;
+    result.as_fluxes = true;
+    return result;
+  }
+};
+
+struct ExchangeOptions {
+  /// With node centring, a node that several pieces share also gets the value of one of them.
+  Centering centering = Centering::cell;
+  /// Whether the halo's edges and corners are filled. A divergence does not read them.
+  bool corners = true;
+};
+
+namespace detail {
+
+struct ExchangePlan;
+
+std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& domain,
+                                            const Variables& variables, int depth,
+                                            const ExchangeOptions& options, std::size_t real_bytes);
+
+struct ExchangeFacts {
+  int components;
+  std::int64_t bytes_sent;
+  int messages;
+};
+ExchangeFacts facts_of(const ExchangePlan& plan);
+
+/// A piece that has neither joins nor cuts needs no array.
+template <class Backend, class Real>
+struct ExchangeKernels {
+  using Arrays = std::vector<Span<Real>>;
+  static void start(const Backend& backend, const Device& device, ExchangePlan& plan,
+                    const Arrays& arrays);
+  static void finish(const Backend& backend, const Device& device, ExchangePlan& plan,
+                     const Arrays& arrays);
+  static void run(const Backend& backend, const Device& device, ExchangePlan& plan,
+                  const Arrays& arrays) {
+    start(backend, device, plan, arrays);
+    finish(backend, device, plan, arrays);
+  }
+};
+
+}  // namespace detail
+
+/// Fills every halo point that lies in another piece, or in another piece's physical halo. So fill
+/// the physical sides first, and exchange last. It may be used for any number of arrays, one set at
+/// a time, and then allocates nothing. Copies share the buffer.
+template <int Dim, class Real = double, class Memory = DefaultMemory>
+class HaloExchange {
+ public:
+  HaloExchange() = default;
+
+  template <class Exec>
+  HaloExchange(const Exec& exec, const Domain& domain, const Variables& variables, int depth,
+               const ExchangeOptions& options = {})
+      : domain_(domain), depth_(depth), centering_(options.centering) {
+    const detail::Region region("curvi::exchange::create");
+    domain.together([&] {
+      detail::require_pieces("curvi::HaloExchange", domain, Dim, "", domain.pieces().size());
+      plan_ = detail::plan_exchange(detail::DeviceOf<Exec, Memory>(exec), domain, variables, depth,
+                                    options, sizeof(Real));
+      arrays_ = std::make_shared<std::vector<detail::Span<Real>>>(domain.pieces().size());
+    });
+  }
+
+  /// Packs what others need of the arrays, one for each piece, and sends it. Until `finish` they
+  /// must stay alive, and may be read and written, but for the points that `finish` will fill.
+  template <class Exec, class Array>
+  void start(const Exec& exec, const std::vector<Array>& arrays) const {
+    const char* function = "curvi::HaloExchange::start";
+    const detail::Region region("curvi::exchange::start");
+    domain_.together([&] {
+      const int components = detail::facts_of(plan(function)).components;
+      detail::require_pieces(function, domain_, Dim, "arrays", arrays.size());
+      std::vector<detail::Span<Real>> spans;
+      spans.reserve(arrays.size());
+      for (const Piece& piece : domain_.pieces()) {
+        const int last = centering_ == Centering::cell ? 1 : 0;
+        const Box points{piece.nodes.lo, piece.nodes.hi - on_all_axes<Dim>(last)};
+        spans.push_back(detail::Binder<Exec, Dim, Real>{function}.out(
+            "an array", arrays[spans.size()], points, components, on_all_axes<Dim>(depth_)));
+      }
+      Kernels<Exec>::start(detail::Backend<Exec>(exec), detail::DeviceOf<Exec, Memory>(exec),
+                           *plan_, spans);
+      *arrays_ = std::move(spans);
+    });
+  }
+
+  /// Waits for the other ranks' messages, and queues the kernels that fill the halos. Give it the
+  /// instance that `start` had.
+  template <class Exec>
+  void finish(const Exec& exec) const {
+    const detail::Region region("curvi::exchange::finish");
+    domain_.together([&] {
+      detail::ExchangePlan& known = plan("curvi::HaloExchange::finish");
+      Kernels<Exec>::finish(detail::Backend<Exec>(exec), detail::DeviceOf<Exec, Memory>(exec),
+                            known, *arrays_);
+    });
+  }
+
+  template <class Exec, class Array>
+  void run(const Exec& exec, const std::vector<Array>& arrays) const {
+    start(exec, arrays);
+    finish(exec);
+  }
+
+  /// What this rank sends to others in one exchange.
+  std::int64_t bytes_sent() const { return plan_ ? detail::facts_of(*plan_).bytes_sent : 0; }
+  int messages() const { return plan_ ? detail::facts_of(*plan_).messages : 0; }
+
+ private:
+  template <class Exec>
+  using Kernels = detail::ExchangeKernels<detail::Backend<Exec>, Real>;
+
+  detail::ExchangePlan& plan(const char* function) const {
+    if (!plan_) detail::fail(function, "the exchange is empty");
+    return *plan_;
+  }
+
+  Domain domain_;
+  int depth_ = 0;
+  Centering centering_ = Centering::cell;
+  std::shared_ptr<detail::ExchangePlan> plan_;
+  std::shared_ptr<std::vector<detail::Span<Real>>> arrays_;
+};
+
+}  // namespace curvi

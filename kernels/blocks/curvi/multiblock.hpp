@@ -1,0 +1,229 @@
+// Metrics of blocks that are joined, periodic, or spread over ranks.
+#pragma once
+
+#include <curvi/detail/joined_nodes.hpp>
+#include <curvi/detail/seams.hpp>
+#include <curvi/divergence.hpp>
+#include <curvi/metrics.hpp>
+
+namespace curvi {
+namespace detail {
+
+/// From the counts of this rank's pieces, those of all blocks.
+std::vector<Count> merged(const Domain& domain, const std::vector<Count>& pieces);
+
+}  // namespace detail
+
+/// What is done where a neighbour's nodes would leave a volume or a face less than a third of its
+/// exact size, as after a jump in the spacing.
+enum class RoughJoins {
+  extrapolate,  ///< The halo is extrapolated on that join, if that is better. Its faces still
+                ///< agree.
+  keep,
+};
+
+/// The Metrics of each of a rank's pieces, with halos that are the neighbours' real nodes. With
+/// cell centring the two sides of a join have the same face vectors, also where the join ends or
+/// any number of blocks meet. Results do not depend on how the blocks are cut, but for round-off.
+template <int Dim, class Real = double, class Memory = DefaultMemory>
+class MultiBlockMetrics {
+ public:
+  using MetricsType = Metrics<Dim, Real, Memory>;
+  using Grids = std::vector<Grid<Dim, Real, Memory>>;
+
+  MultiBlockMetrics() = default;
+
+  /// Throws if joined nodes are more than a spacing apart. Within that, all take one's position.
+  template <class Exec>
+  MultiBlockMetrics(const Exec& exec, const Domain& domain, const Grids& grids,
+                    const Scheme& scheme = central6, const MetricOptions& options = {},
+                    RoughJoins rough = RoughJoins::extrapolate)
+      : domain_(domain) {
+    const detail::Region region("curvi::blocks::create");
+    domain.together([&] {
+      build(exec, grids, scheme, options, {});
+      if (rough == RoughJoins::keep || scheme.finite_volume()) return;
+      const std::vector<double> before = soundness(exec);
+      if (detail::unsound_joins(before).empty()) return;
+      build(exec, grids, scheme, options, detail::unsound_joins(before));
+      const std::vector<int> mended = detail::mended_joins(before, soundness(exec));
+      if (mended != rough_) build(exec, grids, scheme, options, mended);
+    });
+  }
+
+  /// Recomputes everything from grids of the same shapes. Allocates nothing on the device, and
+  /// waits for `exec` only to send to another rank.
+  template <class Exec>
+  void update(const Exec& exec, const Grids& grids) {
+    const char* function = "curvi::MultiBlockMetrics::update";
+    const detail::Region region("curvi::blocks::update");
+    if (domain_.all_pieces().empty()) detail::fail(function, "the metrics are empty");
+    domain_.together([&] {
+      nodes_.fill(exec, function, grids);
+      for (std::size_t n = 0; n < grids.size(); ++n) {
+        if (!nodes_.fields()[n].allocated()) grids_[n] = grids[n];
+        detail::Inside::data(grids_[n]).origin = detail::Inside::data(grids[n]).origin;
+        pieces_[n].update(exec, grids_[n]);
+      }
+      close_seams(exec);
+    });
+  }
+
+  const Domain& domain() const { return domain_; }
+  /// The places in Topology::joins of those that have an extrapolated halo.
+  const std::vector<int>& rough_joins() const { return rough_; }
+  std::size_t size() const { return pieces_.size(); }
+  auto begin() const { return pieces_.begin(); }
+  auto end() const { return pieces_.end(); }
+  const MetricsType& operator[](std::size_t piece) const {
+    if (piece >= size())
+      detail::fail("curvi::MultiBlockMetrics", "there is no piece ", piece, " among ", size());
+    return pieces_[piece];
+  }
+
+  /// A zeroed field on the solution points of each piece.
+  template <class Exec>
+  auto make_fields(const Exec& exec, const std::string& label, int components = 1,
+                   int halo = 0) const {
+    std::vector<Field<Dim, Real, Memory>> fields;
+    fields.reserve(size());
+    for (const MetricsType& piece : pieces_)
+      fields.push_back(piece.make_field(exec, label, components, halo));
+    return fields;
+  }
+
+  /// As Metrics::nonpositive_volumes, for each block, over all ranks.
+  template <class Exec>
+  std::vector<Count> nonpositive_volumes(const Exec& exec) const {
+    using Backend = detail::Backend<Exec>;
+    return domain_.together([&] {
+      std::vector<Count> counts;
+      for (const Piece& piece : domain_.pieces()) {
+        auto data = detail::Inside::data(pieces_[counts.size()]);
+        for (int a = 0; a < Dim; ++a)  // A node on a cut is the upper piece's.
+          if (piece.nodes.hi[a] < domain_.topology().nodes(piece.block).hi[a])
+            data.interior.hi[a] = piece.nodes.hi[a] - 1;
+        counts.push_back(
+            detail::MetricKernels<Backend, Dim, Real>::nonpositive_volumes(Backend(exec), data));
+      }
+      return detail::merged(domain_, counts);
+    });
+  }
+
+ private:
+  template <class Exec>
+  void build(const Exec& exec, const Grids& grids, const Scheme& scheme,
+             const MetricOptions& options, const std::vector<int>& rough) {
+    const char* function = "curvi::MultiBlockMetrics";
+    detail::check_options(function, Dim, scheme, options);
+    pieces_.clear();
+    rough_ = rough;
+    nodes_ = {exec,   function, domain_, rough, grids, detail::halo_nodes_needed(scheme, options),
+              scheme, false};
+    seams_ =
+        detail::plan_seams(detail::DeviceOf<Exec, Memory>(exec), domain_, rough, scheme, options);
+    adopt_nodes(exec, grids);
+    for (std::size_t n = 0; n < grids.size(); ++n) {
+      const Store more = detail::has_seams(seams_.get(), n) ? Store::points : Store::faces;
+      pieces_.emplace_back(exec, grids_[n], scheme, options.with(options.store | more));
+    }
+    close_seams(exec);
+  }
+
+  template <class Exec>
+  void adopt_nodes(const Exec& exec, const Grids& grids) {
+    std::vector<double> volumes;
+    volumes.reserve(grids.size());
+    for (const auto& grid : grids) volumes.push_back(detail::Inside::data(grid).volume);
+    const std::vector<bool> left = detail::left_handed(domain_, volumes);
+    grids_ = grids;
+    for (std::size_t n = 0; n < grids.size(); ++n) {
+      if (!nodes_.fields()[n].allocated()) continue;
+      grids_[n] = {exec, nodes_.fields()[n]};
+      detail::Inside::data(grids_[n]).handedness =
+          left[static_cast<std::size_t>(domain_.pieces()[n].block)] ? Handedness::left
+                                                                    : Handedness::right;
+    }
+  }
+
+  std::vector<detail::PieceData<Dim, Real>> data() const {
+    std::vector<detail::PieceData<Dim, Real>> pieces;
+    pieces.reserve(size());
+    for (std::size_t n = 0; n < size(); ++n)
+      pieces.push_back({&detail::Inside::data(grids_[n]), &detail::Inside::data(pieces_[n])});
+    return pieces;
+  }
+
+  template <class Exec>
+  std::vector<double> soundness(const Exec& exec) const {
+    using Backend = detail::Backend<Exec>;
+    return detail::RoughnessKernels<Backend, Dim, Real>::soundness(Backend(exec), domain_, data());
+  }
+
+  template <class Exec>
+  void close_seams(const Exec& exec) const {
+    using Backend = detail::Backend<Exec>;
+    if (seams_)
+      detail::SeamKernels<Backend, Dim, Real>::close(
+          Backend(exec), detail::DeviceOf<Exec, Memory>(exec), *seams_, data());
+  }
+
+  Domain domain_;
+  std::vector<int> rough_;
+  detail::JoinedNodes<Dim, Real, Memory> nodes_;
+  std::shared_ptr<detail::SeamPlan> seams_;
+  Grids grids_;  ///< On the joined nodes, or the caller's own for a piece that stands alone.
+  std::vector<MetricsType> pieces_;
+};
+
+template <class Exec, int Dim, class Real, class Memory>
+MultiBlockMetrics<Dim, Real, Memory> conservative_metrics(
+    const Exec& exec, const Domain& domain, const std::vector<Grid<Dim, Real, Memory>>& grids,
+    const Scheme& scheme = central6, const MetricOptions& options = {}) {
+  detail::require_conservative(options);
+  return {exec, domain, grids, scheme, options};
+}
+
+/// Copies of the pieces' nodes with a halo at least `depth` deep: real nodes across joins and cuts,
+/// and the extrapolation of `scheme` at physical sides.
+template <class Exec, int Dim, class Real, class Memory>
+std::vector<Field<Dim, Real, Memory>> nodes_with_halo(
+    const Exec& exec, const Domain& domain, const std::vector<Grid<Dim, Real, Memory>>& grids,
+    int depth, const Scheme& scheme = central6) {
+  const detail::Region region("curvi::blocks::nodes_with_halo");
+  return domain.together([&] {
+    return detail::JoinedNodes<Dim, Real, Memory>(exec, "curvi::nodes_with_halo", domain, {}, grids,
+                                                  depth, scheme, true)
+        .fields();
+  });
+}
+
+namespace detail {
+
+template <class Metrics, class F>
+double largest_over_pieces(const Metrics& metrics, const F& f) {
+  return metrics.domain().together([&] {
+    double largest = 0;
+    for (const auto& piece : metrics)
+      if (const double value = f(piece); value > largest || math::isnan(value)) largest = value;
+    return metrics.domain().max(largest);
+  });
+}
+
+}  // namespace detail
+
+/// Over all pieces and ranks.
+template <class Exec, int Dim, class Real, class Memory>
+double gcl_residual(const Exec& exec, const MultiBlockMetrics<Dim, Real, Memory>& metrics) {
+  return detail::largest_over_pieces(metrics,
+                                     [&](const auto& piece) { return gcl_residual(exec, piece); });
+}
+
+template <class Exec, int Dim, class Real, class Memory>
+double freestream_residual(const Exec& exec, const MultiBlockMetrics<Dim, Real, Memory>& metrics,
+                           const typename Metrics<Dim, Real, Memory>::Vector& flux) {
+  return detail::largest_over_pieces(
+      metrics, [&](const auto& piece) { return freestream_residual(exec, piece, flux); });
+}
+
+}  // namespace curvi

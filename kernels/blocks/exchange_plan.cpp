@@ -1,0 +1,156 @@
+// Each rank works out where its own halos come from, and tells the ranks that have those points.
+#include "blocks/exchange_plan.hpp"
+
+#include "topology/walk.hpp"
+
+namespace curvi {
+
+Variables::Variables(int scalars) {
+  constexpr int most = 1 << 20;
+  if (scalars < 1 || scalars > most) detail::fail("curvi::Variables", "there cannot be ", scalars);
+  quantities.assign(static_cast<std::size_t>(scalars), Quantity::scalar);
+}
+
+namespace detail {
+namespace {
+
+constexpr const char* exchange_function = "curvi::HaloExchange";
+
+std::vector<Cartesian> components_of(const Variables& variables, int dimension) {
+  std::vector<Cartesian> list;
+  for (const Quantity quantity : variables.quantities) {
+    const int columns = quantity == Quantity::scalar ? 1 : dimension;
+    const int rows = quantity == Quantity::tensor ? dimension : 1;
+    const Index stride{
+        {quantity == Quantity::scalar ? 0 : 1, quantity == Quantity::tensor ? dimension : 0, 0}};
+    const int first = count_of(list);
+    for (int n = 0; n < rows * columns; ++n)
+      list.push_back(
+          {first, {{n % columns, n / columns, 0}}, stride, quantity == Quantity::position});
+  }
+  if (list.empty()) fail(exchange_function, "there are no variables");
+  if (!variables.as_fluxes) return list;
+  std::vector<Cartesian> fluxes;
+  for (int d = 0; d < dimension; ++d) {
+    for (Cartesian component : list) {
+      if (component.position) fail(exchange_function, "a position has no flux");
+      component.index[2] = d;
+      component.stride[2] = count_of(list);
+      fluxes.push_back(component);
+    }
+  }
+  return fluxes;
+}
+
+void require_motions_within_grid(const Topology& topology) {
+  for (const Join& join : topology.joins())
+    for (int d = topology.dimension(); d < 3; ++d)
+      if (!(join.periodic.rotation[d][d] > 1 - 1e-12) || join.periodic.translation[d] != 0)
+        fail(exchange_function, "a periodic join of block ", join.block, " leaves the ",
+             topology.dimension() == 2 ? "x-y plane" : "x axis");
+}
+
+/// A transfer, and the pieces at its ends by their places on their ranks.
+struct Order {
+  Transfer transfer;
+  int sender;
+  int receiver;
+};
+
+/// For each rank, what is to come from it.
+std::vector<std::vector<Order>> orders_of(const Domain& domain, int depth,
+                                          const ExchangeOptions& options) {
+  const Topology& topology = domain.topology();
+  const int dimension = topology.dimension();
+  const bool cells = options.centering == Centering::cell;
+  const std::vector<int> places = places_on_ranks(domain);
+  std::vector<std::vector<Order>> orders(static_cast<std::size_t>(domain.ranks()));
+  for (int n = 0; n < count_of(domain.all_pieces()); ++n) {
+    const Piece& piece = item(domain.all_pieces(), n);
+    if (piece.rank != domain.rank()) continue;
+    const auto find = [&](Walk& walk) {
+      const BlockView holder = walk.holders(view_of(piece.block)).front();
+      return std::pair(holder, walk.piece_of(holder, domain.all_pieces()));
+    };
+    const auto order = [&](const Box& box, const std::pair<BlockView, int>& found) {
+      const auto& [holder, source] = found;
+      const Index place = 2 * box.lo + along_all(dimension, cells ? 1 : 0);
+      if (source == n && holder.same_as(view_of(piece.block))) return;
+      const Transfer transfer{{box}, undoubled(holder(place)),     holder.transform,
+                              0,     !holder.motion.is_identity(), holder.motion};
+      item(orders, item(domain.all_pieces(), source).rank)
+          .push_back({transfer, item(places, source), item(places, n)});
+    };
+    const Box points = cells ? cells_of(piece.nodes, dimension) : piece.nodes;
+    cover(topology, points.grown(along_all(dimension, options.corners ? depth : 0)), cells, find,
+          order);
+    for (const Side side : sides_of(options.corners ? 0 : dimension))
+      cover(topology, beyond(points, side, depth), cells, find, order);
+  }
+  return orders;
+}
+
+std::vector<std::int64_t> points_of(const std::vector<std::vector<Order>>& orders) {
+  std::vector<std::int64_t> points(orders.size());
+  for (std::size_t rank = 0; rank < orders.size(); ++rank)
+    for (const Order& order : orders[rank]) points[rank] += order.transfer.box.size();
+  return points;
+}
+
+}  // namespace
+
+std::vector<int> places_on_ranks(const Domain& domain) {
+  std::vector<int> counts(static_cast<std::size_t>(domain.ranks()));
+  std::vector<int> places;
+  places.reserve(domain.all_pieces().size());
+  for (const Piece& piece : domain.all_pieces()) places.push_back(item(counts, piece.rank)++);
+  return places;
+}
+
+std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& domain,
+                                            const Variables& variables, int depth,
+                                            const ExchangeOptions& options,
+                                            std::size_t real_bytes) {
+  constexpr int deepest = 2048;
+  if (depth < 0 || depth > deepest)
+    fail(exchange_function, "the depth is ", depth, ", but must be 0 to ", deepest);
+  auto plan = std::make_shared<ExchangePlan>();
+  plan->dimension = domain.topology().dimension();
+  const std::vector<Cartesian> components = components_of(variables, plan->dimension);
+  require_motions_within_grid(domain.topology());
+  const double shape = (count_of(components) * (deepest + 1.) + depth) * 64 +
+                       static_cast<double>(4 * real_bytes) + (options.corners ? 2 : 0) +
+                       (options.centering == Centering::cell ? 1 : 0);
+  if (domain.max(shape) != domain.min(shape))
+    fail(exchange_function, "the ranks ask for different variables, depths or options");
+  plan->components = plan->tables.add(device, components);
+
+  const auto wanted = orders_of(domain, depth, options);
+  const auto owed = delivered(domain.communicator(), wanted);
+  plan->bag = std::make_unique<Mailbag>(device, domain, points_of(owed), points_of(wanted),
+                                        components.size() * real_bytes);
+  const auto by_piece = [&](const auto& orders, int Order::* piece, auto first_of) {
+    std::vector<std::vector<Transfer>> transfers(domain.pieces().size());
+    for (int rank = 0; rank < domain.ranks(); ++rank) {
+      std::int64_t offset = (*plan->bag.*first_of)(rank);
+      for (const Order& order : item(orders, rank)) {
+        item(transfers, order.*piece).emplace_back(order.transfer).offset = offset;
+        offset += order.transfer.box.size();
+      }
+    }
+    std::vector<BoxList<Transfer>> lists;
+    lists.reserve(transfers.size());
+    for (auto& own : transfers) lists.push_back(box_list(device, plan->tables, own));
+    return lists;
+  };
+  plan->outgoing = by_piece(owed, &Order::sender, &Mailbag::first_for);
+  plan->incoming = by_piece(wanted, &Order::receiver, &Mailbag::first_from);
+  return plan;
+}
+
+ExchangeFacts facts_of(const ExchangePlan& plan) {
+  return {plan.components.size, plan.bag->bytes_sent(), plan.bag->messages()};
+}
+
+}  // namespace detail
+}  // namespace curvi

@@ -1,0 +1,40 @@
+// Which boxes go where in a halo exchange.
+#pragma once
+
+#include <curvi/exchange.hpp>
+
+#include "blocks/mailbag.hpp"
+#include "blocks/table.hpp"
+
+namespace curvi::detail {
+
+/// `box` is in the receiver's indices. In the buffer its components lie apart, i fastest.
+struct Transfer : Numbered {
+  Index source{};  ///< The sender's point for box.lo.
+  Index transform{};
+  std::int64_t offset = 0;  ///< In the buffer, in points.
+  bool moves = false;
+  RigidMotion motion;
+};
+
+/// A component has up to three Cartesian indices. With all of them 0 it would be component `first`.
+struct Cartesian {
+  int first = 0;
+  Index index{};
+  Index stride{};  ///< 0 for an index that it lacks.
+  bool position = false;
+};
+
+struct ExchangePlan {
+  int dimension = 3;
+  Tables tables;
+  Table<Cartesian> components;
+  std::vector<BoxList<Transfer>> outgoing;  ///< For each of this rank's pieces.
+  std::vector<BoxList<Transfer>> incoming;
+  std::unique_ptr<Mailbag> bag;
+};
+
+/// For each of all the domain's pieces, its place among those of its own rank.
+std::vector<int> places_on_ranks(const Domain& domain);
+
+}  // namespace curvi::detail

@@ -1,0 +1,217 @@
+// Faces are paired through a tree of their centres, and pairs that map alike are then gathered into
+// rectangles.
+#include <array>
+#include <map>
+
+#include "blocks/point_tree.hpp"
+#include "blocks/skin.hpp"
+
+namespace curvi {
+namespace detail {
+namespace {
+
+constexpr double widest_tolerance = 0.25;
+
+class JoinFinder {
+ public:
+  JoinFinder(const Topology& known, const NodeSource& source, const JoinSearch& search)
+      : dimension_(known.dimension()), search_(search), motions_(1) {
+    motions_.insert(motions_.end(), search.periodic.begin(), search.periodic.end());
+    for (int b = 0; b < count_of(known.blocks()); ++b) {
+      for (const Side side : sides_of(dimension_)) {
+        skins_.emplace_back(source, dimension_, b, side, layers(known.cells(b), side));
+        labels_.emplace_back(static_cast<std::size_t>(skins_.back().cells.size()), open);
+        for (const Patch& patch : known.patches(b, side))
+          if (patch.kind != FaceKind::physical) label(count_of(skins_) - 1, patch.cells, taken);
+      }
+    }
+  }
+
+  void pair_faces() {
+    std::vector<Face> faces = open_faces();
+    const PointTree<Face> tree(faces);
+    for (int m = 0; m < count_of(motions_); ++m) {
+      const RigidMotion back = item(motions_, m).inverse();
+      for (const Face& face : faces) {
+        if (label_of(face) != open) continue;
+        Match best{face.tolerance};
+        tree.for_near(back(face.centre), face.tolerance, [&](const Face& other) {
+          if (label_of(other) == open && &label_of(other) != &label_of(face))
+            consider(face, other, m, best);
+        });
+        if (best.other == nullptr) continue;
+        label_of(face) = label_for(best.join, m);
+        label_of(*best.other) = taken;
+      }
+    }
+  }
+
+  /// Uses up the labels.
+  void gather(std::vector<Join>& joins, std::vector<BoundaryPart>& collapsed) {
+    for (int s = 0; s < count_of(skins_); ++s) {
+      const Skin& skin = item(skins_, s);
+      for (std::int64_t n = 0; n < skin.cells.size(); ++n) {
+        const int found = item(item(labels_, s), n);
+        if (found == open || found == taken) continue;
+        const Box cells = rectangle(s, skin.cells.index(n), found);
+        label(s, cells, taken);
+        const Box nodes = layers(nodes_of(cells, dimension_), skin.side);
+        if (found == without_area) {
+          collapsed.push_back({skin.block, nodes});
+        } else {
+          joins.push_back(item(maps_, found).part(nodes));
+        }
+      }
+    }
+  }
+
+ private:
+  /// A face's label is one of these, or a place in `maps_`.
+  enum : int { open = -1, taken = -2, without_area = -3 };
+
+  struct Face {
+    Vec<double, 3> centre;
+    double tolerance;
+    int skin;
+    Index cell;
+  };
+
+  struct Match {
+    double gap;
+    const Face* other = nullptr;
+    Join join{};
+  };
+
+  int& label_of(int skin, const Index& cell) {
+    return item(item(labels_, skin), item(skins_, skin).cells.rank(cell));
+  }
+  int& label_of(const Face& face) { return label_of(face.skin, face.cell); }
+  void label(int skin, const Box& cells, int value) {
+    for (std::int64_t n = 0; n < cells.size(); ++n) label_of(skin, cells.index(n)) = value;
+  }
+
+  std::vector<Face> open_faces() {
+    std::vector<Face> faces;
+    for (int s = 0; s < count_of(skins_); ++s) {
+      const Skin& skin = item(skins_, s);
+      for (std::int64_t n = 0; n < skin.cells.size(); ++n) {
+        const Index cell = skin.cells.index(n);
+        const Vec<double, 3> centre = skin.centre(skin.face(cell));
+        const double spacing = skin.spacing(cell);
+        const double tolerance =
+            min(search_.tolerance * spacing + 4 * search_.precision * norm(centre),
+                widest_tolerance * spacing);
+        if (label_of(s, cell) == open && skin.width(cell) <= tolerance)
+          label_of(s, cell) = without_area;
+        if (label_of(s, cell) == open) faces.push_back({centre, tolerance, s, cell});
+      }
+    }
+    return faces;
+  }
+
+  /// Tries each way to lay one face on the other.
+  void consider(const Face& face, const Face& other, int motion, Match& best) const {
+    const Skin& own = item(skins_, face.skin);
+    const Skin& donor = item(skins_, other.skin);
+    Join join{own.block, donor.block, own.face(face.cell), {}, {{1, 2, 3}}, item(motions_, motion)};
+    // Cells on the same side overlap. On a surface they may meet at any other angle.
+    if (dot(own.inward(face.cell), join.periodic.rotation * donor.inward(other.cell)) > 0.999)
+      return;
+    join.transform[own.side.axis] =
+        (own.side.upper == donor.side.upper ? -1 : 1) * (donor.side.axis + 1);
+    const int tangents = dimension_ - 1;
+    for (int way = 0; way < (tangents == 2 ? 8 : 1 << tangents); ++way) {
+      join.donor_origin = donor.face(other.cell).lo;
+      for (int t = 0; t < tangents; ++t) {
+        const int onto = (donor.side.axis + 1 + (t + way / 4) % 2) % dimension_;
+        const int backward = way >> t & 1;
+        join.transform[(own.side.axis + 1 + t) % dimension_] = (1 - 2 * backward) * (onto + 1);
+        join.donor_origin[onto] += backward;
+      }
+      const double enough = min(best.gap, other.tolerance);
+      const double gap = widest_gap(own, donor, join, enough);
+      if (gap <= enough && (best.other == nullptr || gap < best.gap)) best = {gap, &other, join};
+    }
+  }
+
+  int label_for(const Join& join, int motion) {
+    const Index origin = join.donor_node({});
+    const Index& t = join.transform;
+    const std::array<int, 9> key{join.block, join.donor, motion,    t[0],     t[1],
+                                 t[2],       origin[0],  origin[1], origin[2]};
+    const auto [place, fresh] = numbers_.emplace(key, count_of(maps_));
+    if (fresh) maps_.push_back(join);
+    return place->second;
+  }
+
+  /// Grows along each axis in turn, for as long as the faces have the label.
+  Box rectangle(int skin, const Index& first, int wanted) {
+    Box cells{first, first + on_all_axes<3>(1)};
+    const auto all_wanted = [&](const Box& more) {
+      bool all = within(more, item(skins_, skin).cells);
+      for (std::int64_t n = 0; all && n < more.size(); ++n)
+        all = label_of(skin, more.index(n)) == wanted;
+      return all;
+    };
+    for (int a = 0; a < dimension_; ++a)
+      while (all_wanted(beyond(cells, upper(a), 1))) ++cells.hi[a];
+    return cells;
+  }
+
+  int dimension_;
+  const JoinSearch& search_;
+  std::vector<RigidMotion> motions_;
+  std::vector<Skin> skins_;
+  std::vector<std::vector<int>> labels_;
+  std::vector<Join> maps_;
+  std::map<std::array<int, 9>, int> numbers_;
+};
+
+}  // namespace
+}  // namespace detail
+
+Topology find_topology(int dimension, const std::vector<Box>& blocks, const NodeSource& source,
+                       const JoinSearch& search) {
+  if (!(search.tolerance >= 0 && search.tolerance <= detail::widest_tolerance))
+    detail::fail("curvi::find_topology", "the tolerance is ", search.tolerance,
+                 ", but must be 0 to ", detail::widest_tolerance);
+  if (!(search.precision >= 0 && search.precision < 1))
+    detail::fail("curvi::find_topology", "the precision is ", search.precision);
+  // Walls are marked as collapsed only to keep them out of the search.
+  detail::JoinFinder finder(Topology(dimension, blocks, search.known, search.walls), source,
+                            search);
+  finder.pair_faces();
+  std::vector<Join> joins = search.known;
+  std::vector<BoundaryPart> collapsed;
+  finder.gather(joins, collapsed);
+  return {dimension, blocks, joins, collapsed};
+}
+
+std::vector<Gap> join_gaps(const Topology& topology, const NodeSource& source) {
+  const int dimension = topology.dimension();
+  const auto skin_of = [&](const Join& join) {
+    const Side side =
+        detail::side_of(join.nodes, topology.nodes(join.block), dimension).value_or(Side{});
+    return detail::Skin(source, dimension, join.block, side,
+                        detail::cells_of(detail::deepened(join.nodes, side, 1), dimension));
+  };
+  std::vector<Gap> gaps;
+  for (const Join& join : topology.joins()) {
+    const detail::Skin own = skin_of(join);
+    const detail::Skin donor = skin_of(join.reversed());
+    Gap& gap = gaps.emplace_back();
+    for (std::int64_t n = 0; n < own.cells.size(); ++n) {
+      const Index cell = own.cells.index(n);
+      const double distance = widest_gap(own, donor, join.part(own.face(cell)), DBL_MAX);
+      if (distance == 0) continue;
+      gap.distance = detail::max(gap.distance, distance);
+      const Box there = join.part(own.face(cell)).reversed().nodes;
+      for (const double spacing :
+           {own.spacing(cell), donor.spacing(detail::deepened(there, donor.side, 1).lo)})
+        if (spacing > 0) gap.relative = detail::max(gap.relative, distance / spacing);
+    }
+  }
+  return gaps;
+}
+
+}  // namespace curvi

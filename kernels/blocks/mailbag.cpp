@@ -1,0 +1,60 @@
+#include "blocks/mailbag.hpp"
+
+#include "topology/boxes.hpp"
+
+namespace curvi::detail {
+
+Mailbag::Mailbag(const Device& device, const Domain& domain, const std::vector<std::int64_t>& sent,
+                 const std::vector<std::int64_t>& received, std::size_t item_bytes)
+    : domain_(domain),
+      tag_(domain.communicator().new_tag()),
+      first_for_(sent.size()),
+      first_from_(sent.size()) {
+  const int own = domain.rank();
+  const auto bytes = [&](std::int64_t items) {
+    return static_cast<std::size_t>(items) * item_bytes;
+  };
+  std::int64_t next = 0;
+  const auto lay_out = [&](const auto& counts, auto& firsts) {
+    const std::int64_t start = next;
+    for (int rank = 0; rank < domain.ranks(); ++rank) {
+      item(firsts, rank) = next;
+      next += rank == own ? 0 : item(counts, rank);
+    }
+    return bytes(next - start);
+  };
+  incoming_bytes_ = lay_out(received, first_from_);
+  outgoing_bytes_ = lay_out(sent, first_for_);
+  item(first_for_, own) = item(first_from_, own) = next;
+
+  memory_ = device.allocate("curvi::blocks::buffer", bytes(next + item(sent, own)), false);
+  if (next > 0 && domain.communicator().stages(device.on_host()))
+    staging_ = device.allocate("curvi::blocks::staging", bytes(next), true);
+  char* start = static_cast<char*>(staging_ ? staging_.get() : memory_.get());
+  for (int rank = 0; rank < domain.ranks(); ++rank) {
+    if (rank != own && item(sent, rank) > 0)
+      sends_.push_back({rank, start + bytes(first_for(rank)), bytes(item(sent, rank))});
+    if (rank != own && item(received, rank) > 0)
+      receives_.push_back({rank, start + bytes(first_from(rank)), bytes(item(received, rank))});
+  }
+}
+
+std::int64_t Mailbag::first_for(int rank) const { return item(first_for_, rank); }
+std::int64_t Mailbag::first_from(int rank) const { return item(first_from_, rank); }
+
+void Mailbag::send(const Device& device) {
+  if (staging_)
+    device.download(static_cast<char*>(staging_.get()) + incoming_bytes_,
+                    data<char>() + incoming_bytes_, outgoing_bytes_);
+  // This also lets the kernels finish that still read the last items that came.
+  if (incoming_bytes_ + outgoing_bytes_ > 0) device.wait();
+  post_ = domain_.communicator().post(tag_, sends_, receives_, staging_ ? staging_ : memory_);
+}
+
+void Mailbag::receive(const Device& device) {
+  const std::unique_ptr<Post> post = std::move(post_);
+  post->wait();
+  if (staging_) device.upload(data<char>(), staging_.get(), incoming_bytes_);
+}
+
+}  // namespace curvi::detail

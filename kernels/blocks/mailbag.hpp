@@ -1,0 +1,48 @@
+// The one buffer through which kernels pass items to other pieces, on this rank or another.
+#pragma once
+
+#include <curvi/detail/device.hpp>
+#include <curvi/domain.hpp>
+
+namespace curvi::detail {
+
+/// It holds the items from each other rank, then those for each rank, this one last.
+class Mailbag {
+ public:
+  /// `sent` and `received` count the items for and from each rank. Collective.
+  Mailbag(const Device& device, const Domain& domain, const std::vector<std::int64_t>& sent,
+          const std::vector<std::int64_t>& received, std::size_t item_bytes);
+
+  template <class T>
+  T* data() const {
+    return static_cast<T*>(memory_.get());
+  }
+  /// The number of the first item for a rank, and from it.
+  std::int64_t first_for(int rank) const;
+  std::int64_t first_from(int rank) const;
+
+  std::int64_t bytes_sent() const { return static_cast<std::int64_t>(outgoing_bytes_); }
+  int messages() const { return static_cast<int>(sends_.size()); }
+  bool under_way() const { return post_ != nullptr; }
+
+  /// Once the kernels that fill the buffer are queued. Waits for them only if another rank has a
+  /// part.
+  void send(const Device& device);
+  /// Kernels that are queued after this see what has come.
+  void receive(const Device& device);
+
+ private:
+  Domain domain_;
+  int tag_;
+  std::vector<std::int64_t> first_for_;
+  std::vector<std::int64_t> first_from_;
+  std::size_t incoming_bytes_ = 0;
+  std::size_t outgoing_bytes_ = 0;
+  std::shared_ptr<void> memory_;
+  std::shared_ptr<void> staging_;  ///< On the host, if messages do not use `memory_` itself.
+  std::vector<Message> sends_;
+  std::vector<Message> receives_;
+  std::unique_ptr<Post> post_;
+};
+
+}  // namespace curvi::detail

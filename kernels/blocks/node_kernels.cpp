@@ -1,0 +1,67 @@
+// Every side is extrapolated first, and the exchange then overwrites what is not physical.
+#include <curvi/detail/cell.hpp>
+#include <curvi/detail/joined_nodes.hpp>
+#include <curvi/detail/launch.hpp>
+#include <curvi/detail/shell.hpp>
+
+#include "launch/instantiate.hpp"
+#include "topology/boxes.hpp"
+
+namespace curvi::detail {
+
+template <class Backend, int Dim, class Real>
+void NodeKernels<Backend, Dim, Real>::fill(const Backend& backend, const Device& device,
+                                           const NodePlan& plan, const Grids& grids,
+                                           const Copies& copies) {
+  using Shells = ShellKernels<Backend, Dim, Real>;
+  for (std::size_t n = 0; n < grids.size(); ++n)
+    if (copies[n].present()) Shells::extend(backend, grids[n], copies[n], plan.degree);
+  if (plan.weld) ExchangeKernels<Backend, Real>::run(backend, device, *plan.weld, copies);
+  ExchangeKernels<Backend, Real>::run(backend, device, *plan.exchange, copies);
+  // Each round mends the halo nodes that lie beyond one physical side more.
+  for (int round = 0; plan.thin && round < Dim; ++round) {
+    for (const LongerLines& lines : plan.lines)
+      if (copies[lines.piece].present() && grids[lines.piece].halo()[lines.side.axis] == 0)
+        Shells::extrapolate_side(backend, copies[lines.piece], lines.side, lines.halo,
+                                 lines.degree);
+    ExchangeKernels<Backend, Real>::run(backend, device, *plan.exchange, copies);
+  }
+}
+
+/// How far a node has moved, in spacings of a cell that it belongs to.
+template <int Dim, class Real>
+struct MeasureWeld {
+  GridData<Dim, Real> grid;
+  Span<Real> copy;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+    const double gap = norm(vec_cast<double>(copy.template get<Dim>(p) - grid.coordinates(p)));
+    if (gap == 0) return;
+    const Index cell = make_vec<3>([&](int a) { return min(p[a], grid.cells().hi[a] - 1); });
+    const double spacing = least_spacing<Dim>(corners_of(grid.coordinates, cell));
+    if (spacing > 0) result.raise(0, gap / spacing, grid.nodes, p);
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void NodeKernels<Backend, Dim, Real>::check_joins(const Backend& backend, const char* function,
+                                                  const Domain& domain, const Grids& grids,
+                                                  const Copies& copies) {
+  constexpr double widest_gap = 1;
+  for (std::size_t n = 0; n < grids.size(); ++n) {
+    for (const Side side : sides_of(copies[n].present() ? Dim : 0)) {
+      const auto found =
+          reduce<Tally<0, 1>>(backend, "curvi::blocks::gaps", layers(grids[n].nodes, side),
+                              MeasureWeld<Dim, Real>{grids[n], copies[n]});
+      if (found.top[0] > widest_gap)
+        fail(function, "node ", index_text(found.place(0, grids[n].nodes), Dim), " of block ",
+             domain.pieces()[n].block, " is ", found.top[0],
+             " spacings from the node that it is joined to; check the join's range, transform and "
+             "periodic motion");
+    }
+  }
+}
+
+CURVI_INSTANTIATE_BY_DIMENSION(NodeKernels)
+
+}  // namespace curvi::detail

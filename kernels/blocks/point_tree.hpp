@@ -1,0 +1,71 @@
+// A k-d tree that finds the points near a place.
+#pragma once
+
+#include <curvi/tensor.hpp>
+
+#include <algorithm>
+#include <cfloat>
+#include <vector>
+
+namespace curvi::detail {
+
+/// T has a Vec<double, 3> called `centre`. The median of each range is its root.
+template <class T>
+class PointTree {
+ public:
+  explicit PointTree(std::vector<T> points) : points_(std::move(points)), axes_(points_.size()) {
+    descend([&](std::size_t begin, std::size_t middle, std::size_t end) {
+      const int axis = widest_axis(begin, end);
+      const auto at = [&](std::size_t n) {
+        return points_.begin() + static_cast<std::ptrdiff_t>(n);
+      };
+      std::nth_element(at(begin), at(middle), at(end),
+                       [axis](const T& a, const T& b) { return a.centre[axis] < b.centre[axis]; });
+      axes_[middle] = static_cast<unsigned char>(axis);
+      return std::pair(true, true);
+    });
+  }
+
+  template <class F>
+  void for_near(const Vec<double, 3>& place, double radius, const F& f) const {
+    descend([&](std::size_t /*begin*/, std::size_t middle, std::size_t /*end*/) {
+      const Vec<double, 3> away = place - points_[middle].centre;
+      if (dot(away, away) <= radius * radius) f(points_[middle]);
+      return std::pair(away[axes_[middle]] <= radius, away[axes_[middle]] >= -radius);
+    });
+  }
+
+ private:
+  /// `visit` says whether to go on below the middle, and above it.
+  template <class Visit>
+  void descend(const Visit& visit) const {
+    constexpr int deepest = 66;
+    Vec<Vec<std::size_t, 2>, deepest> stack;
+    stack[0] = {{0, points_.size()}};
+    for (int waiting = points_.empty() ? 0 : 1; waiting > 0;) {
+      const auto [begin, end] = stack[--waiting].values;
+      const std::size_t middle = begin + (end - begin) / 2;
+      const auto [below, above] = visit(begin, middle, end);
+      if (above && middle + 1 < end) stack[waiting++] = {{middle + 1, end}};
+      if (below && begin < middle) stack[waiting++] = {{begin, middle}};
+    }
+  }
+
+  int widest_axis(std::size_t begin, std::size_t end) const {
+    Vec<double, 3> least = points_[begin].centre;
+    Vec<double, 3> greatest = least;
+    for (std::size_t n = begin; n < end; ++n) {
+      for (int d = 0; d < 3; ++d) {
+        least[d] = min(least[d], points_[n].centre[d]);
+        greatest[d] = max(greatest[d], points_[n].centre[d]);
+      }
+    }
+    const Vec<double, 3> width = greatest - least;
+    return static_cast<int>(std::max_element(width.values, width.values + 3) - width.values);
+  }
+
+  std::vector<T> points_;
+  std::vector<unsigned char> axes_;
+};
+
+}  // namespace curvi::detail

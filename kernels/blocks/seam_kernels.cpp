@@ -1,0 +1,255 @@
+// Where a join ends on a side, or other than four blocks meet, the two sides of a join have
+// different halos and so different face vectors. This makes them agree, and keeps the GCL.
+//
+// With R the reconstruction and B(x, Dx) the potential, let N = R R R x at each node, and
+// e = R R B(x - N halfway along the edge, D x) on each edge in 3D. Then a face vector is
+//
+//   the area vector of the polygon of its nodes' N  +  the sum of e around it.
+//
+// Neither depends on an origin, and the faces of a cell sum to zero whatever N and e are. So all
+// blocks take the mean N and e on a join, and their faces change by what that adds.
+//
+// At a trailing edge N moves by more than the height of a wall cell, which would turn that cell's
+// faces round. So the nodes and edges behind a join follow it, less with each layer. Some of those
+// lie on other joins, and so the means are taken once more.
+#include <curvi/detail/cell.hpp>
+#include <curvi/detail/stencil.hpp>
+
+#include "blocks/seam_plan.hpp"
+#include "launch/instantiate.hpp"
+#include "metrics/potential.hpp"
+
+namespace curvi::detail {
+
+template <int Dim, class Real>
+struct SeamPiece {
+  PieceSeams seams;
+  Components<const Real, Dim> nodes;
+
+  CURVI_INLINE static SeamValue embedded(const Vec<Real, Dim>& x) {
+    return make_vec<3>([&](int d) { return d < Dim ? static_cast<double>(x[d % Dim]) : 0.; });
+  }
+  CURVI_INLINE SeamValue node(const Index& p) const { return embedded(nodes(p)); }
+  /// The node itself, or the middle of its edge.
+  CURVI_INLINE SeamValue position(const Index& p, int slot) const {
+    return 0.5 * (node(p) + node(shifted(p, slot - 1, 1)));
+  }
+  CURVI_INLINE SeamValue of(const Table<SeamValue>& values, const Index& p, int slot) const {
+    const int value = seams.value_at(p, slot);
+    return value < 0 ? SeamValue{} : values[value];
+  }
+};
+
+/// N less the node, which no translation changes; and e.
+template <int Dim, class Real>
+struct MeasureShared {
+  SeamPiece<Dim, Real> piece;
+  Span<Real> points;
+  Vec<Real, Dim> origin;
+  Weights<double> reconstruction;
+  Weights<double> derivative;
+  PotentialForm<double> potential;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
+    const SharedValue& shared = piece.seams.shared[n[0]];
+    const Index& p = shared.node;
+    const int axis = shared.slot - 1;
+    const Index end = shifted(p, axis, 1);
+    SeamValue centre = 0.5 * ((piece.node(p) - piece.embedded(origin)) +
+                              (piece.node(end) - piece.embedded(origin)));
+    if (axis >= 0)
+      centre = centre + 0.5 * (piece.of(piece.seams.measured, p, 0) +
+                               piece.of(piece.seams.measured, end, 0));
+    const auto x = [&](const Index& q) { return piece.embedded(points.template get<Dim>(q)); };
+
+    const Index r = shifted(on_all_axes<Dim>(reconstruction.radius), axis, -reconstruction.radius);
+    const Box window{-r, make_vec<3>([&](int a) { return max(r[a], 1); })};
+    SeamValue sum{};
+    for (Index m = window.lo; m[2] < window.hi[2]; m = next_row(window, m)) {
+      for (; m[0] < window.hi[0]; ++m[0]) {
+        double weight = 1;
+        CURVI_UNROLL
+        for (int a = 0; a < Dim; ++a)
+          if (a != axis) weight *= reconstruction.values[m[a] < 0 ? -1 - m[a] : m[a]];
+        SeamValue term = x(p + m) - centre;
+        if (axis >= 0)
+          term = potential(
+              term, differentiate(derivative, [&](int d) { return x(shifted(p + m, axis, d)); }));
+        sum = sum + weight * term;
+      }
+    }
+    piece.seams.measured[piece.seams.value_at(p, shared.slot)] = sum;
+  }
+};
+
+struct PackShared {
+  PieceSeams seams;
+  SeamValue* buffer;
+  bool changed;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
+    const OwedValue& owed = seams.owed[n[0]];
+    buffer[owed.place] =
+        seams.measured[owed.value] + (changed ? seams.change[owed.value] : SeamValue{});
+  }
+};
+
+/// What brings a value to the mean of its holders'.
+struct AverageShared {
+  PieceSeams seams;
+  const SeamValue* buffer;
+  Table<SeamValue> out;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
+    const SharedValue& shared = seams.shared[n[0]];
+    SeamValue sum{};
+    for (int h = shared.first_holder; h < shared.first_holder + shared.holders; ++h)
+      sum = sum + seams.holders[h].turn * buffer[seams.holders[h].place];
+    const int value = seams.value_at(shared.node, shared.slot);
+    out[value] = (1. / shared.holders) * sum - seams.measured[value];
+  }
+};
+
+template <int Dim, class Real>
+struct FollowJoins {
+  /// A change fades over this many times its size, so faces change by the inverse of it.
+  static constexpr double fade = 10;
+
+  SeamPiece<Dim, Real> piece;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Numbered& box, Index p, int length) const {
+    for (; length > 0; --length, ++p[0]) {
+      for (int slot = 0; slot < (Dim == 3 ? seam_slots : 1); ++slot) {
+        SeamValue sum{};
+        int sides_done = 0;
+        for (int n = 0; n < piece.seams.backings.size; ++n) {
+          const Backing& backing = piece.seams.backings[n];
+          const int side = (backing.side.upper ? 2 : 1) << 2 * backing.side.axis;
+          if ((sides_done & side) != 0 || !backing.nodes.contains(p)) continue;
+          sides_done |= side;
+          sum = sum + share(backing, p, slot);
+        }
+        piece.seams.change[seam_slots * box.number(p) + slot] = sum;
+      }
+    }
+  }
+
+  KOKKOS_INLINE_FUNCTION SeamValue share(const Backing& backing, const Index& p, int slot) const {
+    const int axis = backing.side.axis;
+    const int inward = backing.side.upper ? -1 : 1;
+    const int depth =
+        dot(shifted({}, axis, 1),
+            backing.side.upper ? backing.nodes.hi - on_all_axes<3>(1) - p : p - backing.nodes.lo);
+    const Index foot = shifted(p, axis, -inward * depth);
+    const SeamValue wanted = piece.of(piece.seams.wanted, foot, slot);
+    if (depth == 0 || slot == axis + 1 || wanted == SeamValue{}) return {};
+    const double edge =
+        slot == 0 ? 1 : norm(piece.node(shifted(foot, slot - 1, 1)) - piece.node(foot));
+    if (edge == 0) return {};
+    const double reach = fade * norm(wanted) / edge;
+    double distance = 0;
+    double own = reach;
+    for (int n = 1; n < backing.nodes.extent(axis) && distance < reach; ++n) {
+      distance += norm(piece.position(shifted(foot, axis, inward * n), slot) -
+                       piece.position(shifted(foot, axis, inward * (n - 1)), slot));
+      if (n == depth) own = distance;
+    }
+    const double whole = min(distance, reach);
+    return own < whole ? (1 - own / whole) * wanted : SeamValue{};
+  }
+};
+
+template <int Dim, class Real>
+struct CorrectFaces {
+  SeamPiece<Dim, Real> piece;
+  Vec<Span<Real>, Dim> faces;
+  double sign;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Numbered& /*box*/, Index p, int length) const {
+    for (; length > 0; --length, ++p[0]) {
+      correct<0>(p);
+      if constexpr (Dim > 1) correct<1>(p);
+      if constexpr (Dim > 2) correct<2>(p);
+    }
+  }
+
+  template <int A>
+  KOKKOS_INLINE_FUNCTION void correct(const Index& p) const {
+    constexpr int b = (A + 1) % Dim;
+    constexpr int c = (A + 2) % Dim;
+    constexpr int corners = 1 << (Dim - 1);
+    if (!faces[A].box.contains(p)) return;
+    const PieceSeams& seams = piece.seams;
+    const auto corner = [&](int n) { return shifted(shifted(p, b, n % 2), c, n / 2); };
+    const auto values = make_vec<corners>([&](int n) { return seams.value_at(corner(n), 0); });
+    const auto at = [&](const Table<SeamValue>& table, int n, int slot) {
+      return values[n] < 0 ? SeamValue{} : table[values[n] + slot];
+    };
+    const auto moves = make_vec<corners>([&](int n) { return at(seams.change, n, 0); });
+    SeamValue around{};
+    if constexpr (Dim == 3)
+      around = (at(seams.change, 1, 1 + c) - at(seams.change, 0, 1 + c)) -
+               (at(seams.change, 2, 1 + b) - at(seams.change, 0, 1 + b));
+    if (around == SeamValue{} && moves == Vec<SeamValue, corners>{}) return;
+
+    const auto before = make_vec<corners>(
+        [&](int n) { return piece.node(corner(n)) - piece.node(p) + at(seams.measured, n, 0); });
+    const auto area = [&](const Vec<SeamValue, corners>& x) {
+      return cell_face<Dim, A, double>([&](const Index& by) {
+        return make_vec<Dim>([&](int d) { return x[Dim == 3 ? by[b] + 2 * by[c] : by[b]][d]; });
+      });
+    };
+    const Vec<double, Dim> grown = area(before + moves) - area(before);
+    for (int d = 0; d < Dim; ++d)
+      faces[A](p, d) += static_cast<Real>(sign * (grown[d] + around[d]));
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void SeamKernels<Backend, Dim, Real>::close(const Backend& backend, const Device& device,
+                                            SeamPlan& plan,
+                                            const std::vector<PieceData<Dim, Real>>& inputs) {
+  if constexpr (Dim > 1) {  // Two lines always meet regularly.
+    const auto for_pieces = [&](const auto& f) {
+      for (std::size_t n = 0; n < inputs.size(); ++n)
+        f(SeamPiece<Dim, Real>{plan.pieces[n], inputs[n].grid->coordinates}, *inputs[n].metrics);
+    };
+    auto* buffer = plan.bag->data<SeamValue>();
+    const auto take_means = [&](bool last) {
+      for (const PieceSeams& seams : plan.pieces)
+        for_each(backend, "curvi::seams::pack", Box::of(seams.owed.size),
+                 PackShared{seams, buffer, last});
+      plan.bag->send(device);
+      plan.bag->receive(device);
+      for (const PieceSeams& seams : plan.pieces)
+        for_each(backend, "curvi::seams::average", Box::of(seams.shared.size),
+                 AverageShared{seams, buffer, last ? seams.change : seams.wanted});
+    };
+
+    for_pieces([&](const SeamPiece<Dim, Real>& piece, const MetricData<Dim, Real>& metrics) {
+      const MeasureShared<Dim, Real> measure{piece,
+                                             metrics.points,
+                                             metrics.origin,
+                                             reconstruction_weights(metrics.scheme),
+                                             derivative_weights(metrics.scheme),
+                                             PotentialForm<double>::of(metrics.options.form, 1)};
+      const Box all = Box::of(piece.seams.shared.size);
+      for (const Box& some :
+           {Box::of(piece.seams.shared_nodes), all.with(0, piece.seams.shared_nodes, all.hi[0])})
+        for_each(backend, "curvi::seams::measure", some, measure);
+    });
+    take_means(false);
+    for_pieces([&](const SeamPiece<Dim, Real>& piece, const MetricData<Dim, Real>& /*metrics*/) {
+      for_rows(backend, "curvi::seams::follow", piece.seams.nodes, FollowJoins<Dim, Real>{piece});
+    });
+    take_means(true);
+    for_pieces([&](const SeamPiece<Dim, Real>& piece, const MetricData<Dim, Real>& metrics) {
+      for_rows(backend, "curvi::seams::faces", piece.seams.faces,
+               CorrectFaces<Dim, Real>{piece, metrics.faces, static_cast<double>(metrics.sign)});
+    });
+  }
+}
+
+CURVI_INSTANTIATE_BY_DIMENSION(SeamKernels)
+
+}  // namespace curvi::detail

@@ -1,0 +1,101 @@
+// The nodes of one layer of boundary cells, on the host, and the shapes of their outer faces.
+#pragma once
+
+#include <curvi/detail/cell.hpp>
+#include <curvi/find_joins.hpp>
+
+#include "topology/boxes.hpp"
+
+namespace curvi::detail {
+
+class Skin {
+ public:
+  using Position = Vec<double, 3>;
+
+  Skin(const NodeSource& source, int dimension, int block, Side side, const Box& cells)
+      : block(block),
+        side(side),
+        cells(cells),
+        dimension_(dimension),
+        nodes_(nodes_of(cells, dimension)),
+        positions_(source(block, nodes_)) {
+    if (positions_.size() != static_cast<std::size_t>(nodes_.size()))
+      fail("curvi::find_topology", "the source gave ", positions_.size(), " nodes of block ", block,
+           " for a box of ", nodes_.size());
+    for (std::size_t n = 0; n < positions_.size(); ++n)
+      if (!math::isfinite(dot(positions_[n], positions_[n])))
+        fail("curvi::find_topology", "node ", index_text(nodes_.index(n), dimension), " of block ",
+             block, " is not finite, or too large");
+  }
+
+  int block;
+  Side side;
+  Box cells;
+
+  const Position& operator()(const Index& node) const {
+    return item(positions_, nodes_.rank(node));
+  }
+
+  /// The corners of a cell's outer face.
+  Box face(const Index& cell) const {
+    return layers(nodes_of({cell, cell + on_all_axes<3>(1)}, dimension_), side);
+  }
+
+  Position centre(const Box& corners) const {
+    Position sum{};
+    for (int n = 0; n < corners.size(); ++n) sum = sum + (*this)(corners.index(n));
+    return (1. / static_cast<double>(corners.size())) * sum;
+  }
+
+  double spacing(const Index& cell) const {
+    const auto corners = corners_of(*this, cell);
+    if (dimension_ == 1) return least_spacing<1>(corners);
+    return dimension_ == 2 ? least_spacing<2>(corners) : least_spacing<3>(corners);
+  }
+
+  /// The mean edge of a cell's outer face along its first or second axis; zero if it lacks that.
+  Position tangent(const Index& cell, int n) const {
+    if (n + 1 >= dimension_) return {};
+    const int axis = (side.axis + 1 + n) % dimension_;
+    const Box corners = face(cell);
+    return centre(layers(corners, upper(axis))) - centre(layers(corners, lower(axis)));
+  }
+
+  /// The face's extent across its longer edge. In 2D its length.
+  double width(const Index& cell) const {
+    const Position a = tangent(cell, 0);
+    if (dimension_ < 3) return dimension_ == 1 ? DBL_MAX : norm(a);
+    const Position b = tangent(cell, 1);
+    const double longer = max(norm(a), norm(b));
+    return longer > 0 ? norm(cross((1 / longer) * a, b)) : 0;
+  }
+
+  /// From the face into its cell, at right angles to the face.
+  Position inward(const Index& cell) const {
+    const Box corners = face(cell);
+    const Position across =
+        centre(layers(deepened(corners, side, 1), {side.axis, !side.upper})) - centre(corners);
+    const auto unit = [](const Position& x) { return norm(x) > 0 ? (1 / norm(x)) * x : x; };
+    const Position a = unit(tangent(cell, 0));
+    if (dimension_ < 3) return unit(across - dot(across, a) * a);
+    const Position normal = unit(cross(a, unit(tangent(cell, 1))));
+    return unit(dot(across, normal) * normal);
+  }
+
+ private:
+  int dimension_;
+  Box nodes_;
+  std::vector<Position> positions_;
+};
+
+/// The widest gap between a join's nodes, once the donor's have made the periodic motion.
+inline double widest_gap(const Skin& own, const Skin& donor, const Join& join, double enough) {
+  double widest = 0;
+  for (int n = 0; n < join.nodes.size() && widest <= enough; ++n) {
+    const Index node = join.nodes.index(n);
+    widest = max(widest, norm(own(node) - join.periodic(donor(join.donor_node(node)))));
+  }
+  return widest;
+}
+
+}  // namespace curvi::detail

@@ -1,0 +1,133 @@
+// Lists that kernels read, and loops over lists of boxes.
+#pragma once
+
+#include <curvi/detail/device.hpp>
+#include <curvi/detail/launch.hpp>
+#include <curvi/error.hpp>
+
+#include <climits>
+#include <vector>
+
+#include "topology/boxes.hpp"
+
+namespace curvi::detail {
+
+template <class T>
+struct Table {
+  T* data = nullptr;
+  int size = 0;
+
+  CURVI_INLINE T& operator[](std::int64_t n) const { return data[n]; }
+};
+
+/// Keeps the memory of tables.
+class Tables {
+ public:
+  template <class T>
+  Table<T> zeroed(const Device& device, std::int64_t count) {
+    if (count > INT_MAX) fail("curvi::Domain", "a piece has more than 2^31 points on its joins");
+    if (count == 0) return {};
+    memory_.push_back(device.allocate("curvi::blocks::table",
+                                      static_cast<std::size_t>(count) * sizeof(T), false));
+    return {static_cast<T*>(memory_.back().get()), static_cast<int>(count)};
+  }
+
+  template <class T>
+  Table<T> add(const Device& device, const std::vector<T>& items) {
+    const Table<T> table = zeroed<T>(device, static_cast<std::int64_t>(items.size()));
+    device.upload(table.data, items.data(), items.size() * sizeof(T));
+    device.wait();
+    return table;
+  }
+
+ private:
+  std::vector<std::shared_ptr<void>> memory_;
+};
+
+/// A box in a list, whose points are numbered from one box to the next.
+struct Numbered {
+  Box box;
+  int first = 0;
+
+  CURVI_INLINE int number(const Index& p) const { return first + static_cast<int>(box.rank(p)); }
+};
+
+/// Of Numbered, or of something derived from it.
+template <class T>
+struct BoxList {
+  Table<T> boxes;
+  int points = 0;
+
+  CURVI_INLINE const T& with_point(int number) const {
+    int below = 0;
+    for (int above = boxes.size; above - below > 1;) {
+      const int middle = (below + above) / 2;
+      (boxes[middle].first <= number ? below : above) = middle;
+    }
+    return boxes[below];
+  }
+
+  /// -1 if no box has the index.
+  CURVI_INLINE int number(const Index& p) const {
+    for (int n = 0; n < boxes.size; ++n)
+      if (boxes[n].box.contains(p)) return boxes[n].number(p);
+    return -1;
+  }
+};
+
+/// Numbers the points. The result is on the host, and borrows the boxes.
+template <class T>
+BoxList<T> numbered(std::vector<T>& boxes) {
+  std::int64_t points = 0;
+  for (T& each : boxes) {
+    each.first = static_cast<int>(points);
+    points += each.box.size();
+    if (points > INT_MAX / 4)
+      fail("curvi::Domain", "a piece has more than 2^29 points on its joins");
+  }
+  return {{boxes.data(), count_of(boxes)}, static_cast<int>(points)};
+}
+
+template <class T>
+BoxList<T> box_list(const Device& device, Tables& tables, std::vector<T>& boxes) {
+  const int points = numbered(boxes).points;
+  return {tables.add(device, boxes), points};
+}
+
+template <class T, class F>
+struct RowOfOne {
+  BoxList<T> list;
+  F f;
+
+  CURVI_INLINE void operator()(const Index& n) const {
+    const T& each = list.with_point(n[0]);
+    f(each, each.box.index(n[0] - each.first), 1);
+  }
+};
+
+/// Calls f(element, first index, length along i) for rows that make up the boxes.
+template <class Exec, class T, class F>
+void for_rows(const FlatBackend<Exec>& backend, const char* label, const BoxList<T>& list,
+              const F& f) {
+  for_each(backend, label, Box::of(list.points), RowOfOne<T, F>{list, f});
+}
+
+template <class T, class F>
+void for_rows(const HostBackend& backend, const char* label, const BoxList<T>& list, const F& f) {
+  const int chunks = chunk_count(Box::of(list.points));
+  backend.run(label, chunks, 0, [&](int chunk, void*) {
+    const auto cut = [&](std::int64_t n) { return static_cast<int>(list.points * n / chunks); };
+    const int end = cut(chunk + 1);
+    for (int n = cut(chunk); n < end;) {
+      const T& each = list.with_point(n);
+      const Box& box = each.box;
+      for (Index p = box.index(n - each.first); n < end && p[2] < box.hi[2]; p = next_row(box, p)) {
+        const int length = min(box.hi[0] - p[0], end - n);
+        f(each, p, length);
+        n += length;
+      }
+    }
+  });
+}
+
+}  // namespace curvi::detail

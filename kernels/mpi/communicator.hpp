@@ -1,0 +1,51 @@
+// The ranks of an MPI communicator, and how they all hear of an error on one.
+//
+// Every collective call starts with a roll call, in which each rank says whether it has failed. A
+// rank that fails goes straight to the next roll call, and first sends every other rank an alarm,
+// which takes those that wait for a message there too. A halo exchange so needs no collective call.
+#pragma once
+
+#include <curvi/mpi.hpp>
+
+namespace curvi::detail {
+
+class MpiCommunicator final : public Communicator {
+ public:
+  MpiCommunicator(MPI_Comm comm, const mpi::Options& options);
+  ~MpiCommunicator() override;
+
+  int rank() const override { return rank_; }
+  int size() const override { return size_; }
+
+  Bytes gather(const Bytes& own) override;
+  std::vector<Bytes> deliver(const std::vector<Bytes>& letters) override;
+  void reduce(std::vector<double>& values, Reduction how) override;
+
+  bool stages(bool on_host) const override;
+  int new_tag() override;
+  std::unique_ptr<Post> post(int tag, const std::vector<Message>& sends,
+                             const std::vector<Message>& receives,
+                             const std::shared_ptr<void>& memory) override;
+  void abandon(const std::string& why) override;
+
+ private:
+  class Messages;
+
+  /// Throws if any rank has failed; `why` is set if this one has.
+  void roll_call(const std::string* why = nullptr);
+  void require_alive() const;
+  /// Returns early, with false, on an alarm.
+  bool wait_for(std::vector<MPI_Request>& requests);
+
+  MPI_Comm comm_ = MPI_COMM_NULL;
+  int rank_ = 0;
+  int size_ = 1;
+  mpi::Buffers buffers_;
+  double patience_;
+  int tags_ = 0;
+  int exceptions_;
+  MPI_Request alarm_ = MPI_REQUEST_NULL;
+  std::string failure_;  ///< Empty for as long as no rank has failed.
+};
+
+}  // namespace curvi::detail

@@ -1,0 +1,163 @@
+// Run on any number of ranks. Each rank also works out the whole grid alone, and compares.
+#include <curvi/mpi.hpp>
+
+#include <optional>
+
+#include "support/blocks.hpp"
+
+namespace curvi::test {
+namespace {
+
+int ranks() {
+  int size = 0;
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  return size;
+}
+
+/// Of a flux that turns with a sector about z. Physical halos are extrapolated, the rest exchanged.
+template <int Dim>
+std::vector<Field<Dim>> divergence_on(const MultiBlockMetrics<Dim>& metrics) {
+  const int depth = 3;
+  std::vector<Field<Dim>> fluxes;
+  for (const Metrics<Dim>& piece : metrics) {
+    const auto x = points_of(piece, 0);
+    fluxes.push_back(sample<Dim>(piece.interior(), Dim, depth, [&](const Index& p, int d) {
+      return piece.interior().contains(p) ? x(p)[d] * std::cos(dot(x(p), x(p))) : 0;
+    }));
+    for (int a = 0; a < Dim; ++a)
+      for (const Side side : {lower(a), upper(a)})
+        fill_extrapolated(Exec(), piece, fluxes.back(), side);
+  }
+  const HaloExchange<Dim> exchange(Exec(), metrics.domain(), Variables(1).fluxes(), depth);
+  exchange.start(Exec(), fluxes);
+  const auto out = metrics.make_fields(Exec(), "test::divergence");
+  exchange.finish(Exec());
+  for (std::size_t n = 0; n < out.size(); ++n)
+    flux_divergence(Exec(), metrics[n], fluxes[n], out[n]);
+  return out;
+}
+
+template <int Dim>
+void expect_as_alone(const Blocks<Dim>& blocks, const mpi::Options& options, double round_off) {
+  const Topology topology = blocks.topology();
+  const Domain domain = mpi::distribute(MPI_COMM_WORLD, topology, options);
+  EXPECT_GE(domain.min(static_cast<double>(domain.pieces().size())), options.ranks.empty() ? 1 : 0);
+  const MetricOptions how = MetricOptions().with(Store::motion);
+  const MultiBlockMetrics<Dim> alone = blocks.metrics(topology, central6, how);
+  MultiBlockMetrics<Dim> shared = blocks.metrics(domain, central6, how);
+  shared.update(Exec(), blocks.grids(domain));
+  const auto wanted = divergence_on(alone);
+  const auto got = divergence_on(shared);
+  for (std::size_t n = 0; n < shared.size(); ++n) {
+    const auto block = static_cast<std::size_t>(domain.pieces()[n].block);
+    EXPECT_LT(difference(shared[n], alone[block]), round_off);
+    EXPECT_LT(error(got[n], values(wanted[block])), 10 * round_off * error(wanted[block], zero));
+  }
+  EXPECT_LT(gcl_residual(Exec(), shared), 1e-13);
+  const auto found = quality(Exec(), domain, blocks.grids(domain));
+  const auto whole = quality(Exec(), topology, blocks.grids(topology));
+  ASSERT_EQ(found.size(), whole.size());
+  for (std::size_t b = 0; b < found.size(); ++b) {
+    EXPECT_EQ(found[b].mdo.value_or(Extreme{}).value, whole[b].mdo.value_or(Extreme{-1, {}}).value);
+    EXPECT_NEAR(found[b].ado.value_or(0), whole[b].ado.value_or(-1), 1e-12);
+  }
+}
+
+TEST(Ranks, GiveTheMetricsAndTheDivergenceOfOneProcess) {
+  for (const mpi::Buffers buffers : {mpi::Buffers::automatic, mpi::Buffers::staged}) {
+    expect_as_alone(cut_up<3>({Box::of(26, 19, 18)}), {buffers, {}}, 1e-12);
+    expect_as_alone(sector<3>({{20, 34, 5}}), {buffers, {}}, 1e-12);
+    expect_as_alone(junction<3>(5, {{7, 7, 26}}), {buffers, {}}, 1e-12);
+    expect_as_alone(c_grid<3>(1e-3, {{49, 20, 4}}), {buffers, {}}, 1e-10);
+    expect_as_alone(split_wake<2>(1e-4), {buffers, {}}, 1e-9);
+    expect_as_alone(junction<2>(3, {{9, 9, 1}}), {buffers, {ranks() - 1, 0, ranks() / 2}}, 1e-12);
+  }
+}
+
+TEST(Ranks, HoldOnlyTheirShareOfAMappedGrid) {
+  const Lattice<3> cube = lattice<3>(48);
+  const Domain domain =
+      mpi::distribute(MPI_COMM_WORLD, [&] { return Topology(3, {cube.nodes()}); });
+  std::vector<Grid<3>> grids;
+  double cells = 0;
+  for (const Piece& piece : domain.pieces())
+    cells += static_cast<double>(
+        grids.emplace_back(mapped_piece(Exec(), Warp{}, cube, piece.nodes)).cells().size());
+  EXPECT_EQ(domain.sum(cells), 48 * 48 * 48);
+  EXPECT_LE(domain.max(cells), 1.05 * 48 * 48 * 48 / ranks());
+  EXPECT_NEAR(validity(Exec(), domain, grids)[0].volume, validity(Exec(), warped<3>(48)).volume,
+              1e-12);
+  EXPECT_TRUE(std::isnan(domain.max(domain.rank() == 0 ? std::nan("") : 1)));
+}
+
+class RankErrors : public testing::Test {
+ protected:
+  Blocks<2> blocks = cut_up<2>({Box::of(65, 9)});
+  Domain domain = mpi::distribute(MPI_COMM_WORLD, blocks.topology());
+  bool last = domain.rank() == ranks() - 1;
+
+  void TearDown() override { EXPECT_FALSE(mpi::must_abort()); }
+};
+
+TEST_F(RankErrors, InASetUpReachAll) {
+  std::vector<Grid<2>> grids = blocks.grids(domain);
+  if (last) grids[0] = warped<2>(3);
+  EXPECT_TRUE(throws([&] { MultiBlockMetrics<2>(Exec(), domain, grids); }, {"its grid has 4 x 4"}));
+  EXPECT_TRUE(throws([&] { domain.sum(1); }, {"its grid has 4 x 4"}));
+}
+
+TEST_F(RankErrors, InAnExchangeReachThoseThatWait) {
+  auto fields = blocks.metrics(domain).make_fields(Exec(), "test::field", 1, 2);
+  const HaloExchange<2> exchange(Exec(), domain, 1, 2);
+  const auto steps = [&] {
+    for (int step = 0; step < 100; ++step) {
+      if (last && step == 5) fields.clear();
+      exchange.run(Exec(), fields);
+    }
+  };
+  EXPECT_TRUE(throws(steps, {"there are 0 arrays"}));
+}
+
+TEST_F(RankErrors, InTheCallersCodeReachAll) {
+  const auto work = [&] {
+    domain.together([&] {
+      if (last) throw std::runtime_error("the pressure is negative");
+      domain.sum(1);
+    });
+  };
+  EXPECT_TRUE(throws(work, {"the pressure is negative"}));
+}
+
+TEST_F(RankErrors, ThatUnwindADomainReachAll) {
+  const auto work = [&] {
+    const Domain inner = mpi::distribute(MPI_COMM_WORLD, domain.topology());
+    if (last) throw Error("an exception of this rank's own");
+    inner.sum(1);
+  };
+  EXPECT_TRUE(throws(work, {"exception"}));
+}
+
+TEST_F(RankErrors, InTheTopologyReachAll) {
+  EXPECT_TRUE(throws([] { mpi::distribute(MPI_COMM_WORLD, [] { return Topology(4, {}); }); },
+                     {"the dimension is 4"}));
+  EXPECT_TRUE(throws([&] { mpi::distribute(MPI_COMM_WORLD, domain.topology(), {{}, {ranks()}}); },
+                     {"is for rank"}));
+  if (ranks() == 1) return;
+  EXPECT_TRUE(throws([&] { mpi::distribute(MPI_COMM_WORLD, Topology(1, {Box::of(last ? 5 : 6)})); },
+                     {"the same topology"}));
+  EXPECT_TRUE(throws([&] { HaloExchange<2>(Exec(), domain, 1, last ? 1 : 2); }, {"different"}));
+}
+
+}  // namespace
+}  // namespace curvi::test
+
+int main(int argc, char** argv) {
+  int provided = 0;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+  testing::InitGoogleTest(&argc, argv);
+  Kokkos::initialize(argc, argv);
+  const int status = RUN_ALL_TESTS();
+  Kokkos::finalize();
+  MPI_Finalize();
+  return status;
+}
