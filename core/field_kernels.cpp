@@ -1,6 +1,8 @@
 #include <curvi/detail/launch.hpp>
 #include <curvi/field.hpp>
 
+#include <cstring>
+
 #include "launch/instantiate.hpp"
 
 namespace curvi::detail {
@@ -31,6 +33,16 @@ void FieldKernels<Backend, Real>::fill(const Backend& backend, const Span<Real>&
 template <class Backend, class Real>
 void FieldKernels<Backend, Real>::copy(const Backend& backend, const Box& box,
                                        const Span<const Real>& from, const Span<Real>& to) {
+  if constexpr (Backend::tiled) {
+    if (from.stride[0] == 1 && to.stride[0] == 1)
+      return backend.run("curvi::field::copy", chunk_count(box), 0, [&](int chunk, void*) {
+        for_rows_of_chunk(box, chunk, [&](const Index& p, int end) {
+          for (int c = 0; c < to.components; ++c)
+            std::memmove(&to(p, c), &from(p, c),
+                         static_cast<std::size_t>(end - p[0]) * sizeof(Real));
+        });
+      });
+  }
   for (int c = 0; c < to.components; ++c)
     for_each(backend, "curvi::field::copy", box, Copy<Real>{from.slice(c, 1), to.slice(c, 1)});
 }

@@ -23,6 +23,22 @@ inline constexpr int pack_bytes = 16;
 #define CURVI_STREAMING_STORES 0
 #endif
 
+/// Asks for a line in L1, or only in L2.
+template <int Cache>
+void prefetch_line(const void* at) {
+  __builtin_prefetch(at, 0, 4 - Cache);
+  asm volatile("");  // Else g++ finds that callers have no effect, and drops the calls.
+}
+
+/// Whether rows that start here, this many elements apart, can take streaming stores.
+template <class Real>
+bool on_cache_lines(const Real* first, std::ptrdiff_t apart) {
+  return (reinterpret_cast<std::uintptr_t>(first) |
+          static_cast<std::uintptr_t>(apart) * sizeof(Real)) %
+             64 ==
+         0;
+}
+
 /// Makes streaming stores visible to other threads.
 inline void finish_streaming() {
 #if CURVI_STREAMING_STORES
@@ -37,6 +53,8 @@ struct Simd {
   static constexpr int width = pack_bytes / static_cast<int>(sizeof(Real));
   using Pack = Real;
   static Pack load(const Real* from);
+  static Pack load_past(const Real* from, int lanes);
+  static void prefetch(const Real* at);
   static void store(Real* to, Pack value);
   static void stream(Real* to, Pack value);
   static Pack read(const Real* from, std::ptrdiff_t stride, int count);
@@ -55,6 +73,28 @@ struct Simd {
 
   static Pack load(const Real* from) { return *reinterpret_cast<const Unaligned*>(from); }
   static void store(Real* to, Pack value) { *reinterpret_cast<Unaligned*>(to) = value; }
+
+  /// A load from this many lanes past an aligned pack. Such a load of 64 bytes always splits a
+  /// cache line, and a stencil has several from the same two packs, so it is cut out of those
+  /// instead.
+  static Pack load_past(const Real* from, [[maybe_unused]] int lanes) {
+#if defined(__AVX512F__) && defined(__OPTIMIZE__) && !defined(__CUDACC__) && !defined(__HIP__)
+    if (__builtin_constant_p(lanes) && lanes > 0) {
+      Pack result;
+      asm("valignd %3, %1, %2, %0"
+          : "=v"(result)
+          : "v"(load(from - lanes)), "v"(load(from - lanes + width)), "i"(lanes * 16 / width));
+      return result;
+    }
+#endif
+    return load(from);
+  }
+
+  /// Asks for what a loop along a row will reach a few turns later. One such hint with each access
+  /// keeps memory busy during the arithmetic, which the hardware does not do for so many rows.
+  static void prefetch(const Real* at) {
+    prefetch_line<1>(reinterpret_cast<const char*>(at) + 128);
+  }
 
   /// An aligned store that goes around the caches, and does not read the line first, if it can.
   static void stream(Real* to, Pack value) {

@@ -6,10 +6,10 @@
 //   using Tile = TileShape<...>;  using Last = its last Buffer;  static constexpr int slots;
 //   Box box;  int reach (how far past the box any stage goes);
 //   void schedule(Run& run): calls run(label, stage<Tag>(...), ...) for each group of stages;
-//   void inputs(f): calls f(array, reach) for the arrays that are read at lag 0, to prefetch them;
-//   void outputs(Tag, variable, f), for an output stage: calls f(array, first) for each of its
-//   `at.emit`s; bool dense(), if its stages touch arrays: whether those have unit stride along axis
-//   0; void operator()(Tag, const At& at): one stage at one place.
+//   int rows(): of a tile, at most Tile::rows;
+//   Span output(Tag), for an output stage: the array that it emits to;
+//   bool dense(), for direct stages: whether their arrays have unit stride along axis 0;
+//   void operator()(Tag, const At& at): one stage at one place.
 // Stages of a group may read each other's buffers only at the same point.
 //
 // On the host, axis 0 is vectorised and the last axis is marched along, one plane a step. A buffer
@@ -20,9 +20,9 @@
 
 #include "launch/pack.hpp"
 
-// What a tile's buffers may take: about the size of a core's L2 cache.
+// What a tile's buffers may take: about two thirds of a core's L2 cache.
 #ifndef CURVI_TILE_BYTES
-#define CURVI_TILE_BYTES (896 * 1024)
+#define CURVI_TILE_BYTES (704 * 1024)
 #endif
 
 namespace curvi::detail {
@@ -35,10 +35,12 @@ struct TileShape {
   using Real = Scalar;
   static constexpr int dimension = Dim;
   static constexpr int lanes = pack_bytes / static_cast<int>(sizeof(Real));
-  static constexpr int width = round_up(Width, lanes);
+  static constexpr int line = 64 / static_cast<int>(sizeof(Real));
+  static constexpr int width = round_up(Width, line);
   static constexpr int rows = Dim == 3 ? Rows : 1;
-  // The outbox, at the start of the scratch memory, holds one row of an output stage's results.
-  static constexpr int outbox_rows = 10;
+  // The outbox, at the start of the scratch memory, holds what an output stage cannot write
+  // directly of a row.
+  static constexpr int outbox_rows = 3;
   static constexpr int outbox_pitch = width + 2 * lanes;
 };
 
@@ -58,23 +60,21 @@ struct Buffer {
   static constexpr int components = N;
   static constexpr int depth = Tile::dimension == 1 ? 1 : Depth;
   static constexpr int rows_before = Tile::dimension == 3 ? ReachJ : 0;
-  // A row's left halo lies in the padding at the end of the row before.
+  /// A row starts at -ReachI, on a pack.
+  static constexpr int stagger = ReachI;
   static constexpr int pitch = Tile::width + round_up(2 * ReachI, Tile::lanes);
-  static constexpr int lead = round_up(ReachI, Tile::lanes);
   // An odd number of cache lines, so that the planes of a ring fall into different cache sets.
-  static constexpr int line = 64 / static_cast<int>(sizeof(typename Tile::Real));
-  static constexpr int plane =
-      (round_up(lead + (Tile::rows + 2 * rows_before) * pitch, line) / line | 1) * line;
-  static constexpr int origin = Previous::end + lead + rows_before * pitch;
-  static constexpr int end = Previous::end + depth * N * plane;
+  static constexpr int part =
+      (round_up((Tile::rows + 2 * rows_before) * pitch, Tile::line) / Tile::line | 1) * Tile::line;
+  static constexpr int plane = N * part;
+  static constexpr int origin = Previous::end + stagger + rows_before * pitch;
+  static constexpr int end = Previous::end + depth * plane;
 };
 
 enum class StageKind {
-  inner,    ///< From buffers to buffers; if it reaches along axis 0, all of `haloed_pitch`.
-  repitch,  ///< From buffers to buffers of any pitch.
-  input,    ///< From arrays to buffers.
-  output,   ///< From buffers to arrays. It passes the edge of a tile only at the edge of the box.
-  direct,   ///< From arrays to arrays; otherwise as output.
+  inner,   ///< From buffers to a buffer.
+  output,  ///< From buffers to arrays. It passes the edge of a tile only at the edge of the box.
+  direct,  ///< From arrays to arrays; otherwise as output.
 };
 
 /// How far a stage goes below and above the box.
@@ -85,6 +85,7 @@ struct Reach {
 
   static constexpr Reach around(const Index& depth) { return {depth, depth}; }
   static constexpr Reach along(int axis, int depth) { return around(shifted({}, axis, depth)); }
+  static constexpr Reach faces(int axis) { return {{}, shifted({}, axis, 1)}; }
   /// Only the layer just past the upper end of the box.
   static constexpr Reach last_faces(int axis) { return {{}, shifted({}, axis, 1), axis}; }
 };
@@ -133,6 +134,13 @@ template <StageKind Kind, bool ByVariable = false>
 struct StageTag {
   static constexpr bool by_variable = ByVariable;
   static constexpr StageKind kind = Kind;
+  static constexpr int stagger = 0;
+};
+
+/// Of a stage that fills this buffer. On the host its packs are those of the buffer.
+template <class B>
+struct Fills : StageTag<StageKind::inner> {
+  static constexpr int stagger = B::stagger;
 };
 
 /// The radius that buffers are sized for; R = 0 stands for any.

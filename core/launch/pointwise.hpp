@@ -50,8 +50,7 @@ struct PointwiseProgram {
     op(at);
   }
   bool dense() const { return op.dense(); }
-  template <class F>
-  void inputs(const F& /*f*/) const {}
+  static int rows() { return Tile::rows; }
   static int lag() { return 0; }
   template <class Run>
   void schedule(Run& run) const {

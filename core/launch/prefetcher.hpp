@@ -1,50 +1,59 @@
-// Brings the rows that the next step of a march reads into L2, a few lines at a time between rows
-// of arithmetic. A tile's rows are too short for the hardware to do it.
+// Deals out the rows that the next step of a march loads, for the stages of this step to prefetch:
+// a line with each pack of their arithmetic. A tile's rows are too short for the hardware to do it,
+// and many hints in a row would stall as loads do.
 #pragma once
 
 #include <curvi/detail/span.hpp>
+#include "launch/pack.hpp"
 
 namespace curvi::detail {
 
 class Prefetcher {
  public:
-  /// Forgets the last step's rows.
-  void clear() { size_ = total_ = 0; }
-
-  template <class Real>
-  void add(const Span<const Real>& array, const Box& plane);
-
-  /// Spreads what was added over as many calls of `advance` as the last step made.
-  void start() {
-    pace_ = calls_ > 0 ? total_ * fraction / calls_ + 1 : 0;
-    next_ = calls_ = credit_ = 0;
+  /// Starts a step. Its rows are spread over as many calls of `next` as the last one made.
+  template <class Real, int N>
+  void start(const Components<const Real, N>& arrays, const Box& plane) {
+    const Box part = plane.intersection(arrays.parts[0].box);
+    rows_ = part.empty() || arrays.parts[0].stride[0] != 1 ? 0 : part.extent(1);
+    arrays_ = rows_ > 0 ? N : 0;
+    for (int d = 0; d < arrays_; ++d)
+      queue_[d] = {reinterpret_cast<const char*>(&arrays.parts[d](part.lo)),
+                   arrays.parts[d].stride[1] * std::ptrdiff_t{sizeof(Real)}};
+    last_byte_ = part.extent(0) * std::ptrdiff_t{sizeof(Real)} - 1;
+    due_ = arrays_ * rows_;
+    cost_ = calls_;
+    credit_ = calls_ = row_ = 0;
   }
 
-  void advance() {
+  /// A row of which the caller prefetches the first `bytes`, or `idle` if none is due.
+  const char* next(std::ptrdiff_t bytes, const void* idle) {
     ++calls_;
-    credit_ += pace_;
-    if (credit_ > 0 && next_ < size_) spend();
+    credit_ += due_;
+    if (credit_ <= 0 || arrays_ == 0) return static_cast<const char*>(idle);
+    credit_ -= cost_;
+    const Rows& rows = queue_[arrays_ - 1];
+    const char* row = rows.first + row_ * rows.stride;
+    if (++row_ == rows_) row_ = 0, --arrays_;
+    for (; bytes < last_byte_; bytes += line) prefetch_line<2>(row + bytes);
+    prefetch_line<2>(row + last_byte_);
+    return row;
   }
 
  private:
   static constexpr int line = 64;
-  static constexpr int capacity = 64;
-  static constexpr int fraction = 256;  ///< Of a line: the unit of pace and credit.
   struct Rows {
-    const char* next;
+    const char* first;
     std::ptrdiff_t stride;
-    int lines;
-    int left;
   };
 
-  void spend();
-
-  Vec<Rows, capacity> queue_{};
-  int size_ = 0;
-  int next_ = 0;
-  int total_ = 0;
+  Vec<Rows, 3> queue_{};
+  std::ptrdiff_t last_byte_ = 0;
+  int arrays_ = 0;
+  int rows_ = 0;
+  int row_ = 0;
+  int due_ = 0;
+  int cost_ = 0;
   int calls_ = 0;
-  int pace_ = 0;
   int credit_ = 0;
 };
 

@@ -33,12 +33,14 @@ struct PointPlace {
   CURVI_INLINE Real read(const Span<T>& array, int c = 0, const Index& by = {}) const {
     return array(p + by, c);
   }
+  template <class T>
+  CURVI_INLINE void prefetch(const Span<T>& /*array*/, int /*c*/, const Index& /*by*/) const {}
   CURVI_INLINE Real read_along(const Span<Real>& table, int c, int axis, int m = 0) const {
     return table({{p[axis] + m, 0, 0}}, c);
   }
   CURVI_INLINE void write(const Span<Real>& array, int c, Real value) const { array(p, c) = value; }
   template <int N>
-  CURVI_INLINE void emit(const Span<Real>& array, int /*first*/, const Vec<Real, N>& value) const {
+  CURVI_INLINE void emit(const Span<Real>& array, const Vec<Real, N>& value) const {
     array.put(p, value);
   }
 };

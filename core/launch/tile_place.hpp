@@ -6,7 +6,8 @@
 namespace curvi::detail {
 
 /// Dense: the pack is full, and every array that is touched has unit stride along axis 0.
-template <class Tile, bool Dense>
+/// Stagger: a pack starts this far before a multiple of its width, if buffers are touched.
+template <class Tile, bool Dense, int Stagger = 0>
 struct TilePlace {
   using Real = typename Tile::Real;
   using Value = typename Simd<Real>::Pack;
@@ -19,42 +20,48 @@ struct TilePlace {
   int variable;
   std::ptrdiff_t column;
   std::ptrdiff_t row;
+  struct {
+    Real* row;
+    std::ptrdiff_t next;  ///< From one component to the next.
+    bool streaming;
+  } outlet{};
 
   template <class B>
   Real* address(int axis = 0, int m = 0) const {
     constexpr int never_negative = 64 * B::depth;
     const bool across = march > 0 && axis == march;
     const auto ring = static_cast<unsigned>(step + (across ? m : 0) + never_negative) % B::depth;
-    const std::ptrdiff_t within = across ? 0 : m * (axis == 0 ? 1 : B::pitch);
-    return scratch + static_cast<std::ptrdiff_t>(ring) * (B::components * B::plane) +
-           (row * B::pitch + column) + (B::origin + within);
+    constexpr int next_row = B::pitch;
+    const std::ptrdiff_t within = across ? 0 : m * (axis == 0 ? 1 : next_row);
+    return scratch + static_cast<std::ptrdiff_t>(ring) * B::plane + (row * next_row + column) +
+           (B::origin + within);
   }
 
   /// A buffer, m points along an axis: all of its components, or one.
   template <class B>
-  Vec<Value, B::components> get(B /*buffer*/, int axis = 0, int m = 0) const {
-    return load<B::plane>(address<B>(axis, m), Indices<B::components>{});
+  Vec<Value, B::components> get(B buffer, int axis = 0, int m = 0) const {
+    return make_vec<B::components>([&](int c) { return get(buffer, axis, m, c); });
   }
   template <class B>
   Value get(B /*buffer*/, int axis, int m, int c) const {
-    return Simd<Real>::load(address<B>(axis, m) + std::ptrdiff_t{c} * B::plane);
+    const int past_a_pack = (B::stagger - Stagger + (axis == 0 ? m : 0)) & (Tile::lanes - 1);
+    return Simd<Real>::load_past(address<B>(axis, m) + std::ptrdiff_t{c} * B::part, past_a_pack);
   }
 
   template <class B>
   void put(B /*buffer*/, const Vec<Value, B::components>& value) const {
-    store<B::plane>(address<B>(), value, Indices<B::components>{});
-  }
-  template <class B>
-  void put(B /*buffer*/, int c, const Value& value) const {
-    Simd<Real>::store(address<B>() + std::ptrdiff_t{c} * B::plane, value);
+    store<B::part>(address<B>(), value, Indices<B::components>{});
   }
 
-  /// An output stage's results, from its component `first` on. They wait in a row of scratch
-  /// memory, so that the stage's loop knows nothing of strides, ends or streaming stores.
+  /// An output stage's results. The run says where, so that the stage's loop knows nothing of
+  /// strides or ends.
   template <int N>
-  void emit(const Span<Real>& /*array*/, int first, const Vec<Value, N>& value) const {
-    store<Tile::outbox_pitch>(scratch + (Tile::lanes + first * Tile::outbox_pitch) + column, value,
-                              Indices<N>{});
+  void emit(const Span<Real>& /*array*/, const Vec<Value, N>& value) const {
+    CURVI_UNROLL
+    for (int c = 0; c < N; ++c) {
+      Real* to = outlet.row + (column + c * outlet.next);
+      outlet.streaming ? Simd<Real>::stream(to, value[c]) : Simd<Real>::store(to, value[c]);
+    }
   }
 
   template <class T>
@@ -64,6 +71,12 @@ struct TilePlace {
     } else {
       return Simd<Real>::gather(element(array, array.stride[0], c, by), array.stride[0], count);
     }
+  }
+
+  /// For memory that the caches do not have yet.
+  template <class T>
+  void prefetch(const Span<T>& array, int c, const Index& by) const {
+    if constexpr (Dense) Simd<Real>::prefetch(element(array, 1, c, by));
   }
 
   /// From a contiguous table that runs along one axis.
@@ -77,6 +90,7 @@ struct TilePlace {
 
   void write(const Span<Real>& array, int c, const Value& value) const {
     if constexpr (Dense) {
+      prefetch(array, c, {});
       Simd<Real>::store(element(array, 1, c, {}), value);
     } else {
       Simd<Real>::scatter(element(array, array.stride[0], c, {}), array.stride[0], count, value);
@@ -94,11 +108,6 @@ struct TilePlace {
                                 corner[2] * array.stride[2] + (corner[0] + column) * stride;
     return array.data + (here + c * array.component_stride +
                          (by[0] * stride + by[1] * array.stride[1] + by[2] * array.stride[2]));
-  }
-
-  template <int Stride, int... C>
-  static Vec<Value, sizeof...(C)> load(const Real* from, std::integer_sequence<int, C...> /*all*/) {
-    return {{Simd<Real>::load(from + std::ptrdiff_t{C} * Stride)...}};
   }
 
   template <int Stride, class Values, int... C>

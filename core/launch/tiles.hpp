@@ -25,16 +25,7 @@ class TileRun {
   void march_through() {
     const int lead = march > 0 ? program_.reach : 0;
     const int steps = march > 0 ? tile_.extent(march) + program_.reach + program_.lag() : 1;
-    for (step_ = -lead; step_ < steps; ++step_, known_ = turn_, turn_ = 0) {
-      if constexpr (dim == 3) {
-        ahead_.clear();
-        program_.inputs([&](const Span<const Real>& array, const Reach& reach) {
-          ahead_.add(array, plane_of({reach, -1, true, false}));
-        });
-        ahead_.start();
-      }
-      program_.schedule(*this);
-    }
+    for (step_ = -lead; step_ < steps; ++step_, known_ = turn_, turn_ = 0) program_.schedule(*this);
     if (streaming_) finish_streaming();
   }
 
@@ -48,12 +39,19 @@ class TileRun {
   void load(const char* /*label*/, B /*buffer*/, const Source& source,
             const Vec<Real, B::components>& origin, const Reach& reach, int lag) {
     const Box plane = plane_of({reach, lag, true, false});
-    source.for_pieces([&](const Span<const Real>& piece, int c) {
-      const Box part = plane.intersection(piece.box);
-      if (!part.empty())
+    if (turn_ > known_) {
+      source.for_pieces([&](const Span<const Real>& piece, int c) {
+        if (!piece.box.intersection(regions_[turn_ - 1]).empty())
+          pieces_[piece_count_++] = {piece, c};
+      });
+    }
+    for (int n = 0; n < piece_count_; ++n) {
+      const auto& [piece, c] = pieces_[n];
+      if (const Box part = plane.intersection(piece.box); !part.empty())
         PlaneCopy<Real>::load(piece, part, rows_of(part), origin[c],
-                              place<true>(part).template address<B>() + c * B::plane, B::pitch);
-    });
+                              place<true>(part).template address<B>() + c * B::part, B::pitch);
+    }
+    if constexpr (dim == 3) ahead_.start(source.core, plane_of({reach, lag - 1, true, false}));
   }
 
  private:
@@ -71,8 +69,8 @@ class TileRun {
 
   static int rows_of(const Box& plane) { return dim == 3 ? plane.extent(1) : 1; }
 
-  template <bool Dense>
-  TilePlace<Tile, Dense> place(const Box& plane) const {
+  template <bool Dense, int Stagger = 0>
+  TilePlace<Tile, Dense, Stagger> place(const Box& plane) const {
     const Index from = plane.lo - tile_.lo;
     const int step = march > 0 ? from[march] : 0;
     return {scratch_, shifted(tile_.lo, march, step), step, min(plane.extent(0), int{lanes}), 0,
@@ -84,53 +82,69 @@ class TileRun {
     const Box plane = plane_of(stage);
     for (int c = 0; c < stage.array.components && !plane.empty(); ++c)
       PlaneCopy<Real>::store(stage.array, plane, rows_of(plane), c,
-                             place<true>(plane).template address<B>() + c * B::plane, B::pitch);
+                             place<true>(plane).template address<B>() + c * B::part, B::pitch,
+                             streaming_);
   }
 
   template <class Tag>
   void run(const Stage<Tag>& stage) {
-    const Box plane = plane_of(stage);
+    Box plane = plane_of(stage);
     if (plane.empty()) return;
-    if constexpr (Tag::kind == StageKind::input || Tag::kind == StageKind::direct) {
+    if constexpr (Tag::kind == StageKind::direct) {
+      // A whole pack that repeats some of the row is quicker than its last point alone.
+      if (stage.reach.only_past == 0) plane.lo[0] = max(plane.hi[0] - lanes, tile_.lo[0]);
       if (program_.dense() && plane.extent(0) >= lanes) {
         sweep_arrays<Tag, true>(program_, plane, stage.variables);
       } else {
         sweep_arrays<Tag, false>(program_, plane, stage.variables);
       }
     } else {
-      sweep_buffers<Tag>(program_, plane, stage);
+      sweep_buffers<Tag>(program_, plane);
     }
   }
 
   /// In whole packs, whose spare lanes fall into the padding of the buffers.
   template <class Tag>
-  CURVI_HOT_LOOP void sweep_buffers(const Program& __restrict program, const Box& plane,
-                                    const Placement& stage) {
-    auto at = place<true>(plane);
+  CURVI_HOT_LOOP void sweep_buffers(const Program& __restrict program, const Box& plane) {
+    constexpr std::ptrdiff_t bytes = sizeof(Real);
+    auto at = place<true, Tag::stagger>(plane);
     const std::ptrdiff_t first = at.column;
     const std::ptrdiff_t end = first + plane.extent(0);
-    // An inner stage's packs are aligned, and one may hold the right halo of a row and the left
-    // halo of the next. It is computed with the first of them.
-    std::ptrdiff_t from = first;
-    std::ptrdiff_t again = first;
-    if constexpr (Tag::kind == StageKind::inner) {
-      from = first & -lanes;
-      again = max(from, ((end + lanes - 1) & -lanes) - Program::haloed_pitch);
-    }
-    for (int rows = rows_of(plane); rows > 0; --rows, ++at.row, from = again) {
-      if (dim == 3) ahead_.advance();
-      for (at.variable = 0; at.variable < (Tag::by_variable ? stage.variables : 1); ++at.variable) {
-        for (at.column = from; at.column < end; at.column += lanes) program(Tag{}, at);
-        if constexpr (Tag::kind == StageKind::output) {
-          const Index p = shifted(plane.lo, 1, rows_of(plane) - rows);
-          program.outputs(Tag{}, at.variable, [&](const Span<Real>& array, int slot) {
-            PlaneCopy<Real>::send(array, p, plane.extent(0),
-                                  scratch_ + (lanes + slot * Tile::outbox_pitch) + first,
-                                  Tile::outbox_pitch, streaming_);
-          });
+    const std::ptrdiff_t from = first - ((first + Tag::stagger) & (lanes - 1));
+    for (int rows = rows_of(plane); rows > 0; --rows, ++at.row) {
+      const char* coming =
+          dim == 3 ? ahead_.next(((end - from + lanes - 1) & -lanes) * bytes, scratch_) : nullptr;
+      const auto packs_until = [&](std::ptrdiff_t until) {
+        for (; at.column < until; at.column += lanes) {
+          if (dim == 3) prefetch_line<2>(coming + (at.column - from) * bytes);
+          program(Tag{}, at);
         }
+      };
+      at.column = from;
+      if constexpr (Tag::kind == StageKind::output) {
+        write_row(at, program.output(Tag{}), end, packs_until);
+      } else {
+        packs_until(end);
       }
     }
+  }
+
+  /// Whole packs go straight into an array of unit stride, and the rest through the outbox.
+  template <class At, class Packs>
+  void write_row(At& at, const Span<Real>& array, std::ptrdiff_t end, const Packs& packs_until) {
+    const Index first = shifted(at.corner, 1, static_cast<int>(at.row));
+    Real* row = &array(first);
+    const std::ptrdiff_t whole = array.stride[0] == 1 ? end & -lanes : 0;
+    at.outlet = {row, array.component_stride,
+                 streaming_ && on_cache_lines(row, array.component_stride)};
+    for (std::ptrdiff_t until = whole;; until = end) {
+      packs_until(until);
+      if (until == end) break;
+      at.outlet = {scratch_, Tile::outbox_pitch, false};
+    }
+    if (whole < end)
+      PlaneCopy<Real>::send(array, shifted(first, 0, static_cast<int>(whole)),
+                            static_cast<int>(end - whole), scratch_ + whole, Tile::outbox_pitch);
   }
 
   /// Within the row. Its last pack overlaps the one before, unless the row is shorter than a pack.
@@ -141,7 +155,6 @@ class TileRun {
     const std::ptrdiff_t first = at.column;
     const std::ptrdiff_t last = first + plane.extent(0) - at.count;
     for (int rows = rows_of(plane); rows > 0; --rows, ++at.row) {
-      if (dim == 3) ahead_.advance();
       for (at.variable = 0; at.variable < (Tag::by_variable ? variables : 1); ++at.variable) {
         for (std::ptrdiff_t from = first;; from = last) {
           for (at.column = from; at.column <= last; at.column += lanes) program(Tag{}, at);
@@ -159,6 +172,9 @@ class TileRun {
   int turn_ = 0;
   int known_ = 0;
   Vec<Box, 64> regions_;
+  /// Those that the tile loads, each with its component.
+  Vec<std::pair<Span<const Real>, int>, dim * (2 * dim + 1)> pieces_;
+  int piece_count_ = 0;
   Prefetcher ahead_;
 };
 
@@ -167,11 +183,10 @@ void run_pipeline(const HostBackend& backend, const char* label, const Program& 
                   const Span<typename Program::Tile::Real>& /*workspace*/) {
   using Tile = typename Program::Tile;
   using Real = typename Tile::Real;
-  const Tiling tiling(program.box, Tile::dimension, Tile::width, Tile::rows, Tile::lanes,
+  const Tiling tiling(program.box, Tile::dimension, Tile::width, program.rows(), Tile::line,
                       backend.threads());
   constexpr std::size_t scratch_bytes = (Program::Last::end + 4 * Tile::lanes) * sizeof(Real);
-  // The results on a box this large leave the caches before anything can use them.
-  const bool streaming = program.box.size() >= (1 << 20);
+  const bool streaming = is_large(program.box);
   backend.run(label, tiling.count(), scratch_bytes, [&](int number, void* scratch) {
     TileRun<Program>(program, tiling.tile(number), static_cast<Real*>(scratch), streaming)
         .march_through();

@@ -2,8 +2,8 @@
 
 namespace curvi::detail {
 
-Tiling::Tiling(const Box& box, int dimension, int width, int rows, int lanes, int threads)
-    : box_(box), lanes_(lanes) {
+Tiling::Tiling(const Box& box, int dimension, int width, int rows, int line, int threads)
+    : box_(box), line_(line) {
   counts_[0] = (box.extent(0) + width - 1) / width;
   if (dimension == 3) counts_[1] = (box.extent(1) + rows - 1) / rows;
   // Cutting the march repeats its run-up, so that is done only to feed idle threads.
@@ -26,8 +26,14 @@ Box Tiling::tile(int number) const {
   return result;
 }
 
+Index Tiling::largest() const {
+  return make_vec<3>([&](int a) {
+    return round_up((box_.extent(a) + counts_[a] - 1) / counts_[a], a == 0 ? line_ : 1);
+  });
+}
+
 int Tiling::cut(int axis, int n) const {
-  const int unit = axis == 0 ? lanes_ : 1;
+  const int unit = axis == 0 ? line_ : 1;
   const std::int64_t units = (box_.extent(axis) + unit - 1) / unit;
   return min(box_.lo[axis] + static_cast<int>(units * n / counts_[axis]) * unit, box_.hi[axis]);
 }
@@ -58,36 +64,37 @@ template <class Real>
 void PlaneCopy<Real>::load(const Span<const Real>& array, const Box& plane, int rows, Real origin,
                            Real* buffer, std::ptrdiff_t pitch) {
   const Real* first = &array(plane.lo);
-  for (int row = 0; row < rows; ++row)
-    copy_row(first + row * array.stride[1], array.stride[0], buffer + row * pitch, 1,
-             plane.extent(0), origin);
+  for (int row = 0; row < rows; ++row, first += array.stride[1]) {
+    if (plane.extent(0) < Simd<Real>::width)
+      prefetch_line<2>(first + array.stride[2]);  // A halo's.
+    copy_row(first, array.stride[0], buffer + row * pitch, 1, plane.extent(0), origin);
+  }
 }
 
 template <class Real>
 void PlaneCopy<Real>::store(const Span<Real>& array, const Box& plane, int rows, int component,
-                            const Real* buffer, std::ptrdiff_t pitch) {
-  Real* first = &array(plane.lo, component);
-  for (int row = 0; row < rows; ++row)
-    copy_row(buffer + row * pitch, 1, first + row * array.stride[1], array.stride[0],
-             plane.extent(0), Real(0));
+                            const Real* buffer, std::ptrdiff_t pitch, bool streaming) {
+  constexpr int line = 64 / sizeof(Real);
+  const int length = plane.extent(0);
+  const std::ptrdiff_t stride = array.stride[0];
+  for (Real* to = &array(plane.lo, component); rows > 0;
+       --rows, to += array.stride[1], buffer += pitch) {
+    const auto head = static_cast<int>(-reinterpret_cast<std::uintptr_t>(to) % 64 / sizeof(Real));
+    int done = 0;
+    if (streaming && stride == 1 && head + line <= length) {
+      copy_row(buffer, 1, to, 1, head, Real(0));
+      for (done = head; done < head + (length - head) / line * line; done += Simd<Real>::width)
+        Simd<Real>::stream(to + done, Simd<Real>::load(buffer + done));
+    }
+    copy_row(buffer + done, 1, to + done, stride, length - done, Real(0));
+  }
 }
 
 template <class Real>
 void PlaneCopy<Real>::send(const Span<Real>& array, const Index& p, int length, const Real* outbox,
-                           std::ptrdiff_t pitch, bool streaming) {
-  constexpr int line = 64 / sizeof(Real);
-  const std::ptrdiff_t stride = array.stride[0];
-  const std::ptrdiff_t next = array.component_stride;
-  Real* to = &array(p);
-  const bool whole_lines =
-      stride == 1 && next % line == 0 && reinterpret_cast<std::uintptr_t>(to) % 64 == 0;
-  const int streamed = streaming && whole_lines ? length / line * line : 0;
-  for (int c = array.components; c > 0; --c, to += next, outbox += pitch) {
-    for (int i = 0; i < streamed; i += Simd<Real>::width)
-      Simd<Real>::stream(to + i, Simd<Real>::load(outbox + i));
-    if (streamed < length)
-      copy_row(outbox + streamed, 1, to + streamed, stride, length - streamed, Real(0));
-  }
+                           std::ptrdiff_t pitch) {
+  for (int c = 0; c < array.components; ++c)
+    copy_row(outbox + c * pitch, 1, &array(p, c), array.stride[0], length, Real(0));
 }
 
 template struct PlaneCopy<float>;

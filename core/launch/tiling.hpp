@@ -5,21 +5,26 @@
 
 namespace curvi::detail {
 
-/// Cuts a box into tiles of nearly equal size.
+/// Cuts a box into tiles of nearly equal size, along axis 0 between cache lines of `line` elements.
 class Tiling {
  public:
-  Tiling(const Box& box, int dimension, int width, int rows, int lanes, int threads);
+  Tiling(const Box& box, int dimension, int width, int rows, int line, int threads);
 
   int count() const { return counts_[0] * counts_[1] * counts_[2]; }
   Box tile(int number) const;
+  /// No tile is larger on any axis.
+  Index largest() const;
 
  private:
   int cut(int axis, int n) const;
 
   Box box_;
-  int lanes_;
+  int line_;
   Index counts_{{1, 1, 1}};
 };
+
+/// The results on a box this large leave the caches before anything can use them.
+inline bool is_large(const Box& box) { return box.size() >= (1 << 20); }
 
 /// Placement::region, out of line.
 Box region_of(const Placement& stage, const Box& tile, const Box& whole);
@@ -29,11 +34,12 @@ template <class Real>
 struct PlaneCopy {
   static void load(const Span<const Real>& array, const Box& plane, int rows, Real origin,
                    Real* buffer, std::ptrdiff_t pitch);
+  /// `streaming` sends it around the caches.
   static void store(const Span<Real>& array, const Box& plane, int rows, int component,
-                    const Real* buffer, std::ptrdiff_t pitch);
-  /// One row of every component, from p on. `streaming` sends it around the caches.
+                    const Real* buffer, std::ptrdiff_t pitch, bool streaming);
+  /// One row of every component, from p on.
   static void send(const Span<Real>& array, const Index& p, int length, const Real* outbox,
-                   std::ptrdiff_t pitch, bool streaming);
+                   std::ptrdiff_t pitch);
 };
 
 }  // namespace curvi::detail

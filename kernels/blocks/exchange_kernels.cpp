@@ -12,45 +12,69 @@ CURVI_INLINE Real* in_buffer(Real* buffer, int components, const Transfer& trans
   return buffer + (transfer.offset * components + transfer.box.rank(p));
 }
 
+/// Rows of a part. `from` and `to` are the steps along a row and from one to the next.
 template <class Real>
-struct PackRows {
+CURVI_INLINE void copy_rows(const Box& part, const Real* source, const Vec<std::ptrdiff_t, 2>& from,
+                            Real* target, const Vec<std::ptrdiff_t, 2>& to) {
+  const int length = part.extent(0);
+  for (int row = 0; row < part.extent(1); ++row, source += from[1], target += to[1]) {
+#if !defined(__CUDA_ARCH__) && !defined(__HIP_DEVICE_COMPILE__)
+    if (constexpr int worth_a_call = 16; from[0] == 1 && to[0] == 1 && length >= worth_a_call) {
+      std::memcpy(target, source, static_cast<std::size_t>(length) * sizeof(Real));
+      continue;
+    }
+#endif
+    for (int n = 0; n < length; ++n) target[n * to[0]] = source[n * from[0]];
+  }
+}
+
+template <class Real>
+struct PackPart {
   Span<Real> array;
   Real* buffer;
 
-  CURVI_INLINE void operator()(const Transfer& transfer, const Index& p, int length) const {
-    const Index first = transfer.source + turned(transfer.transform, p - transfer.box.lo);
-    const std::ptrdiff_t step = dot(turned(transfer.transform, {{1, 0, 0}}), array.stride);
-    Real* to = in_buffer(buffer, array.components, transfer, p);
-    for (int c = 0; c < array.components; ++c, to += transfer.box.size()) {
-      const Real* from = &array(first, c);
-      for (int n = 0; n < length; ++n) to[n] = from[n * step];
-    }
+  CURVI_INLINE void operator()(const Transfer& transfer, const Box& part) const {
+    const Index first = transfer.source + turned(transfer.transform, part.lo - transfer.box.lo);
+    const auto steps = make_vec<2>(
+        [&](int a) { return dot(turned(transfer.transform, shifted({}, a, 1)), array.stride); });
+    const Vec<std::ptrdiff_t, 2> packed{{1, transfer.box.extent(0)}};
+    Real* to = in_buffer(buffer, array.components, transfer, part.lo);
+    for (int c = 0; c < array.components; ++c, to += transfer.box.size())
+      copy_rows(part, &array(first, c), steps, to, packed);
   }
 };
 
 template <class Real>
-struct UnpackRows {
+struct UnpackPart {
   Span<Real> array;
   const Real* buffer;
   Table<Cartesian> components;
   int dimension;
 
-  CURVI_INLINE void operator()(const Transfer& transfer, const Index& p, int length) const {
-    const Real* from = in_buffer(buffer, array.components, transfer, p);
+  CURVI_INLINE void operator()(const Transfer& transfer, const Box& part) const {
+    const Real* from = in_buffer(buffer, array.components, transfer, part.lo);
     const std::int64_t apart = transfer.box.size();
+    const Vec<std::ptrdiff_t, 2> packed{{1, transfer.box.extent(0)}};
+    const Vec<std::ptrdiff_t, 2> steps{{array.stride[0], array.stride[1]}};
     for (int c = 0; c < array.components; ++c) {
-      Real* to = &array(p, c);
-      if (transfer.moves && components[c].stride != Index{}) {
-        for (int n = 0; n < length; ++n)
-          to[n * array.stride[0]] = moved(transfer.motion, components[c], from + n, apart);
-      } else {
-        for (int n = 0; n < length; ++n) to[n * array.stride[0]] = from[c * apart + n];
+      const Cartesian& component = components[c];
+      Real* to = &array(part.lo, c);
+      const double shift = component.position ? transfer.motion.translation[component.index[0]] : 0;
+      const bool turns = transfer.turns && component.stride != Index{};
+      if (!turns && shift == 0) copy_rows(part, from + c * apart, packed, to, steps);
+      for (int j = 0; j < part.extent(1) && (turns || shift != 0); ++j) {
+        for (int i = 0; i < part.extent(0); ++i) {
+          const Real* point = from + (i + j * packed[1]);
+          const double value = turns ? rotated(transfer.motion, component, point, apart)
+                                     : static_cast<double>(point[c * apart]);
+          to[i * steps[0] + j * steps[1]] = static_cast<Real>(value + shift);
+        }
       }
     }
   }
 
-  CURVI_INLINE Real moved(const RigidMotion& motion, const Cartesian& component, const Real* from,
-                          std::int64_t apart) const {
+  CURVI_INLINE double rotated(const RigidMotion& motion, const Cartesian& component,
+                              const Real* from, std::int64_t apart) const {
     const Index& stride = component.stride;
     const auto sum_over = [&](int n, const auto& term) {
       if (stride[n] == 0) return term(0);
@@ -61,15 +85,13 @@ struct UnpackRows {
       }
       return sum;
     };
-    const double rotated = sum_over(0, [&](int i) {
+    return sum_over(0, [&](int i) {
       return sum_over(1, [&](int j) {
         return sum_over(2, [&](int k) {
           return static_cast<double>(from[(component.first + i + j + k) * apart]);
         });
       });
     });
-    return static_cast<Real>(rotated +
-                             (component.position ? motion.translation[component.index[0]] : 0));
   }
 };
 
@@ -78,8 +100,8 @@ void ExchangeKernels<Backend, Real>::start(const Backend& backend, const Device&
                                            ExchangePlan& plan, const Arrays& arrays) {
   if (plan.bag->under_way()) fail("curvi::HaloExchange::start", "the last one is not finished");
   for (std::size_t n = 0; n < arrays.size(); ++n)
-    for_rows(backend, "curvi::exchange::pack", plan.outgoing[n],
-             PackRows<Real>{arrays[n], plan.bag->data<Real>()});
+    for_parts(backend, "curvi::exchange::pack", plan.outgoing[n],
+              PackPart<Real>{arrays[n], plan.bag->data<Real>()});
   plan.bag->send(device);
 }
 
@@ -89,8 +111,8 @@ void ExchangeKernels<Backend, Real>::finish(const Backend& backend, const Device
   if (!plan.bag->under_way()) fail("curvi::HaloExchange::finish", "no exchange was started");
   plan.bag->receive(device);
   for (std::size_t n = 0; n < arrays.size(); ++n)
-    for_rows(backend, "curvi::exchange::unpack", plan.incoming[n],
-             UnpackRows<Real>{arrays[n], plan.bag->data<Real>(), plan.components, plan.dimension});
+    for_parts(backend, "curvi::exchange::unpack", plan.incoming[n],
+              UnpackPart<Real>{arrays[n], plan.bag->data<Real>(), plan.components, plan.dimension});
 }
 
 CURVI_INSTANTIATE(ExchangeKernels)

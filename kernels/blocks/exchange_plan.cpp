@@ -76,8 +76,12 @@ std::vector<std::vector<Order>> orders_of(const Domain& domain, int depth,
       const auto& [holder, source] = found;
       const Index place = 2 * box.lo + along_all(dimension, cells ? 1 : 0);
       if (source == n && holder.same_as(view_of(piece.block))) return;
-      const Transfer transfer{{box}, undoubled(holder(place)),     holder.transform,
-                              0,     !holder.motion.is_identity(), holder.motion};
+      const Transfer transfer{{box},
+                              undoubled(holder(place)),
+                              holder.transform,
+                              0,
+                              holder.motion.rotation != RigidMotion{}.rotation,
+                              holder.motion};
       item(orders, item(domain.all_pieces(), source).rank)
           .push_back({transfer, item(places, source), item(places, n)});
     };

@@ -13,7 +13,7 @@ struct Transfer : Numbered {
   Index source{};  ///< The sender's point for box.lo.
   Index transform{};
   std::int64_t offset = 0;  ///< In the buffer, in points.
-  bool moves = false;
+  bool turns = false;       ///< Whether the motion has a rotation.
   RigidMotion motion;
 };
 

@@ -117,8 +117,9 @@ struct FollowJoins {
 
   SeamPiece<Dim, Real> piece;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Numbered& box, Index p, int length) const {
-    for (; length > 0; --length, ++p[0]) {
+  KOKKOS_INLINE_FUNCTION void operator()(const Numbered& box, const Box& part) const {
+    for (int point = 0; point < part.size(); ++point) {
+      const Index p = part.index(point);
       for (int slot = 0; slot < (Dim == 3 ? seam_slots : 1); ++slot) {
         SeamValue sum{};
         int sides_done = 0;
@@ -165,8 +166,9 @@ struct CorrectFaces {
   Vec<Span<Real>, Dim> faces;
   double sign;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Numbered& /*box*/, Index p, int length) const {
-    for (; length > 0; --length, ++p[0]) {
+  KOKKOS_INLINE_FUNCTION void operator()(const Numbered& /*box*/, const Box& part) const {
+    for (int point = 0; point < part.size(); ++point) {
+      const Index p = part.index(point);
       correct<0>(p);
       if constexpr (Dim > 1) correct<1>(p);
       if constexpr (Dim > 2) correct<2>(p);
@@ -240,12 +242,12 @@ void SeamKernels<Backend, Dim, Real>::close(const Backend& backend, const Device
     });
     take_means(false);
     for_pieces([&](const SeamPiece<Dim, Real>& piece, const MetricData<Dim, Real>& /*metrics*/) {
-      for_rows(backend, "curvi::seams::follow", piece.seams.nodes, FollowJoins<Dim, Real>{piece});
+      for_parts(backend, "curvi::seams::follow", piece.seams.nodes, FollowJoins<Dim, Real>{piece});
     });
     take_means(true);
     for_pieces([&](const SeamPiece<Dim, Real>& piece, const MetricData<Dim, Real>& metrics) {
-      for_rows(backend, "curvi::seams::faces", piece.seams.faces,
-               CorrectFaces<Dim, Real>{piece, metrics.faces, static_cast<double>(metrics.sign)});
+      for_parts(backend, "curvi::seams::faces", piece.seams.faces,
+                CorrectFaces<Dim, Real>{piece, metrics.faces, static_cast<double>(metrics.sign)});
     });
   }
 }

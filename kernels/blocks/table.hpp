@@ -95,25 +95,27 @@ BoxList<T> box_list(const Device& device, Tables& tables, std::vector<T>& boxes)
 }
 
 template <class T, class F>
-struct RowOfOne {
+struct AtOnePoint {
   BoxList<T> list;
   F f;
 
   CURVI_INLINE void operator()(const Index& n) const {
     const T& each = list.with_point(n[0]);
-    f(each, each.box.index(n[0] - each.first), 1);
+    const Index p = each.box.index(n[0] - each.first);
+    f(each, Box{p, p + on_all_axes<3>(1)});
   }
 };
 
-/// Calls f(element, first index, length along i) for rows that make up the boxes.
+/// Calls f(element, part) for parts that make up the boxes: points on a GPU, and on the host some
+/// rows of one plane.
 template <class Exec, class T, class F>
-void for_rows(const FlatBackend<Exec>& backend, const char* label, const BoxList<T>& list,
-              const F& f) {
-  for_each(backend, label, Box::of(list.points), RowOfOne<T, F>{list, f});
+void for_parts(const FlatBackend<Exec>& backend, const char* label, const BoxList<T>& list,
+               const F& f) {
+  for_each(backend, label, Box::of(list.points), AtOnePoint<T, F>{list, f});
 }
 
 template <class T, class F>
-void for_rows(const HostBackend& backend, const char* label, const BoxList<T>& list, const F& f) {
+void for_parts(const HostBackend& backend, const char* label, const BoxList<T>& list, const F& f) {
   const int chunks = chunk_count(Box::of(list.points));
   backend.run(label, chunks, 0, [&](int chunk, void*) {
     const auto cut = [&](std::int64_t n) { return static_cast<int>(list.points * n / chunks); };
@@ -121,11 +123,12 @@ void for_rows(const HostBackend& backend, const char* label, const BoxList<T>& l
     for (int n = cut(chunk); n < end;) {
       const T& each = list.with_point(n);
       const Box& box = each.box;
-      for (Index p = box.index(n - each.first); n < end && p[2] < box.hi[2]; p = next_row(box, p)) {
-        const int length = min(box.hi[0] - p[0], end - n);
-        f(each, p, length);
-        n += length;
-      }
+      const Index p = box.index(n - each.first);
+      const int rows =
+          p[0] > box.lo[0] ? 1 : max(1, min(box.hi[1] - p[1], (end - n) / box.extent(0)));
+      const Box part{p, p + Index{{min(box.hi[0] - p[0], end - n), rows, 1}}};
+      f(each, part);
+      n += static_cast<int>(part.size());
     }
   });
 }

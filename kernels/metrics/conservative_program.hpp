@@ -37,32 +37,42 @@ struct ConservativeBuffers {
   using X = Buffer<NoBuffer<Tile>, 0, Dim, ring, r, r>;
   using P0 = Buffer<X, p(0), n, ring, 0, r>;
   using P1 = Buffer<P0, p(1), n, ring, r, 0>;
-  using P2 = Buffer<P1, p(2), n, 1, r, r>;
-  using S0 = Buffer<P2, s(0), Dim + 1, 1, r, 0>;
-  using S1 = Buffer<S0, s(1), used(1, Dim + 1), marching(1, ring), 0, r>;
-  using S2 = Buffer<S1, s(2), used(2, Dim + 1), ring, 0, 0>;
-  using Nodes = Buffer<S2, s(0), Dim, 1, r + m, r + m>;
+  using S2 = Buffer<P1, s(2), used(2, Dim + 1), ring, 0, 0>;
+  using Centred1 = Buffer<S2, s(2), used(2, Dim), 2 * m, r, r>;
+  using S1 = Buffer<Centred1, s(1), used(1, Dim + 1), marching(1, ring), 0, r>;
+  using S0 = Buffer<S1, s(0), Dim + 1, 1, r, 0>;
+  using P2 = Buffer<S0, p(2), n, 1, r, r>;
+  // In 3D none of the last three is a ring, so on the host too the centring borrows their room.
+  using Nodes = Buffer<std::conditional_t<Dim == 3, Centred1, P2>, s(0), Dim, 1, r + m, r + m>;
   using Centred0 = Buffer<Nodes, s(1), used(1, Dim), marching(1, 2 * m), r, r + m>;
-  using Centred1 = Buffer<Centred0, s(2), used(2, Dim), 2 * m, r, r>;
-  using Last = Centred1;
+  using Last = std::conditional_t<(P2::end > Centred0::end), P2, Centred0>;
+
+  /// What a tile touches.
+  static constexpr int bytes(bool centred) {
+    return (centred ? Last::end : P2::end - (Centred1::end - S2::end)) *
+           static_cast<int>(sizeof(Real));
+  }
 };
 
-/// The most rows with which the buffers fit the cache budget.
+/// The most rows with which the buffers fit the cache budget. With too few, the edges would cost
+/// more than the misses.
 template <int Dim, class Real, int R, int Width>
-constexpr int conservative_rows() {
-  constexpr int one = ConservativeBuffers<Dim, Real, R, Width, 1>::Last::end;
-  constexpr int each = ConservativeBuffers<Dim, Real, R, Width, 2>::Last::end - one;
-  constexpr int budget = CURVI_TILE_BYTES / static_cast<int>(sizeof(Real));
-  return max(8, 1 + (budget - one) / max(each, 1));
+constexpr int conservative_rows(bool centred) {
+  constexpr int few = 12;
+  const int least = ConservativeBuffers<Dim, Real, R, Width, few>::bytes(centred);
+  const int twice = ConservativeBuffers<Dim, Real, R, Width, 2 * few>::bytes(centred);
+  return few + max(0, few * (CURVI_TILE_BYTES - least) / max(twice - least, 1));
 }
 
-template <int Dim, int R>
-inline constexpr int conservative_width = Dim < 3 ? 512 : (room_for<R> > 3 ? 32 : 48);
+/// In 3D a tile is about square with its halo, and the rows that a stage has in use fit L1.
+template <int Dim, class Real, int R>
+inline constexpr int conservative_width =
+    (Dim < 3 ? 4096 : (room_for<R> > 3 ? 192 : 256)) / static_cast<int>(sizeof(Real));
 
 template <int Dim, class Real, int R>
 struct ConservativeProgram {
-  static constexpr int width = conservative_width<Dim, R>;
-  using B = ConservativeBuffers<Dim, Real, R, width, conservative_rows<Dim, Real, R, width>()>;
+  static constexpr int width = conservative_width<Dim, Real, R>;
+  using B = ConservativeBuffers<Dim, Real, R, width, conservative_rows<Dim, Real, R, width>(false)>;
   using Tile = typename B::Tile;
   using Last = typename B::Last;
   using X = typename B::X;
@@ -79,7 +89,6 @@ struct ConservativeProgram {
                          Pick<A, typename B::Nodes, typename B::Centred0, typename B::Centred1>>;
 
   static constexpr int slots = metric_slots<Dim>;
-  static constexpr int haloed_pitch = X::pitch;
   static constexpr int unrolled_m = usual_centering_radius(R);
   static constexpr int last_axis = Dim - 1;
 
@@ -99,16 +108,15 @@ struct ConservativeProgram {
   Vec<Span<Real>, Dim> point_vectors;
   Span<Real> points;
 
-  // Axis 0 reads a wider buffer than it writes.
   template <int A>
-  struct Centre : StageTag<A == 0 ? StageKind::repitch : StageKind::inner> {};
+  struct Centre : Fills<Partly<A + 1>> {};
   template <int A>
-  struct Potential : StageTag<StageKind::inner> {};
+  struct Potential : Fills<P<A>> {};
   template <int A>
-  struct Normal : StageTag<StageKind::inner> {};
+  struct Normal : Fills<S<A>> {};
   template <int A>
   struct Face : StageTag<StageKind::output> {};
-  struct Cell : StageTag<StageKind::output> {};  ///< The volume and the lower faces.
+  struct Volume : StageTag<StageKind::output> {};
 
   template <int A, class At>
   CURVI_INLINE void operator()(Centre<A> /*stage*/, const At& at) const {
@@ -133,16 +141,13 @@ struct ConservativeProgram {
 
   template <int A, class At>
   CURVI_INLINE void operator()(Face<A> /*stage*/, const At& at) const {
-    at.emit(faces[A], A * Dim, make_vec<Dim>([&](int c) {
+    at.emit(faces[A], make_vec<Dim>([&](int c) {
               return to_face<R>(reconstruction, [&](int m) { return at.get(S<A>{}, A, m, c); });
             }));
   }
 
   template <class At>
-  CURVI_INLINE void operator()(Cell /*stage*/, const At& at) const {
-    (*this)(Face<0>{}, at);
-    if constexpr (Dim > 1) (*this)(Face<1>{}, at);
-    if constexpr (Dim > 2) (*this)(Face<2>{}, at);
+  CURVI_INLINE void operator()(Volume /*stage*/, const At& at) const {
     const auto term = [&](auto buffer, int axis) {
       return differentiate<R>(derivative, [&](int m) { return at.get(buffer, axis, m, Dim); });
     };
@@ -153,26 +158,19 @@ struct ConservativeProgram {
     if constexpr (R == 0 && Dim == 3)
       if (!conservative) v = dot(cofactor<0>(at), d(at, X{}, 0));
     if (Dim < 3 && revolution.on()) v = weight(at.get(X{})) * v;
-    at.emit(volume, Dim * Dim, Vec<decltype(v), 1>{{v}});
+    at.emit(volume, Vec<decltype(v), 1>{{v}});
   }
 
   /// How far the outputs trail the newest plane of nodes.
   int lag() const { return midpoint.radius + derivative.radius; }
 
-  template <int A, class F>
-  void outputs(Face<A> /*stage*/, int /*variable*/, const F& f) const {
-    f(faces[A], A * Dim);
+  template <int A>
+  const Span<Real>& output(Face<A> /*stage*/) const {
+    return faces[A];
   }
-  template <class F>
-  void outputs(Cell /*stage*/, int /*variable*/, const F& f) const {
-    for (int a = 0; a < Dim; ++a) f(faces[a], a * Dim);
-    f(volume, Dim * Dim);
-  }
+  const Span<Real>& output(Volume /*stage*/) const { return volume; }
 
-  template <class F>
-  void inputs(const F& f) const {
-    nodes->for_pieces([&](const Span<const Real>& piece, int) { f(piece, uncentred(0)); });
-  }
+  int rows() const { return conservative_rows<Dim, Real, R, width>(midpoint.radius > 0); }
 
   template <class Run>
   void schedule(Run& run) const {
@@ -212,8 +210,8 @@ struct ConservativeProgram {
     run("curvi::metrics::normals", keep(X{}, points, Reach::around(deep), early),
         stage<Normal<A>>(Reach::along(A, r), A == last_axis ? early : late)...,
         keep(S<A>{}, point_vectors[A], Reach::along(A, r), A == last_axis ? early : late)...);
-    run("curvi::metrics::faces_and_volume", stage<Face<A>>(Reach::last_faces(A), late)...,
-        stage<Cell>({}, late));
+    run("curvi::metrics::faces_and_volume", stage<Face<A>>(Reach::faces(A), late)...,
+        stage<Volume>({}, late));
   }
 
   template <class At, class Buf>

@@ -49,6 +49,8 @@ struct ExactProgram {
   template <class At>
   CURVI_INLINE void operator()(Cell /*stage*/, const At& at) const {
     const Corners<At> x{nodes, at};
+    CURVI_UNROLL
+    for (int d = 0; d < Dim; ++d) at.prefetch(nodes.parts[d], 0, on_all_axes<Dim>(1));
     auto v = cell_volume<Dim, Real>(x);
     if constexpr (Dim < 3)
       if (revolution.on()) v = revolved(x, v);
@@ -72,8 +74,7 @@ struct ExactProgram {
 
   static int lag() { return 0; }
 
-  template <class F>
-  void inputs(const F& /*f*/) const {}
+  static int rows() { return Tile::rows; }
   bool dense() const {
     return unit_stride(nodes.parts) && unit_stride(faces) && unit_stride(volume, points);
   }
@@ -96,7 +97,7 @@ struct ExactProgram {
 
   template <int A, class Nodes>
   CURVI_INLINE auto face(const Nodes& x) const {
-    const auto s = sign * cell_face<Dim, A, Real>(x);
+    const auto s = cell_face<Dim, A, Real>(x, sign);
     if (Dim == 3 || !revolution.on()) return s;
     return revolution.weight(mean_radius < all & ~(1 << A) > (x)) * s;
   }

@@ -1,5 +1,5 @@
 #include "launch/instantiate.hpp"
-#include "operators/divergence_program.hpp"
+#include "operators/divergence_rows.hpp"
 
 namespace curvi::detail {
 
@@ -64,19 +64,19 @@ bool tiled_divergence(const HostBackend& backend, const char* label,
   bool done = false;
   with_radius<Dim>(metrics.scheme.finite_volume() ? 0 : metrics.scheme.radius(), [&](auto radius) {
     if constexpr (decltype(radius)::value > 0) {
-      using Program = DivergenceProgram<Dim, Real, decltype(radius)::value>;
+      using Rows = DivergenceRows<Dim, Real, decltype(radius)::value>;
       const Index order = axis_order<HostBackend, Dim>(metrics.interior);
-      Program program{};
-      program.box = permuted(metrics.interior, order);
-      program.derivative = derivative_weights(metrics.scheme).template as<Real>();
+      DivergenceJob<Dim, Real> job{};
+      job.box = permuted(metrics.interior, order);
+      job.derivative = derivative_weights(metrics.scheme).template as<Real>();
       for (int a = 0; a < Dim; ++a)
-        program.point_vectors[a] = metrics.point_vectors[order[a]].permuted(order);
-      if (scaling == Scaling::per_volume) program.volume = metrics.volume.permuted(order);
-      for (int first = 0; first < out.components; first += Program::batch) {
-        const int count = min(out.components - first, int{Program::batch});
-        program.flux = some_variables(flux, first, count, order);
-        program.out = out.slice(first, count).permuted(order);
-        run_pipeline(backend, label, program, {});
+        job.point_vectors[a] = metrics.point_vectors[order[a]].permuted(order);
+      if (scaling == Scaling::per_volume) job.volume = metrics.volume.permuted(order);
+      for (int first = 0; first < out.components; first += Rows::batch) {
+        const int count = min(out.components - first, int{Rows::batch});
+        job.flux = some_variables(flux, first, count, order);
+        job.out = out.slice(first, count).permuted(order);
+        Rows::run(backend, label, job);
       }
       done = true;
     }

@@ -106,6 +106,7 @@ struct Elliptic::State {
   std::optional<Multigrid> multigrid;  ///< Made at the first solve after a refill.
   bool filled = false;
   bool has_sigma = false;
+  bool singular() const { return !has_sigma && !has_dirichlet; }
   bool has_dirichlet = false;
   Vector volumes, ones, b, x, r, z, direction, product;
 
@@ -135,9 +136,8 @@ solvers::SolveReport Elliptic::State::iterate(const char* function, const Span<d
   if (!filled) fail(function, "the last refill failed, so there is no matrix");
   if (!(options.tolerance > 0) || options.max_iterations < 0)
     fail(function, "the tolerance must be positive, and the iterations not negative");
-  const bool singular = !has_sigma && !has_dirichlet;
   solvers::SolveReport report;
-  if (singular) report.imbalance = remove(b, volumes, ones);
+  if (singular()) report.imbalance = remove(b, volumes, ones);
   copy(phi, as_span(x));
   const double size = math::sqrt(KokkosBlas::dot(b, b));
   if (!math::isfinite(size))
@@ -157,14 +157,14 @@ solvers::SolveReport Elliptic::State::iterate(const char* function, const Span<d
   const auto true_residual = [&] {
     Kokkos::deep_copy(exec, r, b);
     multiply(-1, matrix, x, 1, r);
-    if (singular) remove(r, ones, ones);
+    if (singular()) remove(r, ones, ones);
     return relative();
   };
   report.residuals.push_back(true_residual());
   for (double rho = 0;
        report.residuals.back() > options.tolerance && report.iterations < options.max_iterations;) {
     diagonal.size() > 0 ? KokkosBlas::mult(0., z, 1., diagonal, r) : multigrid->apply(r, z);
-    if (singular) remove(z, ones, ones);
+    if (singular()) remove(z, ones, ones);
     const double previous = std::exchange(rho, KokkosBlas::dot(r, z));
     KokkosBlas::axpby(1., z, previous != 0 ? rho / previous : 0., direction);
     multiply(1, matrix, direction, 0, product);
@@ -180,7 +180,7 @@ solvers::SolveReport Elliptic::State::iterate(const char* function, const Span<d
     rho = 0;
   }
   report.converged = report.residuals.back() <= options.tolerance;
-  if (singular) remove(x, ones, volumes);
+  if (singular()) remove(x, ones, volumes);
   copy(as_span(x), phi);
   fence(exec, function);
   return report;
@@ -224,7 +224,7 @@ void Elliptic::refill(const CellGeometry& geometry, const Coefficient<double>& n
 
 const solvers::Matrix& Elliptic::matrix() const { return state_->matrix; }
 
-bool Elliptic::singular() const { return !state_->has_sigma && !state_->has_dirichlet; }
+bool Elliptic::singular() const { return state_->singular(); }
 
 Span<double> Elliptic::boundary_values(const char* function, Side side) const {
   const Cells& cells = state_->cells;

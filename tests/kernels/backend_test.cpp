@@ -101,6 +101,43 @@ TEST(BackendShape, SlabsMeetWithoutASeam) {
 }
 #endif
 
+struct SmoothFlux {
+  KOKKOS_FUNCTION Vec<double, 6> operator()(const Index& p) const {
+    return make_vec<6>(
+        [&](int c) { return 0.01 * ((p[0] * (c + 1) + 3 * p[1] + 7 * p[2]) % 101); });
+  }
+};
+
+/// A small piece of a block is one tile, of which no row is whole packs.
+void expect_pieces_to_match(const Index& cells, const std::vector<Index>& corners) {
+  const auto work = [&](const Scheme& scheme, const Box& nodes) {
+    const Metrics<3> metrics(
+        Exec(), mapped_piece(Exec(), Warp{}, Lattice<3>{cells}.with_halo(7), nodes), scheme);
+    const Field<3> flux = metrics.make_field(Exec(), "test::flux", 6, scheme.radius());
+    for_each(Exec(), "test::flux", flux.box(), Evaluate<SmoothFlux, 3, double>{{}, flux});
+    const Field<3> out = metrics.make_field(Exec(), "test::out", 2);
+    flux_divergence(Exec(), metrics, flux, out);
+    return std::vector{out, metrics.volumes(), metrics.faces(0), metrics.faces(1),
+                       metrics.faces(2)};
+  };
+  for (const Scheme& scheme : {fv2, central6, meg6}) {
+    const auto whole = work(scheme, Lattice<3>{cells}.nodes());
+    for (const Index& corner : corners) {
+      const auto part = work(scheme, {corner, corner + Index{{8, 6, 3}}});
+      for (std::size_t n = 0; n < part.size(); ++n)
+        EXPECT_LT(error(part[n], values(whole[n])), 1e-11 * error(part[n], zero))
+            << scheme.name() << n;
+    }
+  }
+}
+
+TEST(BackendTiles, MeetWithoutASeam) {
+  expect_pieces_to_match({{261, 35, 2}}, {{{0, 0, 0}}, {{125, 15, 0}}, {{254, 30, 0}}});
+#ifndef CURVI_FEW_RADII  // Large enough for its results to go around the caches.
+  expect_pieces_to_match({{261, 67, 61}}, {{{0, 0, 0}}, {{125, 20, 29}}, {{254, 62, 59}}});
+#endif
+}
+
 #if !CURVI_HAS_DEVICE
 TEST(BackendOffsets, PassTwoToThe31) {
   // Address space alone: the few pages that are touched are all that is ever allocated.

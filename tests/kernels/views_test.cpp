@@ -8,7 +8,7 @@ using Kokkos::ALL;
 using Kokkos::LayoutLeft;
 using Kokkos::LayoutRight;
 
-constexpr int variables = 7;  // More than one pass of the tiled kernel.
+constexpr int variables = 9;  // More than one pass of the tiled kernel.
 
 struct Reference {
   Exec exec;
@@ -93,9 +93,9 @@ TYPED_TEST(BackendViews, ServeAsFluxesAndResults) {
   EXPECT_LT(error(got, values(slopes)), 1e-12);
 
   EXPECT_TRUE(throws([&] { flux_divergence(r.exec, r.metrics, last, with_halo); },
-                     {"7 x 21 x 6", "19 x 6 x 5", "axis 0"}));
+                     {"9 x 21 x 6", "19 x 6 x 5", "axis 0"}));
   EXPECT_TRUE(
-      throws([&] { flux_divergence(r.exec, r.metrics, last, got); }, {"21 components", "needs 7"}));
+      throws([&] { flux_divergence(r.exec, r.metrics, last, got); }, {"27 components", "needs 9"}));
 }
 
 }  // namespace

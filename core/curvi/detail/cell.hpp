@@ -54,32 +54,36 @@ CURVI_INLINE double least_spacing(const X& x) {
 
 /// The area vector of the cell's lower face across Axis: half the cross product of its diagonals.
 template <int Dim, int Axis, class Real, class X>
-CURVI_INLINE auto cell_face(const X& x) {
+CURVI_INLINE auto cell_face(const X& x, Real factor = 1) {
   Vec<decltype(x(Index{})), Dim> edges{};
   if constexpr (Dim == 2) edges[1 - Axis] = corner_sum<1 << (1 - Axis), 0>(x);
   if constexpr (Dim == 3) {
     constexpr int b = (Axis + 1) % 3;
     constexpr int c = (Axis + 2) % 3;
-    edges[b] = Real(0.25) * corner_sum<1 << b, 1 << c>(x);
+    edges[b] = (factor / 4) * corner_sum<1 << b, 1 << c>(x);
     edges[c] = corner_sum<1 << c, 1 << b>(x);
+    return cofactors(edges, Axis);
+  } else {
+    return factor * cofactors(edges, Axis);
   }
-  return cofactors(edges, Axis);
 }
 
 /// The signed volume. With mean edges a, b, c and mean twists ab, ac, bc, it is in 3D
 /// [a, b, c] + ([a, ab, ac] + [ab, b, bc] + [ac, bc, c]) / 12.
 template <int Dim, class Real, class X>
 CURVI_INLINE auto cell_volume(const X& x) {
-  const auto edges = mean_edges<Dim, Real>(x);
   if constexpr (Dim < 3) {
-    return determinant(edges);
+    return determinant(mean_edges<Dim, Real>(x));
   } else {
+    const auto a = corner_sum<1, 6>(x);  // Each four times the mean.
+    const auto b = corner_sum<2, 5>(x);
+    const auto c = corner_sum<4, 3>(x);
     const auto ab = corner_sum<3, 4>(x);  // Each twice the mean.
     const auto ac = corner_sum<5, 2>(x);
     const auto bc = corner_sum<6, 1>(x);
-    return determinant(edges) +
-           (Real(1) / 48) * (dot(edges[0], cross(ab, ac)) + dot(edges[1], cross(bc, ab)) +
-                             dot(edges[2], cross(ac, bc)));
+    return (Real(1) / 64) * dot(a, cross(b, c)) +
+           (Real(1) / 192) *
+               (dot(a, cross(ab, ac)) + dot(b, cross(bc, ab)) + dot(c, cross(ac, bc)));
   }
 }
 

@@ -1,0 +1,61 @@
+// One row of an array, for loops that go through so many arrays that working out addresses would
+// take longer than their arithmetic.
+#pragma once
+
+#include <curvi/detail/span.hpp>
+
+#include "launch/pack.hpp"
+
+namespace curvi::detail {
+
+/// Which lanes of a row a pack has. Dense: all of them, and the stride is 1.
+template <bool Dense>
+struct RowPlace {
+  std::ptrdiff_t column;
+  int count;
+};
+
+template <class T>
+class RowCursor {
+  using Lanes = Simd<std::remove_const_t<T>>;
+  using Pack = typename Lanes::Pack;
+
+ public:
+  RowCursor() = default;
+  /// Column 0 is at p. A cursor that is not `used` points nowhere.
+  RowCursor(const Span<T>& array, const Index& p, bool used)
+      : first_(used && array.present() ? &array(p) : nullptr),
+        next_(array.component_stride),
+        stride_(array.stride[0]) {}
+
+  explicit operator bool() const { return first_ != nullptr; }
+  bool on_cache_lines() const { return detail::on_cache_lines(first_, next_); }
+
+  template <bool Dense>
+  Pack read(const RowPlace<Dense>& at, std::ptrdiff_t c = 0) const {
+    if constexpr (!Dense) return Lanes::gather(element(at, c), stride_, at.count);
+    Lanes::prefetch(element(at, c));
+    return Lanes::load(element(at, c));
+  }
+
+  /// `streaming` sends it around the caches, and needs cache lines.
+  template <bool Dense>
+  void write(const RowPlace<Dense>& at, std::ptrdiff_t c, const Pack& value, bool streaming) const {
+    if constexpr (!Dense) return Lanes::scatter(element(at, c), stride_, at.count, value);
+    if (streaming) return Lanes::stream(element(at, c), value);
+    Lanes::prefetch(element(at, c));
+    Lanes::store(element(at, c), value);
+  }
+
+ private:
+  template <bool Dense>
+  T* element(const RowPlace<Dense>& at, std::ptrdiff_t c) const {
+    return first_ + (c * next_ + (Dense ? at.column : at.column * stride_));
+  }
+
+  T* first_ = nullptr;
+  std::ptrdiff_t next_ = 0;
+  std::ptrdiff_t stride_ = 0;
+};
+
+}  // namespace curvi::detail

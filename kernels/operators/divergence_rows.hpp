@@ -1,0 +1,243 @@
+// The divergence of point fluxes on the host. Each U^a = S^a . F is formed once, where the one-pass
+// kernel forms it again for every point of the stencil.
+//
+// A tile is swept row by row, in one loop that reads every array, so that memory is busy all the
+// time. The loop forms U on its row, and differentiates within the plane R rows behind, from rings
+// of rows. Along k it adds each U to the sums of the 2R planes that it belongs to, and one is then
+// done.
+#pragma once
+
+#include "launch/row_cursor.hpp"
+#include "launch/tiling.hpp"
+#include "operators/geometry.hpp"
+
+namespace curvi::detail {
+
+template <int Dim, class Real>
+struct DivergenceJob {
+  Box box;
+  Weights<Real> derivative;
+  Vec<Span<Real>, Dim> point_vectors;
+  Span<Real> volume;  ///< Absent if the result is not to be divided.
+  PointFlux<Dim, Real> flux;
+  Span<Real> out;
+
+  bool dense() const {
+    return unit_stride(point_vectors) && unit_stride(flux.vectors.parts) &&
+           unit_stride(flux.sweep) && unit_stride(volume, flux.factor, flux.carried, out);
+  }
+};
+
+template <int Dim, class Real, int R>
+class DivergenceRows {
+  using Tile = TileShape<Dim, Real, 2048 / static_cast<int>(sizeof(Real)), 32>;
+  using Lanes = Simd<Real>;
+  using Value = typename Lanes::Pack;
+  using Job = DivergenceJob<Dim, Real>;
+  static constexpr std::ptrdiff_t lanes = Tile::lanes;
+  static constexpr std::ptrdiff_t margin = round_up(R, Tile::lanes);
+
+ public:
+  /// Variables in one pass; more take further passes.
+  static constexpr int batch = 8;
+
+  static void run(const HostBackend& backend, const char* label, const Job& job) {
+    const Tiling tiling(job.box, Dim, Tile::width, Tile::rows, Tile::line, backend.threads());
+    const Layout layout(job, tiling.largest());
+    backend.run(
+        label, tiling.count(), static_cast<std::size_t>(layout.end) * sizeof(Real),
+        [&](int number, void* scratch) {
+          DivergenceRows(layout, tiling.tile(number), static_cast<Real*>(scratch)).sweep(job);
+        });
+  }
+
+ private:
+  /// U^0 has a row for each variable. U^1 and the sums have the variables side by side for each
+  /// pack.
+  struct Layout {
+    std::ptrdiff_t pitch;
+    std::ptrdiff_t u0_row;
+    std::ptrdiff_t u1_row;
+    std::ptrdiff_t u1;
+    std::ptrdiff_t sums;
+    std::ptrdiff_t end;
+
+    Layout(const Job& job, const Index& tile)
+        : pitch(round_up(tile[0], Tile::lanes) + 2 * margin),
+          u0_row(pitch * job.out.components),
+          u1_row(u0_row - (2 * margin - lanes) * job.out.components),
+          u1(u0_row * (R + 1)),
+          sums(u1 + u1_row * 2 * R),
+          end(sums + (Dim == 3 ? u1_row * 2 * R * tile[1] : 0)) {}
+  };
+
+  /// The arrays on one row. The loop leaves out the work of those that point nowhere.
+  struct Row {
+    Vec<RowCursor<Real>, Dim> point_vectors;
+    Vec<RowCursor<const Real>, Dim> sweep;
+    Vec<RowCursor<const Real>, Dim> flux;
+    RowCursor<const Real> factor;
+    RowCursor<const Real> carried;
+    RowCursor<Real> volume;  ///< These two are R behind on the last axis.
+    RowCursor<Real> out;
+    Real sweep_scale;
+    bool streaming;
+    Weights<Real> derivative;
+    std::ptrdiff_t variables;
+    std::ptrdiff_t pitch;
+    Real* new_u0;
+    const Real* u0;        ///< R rows behind, if that row is to be differentiated.
+    Vec<Real*, 2 * R> u1;  ///< From R rows before that one. The new row replaces the first.
+    Real* sums;
+    Real* sums_behind;
+  };
+
+  DivergenceRows(const Layout& layout, const Box& tile, Real* scratch)
+      : layout_(layout), tile_(tile), scratch_(scratch) {}
+
+  void sweep(const Job& job) const {
+    const int length = tile_.extent(0);
+    const bool dense = job.dense() && length >= margin;
+    const std::ptrdiff_t whole = dense ? length & -lanes : 0;
+    const Box all = tile_.grown({{0, R, Dim == 3 ? R : 0}});
+    for (Index p = all.lo; p[2] < all.hi[2]; p = next_row(all, p)) {
+      if (!has(1, p) && !has(2, p)) continue;
+      const Row row = row_at(job, p);
+      if (row.point_vectors[0]) dense ? halo<true>(row, -R) : halo<false>(row, -R);
+      const bool plain = Dim == 3 && row.u0 != nullptr && row.out && !row.factor && !row.carried;
+      if (whole > 0) plain ? packs<true, Dim == 3>(row, 0, whole) : packs<true>(row, 0, whole);
+      if (whole < length) packs<false>(row, whole, length);
+      if (row.point_vectors[0])
+        dense ? halo<true>(row, length + R - margin) : halo<false>(row, length);
+    }
+    if (is_large(job.box)) finish_streaming();
+  }
+
+  bool has(int axis, const Index& p) const {
+    return p[axis] >= tile_.lo[axis] && p[axis] < tile_.hi[axis];
+  }
+
+  Row row_at(const Job& job, const Index& p) const {
+    const int j = p[1] - tile_.lo[1];
+    const bool in_plane = has(2, p) && j >= R;
+    const Index done = shifted(p, Dim - 1, -R);
+    const bool finishes = tile_.contains(done);
+    Row row{};
+    for (int a = 0; a < Dim; ++a) {
+      const bool formed = (a == 1 || has(1, p)) && (a == 2 || has(2, p));
+      row.point_vectors[a] = {job.point_vectors[a], p, formed};
+      row.sweep[a] = {job.flux.sweep[a], p, formed};
+      row.flux[a] = {job.flux.vectors.parts[a], p, true};
+    }
+    row.factor = {job.flux.factor, p, true};
+    row.carried = {job.flux.carried, p, true};
+    row.volume = {job.volume, done, finishes};
+    row.out = {job.out, done, finishes};
+    row.sweep_scale = row.carried ? *job.flux.sweep_scale : 0;
+    row.streaming = is_large(job.box) && row.out.on_cache_lines();
+    row.derivative = job.derivative;
+    row.variables = job.out.components;
+    row.pitch = layout_.pitch;
+    const auto u0 = [&](int n) {
+      return scratch_ + margin + (n + R + 1) % (R + 1) * layout_.u0_row;
+    };
+    row.new_u0 = u0(j);
+    row.u0 = in_plane ? u0(j - R) : nullptr;
+    for (int m = 0; m < 2 * R; ++m)
+      row.u1[m] = scratch_ + layout_.u1 + (j + R + m) % (2 * R) * layout_.u1_row;
+    const auto sums = [&](int n) { return scratch_ + layout_.sums + n * 2 * R * layout_.u1_row; };
+    row.sums = Dim == 3 && has(1, p) ? sums(j) : nullptr;
+    row.sums_behind = Dim == 3 && in_plane ? sums(j - R) : nullptr;
+    return row;
+  }
+
+  /// Calls f(variable, u) for each variable, where u(a) is U^a. Plain: on all axes, and only S . F.
+  template <bool Plain, class At, class F>
+  static void project(const Row& row, const At& at, const F& f) {
+    const auto s = make_vec<Dim>([&](int a) {
+      return Plain || row.point_vectors[a]
+                 ? make_vec<Dim>([&](int d) { return row.point_vectors[a].read(at, d); })
+                 : Vec<Value, Dim>{};
+    });
+    const bool shared = !Plain && row.factor;
+    for (std::ptrdiff_t c = 0; c < row.variables; ++c) {
+      const auto flux = make_vec<Dim>([&](int d) { return row.flux[d].read(at, shared ? 0 : c); });
+      f(c, [&](int a) {
+        Value u = dot(s[a], flux);
+        if (shared) u = u * row.factor.read(at, c);
+        if (!Plain && row.carried)
+          u = u - row.sweep_scale * row.sweep[a].read(at) * row.carried.read(at, c);
+        return u;
+      });
+    }
+  }
+
+  /// U^0 beyond an end of a row: whole packs that overlap the row, or just R points.
+  template <bool Dense>
+  CURVI_HOT_LOOP static void halo(Row row, std::ptrdiff_t first) {
+    for (int a = 1; a < Dim; ++a) row.point_vectors[a] = {};
+    for (int done = 0; done < R; done += Tile::lanes) {
+      const RowPlace<Dense> at{first + done, min(R - done, int{Tile::lanes})};
+      project<false>(row, at, [&](std::ptrdiff_t c, const auto& u) {
+        Lanes::store(row.new_u0 + c * row.pitch + at.column, u(0));
+      });
+    }
+  }
+
+  template <bool Dense, bool Plain = false>
+  CURVI_HOT_LOOP static void packs(const Row& __restrict row, std::ptrdiff_t from,
+                                   std::ptrdiff_t end) {
+    for (RowPlace<Dense> at{from, Tile::lanes}; at.column < end; at.column += lanes) {
+      if (!Dense) at.count = static_cast<int>(min(end - at.column, std::ptrdiff_t{lanes}));
+      const Value scale = row.volume ? 1 / row.volume.read(at) : Value{} + 1;
+      project<Plain>(row, at, [&](std::ptrdiff_t c, const auto& u) {
+        const std::ptrdiff_t in_u0 = c * row.pitch + at.column;
+        const std::ptrdiff_t place = at.column * row.variables + c * lanes;
+        Value sum{};
+        if (Plain || row.point_vectors[0]) Lanes::store(row.new_u0 + in_u0, u(0));
+        if (Plain || row.point_vectors[1]) {
+          const Value newest = u(1);
+          if (Plain || row.u0 != nullptr)
+            sum = differentiate<R>(row.derivative,
+                                   [&](int m) {
+                                     return Lanes::load_past(row.u0 + in_u0 + m,
+                                                             m & (Tile::lanes - 1));
+                                   }) +
+                  differentiate<R>(row.derivative, [&](int m) {
+                    return m == R ? newest : Lanes::load(row.u1[m + R] + place);
+                  });
+          Lanes::store(row.u1[0] + place, newest);
+        }
+        if constexpr (Dim == 3) {
+          if (Plain || row.sums_behind != nullptr) {
+            Real* own = row.sums_behind + 2 * R * place + (R - 1) * lanes;
+            Lanes::store(own, Lanes::load(own) + sum);
+          }
+          if (Plain || row.sums != nullptr)
+            sum = deal(row.derivative, row.sums + 2 * R * place, u(2));
+        }
+        if (Plain || row.out) row.out.write(at, c, scale * sum, row.streaming);
+      });
+    }
+  }
+
+  /// Sum n is that of the plane n + 1 - R from the last U's. Adds the next U to them, moves them
+  /// down by one, and returns the one that this completes. A new sum owes nothing to an old one.
+  static Value deal(const Weights<Real>& c, Real* sums, const Value& u) {
+    const Value complete = Lanes::load(sums) + c.values[R - 1] * u;
+    CURVI_UNROLL
+    for (int m = R - 1; m > -R; --m) {
+      const Value sum = Lanes::load(sums + (R - m) * lanes);
+      Lanes::store(sums + (R - m - 1) * lanes,
+                   m == 0 ? sum : (m > 0 ? sum + c.values[m - 1] * u : sum - c.values[-m - 1] * u));
+    }
+    Lanes::store(sums + (2 * R - 1) * lanes, -c.values[R - 1] * u);
+    return complete;
+  }
+
+  Layout layout_;
+  Box tile_;
+  Real* scratch_;
+};
+
+}  // namespace curvi::detail
