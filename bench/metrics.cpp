@@ -4,11 +4,11 @@
 namespace curvi::bench {
 namespace {
 
-template <int Dim, class Real>
+template <class On = Exec, int Dim, class Real>
 Work updating(const Grid<Dim, Real>& grid, const Scheme& scheme, Centering centering) {
   return [grid,
           metrics = Metrics<Dim, Real>(Exec(), grid, scheme, {centering, Store::faces})]() mutable {
-    metrics.update(Exec(), grid);
+    metrics.update(On(), grid);
   };
 }
 
@@ -19,6 +19,29 @@ void add_one(const char* family, const Scheme& scheme, Centering centering, int 
                    n),
       std::pow(n, Dim), sizeof(Real) * (Dim + Dim * Dim + 1.),
       [=] { return updating(wavy<Dim, Real>(n, centering), scheme, centering); });
+}
+
+/// A third of a prism, as one of three blocks around a line.
+struct Third {
+  int block;
+
+  KOKKOS_FUNCTION Vec<double, 3> ray(int n) const {
+    return {{math::cos(2 * pi * (n % 3) / 3), math::sin(2 * pi * (n % 3) / 3), 0}};
+  }
+  KOKKOS_FUNCTION Vec<double, 3> operator()(const Vec<double, 3>& u) const {
+    return u[0] * ray(block) + u[1] * ray(block + 1) + Vec<double, 3>{{0, 0, u[2]}};
+  }
+};
+
+Work updating_junction(int n, bool joined) {
+  std::vector<Grid<3>> grids;
+  grids.reserve(3);
+  for (int block = 0; block < 3; ++block)
+    grids.push_back(mapped_grid(Exec(), Third{block}, Lattice<3>{{{n, n, n}}}));
+  const Domain domain = find_topology(Exec(), grids);
+  return [grids, metrics = MultiBlockMetrics<3>(
+                     Exec(), joined ? domain : domain.without_joins(), grids, central6,
+                     {Centering::cell, Store::faces})]() mutable { metrics.update(Exec(), grids); };
 }
 
 }  // namespace
@@ -36,6 +59,13 @@ void add_metrics() {
   }
   for (const int n : {127, 128, 256, 320})
     add_one<3, double>("metrics3d", central6, Centering::cell, n);
+#if defined(KOKKOS_ENABLE_SERIAL) && !CURVI_HAS_DEVICE
+  add("metrics3d_serial/central6/cell/192", cube(192), 104,
+      [] { return updating<Kokkos::Serial>(wavy<3>(192), central6, Centering::cell); });
+#endif
+  for (const bool joined : {false, true})
+    add(joined ? "junction3d/joined/128" : "junction3d/apart/128", 3 * cube(128), 104,
+        [=] { return updating_junction(128, joined); });
   for (const auto& thin :
        {std::pair("thin_i", Index{{1, 1024, 512}}), std::pair("thin_k", Index{{1024, 512, 1}})})
     add(std::string("metrics3d_thin/central6/") + thin.first, 1024 * 512, 104,

@@ -1,8 +1,9 @@
 // mpirun -n N curvi_scaling [CELLS [REPETITIONS]]: weak scaling at CELLS^3 a rank, 128 by default.
 //
 // A step is what a solver on a moving grid asks of the library at each stage: the metrics, and the
-// exchange and divergence of five fluxes. One rank's step, while the others sleep, alternates with
-// the step of all, so that the machine's slow moments fall on both.
+// exchange and divergence of five fluxes. Three kinds of step take turns, so that the machine's
+// slow moments fall on all: one rank alone while the others sleep, every rank on a grid of its own,
+// and all on one grid. The second shows what is lost to the machine and not to the library.
 #include <curvi/mpi.hpp>
 #include <curvi/shapes.hpp>
 
@@ -16,6 +17,7 @@ namespace {
 
 using namespace curvi;
 using Exec = Kokkos::DefaultExecutionSpace;
+using Seconds = std::array<double, 2>;
 
 Domain domain_of(MPI_Comm comm, const Lattice<3>& lattice, bool periodic) {
   std::vector<Join> joins;
@@ -37,8 +39,8 @@ class Solver {
     exchange = {exec_, domain, Variables(5).fluxes(), central6.radius(), {Centering::cell, false}};
   }
 
-  /// The seconds for the metrics, for the divergence, and for both.
-  std::array<double, 3> step() {
+  /// The seconds for the metrics, and for the whole step.
+  Seconds step() {
     const Kokkos::Timer timer;
     metrics_.update(exec_, grids_);
     exec_.fence();
@@ -47,9 +49,7 @@ class Solver {
     for (std::size_t n = 0; n < out_.size(); ++n)
       flux_divergence(exec_, metrics_[n], fluxes_[n], out_[n]);
     exec_.fence();
-    const double both = timer.seconds();
-    const Domain& domain = metrics_.domain();
-    return {domain.max(metrics), domain.max(both - metrics), domain.max(both)};
+    return {metrics, timer.seconds()};
   }
 
   HaloExchange<3> exchange;
@@ -62,19 +62,20 @@ class Solver {
   std::vector<Field<3>> out_;
 };
 
-/// A barrier that leaves the core idle.
-void sleep_until_all_are_here() {
+/// The longest of any rank. Those that wait leave their cores idle.
+Seconds slowest(Seconds own) {
   MPI_Request request = MPI_REQUEST_NULL;
-  MPI_Ibarrier(MPI_COMM_WORLD, &request);
+  MPI_Iallreduce(MPI_IN_PLACE, own.data(), 2, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD, &request);
   for (int done = 0; MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0;)
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   MPI_Barrier(MPI_COMM_WORLD);  // NOLINT(clang-analyzer-optin.mpi.MPI-Checker): it was tested.
+  return own;
 }
 
-double median(std::vector<std::array<double, 3>> steps, std::size_t part) {
+double median(std::vector<Seconds> steps, std::size_t part) {
   std::sort(steps.begin(), steps.end(),
             [&](const auto& a, const auto& b) { return a[part] < b[part]; });
-  return steps[steps.size() / 2][part];
+  return 1e3 * steps[steps.size() / 2][part];
 }
 
 void measure(int cells, int repetitions, bool periodic) {
@@ -85,23 +86,23 @@ void measure(int cells, int repetitions, bool periodic) {
   Index counts{};
   MPI_Dims_create(ranks, 3, counts.values);
   Solver all(MPI_COMM_WORLD, {cells * Index{{counts[2], counts[1], counts[0]}}}, periodic);
-  std::optional<Solver> one;
-  if (rank == 0) one.emplace(MPI_COMM_SELF, Lattice<3>{on_all_axes<3>(cells)}, periodic);
-  std::vector<std::array<double, 3>> alone;
-  std::vector<std::array<double, 3>> together;
+  Solver own(MPI_COMM_SELF, {on_all_axes<3>(cells)}, periodic);
+  std::vector<Seconds> alone;
+  std::vector<Seconds> apart;
+  std::vector<Seconds> together;
   for (int n = 0; n < repetitions; ++n) {
-    if (one) alone.push_back(one->step());
-    sleep_until_all_are_here();
-    together.push_back(all.step());
+    alone.push_back(slowest(n % ranks == rank ? own.step() : Seconds{}));
+    apart.push_back(slowest(own.step()));
+    together.push_back(slowest(all.step()));
   }
-  const std::array<const char*, 3> parts{"metrics", "exchange and divergence", "step"};
-  for (std::size_t part = 0; part < parts.size() && rank == 0; ++part)
-    std::printf("| %s | %s | %.1f | %.1f | %.0f%% |\n", periodic ? "periodic" : "walls",
-                parts[part], 1e3 * median(alone, part), 1e3 * median(together, part),
-                100 * median(alone, part) / median(together, part));
+  for (std::size_t part = 0; part < 2 && rank == 0; ++part)
+    std::printf("| %s | %s | %.0f | %.0f | %.0f | %.0f%% | %.0f%% |\n",
+                periodic ? "periodic" : "walls", part == 0 ? "metrics" : "step",
+                median(alone, part), median(apart, part), median(together, part),
+                100 * median(alone, part) / median(together, part),
+                100 * median(apart, part) / median(together, part));
   if (rank == 0)
-    std::printf("| %s | flux halo sent by rank 0 | | %.2f MB | |\n",
-                periodic ? "periodic" : "walls",
+    std::printf("| | flux halo: %.1f MB a rank | | | | | |\n",
                 1e-6 * static_cast<double>(all.exchange.bytes_sent()));
 }
 
@@ -117,7 +118,9 @@ int main(int argc, char** argv) {
     int rank = 0;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     if (rank == 0)
-      std::puts("| Box | Work | One rank, ms | All, ms | Efficiency |\n|---|---|--:|--:|--:|");
+      std::puts(
+          "| Box | Work | Alone, ms | Apart, ms | Together, ms | Efficiency | Against apart "
+          "|\n|---|---|--:|--:|--:|--:|--:|");
     for (const bool periodic : {false, true}) measure(cells, repetitions, periodic);
   } catch (const std::exception& error) {
     static_cast<void>(std::fprintf(stderr, "curvi_scaling: %s\n", error.what()));

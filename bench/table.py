@@ -15,7 +15,8 @@ HEADLINE = r"^(stream/.*|metrics3d/(central6|fv2|meg6)/.*|divergence3d/central6)
 BASELINES = [
     (r"(metrics3d|multi_pass)/.*/(\d+)", r"stream/metrics3d/\2"),
     (r"divergence3d/.*/(\d+)", r"stream/divergence3d/\1"),
-    (r"(.*)_float(/.*)", r"\1\2"),
+    (r"(.*)_(?:float|serial)(/.*)", r"\1\2"),
+    (r"(.*)/joined/(.*)", r"\1/apart/\2"),
     (r"(.*)/thin_i", r"\1/thin_k"),
     (r"(?:expanded_)?(.*)/orthogonal/(.*)", r"\1/general/\2"),
     (r"poisson/multigrid/(.*)", r"poisson/jacobi/\1"),

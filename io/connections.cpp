@@ -129,6 +129,7 @@ Join with_fitted_motion(Join join, const Selection& selection) {
   const Box there = join.reversed().nodes;
   const auto donor = selection(join.donor, there);
   std::vector<Vec<double, 3>> from;
+  from.reserve(donor.size());
   for (std::int64_t n = 0; n < join.nodes.size(); ++n)
     from.push_back(item(donor, there.rank(join.donor_node(join.nodes.index(n)))));
   join.periodic = detail::fitted(join.periodic, from, selection(join.block, join.nodes));

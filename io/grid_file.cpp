@@ -33,9 +33,11 @@ Shape shape_of(const Block& block) {
 namespace curvi::detail {
 
 Index grid_axes(const io::Block& block) {
-  Index axes{{0, 1, 2}};
-  std::stable_partition(axes.values, axes.values + 3,
-                        [&](int a) { return block.nodes.extent(a) > 1; });
+  Index axes{};
+  int n = 0;
+  for (const bool single : {false, true})
+    for (int a = 0; a < 3; ++a)
+      if ((block.nodes.extent(a) <= 1) == single) axes[n++] = a;
   return axes;
 }
 

@@ -4,6 +4,7 @@
 #include <curvi/box.hpp>
 
 #include <optional>
+#include <tuple>
 #include <vector>
 
 namespace curvi::detail {
@@ -26,6 +27,10 @@ inline Box cells_of(const Box& nodes, int dimension) {
 }
 inline Box nodes_of(const Box& cells, int dimension) {
   return {cells.lo, cells.hi + along_all(dimension, 1)};
+}
+/// In the order of storage.
+inline bool comes_first(const Index& a, const Index& b) {
+  return std::tie(a[2], a[1], a[0]) < std::tie(b[2], b[1], b[0]);
 }
 inline bool within(const Box& inner, const Box& outer) {
   return outer.intersection(inner) == inner;

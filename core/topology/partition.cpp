@@ -12,6 +12,10 @@ namespace {
 /// The halo of the widest named scheme is less deep than this.
 constexpr int usual_reach = 8;
 
+bool in_order(const Piece& a, const Piece& b) {
+  return a.block != b.block ? a.block < b.block : comes_first(a.nodes.lo, b.nodes.lo);
+}
+
 class Bisection {
  public:
   Bisection(const Topology& topology, Communicator& communicator) : topology_(topology) {
@@ -54,8 +58,9 @@ class Bisection {
   /// Takes about a fraction of the cells out of `pieces`: whole ones, and then a part of one.
   std::vector<Piece> take(std::vector<Piece>& pieces, double fraction) const {
     constexpr double close_enough = 0.01;
-    std::stable_sort(pieces.begin(), pieces.end(),
-                     [&](const Piece& a, const Piece& b) { return weight(a) > weight(b); });
+    std::sort(pieces.begin(), pieces.end(), [&](const Piece& a, const Piece& b) {
+      return weight(a) != weight(b) ? weight(a) > weight(b) : in_order(a, b);
+    });
     double wanted = 0;
     for (const Piece& piece : pieces) wanted += fraction * weight(piece);
     const double slack = close_enough * wanted;
@@ -117,8 +122,7 @@ std::vector<Piece> balanced_pieces(const Topology& topology, int ranks,
   pieces.reserve(topology.blocks().size());
   for (int b = 0; b < count_of(topology.blocks()); ++b) pieces.push_back({b, topology.nodes(b), 0});
   if (ranks > 1) pieces = Bisection(topology, communicator).deal(pieces, ranks);
-  std::stable_sort(pieces.begin(), pieces.end(),
-                   [](const Piece& a, const Piece& b) { return a.block < b.block; });
+  std::sort(pieces.begin(), pieces.end(), in_order);
   return pieces;
 }
 

@@ -45,8 +45,9 @@ class BinaryStore final : public NodeStore {
     const Box& all = form_.header.blocks[block];
     // A part is the block or, in a file of planes, one of those: all x, all y, all z, then IBLANK.
     const auto part = static_cast<std::size_t>(all.size() / (form_.planes ? all.extent(2) : 1));
-    const auto before = static_cast<std::size_t>(
-        (coordinate < 0 ? form_.header.dimension : coordinate) * form_.real_bytes);
+    const auto before =
+        static_cast<std::size_t>(coordinate < 0 ? form_.header.dimension : coordinate) *
+        form_.width(0);
     const int rows = nodes.extent(0) == all.extent(0) ? nodes.extent(1) : 1;
     const auto count = static_cast<std::size_t>(std::int64_t{rows} * nodes.extent(0));
     for (Index p = nodes.lo; p[2] < nodes.hi[2]; ++p[2]) {

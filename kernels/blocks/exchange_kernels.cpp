@@ -5,11 +5,11 @@
 
 namespace curvi::detail {
 
-/// Component 0 of a point in the buffer; the next is transfer.box.size() further on.
+/// Component 0 of a point in the buffer; the next is shipment.box.size() further on.
 template <class Real>
-CURVI_INLINE Real* in_buffer(Real* buffer, int components, const Transfer& transfer,
+CURVI_INLINE Real* in_buffer(Real* buffer, int components, const Shipment& shipment,
                              const Index& p) {
-  return buffer + (transfer.offset * components + transfer.box.rank(p));
+  return buffer + (shipment.offset * components + shipment.box.rank(p));
 }
 
 /// Rows of a part. `from` and `to` are the steps along a row and from one to the next.
@@ -33,13 +33,13 @@ struct PackPart {
   Span<Real> array;
   Real* buffer;
 
-  CURVI_INLINE void operator()(const Transfer& transfer, const Box& part) const {
-    const Index first = transfer.source + turned(transfer.transform, part.lo - transfer.box.lo);
+  CURVI_INLINE void operator()(const Shipment& shipment, const Box& part) const {
+    const Index first = shipment.source + turned(shipment.transform, part.lo - shipment.box.lo);
     const auto steps = make_vec<2>(
-        [&](int a) { return dot(turned(transfer.transform, shifted({}, a, 1)), array.stride); });
-    const Vec<std::ptrdiff_t, 2> packed{{1, transfer.box.extent(0)}};
-    Real* to = in_buffer(buffer, array.components, transfer, part.lo);
-    for (int c = 0; c < array.components; ++c, to += transfer.box.size())
+        [&](int a) { return dot(turned(shipment.transform, shifted({}, a, 1)), array.stride); });
+    const Vec<std::ptrdiff_t, 2> packed{{1, shipment.box.extent(0)}};
+    Real* to = in_buffer(buffer, array.components, shipment, part.lo);
+    for (int c = 0; c < array.components; ++c, to += shipment.box.size())
       copy_rows(part, &array(first, c), steps, to, packed);
   }
 };
@@ -51,21 +51,21 @@ struct UnpackPart {
   Table<Cartesian> components;
   int dimension;
 
-  CURVI_INLINE void operator()(const Transfer& transfer, const Box& part) const {
-    const Real* from = in_buffer(buffer, array.components, transfer, part.lo);
-    const std::int64_t apart = transfer.box.size();
-    const Vec<std::ptrdiff_t, 2> packed{{1, transfer.box.extent(0)}};
+  CURVI_INLINE void operator()(const Shipment& shipment, const Box& part) const {
+    const Real* from = in_buffer(buffer, array.components, shipment, part.lo);
+    const std::int64_t apart = shipment.box.size();
+    const Vec<std::ptrdiff_t, 2> packed{{1, shipment.box.extent(0)}};
     const Vec<std::ptrdiff_t, 2> steps{{array.stride[0], array.stride[1]}};
     for (int c = 0; c < array.components; ++c) {
       const Cartesian& component = components[c];
       Real* to = &array(part.lo, c);
-      const double shift = component.position ? transfer.motion.translation[component.index[0]] : 0;
-      const bool turns = transfer.turns && component.stride != Index{};
+      const double shift = component.position ? shipment.motion.translation[component.index[0]] : 0;
+      const bool turns = shipment.turns && component.stride != Index{};
       if (!turns && shift == 0) copy_rows(part, from + c * apart, packed, to, steps);
       for (int j = 0; j < part.extent(1) && (turns || shift != 0); ++j) {
         for (int i = 0; i < part.extent(0); ++i) {
           const Real* point = from + (i + j * packed[1]);
-          const double value = turns ? rotated(transfer.motion, component, point, apart)
+          const double value = turns ? rotated(shipment.motion, component, point, apart)
                                      : static_cast<double>(point[c * apart]);
           to[i * steps[0] + j * steps[1]] = static_cast<Real>(value + shift);
         }

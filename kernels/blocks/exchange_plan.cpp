@@ -50,9 +50,9 @@ void require_motions_within_grid(const Topology& topology) {
              topology.dimension() == 2 ? "x-y plane" : "x axis");
 }
 
-/// A transfer, and the pieces at its ends by their places on their ranks.
+/// A shipment, and the pieces at its ends by their places on their ranks.
 struct Order {
-  Transfer transfer;
+  Shipment shipment;
   int sender;
   int receiver;
 };
@@ -76,14 +76,14 @@ std::vector<std::vector<Order>> orders_of(const Domain& domain, int depth,
       const auto& [holder, source] = found;
       const Index place = 2 * box.lo + along_all(dimension, cells ? 1 : 0);
       if (source == n && holder.same_as(view_of(piece.block))) return;
-      const Transfer transfer{{box},
+      const Shipment shipment{{box},
                               undoubled(holder(place)),
                               holder.transform,
                               0,
                               holder.motion.rotation != RigidMotion{}.rotation,
                               holder.motion};
       item(orders, item(domain.all_pieces(), source).rank)
-          .push_back({transfer, item(places, source), item(places, n)});
+          .push_back({shipment, item(places, source), item(places, n)});
     };
     const Box points = cells ? cells_of(piece.nodes, dimension) : piece.nodes;
     cover(topology, points.grown(along_all(dimension, options.corners ? depth : 0)), cells, find,
@@ -97,7 +97,7 @@ std::vector<std::vector<Order>> orders_of(const Domain& domain, int depth,
 std::vector<std::int64_t> points_of(const std::vector<std::vector<Order>>& orders) {
   std::vector<std::int64_t> points(orders.size());
   for (std::size_t rank = 0; rank < orders.size(); ++rank)
-    for (const Order& order : orders[rank]) points[rank] += order.transfer.box.size();
+    for (const Order& order : orders[rank]) points[rank] += order.shipment.box.size();
   return points;
 }
 
@@ -134,17 +134,17 @@ std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& 
   plan->bag = std::make_unique<Mailbag>(device, domain, points_of(owed), points_of(wanted),
                                         components.size() * real_bytes);
   const auto by_piece = [&](const auto& orders, int Order::* piece, auto first_of) {
-    std::vector<std::vector<Transfer>> transfers(domain.pieces().size());
+    std::vector<std::vector<Shipment>> shipments(domain.pieces().size());
     for (int rank = 0; rank < domain.ranks(); ++rank) {
       std::int64_t offset = (*plan->bag.*first_of)(rank);
       for (const Order& order : item(orders, rank)) {
-        item(transfers, order.*piece).emplace_back(order.transfer).offset = offset;
-        offset += order.transfer.box.size();
+        item(shipments, order.*piece).emplace_back(order.shipment).offset = offset;
+        offset += order.shipment.box.size();
       }
     }
-    std::vector<BoxList<Transfer>> lists;
-    lists.reserve(transfers.size());
-    for (auto& own : transfers) lists.push_back(box_list(device, plan->tables, own));
+    std::vector<BoxList<Shipment>> lists;
+    lists.reserve(shipments.size());
+    for (auto& own : shipments) lists.push_back(box_list(device, plan->tables, own));
     return lists;
   };
   plan->outgoing = by_piece(owed, &Order::sender, &Mailbag::first_for);

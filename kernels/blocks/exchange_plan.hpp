@@ -9,7 +9,7 @@
 namespace curvi::detail {
 
 /// `box` is in the receiver's indices. In the buffer its components lie apart, i fastest.
-struct Transfer : Numbered {
+struct Shipment : Numbered {
   Index source{};  ///< The sender's point for box.lo.
   Index transform{};
   std::int64_t offset = 0;  ///< In the buffer, in points.
@@ -29,8 +29,8 @@ struct ExchangePlan {
   int dimension = 3;
   Tables tables;
   Table<Cartesian> components;
-  std::vector<BoxList<Transfer>> outgoing;  ///< For each of this rank's pieces.
-  std::vector<BoxList<Transfer>> incoming;
+  std::vector<BoxList<Shipment>> outgoing;  ///< For each of this rank's pieces.
+  std::vector<BoxList<Shipment>> incoming;
   std::unique_ptr<Mailbag> bag;
 };
 

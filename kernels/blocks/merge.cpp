@@ -2,16 +2,10 @@
 #include <curvi/block_quality.hpp>
 #include <curvi/multiblock.hpp>
 
-#include <tuple>
-
 #include "topology/boxes.hpp"
 
 namespace curvi::detail {
 namespace {
-
-bool comes_first(const Index& a, const Index& b) {
-  return std::tie(a[2], a[1], a[0]) < std::tie(b[2], b[1], b[0]);
-}
 
 void merge(Count& into, const Count& part) {
   if (part.count > 0 && (into.count == 0 || comes_first(part.first, into.first)))

@@ -9,12 +9,14 @@
 
 namespace curvi::detail {
 
-/// T has a Vec<double, 3> called `centre`. The median of each range is its root.
+/// T has a Vec<double, 3> called `centre`. The median of each range is its root, down to ranges
+/// that are quicker to go through.
 template <class T>
 class PointTree {
  public:
   explicit PointTree(std::vector<T> points) : points_(std::move(points)), axes_(points_.size()) {
     descend([&](std::size_t begin, std::size_t middle, std::size_t end) {
+      if (end - begin <= leaf) return std::pair(false, false);
       const int axis = widest_axis(begin, end);
       const auto at = [&](std::size_t n) {
         return points_.begin() + static_cast<std::ptrdiff_t>(n);
@@ -28,14 +30,24 @@ class PointTree {
 
   template <class F>
   void for_near(const Vec<double, 3>& place, double radius, const F& f) const {
-    descend([&](std::size_t /*begin*/, std::size_t middle, std::size_t /*end*/) {
-      const Vec<double, 3> away = place - points_[middle].centre;
-      if (dot(away, away) <= radius * radius) f(points_[middle]);
-      return std::pair(away[axes_[middle]] <= radius, away[axes_[middle]] >= -radius);
+    const auto look_at = [&](const T& point) {
+      const Vec<double, 3> away = place - point.centre;
+      if (dot(away, away) <= radius * radius) f(point);
+    };
+    descend([&](std::size_t begin, std::size_t middle, std::size_t end) {
+      if (end - begin <= leaf) {
+        for (; begin < end; ++begin) look_at(points_[begin]);
+        return std::pair(false, false);
+      }
+      const double away = place[axes_[middle]] - points_[middle].centre[axes_[middle]];
+      if (away <= radius && away >= -radius) look_at(points_[middle]);
+      return std::pair(away <= radius, away >= -radius);
     });
   }
 
  private:
+  static constexpr std::size_t leaf = 16;
+
   /// `visit` says whether to go on below the middle, and above it.
   template <class Visit>
   void descend(const Visit& visit) const {
@@ -54,7 +66,8 @@ class PointTree {
   int widest_axis(std::size_t begin, std::size_t end) const {
     Vec<double, 3> least = points_[begin].centre;
     Vec<double, 3> greatest = least;
-    for (std::size_t n = begin; n < end; ++n) {
+    const std::size_t step = (end - begin) / 64 | 1;  // A sample is enough.
+    for (std::size_t n = begin; n < end; n += step) {
       for (int d = 0; d < 3; ++d) {
         least[d] = min(least[d], points_[n].centre[d]);
         greatest[d] = max(greatest[d], points_[n].centre[d]);

@@ -43,12 +43,15 @@ class Skin {
 
   Position centre(const Box& corners) const {
     Position sum{};
-    for (int n = 0; n < corners.size(); ++n) sum = sum + (*this)(corners.index(n));
+    for (Index p = corners.lo; p[2] < corners.hi[2]; p = next_row(corners, p))
+      for (; p[0] < corners.hi[0]; ++p[0]) sum = sum + (*this)(p);
     return (1. / static_cast<double>(corners.size())) * sum;
   }
 
   double spacing(const Index& cell) const {
-    const auto corners = corners_of(*this, cell);
+    Corners corners{};
+    for (int n = 0; n < 1 << dimension_; ++n)
+      corners.x[n] = (*this)(cell + Index{{n & 1, n >> 1 & 1, n >> 2}});
     if (dimension_ == 1) return least_spacing<1>(corners);
     return dimension_ == 2 ? least_spacing<2>(corners) : least_spacing<3>(corners);
   }
@@ -83,6 +86,13 @@ class Skin {
   }
 
  private:
+  struct Corners {
+    Vec<Position, 8> x;
+    KOKKOS_INLINE_FUNCTION Position operator()(const Index& by) const {
+      return x[by[0] + 2 * by[1] + 4 * by[2]];
+    }
+  };
+
   int dimension_;
   Box nodes_;
   std::vector<Position> positions_;

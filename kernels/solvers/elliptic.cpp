@@ -106,10 +106,10 @@ struct Elliptic::State {
   std::optional<Multigrid> multigrid;  ///< Made at the first solve after a refill.
   bool filled = false;
   bool has_sigma = false;
-  bool singular() const { return !has_sigma && !has_dirichlet; }
   bool has_dirichlet = false;
   Vector volumes, ones, b, x, r, z, direction, product;
 
+  bool singular() const { return !has_sigma && !has_dirichlet; }
   Vector vector() const { return solver_view<double>("curvi::solvers::vector", cells.box.size()); }
 
   Span<double> as_span(const Vector& v) const {

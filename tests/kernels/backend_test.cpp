@@ -1,5 +1,5 @@
 // The same results on every backend, and what Kokkos Tools sees of a call.
-#include "support/support.hpp"
+#include "support/blocks.hpp"
 
 #include <sys/mman.h>
 
@@ -257,6 +257,23 @@ TEST(BackendTools, ARepeatedCallIsLabelledAndNeitherAllocatesNorCopiesNorFencesG
 #ifdef CURVI_HAS_FLAT_SHAPE
   expect_quiet_calls<detail::FlatShape<Exec>>();
 #endif
+}
+
+TEST(BackendTools, AnUpdateOfJoinedBlocksIsAsQuiet) {
+  const Blocks<2> blocks = junction<2>(3, {{6, 6, 1}});
+  const Domain domain = blocks.topology();
+  const auto grids = blocks.grids(domain);
+  MultiBlockMetrics<2> metrics(Exec(), domain, grids);
+  const auto fields = metrics.make_fields(Exec(), "test::field", 1, 3);
+  const HaloExchange<2> exchange(Exec(), domain, 1, 3);
+  const Recorder recorder;
+  metrics.update(Exec(), grids);
+  exchange.run(Exec(), fields);
+  EXPECT_GT(Recorder::events["kernel"].size(), 30U);
+  EXPECT_EQ(Recorder::other_than("kernel", {"curvi::"}), none);
+  EXPECT_EQ(Recorder::events["allocation"], none);
+  EXPECT_EQ(Recorder::events["copy"], none);
+  EXPECT_EQ(Recorder::other_than("fence", {"Kokkos::Tools::"}), none);
 }
 
 TEST(BackendTools, EveryViewIsLabelled) {
