@@ -80,7 +80,11 @@ JoinSearch search_of(const JoinOptions& options) {
 /// CGNS has each join in both of its zones.
 void record_joins(const std::string& path, io::GridFile& file, const JoinOptions& options) {
   for (const io::Connection& found : connections_of({file, path}, options).joins) {
-    if (found.recorded) continue;
+    // A block of one k plane becomes a zone with fewer indices.
+    const auto is_plane = [&](int b) {
+      return file.blocks[static_cast<std::size_t>(b)].nodes.hi[2] == 1;
+    };
+    if (found.recorded || is_plane(found.join.block) != is_plane(found.join.donor)) continue;
     file.joins.push_back(found.join);
     file.joins.push_back(found.join.reversed());
   }

@@ -54,6 +54,8 @@ int indices_of(const Block& block) {
 
 Index last_of(const Box& box) { return box.hi - on_all_axes<3>(1); }
 
+std::string base_name(int number) { return number == 1 ? "Base" : detail::text("Base", number); }
+
 struct Place {
   int base;
   int zone;
@@ -145,9 +147,8 @@ std::vector<std::string> write_cgns(const std::string& path, const GridFile& gri
     const Block& previous = grid.blocks[b > 0 ? b - 1 : 0];
     if (b == 0 || indices_of(block) != indices_of(previous) ||
         block.coordinates != previous.coordinates)
-      file.check(cg_base_write(file.id(),
-                               (base == 0 ? "Base" : detail::text("Base", base + 1)).c_str(),
-                               indices_of(block), block.coordinates, &base));
+      file.check(cg_base_write(file.id(), base_name(base + 1).c_str(), indices_of(block),
+                               block.coordinates, &base));
     Place place{base, 0,
                 namer(block.name, detail::text("block_", std::setfill('0'), std::setw(digits), b))};
     const CgnsSizes sizes =
@@ -166,10 +167,11 @@ std::vector<std::string> write_cgns(const std::string& path, const GridFile& gri
       detail::fail(path, "join ", n, " names a block that is not there");
     const Block& block = grid.blocks[static_cast<std::size_t>(join.block)];
     const Place& place = places[static_cast<std::size_t>(join.block)];
+    const Place& donor = places[static_cast<std::size_t>(join.donor)];
     int number = 0;
     file.check(cg_1to1_write(
         file.id(), place.base, place.zone, detail::text("join_", n).c_str(),
-        places[static_cast<std::size_t>(join.donor)].name.c_str(),
+        ((donor.base == place.base ? "" : base_name(donor.base) + "/") + donor.name).c_str(),
         range_of(join.nodes.lo, last_of(join.nodes), indices_of(block)).data(),
         range_of(join.donor_origin, join.donor_node(last_of(join.nodes)), indices_of(block)).data(),
         join.transform.values, &number));

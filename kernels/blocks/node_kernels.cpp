@@ -1,9 +1,9 @@
 // Every side is extrapolated first, and the exchange then overwrites what is not physical.
-#include <curvi/detail/cell.hpp>
 #include <curvi/detail/joined_nodes.hpp>
 #include <curvi/detail/launch.hpp>
 #include <curvi/detail/shell.hpp>
 
+#include "blocks/spacing.hpp"
 #include "launch/instantiate.hpp"
 #include "topology/boxes.hpp"
 

@@ -1,9 +1,9 @@
 // The nodes of one layer of boundary cells, on the host, and the shapes of their outer faces.
 #pragma once
 
-#include <curvi/detail/cell.hpp>
 #include <curvi/find_joins.hpp>
 
+#include "blocks/spacing.hpp"
 #include "topology/boxes.hpp"
 
 namespace curvi::detail {

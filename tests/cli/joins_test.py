@@ -91,6 +91,11 @@ class Joins(JoinCase):
         with h5py.File(self.folder / "out.h5") as out:
             self.assertEqual([round(out[f"block_{b}/volume"][()].sum()) for b in range(3)], [4, 24, 8])
 
+    def test_a_join_between_two_cgns_bases_is_kept(self):
+        self.write("mixed.xyz", lattice(3, 3, 3), lattice(3, 3, 1) + 9, lattice(3, 3, 3) + [2, 0, 0])
+        self.curvi("convert", "mixed.xyz", "mixed.cgns")
+        self.assertEqual([(j["donor"], j["recorded"]) for j in self.check("mixed.cgns")["joins"]], [(2, True)])
+
     def test_a_join_that_a_move_opens_is_not_used(self):
         self.write("before.xyz", lattice(3, 3), lattice(3, 3) + [2, 0])
         self.write("after.xyz", lattice(3, 3), lattice(3, 3) + [2.5, 0])

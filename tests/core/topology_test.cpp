@@ -62,6 +62,14 @@ TEST(BlockSearch, JudgesGapsByTheLocalSpacing) {
   }
 }
 
+TEST(BlockSearch, TellsApartTheTwoSidesOfAFlatShearedBlock) {
+  const auto flat = [](int, const Index& p) {
+    return Point{{p[0] + 0.3 * (p[1] % 2), 1e-8 * p[1], 1. * p[2]}};
+  };
+  EXPECT_EQ((Blocks<2>{{Box::of(4, 5)}, flat}.topology().faces(FaceKind::joined)), 0);
+  EXPECT_EQ((Blocks<3>{{Box::of(4, 5, 3)}, flat}.topology().faces(FaceKind::joined)), 0);
+}
+
 TEST(BlockSearch, LeavesOverlapsAndWallsAlone) {
   EXPECT_EQ(cut_up<3>({Box::of(4, 4, 4), Box::of(4, 4, 3)}).topology().faces(FaceKind::joined), 0);
   Blocks<2> plate = wall_cells(0, 1);

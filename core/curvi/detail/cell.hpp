@@ -41,17 +41,6 @@ CURVI_INLINE auto mean_edges(const X& x) {
   return edges;
 }
 
-/// The length of the shortest mean edge that has one; 0 if the cell is a point.
-template <int Dim, class X>
-CURVI_INLINE double least_spacing(const X& x) {
-  const auto edges = mean_edges<Dim, double>(x);
-  double least = 0;
-  for (int a = 0; a < Dim; ++a)
-    if (const double length = norm(edges[a]); length > 0 && (least == 0 || length < least))
-      least = length;
-  return least;
-}
-
 /// The area vector of the cell's lower face across Axis: half the cross product of its diagonals.
 template <int Dim, int Axis, class Real, class X>
 CURVI_INLINE auto cell_face(const X& x, Real factor = 1) {
