@@ -11,6 +11,8 @@ function(curvi_configure target)
       target_compile_options(${target} PRIVATE -mcpu=native)
     endif()
   endif()
+  # Unrolling is only a hint, and clang warns where it does not take it.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
   # nvcc rewrites the source, so under it the host compiler's warnings are about another text.
   if(CURVI_WERROR AND NOT "CUDA" IN_LIST Kokkos_DEVICES)
     target_compile_options(${target} PRIVATE -Wall -Wextra -Wconversion -Werror)
