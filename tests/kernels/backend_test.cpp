@@ -120,7 +120,7 @@ void expect_pieces_to_match(const Index& cells, const std::vector<Index>& corner
     return std::vector{out, metrics.volumes(), metrics.faces(0), metrics.faces(1),
                        metrics.faces(2)};
   };
-  for (const Scheme& scheme : {fv2, central6, meg6}) {
+  for (const Scheme& scheme : all_schemes) {
     const auto whole = work(scheme, Lattice<3>{cells}.nodes());
     for (const Index& corner : corners) {
       const auto part = work(scheme, {corner, corner + Index{{8, 6, 3}}});
