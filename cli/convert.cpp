@@ -34,7 +34,8 @@ using AddFields = std::function<void(io::VtkBlock&)>;
 /// For each block that has metrics, what adds them.
 std::vector<AddFields> metric_fields(const io::GridReader& reader, const SchemeOptions& options) {
   std::vector<AddFields> fields(reader.outline().blocks.size());
-  const auto joins = joins_to_use(connections_of(reader, options.joins), options.joins);
+  std::vector<Join> joins;
+  if (options.joins.use) joins = joins_to_use(connections_of(reader, options.joins), options.joins);
   for (const Group& group : groups_of(reader, joins, 1)) {
     with_assembly(reader, group, alone(), [&](const auto& parts) {
       if constexpr (has_volume<decltype(parts.meshes[0])>) {

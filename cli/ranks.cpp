@@ -1,5 +1,4 @@
 // `check` in the program `curvi-mpi`.
-#include <iostream>
 
 #include "common.hpp"
 #include "mpi/communicator.hpp"
