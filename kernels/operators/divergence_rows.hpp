@@ -2,9 +2,9 @@
 // kernel forms it again for every point of the stencil.
 //
 // A tile is swept row by row, in one loop that reads every array, so that memory is busy all the
-// time. The loop forms U on its row, and differentiates within the plane R rows behind, from rings
-// of rows. Along k it adds each U to the sums of the 2R planes that it belongs to, and one is then
-// done.
+// time. Along j and k a derivative is made in halves: the lower one when the loop is at the point,
+// and the upper one R rows or planes later. Both need only the last R values of U, and a partial
+// sum waits between them. That touches fewer cache lines than a ring of 2R values or sums.
 #pragma once
 
 #include "launch/row_cursor.hpp"
@@ -30,7 +30,7 @@ struct DivergenceJob {
 
 template <int Dim, class Real, int R>
 class DivergenceRows {
-  using Tile = TileShape<Dim, Real, 2048 / static_cast<int>(sizeof(Real)), 32>;
+  using Tile = TileShape<Dim, Real, 2048 / static_cast<int>(sizeof(Real)), 48>;
   using Lanes = Simd<Real>;
   using Value = typename Lanes::Pack;
   using Job = DivergenceJob<Dim, Real>;
@@ -52,24 +52,31 @@ class DivergenceRows {
   }
 
  private:
-  /// U^0 has a row for each variable. U^1 and the sums have the variables side by side for each
-  /// pack.
+  /// U^0 has a row for each variable. The rest have the variables side by side for each pack. In 2D
+  /// the partial sums are a ring of rows, and in 3D of planes.
   struct Layout {
     std::ptrdiff_t pitch;
     std::ptrdiff_t u0_row;
-    std::ptrdiff_t u1_row;
+    std::ptrdiff_t row;
+    std::ptrdiff_t plane;
     std::ptrdiff_t u1;
     std::ptrdiff_t sums;
+    std::ptrdiff_t u2;
     std::ptrdiff_t end;
 
     Layout(const Job& job, const Index& tile)
         : pitch(round_up(tile[0], Tile::lanes) + 2 * margin),
           u0_row(pitch * job.out.components),
-          u1_row(u0_row - (2 * margin - lanes) * job.out.components),
+          row(u0_row - (2 * margin - lanes) * job.out.components),
+          plane(row * (Dim == 3 ? tile[1] | 1 : 1)),
           u1(u0_row * (R + 1)),
-          sums(u1 + u1_row * 2 * R),
-          end(sums + (Dim == 3 ? u1_row * 2 * R * tile[1] : 0)) {}
+          sums(u1 + R * row),
+          u2(sums + R * plane),
+          end(u2 + (Dim == 3 ? R * plane : 0)) {}
   };
+
+  /// The last R rows or planes of a U, the oldest first.
+  using Ring = Vec<Real*, R>;
 
   /// The arrays on one row. The loop leaves out the work of those that point nowhere.
   struct Row {
@@ -86,9 +93,10 @@ class DivergenceRows {
     std::ptrdiff_t variables;
     std::ptrdiff_t pitch;
     Real* new_u0;
-    const Real* u0;        ///< R rows behind, if that row is to be differentiated.
-    Vec<Real*, 2 * R> u1;  ///< From R rows before that one. The new row replaces the first.
-    Real* sums;
+    const Real* u0;  ///< R rows behind, if that row is in the tile.
+    Ring u1;
+    Ring u2;
+    Real* sums;  ///< If this row is in the tile.
     Real* sums_behind;
   };
 
@@ -143,11 +151,16 @@ class DivergenceRows {
     };
     row.new_u0 = u0(j);
     row.u0 = in_plane ? u0(j - R) : nullptr;
-    for (int m = 0; m < 2 * R; ++m)
-      row.u1[m] = scratch_ + layout_.u1 + (j + R + m) % (2 * R) * layout_.u1_row;
-    const auto sums = [&](int n) { return scratch_ + layout_.sums + n * 2 * R * layout_.u1_row; };
-    row.sums = Dim == 3 && has(1, p) ? sums(j) : nullptr;
-    row.sums_behind = Dim == 3 && in_plane ? sums(j - R) : nullptr;
+    const int step = p[Dim - 1] - tile_.lo[Dim - 1] + R;
+    const auto in_ring = [&](std::ptrdiff_t ring, int n) {
+      return scratch_ + ring + (step + n) % R * layout_.plane + (Dim == 3 ? j * layout_.row : 0);
+    };
+    for (int n = 0; n < R; ++n) row.u1[n] = scratch_ + layout_.u1 + (j + R + n) % R * layout_.row;
+    if (Dim == 2 || has(1, p)) row.sums = in_ring(layout_.sums, 0);
+    if constexpr (Dim == 3) {
+      for (int n = 0; n < R && has(1, p); ++n) row.u2[n] = in_ring(layout_.u2, n);
+      if (in_plane) row.sums_behind = in_ring(layout_.sums - R * layout_.row, 0);
+    }
     return row;
   }
 
@@ -193,46 +206,40 @@ class DivergenceRows {
       project<Plain>(row, at, [&](std::ptrdiff_t c, const auto& u) {
         const std::ptrdiff_t in_u0 = c * row.pitch + at.column;
         const std::ptrdiff_t place = at.column * row.variables + c * lanes;
-        Value sum{};
         if (Plain || row.point_vectors[0]) Lanes::store(row.new_u0 + in_u0, u(0));
-        if (Plain || row.point_vectors[1]) {
-          const Value newest = u(1);
-          if (Plain || row.u0 != nullptr)
-            sum = differentiate<R>(row.derivative,
-                                   [&](int m) {
-                                     return Lanes::load_past(row.u0 + in_u0 + m,
-                                                             m & (Tile::lanes - 1));
-                                   }) +
-                  differentiate<R>(row.derivative, [&](int m) {
-                    return m == R ? newest : Lanes::load(row.u1[m + R] + place);
-                  });
-          Lanes::store(row.u1[0] + place, newest);
-        }
+        Halves sum{};
+        if (Plain || row.point_vectors[1]) sum = halves(row.derivative, row.u1, place, u(1));
+        if (Plain || row.u0 != nullptr)
+          sum.upper = sum.upper + differentiate<R>(row.derivative, [&](int m) {
+                        return Lanes::load_past(row.u0 + in_u0 + m, m & (Tile::lanes - 1));
+                      });
         if constexpr (Dim == 3) {
-          if (Plain || row.sums_behind != nullptr) {
-            Real* own = row.sums_behind + 2 * R * place + (R - 1) * lanes;
-            Lanes::store(own, Lanes::load(own) + sum);
-          }
-          if (Plain || row.sums != nullptr)
-            sum = deal(row.derivative, row.sums + 2 * R * place, u(2));
+          if (Plain || row.sums_behind != nullptr)
+            Lanes::store(row.sums_behind + place, Lanes::load(row.sums_behind + place) + sum.upper);
+          if (!Plain && row.sums == nullptr) return;
+          const Halves along_k = halves(row.derivative, row.u2, place, u(2));
+          sum = {sum.lower + along_k.lower, along_k.upper};
         }
-        if (Plain || row.out) row.out.write(at, c, scale * sum, row.streaming);
+        const Value complete = Lanes::load(row.sums + place) + sum.upper;
+        Lanes::store(row.sums + place, sum.lower);
+        if (Plain || row.out) row.out.write(at, c, scale * complete, row.streaming);
       });
     }
   }
 
-  /// Sum n is that of the plane n + 1 - R from the last U's. Adds the next U to them, moves them
-  /// down by one, and returns the one that this completes. A new sum owes nothing to an old one.
-  static Value deal(const Weights<Real>& c, Real* sums, const Value& u) {
-    const Value complete = Lanes::load(sums) + c.values[R - 1] * u;
-    CURVI_UNROLL
-    for (int m = R - 1; m > -R; --m) {
-      const Value sum = Lanes::load(sums + (R - m) * lanes);
-      Lanes::store(sums + (R - m - 1) * lanes,
-                   m == 0 ? sum : (m > 0 ? sum + c.values[m - 1] * u : sum - c.values[-m - 1] * u));
-    }
-    Lanes::store(sums + (2 * R - 1) * lanes, -c.values[R - 1] * u);
-    return complete;
+  struct Halves {
+    Value lower;  ///< Of the derivative at the newest value.
+    Value upper;  ///< Of that at the oldest.
+  };
+
+  /// The newest value then takes the place of the oldest.
+  static Halves halves(const Weights<Real>& c, const Ring& ring, std::ptrdiff_t place,
+                       const Value& newest) {
+    const auto u =
+        make_vec<R + 1>([&](int n) { return n < R ? Lanes::load(ring[n % R] + place) : newest; });
+    Lanes::store(ring[0] + place, newest);
+    return {weighted_sum<R>(c, [&](int m) { return u[R] - u[R - m]; }),
+            weighted_sum<R>(c, [&](int m) { return u[m] - u[0]; })};
   }
 
   Layout layout_;
