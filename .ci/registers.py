@@ -7,10 +7,10 @@ import sys
 
 KERNELS = {
     "load": r"LoadBuffer<.*TileShape<3, double",
-    "centre": r"ConservativeProgram<3, double, [35]>::Centre<",
-    "potentials": r"ConservativeProgram<3, double, [35]>::Potential<",
-    "normals": r"ConservativeProgram<3, double, [35]>::Normal<",
-    "faces and volume": r"ConservativeProgram<3, double, [35]>::Volume",
+    "centre": r"ConservativeProgram<3, double, [35], double>::Centre<",
+    "potentials": r"ConservativeProgram<3, double, [35], double>::Potential<",
+    "normals": r"ConservativeProgram<3, double, [35], double>::Normal<",
+    "faces and volume": r"ConservativeProgram<3, double, [35], double>::Volume",
     "halo": r"ExtrapolateLines<3, double>",
     "fv2": r"ExactProgram<3, double>::Cell",
     "divergence": r"Divergence<curvi::detail::MetricData<3, double>",

@@ -38,7 +38,7 @@ Padding padded_layout(const std::string& label, const Box& box, int components,
 void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   // A tile visits a few rows of many planes, which on small pages misses the TLB at every step.
-  constexpr std::size_t page = std::size_t{2} << 20;
+  constexpr std::size_t page = huge_page_bytes;
   const std::size_t skip = (page - reinterpret_cast<std::uintptr_t>(data) % page) % page;
   if (bytes >= skip + page)
     madvise(static_cast<char*>(data) + skip, (bytes - skip) / page * page, MADV_HUGEPAGE);

@@ -9,6 +9,7 @@ set(host_sources
   ${core}/grid.cpp
   ${core}/join.cpp
   ${core}/launch/host_tasks.cpp
+  ${core}/launch/prefetcher.cpp
   ${core}/launch/tiling.cpp
   ${core}/scheme.cpp
   generation/reshape.cpp

@@ -33,6 +33,7 @@ struct Padding {
 Padding padded_layout(const std::string& label, const Box& box, int components,
                       std::size_t element_bytes);
 
+inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
 /// Asks the system for huge pages under a large host array, before it is first touched.
 void prefer_huge_pages(void* data, std::size_t bytes);
 

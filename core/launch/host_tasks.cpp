@@ -1,5 +1,6 @@
 // The Kokkos kernels behind HostBackend.
 #include <curvi/detail/backend.hpp>
+#include <curvi/field.hpp>
 
 #include <algorithm>
 #include <atomic>
@@ -21,15 +22,19 @@ void launch_tasks(const void* exec, const char* label, int count, std::size_t sc
   }
   // Kokkos keeps team scratch memory with the instance, so only a first call allocates.
   using Policy = Kokkos::TeamPolicy<Exec>;
-  constexpr std::size_t alignment = 64;
-  const std::size_t room = scratch_bytes + alignment;
+  // Scratch that fills much of L2 gets huge pages: small ones fall unevenly on the cache's sets.
+  const bool large = scratch_bytes > huge_page_bytes / 8;
+  const std::size_t alignment = large ? huge_page_bytes : 64;
+  const std::size_t aligned = (scratch_bytes + alignment - 1) / alignment * alignment;
+  const std::size_t room = aligned + alignment;
   Policy policy(instance, std::min(count, instance.concurrency()), 1);
-  policy.set_scratch_size(1, Kokkos::PerTeam(static_cast<int>(room + alignment)));
+  policy.set_scratch_size(1, Kokkos::PerTeam(static_cast<int>(room + 64)));
   std::atomic<int> next{0};
   Kokkos::parallel_for(label, policy, [&](const typename Policy::member_type& team) {
     void* scratch = team.team_scratch(1).get_shmem(room);
     std::size_t left = room;
-    std::align(alignment, scratch_bytes, scratch, left);
+    std::align(alignment, aligned, scratch, left);
+    if (large) prefer_huge_pages(scratch, aligned);
     std::memset(scratch, 0, scratch_bytes);
     for (int number = next++; number < count; number = next++) task(number, scratch);
   });

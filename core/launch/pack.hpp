@@ -30,6 +30,16 @@ void prefetch_line(const void* at) {
   asm volatile("");  // Else g++ finds that callers have no effect, and drops the calls.
 }
 
+/// Hides where a value comes from, so that addresses are made of it and a constant. Left to itself,
+/// the compiler keeps a pointer for every row of a stencil, and has no registers for them.
+template <class T>
+T in_register(T value) {
+#if !defined(__CUDA_ARCH__) && !defined(__HIP_DEVICE_COMPILE__)
+  asm("" : "+r"(value));
+#endif
+  return value;
+}
+
 /// Whether rows that start here, this many elements apart, can take streaming stores.
 template <class Real>
 bool on_cache_lines(const Real* first, std::ptrdiff_t apart) {

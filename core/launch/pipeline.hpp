@@ -13,7 +13,8 @@
 // Stages of a group may read each other's buffers only at the same point.
 //
 // On the host, axis 0 is vectorised and the last axis is marched along, one plane a step. A buffer
-// then holds a ring of Depth planes, and a stage works `lag` planes behind the newest.
+// then holds a ring of Depth planes, and a stage works `lag` planes behind the newest. There, where
+// Run::tiled, a schedule may also call run.interleave(stages...) to give stages one loop.
 #pragma once
 
 #include <curvi/detail/span.hpp>
@@ -38,23 +39,25 @@ struct TileShape {
   static constexpr int line = 64 / static_cast<int>(sizeof(Real));
   static constexpr int width = round_up(Width, line);
   static constexpr int rows = Dim == 3 ? Rows : 1;
-  // The outbox, at the start of the scratch memory, holds what an output stage cannot write
-  // directly of a row.
-  static constexpr int outbox_rows = 3;
+  // Each stage of a loop has an outbox at the start of the scratch memory, for what it cannot write
+  // directly of a row of three components.
   static constexpr int outbox_pitch = width + 2 * lanes;
+  static constexpr int outbox = 3 * outbox_pitch;
+  static constexpr int outboxes = Dim == 3 ? 5 : 1;
 };
 
 /// The start of a chain of buffers.
 template <class Shape>
 struct NoBuffer {
   using Tile = Shape;
-  static constexpr int end = round_up(Tile::outbox_rows * Tile::outbox_pitch + 4 * Tile::lanes, 16);
+  static constexpr int end = round_up(Tile::outboxes * Tile::outbox + 4 * Tile::lanes, 16);
 };
 
 /// N values a point, on a tile grown by ReachI and ReachJ. With a thread a point, the buffer is
 /// components [Slot, Slot + N) of the workspace, which buffers that never live together may share.
 template <class Previous, int Slot, int N, int Depth, int ReachI, int ReachJ>
 struct Buffer {
+  using Before = Previous;
   using Tile = typename Previous::Tile;
   static constexpr int slot = Slot;
   static constexpr int components = N;
@@ -62,11 +65,14 @@ struct Buffer {
   static constexpr int rows_before = Tile::dimension == 3 ? ReachJ : 0;
   /// A row starts at -ReachI, on a pack.
   static constexpr int stagger = ReachI;
-  static constexpr int pitch = Tile::width + round_up(2 * ReachI, Tile::lanes);
+  // The components lie row by row, so that a stage touches few pages.
+  static constexpr int part = Tile::width + round_up(2 * ReachI, Tile::lanes);
+  static constexpr int pitch = N * part;
   // An odd number of cache lines, so that the planes of a ring fall into different cache sets.
-  static constexpr int part =
-      (round_up((Tile::rows + 2 * rows_before) * pitch, Tile::line) / Tile::line | 1) * Tile::line;
-  static constexpr int plane = N * part;
+  static constexpr int plane =
+      N == 0 ? 0
+             : (round_up((Tile::rows + 2 * rows_before) * pitch, Tile::line) / Tile::line | 1) *
+                   Tile::line;
   static constexpr int origin = Previous::end + stagger + rows_before * pitch;
   static constexpr int end = Previous::end + depth * plane;
 };
@@ -135,12 +141,14 @@ struct StageTag {
   static constexpr bool by_variable = ByVariable;
   static constexpr StageKind kind = Kind;
   static constexpr int stagger = 0;
+  static constexpr int extra_rows = 0;  ///< On either side of a tile.
 };
 
 /// Of a stage that fills this buffer. On the host its packs are those of the buffer.
 template <class B>
 struct Fills : StageTag<StageKind::inner> {
   static constexpr int stagger = B::stagger;
+  static constexpr int extra_rows = B::rows_before;
 };
 
 /// The radius that buffers are sized for; R = 0 stands for any.
@@ -165,6 +173,13 @@ inline Box permuted(const Box& box, const Index& order) {
     result.hi[a] = box.hi[order[a]];
   }
   return result;
+}
+
+/// The smallest box that holds both.
+inline Box hull(const Box& a, const Box& b) {
+  if (a.empty() || b.empty()) return a.empty() ? b : a;
+  return {make_vec<3>([&](int d) { return min(a.lo[d], b.lo[d]); }),
+          make_vec<3>([&](int d) { return max(a.hi[d], b.hi[d]); })};
 }
 
 /// +1 for the axes as they are, -1 for two of them swapped.

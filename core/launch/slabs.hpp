@@ -93,6 +93,7 @@ struct LoadBuffer {
 template <class Exec, class Program>
 struct SlabRun {
   using Real = typename Program::Tile::Real;
+  static constexpr bool tiled = false;
 
   const FlatBackend<Exec>& backend;
   const Program& program;
@@ -104,11 +105,7 @@ struct SlabRun {
     const StageGroup<Program, Stages...> group{
         {stages, stages.region(slab, program.box)}..., program, workspace};
     Box all;
-    for (const Box& region : {stages.region(slab, program.box)...}) {
-      if (all.empty()) all = region;
-      for (int a = 0; a < 3 && !region.empty(); ++a)
-        all = all.with(a, min(all.lo[a], region.lo[a]), max(all.hi[a], region.hi[a]));
-    }
+    ((all = hull(all, stages.region(slab, program.box))), ...);
     for_each(backend, label, all, group);
   }
 

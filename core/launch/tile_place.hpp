@@ -1,40 +1,69 @@
 // What a stage sees on the host: a SIMD pack of points in a tile.
 #pragma once
 
+#include <array>
+
 #include "launch/pipeline.hpp"
 
 namespace curvi::detail {
 
+/// Where the planes of a buffer, and of those before it, are at one step.
+template <class B>
+struct Rings : Rings<typename B::Before> {
+  static constexpr auto offsets = [] {
+    std::array<std::ptrdiff_t, 3 * std::size_t{B::depth}> result{};
+    for (std::size_t n = 0; n < result.size(); ++n)
+      result[n] = static_cast<std::ptrdiff_t>(n % B::depth) * B::plane;
+    return result;
+  }();
+  static constexpr int never_negative = 64 * B::depth;
+
+  const std::ptrdiff_t* planes;  ///< [m] is the offset of the plane m steps on.
+
+  explicit Rings(int step)
+      : Rings<typename B::Before>(step),
+        planes(in_register(
+            &offsets[B::depth + static_cast<unsigned>(step + never_negative) % B::depth])) {}
+};
+
+template <class Tile>
+struct Rings<NoBuffer<Tile>> {
+  explicit Rings(int /*step*/) {}
+};
+
+/// Last: the program's last buffer.
 /// Dense: the pack is full, and every array that is touched has unit stride along axis 0.
-/// Stagger: a pack starts this far before a multiple of its width, if buffers are touched.
-template <class Tile, bool Dense, int Stagger = 0>
+/// In buffers, the pack is Stagger columns and Behind rows before `column` and `row`.
+template <class Last, bool Dense, int Stagger = 0, int Behind = 0>
 struct TilePlace {
+  using Tile = typename Last::Tile;
   using Real = typename Tile::Real;
   using Value = typename Simd<Real>::Pack;
   static constexpr int march = Tile::dimension - 1;
 
   Real* scratch;
+  Rings<Last> rings;
   Index corner;  ///< Of the tile, in the plane that is being worked on.
-  int step;      ///< That plane, counted from the start of the tile.
   int count;     ///< Lanes in use.
   int variable;
   std::ptrdiff_t column;
   std::ptrdiff_t row;
   struct {
     Real* row;
-    std::ptrdiff_t next;  ///< From one component to the next.
-    bool streaming;
+    std::ptrdiff_t next;      ///< From one component to the next.
+    std::ptrdiff_t streamed;  ///< Columns before this go around the caches,
+    std::ptrdiff_t whole;     ///< and those from this on into the outbox.
+    Real* outbox;
   } outlet{};
 
   template <class B>
   Real* address(int axis = 0, int m = 0) const {
-    constexpr int never_negative = 64 * B::depth;
     const bool across = march > 0 && axis == march;
-    const auto ring = static_cast<unsigned>(step + (across ? m : 0) + never_negative) % B::depth;
-    constexpr int next_row = B::pitch;
-    const std::ptrdiff_t within = across ? 0 : m * (axis == 0 ? 1 : next_row);
-    return scratch + static_cast<std::ptrdiff_t>(ring) * B::plane + (row * next_row + column) +
-           (B::origin + within);
+    Real* here = in_register(scratch + (row * B::pitch + column));
+    if constexpr (B::depth > 1)
+      here = in_register(here + static_cast<const Rings<B>&>(rings).planes[across ? m : 0]);
+    const std::ptrdiff_t within = across ? 0 : m * (axis == 0 ? 1 : B::pitch);
+    return here + (B::origin - Behind * B::pitch - Stagger + within);
   }
 
   /// A buffer, m points along an axis: all of its components, or one.
@@ -57,11 +86,17 @@ struct TilePlace {
   /// strides or ends.
   template <int N>
   void emit(const Span<Real>& /*array*/, const Vec<Value, N>& value) const {
-    CURVI_UNROLL
-    for (int c = 0; c < N; ++c) {
-      Real* to = outlet.row + (column + c * outlet.next);
-      outlet.streaming ? Simd<Real>::stream(to, value[c]) : Simd<Real>::store(to, value[c]);
+    if (__builtin_expect(column < outlet.streamed, 1)) {
+      Real* to = in_register(outlet.row + column);
+      CURVI_UNROLL
+      for (int c = 0; c < N; ++c) Simd<Real>::stream(to + c * outlet.next, value[c]);
+      return;
     }
+    const bool direct = column < outlet.whole;
+    Real* to = (direct ? outlet.row : outlet.outbox) + column;
+    CURVI_UNROLL
+    for (int c = 0; c < N; ++c)
+      Simd<Real>::store(to + c * (direct ? outlet.next : Tile::outbox_pitch), value[c]);
   }
 
   template <class T>

@@ -4,9 +4,10 @@
 
 #include <curvi/detail/backend.hpp>
 
-#include "launch/prefetcher.hpp"
-#include "launch/tile_place.hpp"
-#include "launch/tiling.hpp"
+#include <algorithm>
+
+#include "launch/plane_loader.hpp"
+#include "launch/stage_rows.hpp"
 
 namespace curvi::detail {
 
@@ -17,8 +18,11 @@ class TileRun {
   static constexpr int dim = Tile::dimension;
   static constexpr int march = dim - 1;
   static constexpr int lanes = Tile::lanes;
+  using Last = typename Program::Last;
 
  public:
+  static constexpr bool tiled = true;
+
   TileRun(const Program& program, const Box& tile, Real* scratch, bool streaming)
       : program_(program), tile_(tile), scratch_(scratch), streaming_(streaming) {}
 
@@ -34,24 +38,22 @@ class TileRun {
     (run(stages), ...);
   }
 
+  /// Stages on buffers, in one loop. Each may use all that those before it make.
+  template <class... Tags>
+  void interleave(const Stage<Tags>&... stages) {
+    static_assert(sizeof...(Tags) <= Tile::outboxes);
+    const Vec<Box, sizeof...(Tags)> planes{{plane_of(stages)...}};
+    if (std::any_of(std::begin(planes.values), std::end(planes.values),
+                    [](const Box& plane) { return !plane.empty(); }))
+      sweep_buffers<Tags...>(program_, planes, Indices<sizeof...(Tags)>{});
+  }
+
   /// Fills a buffer with source(p) - origin. The source lists the pieces that it is made of.
   template <class B, class Source>
   void load(const char* /*label*/, B /*buffer*/, const Source& source,
             const Vec<Real, B::components>& origin, const Reach& reach, int lag) {
     const Box plane = plane_of({reach, lag, true, false});
-    if (turn_ > known_) {
-      source.for_pieces([&](const Span<const Real>& piece, int c) {
-        if (!piece.box.intersection(regions_[turn_ - 1]).empty())
-          pieces_[piece_count_++] = {piece, c};
-      });
-    }
-    for (int n = 0; n < piece_count_; ++n) {
-      const auto& [piece, c] = pieces_[n];
-      if (const Box part = plane.intersection(piece.box); !part.empty())
-        PlaneCopy<Real>::load(piece, part, rows_of(part), origin[c],
-                              place<true>(part).template address<B>() + c * B::part, B::pitch);
-    }
-    if constexpr (dim == 3) ahead_.start(source.core, plane_of({reach, lag - 1, true, false}));
+    if (!plane.empty()) loader_.load(source, plane, origin, start_of<B>(plane), B::part, B::pitch);
   }
 
  private:
@@ -69,12 +71,22 @@ class TileRun {
 
   static int rows_of(const Box& plane) { return dim == 3 ? plane.extent(1) : 1; }
 
-  template <bool Dense, int Stagger = 0>
-  TilePlace<Tile, Dense, Stagger> place(const Box& plane) const {
+  template <bool Dense, int Stagger = 0, int Behind = 0>
+  TilePlace<Last, Dense, Stagger, Behind> place(const Box& plane) const {
     const Index from = plane.lo - tile_.lo;
     const int step = march > 0 ? from[march] : 0;
-    return {scratch_, shifted(tile_.lo, march, step), step, min(plane.extent(0), int{lanes}), 0,
-            from[0],  dim == 3 ? from[1] : 0};
+    return {scratch_,
+            Rings<Last>(step),
+            shifted(tile_.lo, march, step),
+            min(plane.extent(0), int{lanes}),
+            0,
+            from[0],
+            dim == 3 ? from[1] : 0};
+  }
+
+  template <class B>
+  Real* start_of(const Box& plane) const {
+    return place<true>(plane).template address<B>();
   }
 
   template <class B>
@@ -82,15 +94,14 @@ class TileRun {
     const Box plane = plane_of(stage);
     for (int c = 0; c < stage.array.components && !plane.empty(); ++c)
       PlaneCopy<Real>::store(stage.array, plane, rows_of(plane), c,
-                             place<true>(plane).template address<B>() + c * B::part, B::pitch,
-                             streaming_);
+                             start_of<B>(plane) + c * B::part, B::pitch, streaming_);
   }
 
   template <class Tag>
   void run(const Stage<Tag>& stage) {
-    Box plane = plane_of(stage);
-    if (plane.empty()) return;
     if constexpr (Tag::kind == StageKind::direct) {
+      Box plane = plane_of(stage);
+      if (plane.empty()) return;
       // A whole pack that repeats some of the row is quicker than its last point alone.
       if (stage.reach.only_past == 0) plane.lo[0] = max(plane.hi[0] - lanes, tile_.lo[0]);
       if (program_.dense() && plane.extent(0) >= lanes) {
@@ -99,52 +110,49 @@ class TileRun {
         sweep_arrays<Tag, false>(program_, plane, stage.variables);
       }
     } else {
-      sweep_buffers<Tag>(program_, plane);
+      interleave(stage);
     }
   }
 
-  /// In whole packs, whose spare lanes fall into the padding of the buffers.
-  template <class Tag>
-  CURVI_HOT_LOOP void sweep_buffers(const Program& __restrict program, const Box& plane) {
-    constexpr std::ptrdiff_t bytes = sizeof(Real);
-    auto at = place<true, Tag::stagger>(plane);
-    const std::ptrdiff_t first = at.column;
-    const std::ptrdiff_t end = first + plane.extent(0);
-    const std::ptrdiff_t from = first - ((first + Tag::stagger) & (lanes - 1));
-    for (int rows = rows_of(plane); rows > 0; --rows, ++at.row) {
-      const char* coming =
-          dim == 3 ? ahead_.next(((end - from + lanes - 1) & -lanes) * bytes, scratch_) : nullptr;
-      const auto packs_until = [&](std::ptrdiff_t until) {
-        for (; at.column < until; at.column += lanes) {
-          if (dim == 3) prefetch_line<2>(coming + (at.column - from) * bytes);
-          program(Tag{}, at);
-        }
-      };
-      at.column = from;
-      if constexpr (Tag::kind == StageKind::output) {
-        write_row(at, program.output(Tag{}), end, packs_until);
-      } else {
-        packs_until(end);
+  /// A stage is a row behind the one before it, and further by as much as that one reaches further.
+  /// All that it needs of the stages before it is then there, whatever its stencil.
+  template <class... Tags, int... N>
+  CURVI_HOT_LOOP void sweep_buffers(const Program& __restrict program,
+                                    const Vec<Box, sizeof...(Tags)>& planes,
+                                    std::integer_sequence<int, N...> /*positions*/) {
+    constexpr int widest = std::max({Tags::extra_rows...});
+    take_turns(program, stage_rows<Tags, widest - Tags::extra_rows + N>(planes[N], N)...);
+  }
+
+  template <class Tag, int Behind>
+  StageRows<Program, Tag, Behind> stage_rows(const Box& plane, int position) const {
+    return {program_,
+            place<true, Tag::stagger, Behind>(plane),
+            plane.extent(0),
+            plane.empty() ? 0 : rows_of(plane),
+            scratch_ + position * Tile::outbox,
+            streaming_};
+  }
+
+  /// With a copy of the program, its weights stay in registers.
+  template <class... Stages>
+  void take_turns(const Program program, Stages... stages) {
+    static_assert(dim < 3 || (Tile::width + 4 * room_for<0>) / lanes <= Prefetcher::most);
+    Box all;
+    ((all = hull(all, stages.span())), ...);
+    const bool ragged = (stages.ragged() || ...);
+    Prefetcher& ahead = loader_.ahead();
+    const Prefetcher::Hint* hint = ahead.next();
+    for (std::ptrdiff_t row = all.lo[1]; row < all.hi[1]; ++row) {
+      (stages.start_row(row), ...);
+      hint = ahead.ready(hint);
+      for (std::ptrdiff_t column = all.lo[0]; column < all.hi[0]; column += lanes) {
+        if constexpr (dim == 3) Prefetcher::give(*hint++);
+        (stages.pack(program, column), ...);
       }
+      if (__builtin_expect(ragged, 0)) (stages.empty_outbox(), ...);
     }
-  }
-
-  /// Whole packs go straight into an array of unit stride, and the rest through the outbox.
-  template <class At, class Packs>
-  void write_row(At& at, const Span<Real>& array, std::ptrdiff_t end, const Packs& packs_until) {
-    const Index first = shifted(at.corner, 1, static_cast<int>(at.row));
-    Real* row = &array(first);
-    const std::ptrdiff_t whole = array.stride[0] == 1 ? end & -lanes : 0;
-    at.outlet = {row, array.component_stride,
-                 streaming_ && on_cache_lines(row, array.component_stride)};
-    for (std::ptrdiff_t until = whole;; until = end) {
-      packs_until(until);
-      if (until == end) break;
-      at.outlet = {scratch_, Tile::outbox_pitch, false};
-    }
-    if (whole < end)
-      PlaneCopy<Real>::send(array, shifted(first, 0, static_cast<int>(whole)),
-                            static_cast<int>(end - whole), scratch_ + whole, Tile::outbox_pitch);
+    ahead.leave_off(hint);
   }
 
   /// Within the row. Its last pack overlaps the one before, unless the row is shorter than a pack.
@@ -172,10 +180,7 @@ class TileRun {
   int turn_ = 0;
   int known_ = 0;
   Vec<Box, 64> regions_;
-  /// Those that the tile loads, each with its component.
-  Vec<std::pair<Span<const Real>, int>, dim * (2 * dim + 1)> pieces_;
-  int piece_count_ = 0;
-  Prefetcher ahead_;
+  PlaneLoader<dim, Real> loader_;
 };
 
 template <class Program>

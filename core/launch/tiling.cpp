@@ -44,15 +44,20 @@ Box region_of(const Placement& stage, const Box& tile, const Box& whole) {
 
 namespace {
 
+/// Of at least one pack. The last overlaps the one before.
+template <class Real>
+inline void copy_packs(const Real* from, Real* to, int length, Real origin) {
+  const std::ptrdiff_t last = length - Simd<Real>::width;
+  for (std::ptrdiff_t i = 0; i < last; i += Simd<Real>::width)
+    Simd<Real>::store(to + i, Simd<Real>::load(from + i) - origin);
+  Simd<Real>::store(to + last, Simd<Real>::load(from + last) - origin);
+}
+
 template <class Real>
 inline void copy_row(const Real* from, std::ptrdiff_t from_stride, Real* to,
                      std::ptrdiff_t to_stride, int length, Real origin) {
-  constexpr int lanes = Simd<Real>::width;
-  if (from_stride == 1 && to_stride == 1 && length >= lanes) {
-    const std::ptrdiff_t last = length - lanes;
-    for (std::ptrdiff_t i = 0; i < last; i += lanes)
-      Simd<Real>::store(to + i, Simd<Real>::load(from + i) - origin);
-    Simd<Real>::store(to + last, Simd<Real>::load(from + last) - origin);
+  if (from_stride == 1 && to_stride == 1 && length >= Simd<Real>::width) {
+    copy_packs(from, to, length, origin);
   } else {
     for (int i = 0; i < length; ++i) to[i * to_stride] = from[i * from_stride] - origin;
   }
@@ -61,13 +66,18 @@ inline void copy_row(const Real* from, std::ptrdiff_t from_stride, Real* to,
 }  // namespace
 
 template <class Real>
-void PlaneCopy<Real>::load(const Span<const Real>& array, const Box& plane, int rows, Real origin,
-                           Real* buffer, std::ptrdiff_t pitch) {
-  const Real* first = &array(plane.lo);
-  for (int row = 0; row < rows; ++row, first += array.stride[1]) {
-    if (plane.extent(0) < Simd<Real>::width)
-      prefetch_line<2>(first + array.stride[2]);  // A halo's.
-    copy_row(first, array.stride[0], buffer + row * pitch, 1, plane.extent(0), origin);
+void PlaneCopy<Real>::load(const Real* first, const Vec<std::ptrdiff_t, 3>& stride, int length,
+                           int rows, Real origin, Real* buffer, std::ptrdiff_t pitch) {
+  const std::ptrdiff_t next_row = stride[1];
+  if (stride[0] == 1 && length >= Simd<Real>::width) {
+    for (std::ptrdiff_t row = 0; row < rows; ++row)
+      copy_packs(first + row * next_row, buffer + row * pitch, length, origin);
+  } else if (length < rows) {  // A halo's.
+    for (std::ptrdiff_t i = 0; i < length; ++i)
+      copy_row(first + i * stride[0], next_row, buffer + i, pitch, rows, origin);
+  } else {
+    for (std::ptrdiff_t row = 0; row < rows; ++row)
+      copy_row(first + row * next_row, stride[0], buffer + row * pitch, 1, length, origin);
   }
 }
 
@@ -93,8 +103,13 @@ void PlaneCopy<Real>::store(const Span<Real>& array, const Box& plane, int rows,
 template <class Real>
 void PlaneCopy<Real>::send(const Span<Real>& array, const Index& p, int length, const Real* outbox,
                            std::ptrdiff_t pitch) {
-  for (int c = 0; c < array.components; ++c)
-    copy_row(outbox + c * pitch, 1, &array(p, c), array.stride[0], length, Real(0));
+  Real* to = &array(p);
+  for (int c = 0; c < array.components; ++c) {
+    // A part of a line has to be read first, and would hold up every store behind it.
+    prefetch_line<2>(to + (c * array.component_stride + array.stride[2]));
+    copy_row(outbox + c * pitch, 1, to + c * array.component_stride, array.stride[0], length,
+             Real(0));
+  }
 }
 
 template struct PlaneCopy<float>;

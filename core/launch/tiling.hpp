@@ -32,8 +32,8 @@ Box region_of(const Placement& stage, const Box& tile, const Box& whole);
 /// Copies between one plane of an array and a buffer. `buffer` points at the plane's first element.
 template <class Real>
 struct PlaneCopy {
-  static void load(const Span<const Real>& array, const Box& plane, int rows, Real origin,
-                   Real* buffer, std::ptrdiff_t pitch);
+  static void load(const Real* first, const Vec<std::ptrdiff_t, 3>& stride, int length, int rows,
+                   Real origin, Real* buffer, std::ptrdiff_t pitch);
   /// `streaming` sends it around the caches.
   static void store(const Span<Real>& array, const Box& plane, int rows, int component,
                     const Real* buffer, std::ptrdiff_t pitch, bool streaming);

@@ -53,6 +53,20 @@ void run_lines(const FlatBackend<Exec>& backend, const char* label, const Box& e
   for_each(backend, label, ends, lines);
 }
 
+/// Asks for the ends of lines that a later pack has. The hardware does not see so many short runs.
+template <int Degree, class Real>
+void prefetch_lines(const Real* wall, std::ptrdiff_t inward, std::ptrdiff_t across) {
+  constexpr int lanes = Simd<Real>::width;
+  if (across == 1) {
+    for (int n = 0; n <= Degree; ++n) prefetch_line<2>(wall + (3 * lanes + n * inward));
+  } else if (inward == 1 || inward == -1) {
+    for (int n = lanes; n < 2 * lanes; ++n) {
+      prefetch_line<2>(wall + n * across);
+      if (inward < 0) prefetch_line<2>(wall + (n * across - Degree));
+    }
+  }
+}
+
 /// Packs of neighbouring lines, side by side along the axis `across`, from one piece of the shell.
 template <int Degree, int Dim, class Real>
 CURVI_HOT_LOOP void extrapolate_packs(const ExtrapolateLines<Dim, Real>& __restrict lines,
@@ -69,6 +83,12 @@ CURVI_HOT_LOOP void extrapolate_packs(const ExtrapolateLines<Dim, Real>& __restr
     Real* to = &side(shifted(lines.wall(p), axis, -inward));
     for (std::ptrdiff_t done = 0; done < ends.extent(across); done += Lanes::width) {
       const int count = min(ends.extent(across) - static_cast<int>(done), int{Lanes::width});
+      CURVI_UNROLL
+      for (int d = 0; d < Dim; ++d) {
+        const auto& stride = piece.parts[d].stride;
+        prefetch_lines<Degree>(from[d] + done * stride[across], inward * stride[axis],
+                               stride[across]);
+      }
       lines.template line<Degree>(
           [&](int n) {
             return make_vec<Dim>([&](int d) {

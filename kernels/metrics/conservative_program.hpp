@@ -11,6 +11,8 @@
 #include <curvi/detail/metric_data.hpp>
 #include <curvi/detail/stencil.hpp>
 
+#include <tuple>
+
 #include "launch/pipeline.hpp"
 #include "metrics/potential.hpp"
 #include "metrics/revolution.hpp"
@@ -69,7 +71,8 @@ template <int Dim, class Real, int R>
 inline constexpr int conservative_width =
     (Dim < 3 ? 4096 : (room_for<R> > 3 ? 192 : 256)) / static_cast<int>(sizeof(Real));
 
-template <int Dim, class Real, int R>
+/// Weight: Real, or on the host a pack of it.
+template <int Dim, class Real, int R, class Weight>
 struct ConservativeProgram {
   static constexpr int width = conservative_width<Dim, Real, R>;
   using B = ConservativeBuffers<Dim, Real, R, width, conservative_rows<Dim, Real, R, width>(false)>;
@@ -96,12 +99,13 @@ struct ConservativeProgram {
   int reach;
   const Shell<Dim, Real>* nodes;  ///< For the schedule, on the host.
   Vec<Real, Dim> origin;
-  Weights<Real> derivative;
-  Weights<Real> reconstruction;
-  Weights<Real> midpoint;  ///< Of radius 0 for node centring.
+  Weights<Weight> derivative;
+  Weights<Weight> reconstruction;
+  Weights<Weight> midpoint;  ///< Of radius 0 for node centring.
   Real sign;
-  PotentialForm<Real> potential;
-  bool conservative;  ///< If not, only with R = 0.
+  PotentialForm<Real> form;
+  Weights<Weight> curl;  ///< The derivative times the form's factor, which P is stored without.
+  bool conservative;     ///< If not, only with R = 0.
   Revolution<Real> revolution;
   Span<Real> volume;
   Vec<Span<Real>, Dim> faces;
@@ -126,7 +130,7 @@ struct ConservativeProgram {
 
   template <int A, class At>
   CURVI_INLINE void operator()(Potential<A> /*stage*/, const At& at) const {
-    at.put(P<A>{}, potential(at.get(X{}), d(at, X{}, A)));
+    at.put(P<A>{}, form.unscaled(at.get(X{}), d(at, X{}, A)));
   }
 
   template <int A, class At>
@@ -193,25 +197,46 @@ struct ConservativeProgram {
     const int r = derivative.radius;
     const int m = midpoint.radius;
     const Index deep = on_all_axes<Dim>(r);
+    // What is differentiated along the march is made as early as it can be; the rest as late.
+    const int early = m;
+    const int late = m + r;
+    const std::tuple centre{stage<Centre<A>>(uncentred(A + 1), A == last_axis ? m : 0, m > 0)...};
+    const std::tuple potential{stage<Potential<A>>(Reach::around(shifted(deep, A, -r)),
+                                                   A == last_axis ? late : early, conservative)...};
+    const std::tuple normal{stage<Normal<A>>(Reach::along(A, r), A == last_axis ? early : late)...};
+    const std::tuple face{stage<Face<A>>(Reach::faces(A), late)...};
+    const auto cells = stage<Volume>({}, late);
+    const std::tuple kept{
+        keep(S<A>{}, point_vectors[A], Reach::along(A, r), A == last_axis ? early : late)...};
+    const auto kept_points = keep(X{}, points, Reach::around(deep), early);
+    using std::get;
+
     if (m == 0) {
       run.load("curvi::metrics::load", X{}, *nodes, origin, Reach::around(deep), 0);
     } else {
       run.load("curvi::metrics::load", Partly<0>{}, *nodes, origin, uncentred(0), 0);
-      (run("curvi::metrics::centre", stage<Centre<A>>(uncentred(A + 1), A == last_axis ? m : 0)),
-       ...);
     }
-    // What is differentiated along the march is made as early as it can be; the rest as late.
-    const int early = m;
-    const int late = m + r;
-    if constexpr (Dim == 3)
-      run("curvi::metrics::potentials",
-          stage<Potential<A>>(Reach::around(shifted(deep, A, -r)), A == last_axis ? late : early,
-                              conservative)...);
-    run("curvi::metrics::normals", keep(X{}, points, Reach::around(deep), early),
-        stage<Normal<A>>(Reach::along(A, r), A == last_axis ? early : late)...,
-        keep(S<A>{}, point_vectors[A], Reach::along(A, r), A == last_axis ? early : late)...);
-    run("curvi::metrics::faces_and_volume", stage<Face<A>>(Reach::faces(A), late)...,
-        stage<Volume>({}, late));
+    if constexpr (Run::tiled && Dim == 3) {
+      // Each output shares a loop with arithmetic that hides its stores. More in one loop would
+      // push the rows of the j stencils out of L1.
+      run.interleave(get<0>(centre), get<1>(centre));
+      run.interleave(get<2>(centre), get<0>(potential), get<1>(potential));
+      run.interleave(get<2>(potential));
+      run.interleave(get<0>(normal), get<0>(face));
+      run.interleave(get<1>(normal), get<1>(face));
+      run.interleave(get<2>(normal), get<2>(face), cells);
+      run("", kept_points, get<A>(kept)...);
+    } else {
+      if (m > 0) (run("curvi::metrics::centre", get<A>(centre)), ...);
+      if constexpr (Dim == 3) run("curvi::metrics::potentials", get<A>(potential)...);
+      run("curvi::metrics::normals", kept_points, get<A>(normal)..., get<A>(kept)...);
+      run("curvi::metrics::faces_and_volume", get<A>(face)..., cells);
+    }
+  }
+
+  template <class At, class Buf>
+  CURVI_INLINE static auto across(const At& at, Buf buffer, int axis, int m) {
+    return at.get(buffer, axis, m) - at.get(buffer, axis, -m);
   }
 
   template <class At, class Buf>
@@ -226,7 +251,8 @@ struct ConservativeProgram {
       constexpr int c = (A + 2) % 3;
       if constexpr (R == 0)
         if (!conservative) return cofactor<A>(at);
-      return d(at, P<c>{}, b) - d(at, P<b>{}, c);
+      return weighted_sum<R>(
+          curl, [&](int m) { return across(at, P<c>{}, b, m) - across(at, P<b>{}, c, m); });
     } else {
       return cofactor<A>(at);
     }

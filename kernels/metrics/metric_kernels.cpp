@@ -51,15 +51,17 @@ void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
   const int m = metrics.options.centering == Centering::cell ? scheme.centering_radius() : 0;
   const bool conservative = metrics.options.form != Form::nonconservative;
   const bool unrolled = conservative && (m == 0 || m == usual_centering_radius(scheme.radius()));
+  using Weight = std::conditional_t<Backend::tiled, typename Simd<Real>::Pack, Real>;
   with_radius<Dim>(unrolled ? scheme.radius() : 0, [&](auto radius) {
-    ConservativeProgram<Dim, Real, decltype(radius)::value> program{};
+    ConservativeProgram<Dim, Real, decltype(radius)::value, Weight> program{};
     aim(program, metrics, order);
     program.reach = scheme.radius() + max(m, 1);
     program.nodes = &nodes;
-    program.derivative = derivative_weights(scheme).template as<Real>();
-    program.reconstruction = reconstruction_weights(scheme).template as<Real>();
-    program.midpoint = midpoint_weights(m).template as<Real>();
-    program.potential = PotentialForm<Real>::of(metrics.options.form, program.sign);
+    program.derivative = derivative_weights(scheme).template as<Real, Weight>();
+    program.reconstruction = reconstruction_weights(scheme).template as<Real, Weight>();
+    program.midpoint = midpoint_weights(m).template as<Real, Weight>();
+    program.form = PotentialForm<Real>::of(metrics.options.form, program.sign);
+    program.curl = {scheme.radius(), program.form.factor * program.derivative.values};
     program.conservative = conservative;
     for (int a = 0; a < Dim; ++a)
       program.point_vectors[a] = metrics.point_vectors[order[a]].permuted(order);

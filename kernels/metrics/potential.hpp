@@ -5,22 +5,26 @@
 
 namespace curvi::detail {
 
-/// P_x = first y Dz - second z Dy, and cyclically: x cross Dx / 2, or Thomas-Lombard's -z Dy.
+/// P = x cross Dx / 2, or Thomas-Lombard's P_x = -z Dy and cyclically.
 template <class Real>
 struct PotentialForm {
-  Real first;
-  Real second;
+  bool symmetric;
+  Real factor;  ///< A power of two, so it may be applied later without changing a bit.
 
   static PotentialForm of(Form form, Real sign) {
-    return form == Form::thomas_lombard ? PotentialForm{0, sign}
-                                        : PotentialForm{sign / 2, sign / 2};
+    const bool symmetric = form != Form::thomas_lombard;
+    return {symmetric, symmetric ? sign / 2 : -sign};
+  }
+
+  template <class T>
+  CURVI_INLINE Vec<T, 3> unscaled(const Vec<T, 3>& x, const Vec<T, 3>& dx) const {
+    if (symmetric) return cross(x, dx);
+    return {{x[2] * dx[1], x[0] * dx[2], x[1] * dx[0]}};
   }
 
   template <class T>
   CURVI_INLINE Vec<T, 3> operator()(const Vec<T, 3>& x, const Vec<T, 3>& dx) const {
-    return make_vec<3>([&](int c) {
-      return first * x[(c + 1) % 3] * dx[(c + 2) % 3] - second * x[(c + 2) % 3] * dx[(c + 1) % 3];
-    });
+    return factor * unscaled(x, dx);
   }
 };
 

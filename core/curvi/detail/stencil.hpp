@@ -11,9 +11,11 @@ struct Weights {
   int radius = 0;
   Vec<Real, Scheme::max_radius> values{};  ///< For m = 1..radius.
 
-  template <class To>
-  Weights<To> as() const {
-    return {radius, vec_cast<To>(values)};
+  /// Rounded to a scalar type, in each lane if Lanes is a SIMD pack of that.
+  template <class To, class Lanes = To>
+  Weights<Lanes> as() const {
+    return {radius, make_vec<Scheme::max_radius>(
+                        [&](int m) { return Lanes{} + static_cast<To>(values[m]); })};
   }
 };
 

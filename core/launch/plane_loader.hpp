@@ -1,0 +1,77 @@
+// Copies a tile's planes, one after another, from a source that is made of several arrays.
+#pragma once
+
+#include <limits>
+
+#include "launch/prefetcher.hpp"
+#include "launch/tiling.hpp"
+
+namespace curvi::detail {
+
+template <int Dim, class Real>
+class PlaneLoader {
+  static constexpr int march = Dim - 1;
+
+ public:
+  /// Sets a buffer to source(p) - origin. `buffer` points at the plane's first element.
+  template <class Source>
+  void load(const Source& source, const Box& plane, const Vec<Real, Dim>& origin, Real* buffer,
+            std::ptrdiff_t next_component, std::ptrdiff_t pitch) {
+    if (Dim == 1 || plane.lo[march] >= until_) find_pieces(source, plane);
+    for (int n = 0; n < count_; ++n) {
+      Piece& piece = pieces_[n];
+      PlaneCopy<Real>::load(
+          piece.first, piece.stride, piece.length, piece.rows, origin[piece.component],
+          buffer + (piece.component * next_component + piece.row * pitch + piece.column), pitch);
+      if (Dim > 1 && plane.hi[march] < until_) piece.first += piece.stride[march];
+    }
+    if constexpr (Dim == 3) ahead_.advance();
+  }
+
+  /// Has the lines of the next plane.
+  Prefetcher& ahead() { return ahead_; }
+
+ private:
+  /// What one array has of one component of the plane.
+  struct Piece {
+    const Real* first;
+    Vec<std::ptrdiff_t, 3> stride;
+    int component;
+    int column;
+    int row;
+    int length;
+    int rows;
+  };
+
+  template <class Source>
+  __attribute__((noinline)) void find_pieces(const Source& source, const Box& plane) {
+    constexpr std::ptrdiff_t bytes = sizeof(Real);
+    count_ = 0;
+    until_ = std::numeric_limits<int>::max();
+    ahead_.clear();
+    source.for_pieces([&](const Span<const Real>& array, int component) {
+      const Box part = plane.intersection(array.box);
+      if (part.empty()) return;
+      const Index from = part.lo - plane.lo;
+      const Piece piece{&array(part.lo),
+                        array.stride,
+                        component,
+                        from[0],
+                        Dim == 3 ? from[1] : 0,
+                        part.extent(0),
+                        Dim == 3 ? part.extent(1) : 1};
+      pieces_[count_++] = piece;
+      until_ = min(until_, array.box.hi[march]);
+      if (Dim == 3 && array.stride[0] == 1)
+        ahead_.add(piece.first, piece.length * bytes, piece.rows, array.stride[1] * bytes,
+                   array.stride[2] * bytes);
+    });
+  }
+
+  Vec<Piece, Dim * (2 * Dim + 1)> pieces_{};
+  int count_ = 0;
+  int until_ = std::numeric_limits<int>::min();  ///< The plane from which other arrays take over.
+  Prefetcher ahead_;
+};
+
+}  // namespace curvi::detail

@@ -1,0 +1,74 @@
+// One stage's way through the rows of a plane, in a loop that it may share with other stages.
+#pragma once
+
+#include "launch/tile_place.hpp"
+#include "launch/tiling.hpp"
+
+namespace curvi::detail {
+
+/// The loop counts rows and columns of the tile. The stage works Behind rows before the loop's, and
+/// its stagger before the loop's column.
+template <class Program, class Tag, int Behind>
+class StageRows {
+  using Tile = typename Program::Tile;
+  using Real = typename Tile::Real;
+  using Place = TilePlace<typename Program::Last, true, Tag::stagger, Behind>;
+  static constexpr bool output = Tag::kind == StageKind::output;
+
+ public:
+  /// `first` is at the first point of the plane.
+  StageRows(const Program& program, const Place& first, int columns, int rows, Real* outbox,
+            bool streaming)
+      : at_(first),
+        span_{{{static_cast<int>(first.column + Tag::stagger) & -Tile::lanes,
+                static_cast<int>(first.row) + Behind, 0}},
+              {{static_cast<int>(first.column) + Tag::stagger + columns,
+                static_cast<int>(first.row) + Behind + rows, 1}}},
+        rows_(static_cast<unsigned>(rows)) {
+    if constexpr (output) {
+      if (rows == 0) return;
+      array_ = &program.output(Tag{});
+      next_row_ = Tile::dimension == 3 ? array_->stride[1] : 0;
+      const std::ptrdiff_t whole = array_->stride[0] == 1 ? columns & -Tile::lanes : 0;
+      Real* corner = &(*array_)(first.corner);
+      const bool aligned = on_cache_lines(corner, array_->component_stride | next_row_);
+      at_.outlet = {corner - next_row_, array_->component_stride, streaming && aligned ? whole : 0,
+                    whole, outbox};
+    }
+  }
+
+  /// The loop's columns and rows in which the stage has work.
+  const Box& span() const { return span_; }
+  /// Whether rows end in the outbox.
+  bool ragged() const { return output && rows_ > 0 && at_.outlet.whole < span_.hi[0]; }
+
+  void start_row(std::ptrdiff_t row) {
+    until_ = static_cast<unsigned>(row - span_.lo[1]) < rows_ ? span_.hi[0] : 0;
+    at_.row = row;
+    if (output && until_ > 0) at_.outlet.row += next_row_;
+  }
+
+  /// A whole pack, whose spare lanes fall into the padding of the buffers.
+  void pack(const Program& program, std::ptrdiff_t column) {
+    at_.column = column;
+    if (__builtin_expect(column < until_, 1)) program(Tag{}, at_);
+  }
+
+  void empty_outbox() const {
+    const auto sent = static_cast<int>(at_.outlet.whole);
+    if (output && sent < until_)
+      PlaneCopy<Real>::send(*array_,
+                            at_.corner + Index{{sent, static_cast<int>(at_.row) - Behind, 0}},
+                            span_.hi[0] - sent, at_.outlet.outbox + sent, Tile::outbox_pitch);
+  }
+
+ private:
+  Place at_;
+  Box span_;
+  unsigned rows_;
+  std::ptrdiff_t until_ = 0;
+  std::ptrdiff_t next_row_ = 0;
+  const Span<Real>* array_ = nullptr;
+};
+
+}  // namespace curvi::detail
