@@ -23,6 +23,14 @@ inline constexpr int pack_bytes = 16;
 #define CURVI_STREAMING_STORES 0
 #endif
 
+// On a host function or lambda that a CURVI_HOT_LOOP reaches through another: clang flattens only
+// the calls that the loop makes itself.
+#ifdef __clang__
+#define CURVI_IN_HOT_LOOP __attribute__((always_inline))
+#else
+#define CURVI_IN_HOT_LOOP
+#endif
+
 /// Asks for a line in L1, or only in L2.
 template <int Cache>
 void prefetch_line(const void* at) {

@@ -5,7 +5,8 @@
 // A program has:
 //   using Tile = TileShape<...>;  using Last = its last Buffer;  static constexpr int slots;
 //   Box box;  int reach (how far past the box any stage goes);
-//   void schedule(Run& run): calls run(label, stage<Tag>(...), ...) for each group of stages;
+//   void schedule(Run& run): gives run.each_step a function that calls
+//     run(label, stage<Tag>(...), ...) for each group of stages;
 //   int rows(): of a tile, at most Tile::rows;
 //   Span output(Tag), for an output stage: the array that it emits to;
 //   bool dense(), for direct stages: whether their arrays have unit stride along axis 0;

@@ -54,7 +54,7 @@ struct PointwiseProgram {
   static int lag() { return 0; }
   template <class Run>
   void schedule(Run& run) const {
-    run("", stage<Apply>({}, 0, true, variables));
+    run.each_step([&] { run("", stage<Apply>({}, 0, true, variables)); });
   }
 };
 

@@ -100,6 +100,11 @@ struct SlabRun {
   Span<Real> workspace;
   Box slab;
 
+  template <class Step>
+  void each_step(const Step& step) const {
+    step();
+  }
+
   template <class... Stages>
   void operator()(const char* label, const Stages&... stages) const {
     const StageGroup<Program, Stages...> group{

@@ -17,8 +17,8 @@ class StageRows {
 
  public:
   /// `first` is at the first point of the plane.
-  StageRows(const Program& program, const Place& first, int columns, int rows, Real* outbox,
-            bool streaming)
+  CURVI_IN_HOT_LOOP StageRows(const Program& program, const Place& first, int columns, int rows,
+                              Real* outbox, bool streaming)
       : at_(first),
         span_{{{static_cast<int>(first.column + Tag::stagger) & -Tile::lanes,
                 static_cast<int>(first.row) + Behind, 0}},
@@ -49,12 +49,12 @@ class StageRows {
   }
 
   /// A whole pack, whose spare lanes fall into the padding of the buffers.
-  void pack(const Program& program, std::ptrdiff_t column) {
+  CURVI_IN_HOT_LOOP void pack(const Program& program, std::ptrdiff_t column) {
     at_.column = column;
     if (__builtin_expect(column < until_, 1)) program(Tag{}, at_);
   }
 
-  void empty_outbox() const {
+  CURVI_IN_HOT_LOOP void empty_outbox() const {
     const auto sent = static_cast<int>(at_.outlet.whole);
     if (output && sent < until_)
       PlaneCopy<Real>::send(*array_,

@@ -26,10 +26,11 @@ class TileRun {
   TileRun(const Program& program, const Box& tile, Real* scratch, bool streaming)
       : program_(program), tile_(tile), scratch_(scratch), streaming_(streaming) {}
 
-  void march_through() {
+  template <class Step>
+  void each_step(const Step& step) {
     const int lead = march > 0 ? program_.reach : 0;
     const int steps = march > 0 ? tile_.extent(march) + program_.reach + program_.lag() : 1;
-    for (step_ = -lead; step_ < steps; ++step_, known_ = turn_, turn_ = 0) program_.schedule(*this);
+    for (step_ = -lead; step_ < steps; ++step_, known_ = turn_, turn_ = 0) step();
     if (streaming_) finish_streaming();
   }
 
@@ -193,8 +194,8 @@ void run_pipeline(const HostBackend& backend, const char* label, const Program& 
   constexpr std::size_t scratch_bytes = (Program::Last::end + 4 * Tile::lanes) * sizeof(Real);
   const bool streaming = is_large(program.box);
   backend.run(label, tiling.count(), scratch_bytes, [&](int number, void* scratch) {
-    TileRun<Program>(program, tiling.tile(number), static_cast<Real*>(scratch), streaming)
-        .march_through();
+    TileRun<Program> run(program, tiling.tile(number), static_cast<Real*>(scratch), streaming);
+    program.schedule(run);
   });
 }
 

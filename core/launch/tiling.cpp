@@ -63,6 +63,13 @@ inline void copy_row(const Real* from, std::ptrdiff_t from_stride, Real* to,
   }
 }
 
+/// A line that is written in part is read first, and holds up every store behind it. This asks for
+/// the one that the next plane has in the same place.
+template <class Real>
+void prefetch_part(const Span<Real>& array, const Real* at) {
+  prefetch_line<2>(at + array.stride[2]);
+}
+
 }  // namespace
 
 template <class Real>
@@ -92,6 +99,8 @@ void PlaneCopy<Real>::store(const Span<Real>& array, const Box& plane, int rows,
     const auto head = static_cast<int>(-reinterpret_cast<std::uintptr_t>(to) % 64 / sizeof(Real));
     int done = 0;
     if (streaming && stride == 1 && head + line <= length) {
+      if (head > 0) prefetch_part(array, to);
+      if ((length - head) % line > 0) prefetch_part(array, to + (length - 1));
       copy_row(buffer, 1, to, 1, head, Real(0));
       for (done = head; done < head + (length - head) / line * line; done += Simd<Real>::width)
         Simd<Real>::stream(to + done, Simd<Real>::load(buffer + done));
@@ -105,8 +114,7 @@ void PlaneCopy<Real>::send(const Span<Real>& array, const Index& p, int length, 
                            std::ptrdiff_t pitch) {
   Real* to = &array(p);
   for (int c = 0; c < array.components; ++c) {
-    // A part of a line has to be read first, and would hold up every store behind it.
-    prefetch_line<2>(to + (c * array.component_stride + array.stride[2]));
+    prefetch_part(array, to + c * array.component_stride);
     copy_row(outbox + c * pitch, 1, to + c * array.component_stride, array.stride[0], length,
              Real(0));
   }

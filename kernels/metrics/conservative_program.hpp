@@ -204,34 +204,37 @@ struct ConservativeProgram {
     const std::tuple potential{stage<Potential<A>>(Reach::around(shifted(deep, A, -r)),
                                                    A == last_axis ? late : early, conservative)...};
     const std::tuple normal{stage<Normal<A>>(Reach::along(A, r), A == last_axis ? early : late)...};
-    const std::tuple face{stage<Face<A>>(Reach::faces(A), late)...};
+    const std::tuple face{stage<Face<A>>(Reach::faces(A), A == last_axis ? late - 1 : late)...};
     const auto cells = stage<Volume>({}, late);
     const std::tuple kept{
         keep(S<A>{}, point_vectors[A], Reach::along(A, r), A == last_axis ? early : late)...};
     const auto kept_points = keep(X{}, points, Reach::around(deep), early);
+    const Reach loaded = uncentred(0);
     using std::get;
 
-    if (m == 0) {
-      run.load("curvi::metrics::load", X{}, *nodes, origin, Reach::around(deep), 0);
-    } else {
-      run.load("curvi::metrics::load", Partly<0>{}, *nodes, origin, uncentred(0), 0);
-    }
-    if constexpr (Run::tiled && Dim == 3) {
-      // Each output shares a loop with arithmetic that hides its stores. More in one loop would
-      // push the rows of the j stencils out of L1.
-      run.interleave(get<0>(centre), get<1>(centre));
-      run.interleave(get<2>(centre), get<0>(potential), get<1>(potential));
-      run.interleave(get<2>(potential));
-      run.interleave(get<0>(normal), get<0>(face));
-      run.interleave(get<1>(normal), get<1>(face));
-      run.interleave(get<2>(normal), get<2>(face), cells);
-      run("", kept_points, get<A>(kept)...);
-    } else {
-      if (m > 0) (run("curvi::metrics::centre", get<A>(centre)), ...);
-      if constexpr (Dim == 3) run("curvi::metrics::potentials", get<A>(potential)...);
-      run("curvi::metrics::normals", kept_points, get<A>(normal)..., get<A>(kept)...);
-      run("curvi::metrics::faces_and_volume", get<A>(face)..., cells);
-    }
+    run.each_step([&] {
+      if (m == 0) {
+        run.load("curvi::metrics::load", X{}, *nodes, origin, loaded, 0);
+      } else {
+        run.load("curvi::metrics::load", Partly<0>{}, *nodes, origin, loaded, 0);
+      }
+      if constexpr (Run::tiled && Dim == 3) {
+        // Each output shares a loop with arithmetic that hides its stores. More in one loop would
+        // push the rows of the j stencils out of L1.
+        run.interleave(get<0>(centre), get<1>(centre));
+        run.interleave(get<2>(centre), get<0>(potential), get<1>(potential));
+        run.interleave(get<2>(potential));
+        run.interleave(get<0>(normal), get<0>(face));
+        run.interleave(get<1>(normal), get<1>(face));
+        run.interleave(get<2>(normal), get<2>(face), cells);
+        run("", kept_points, get<A>(kept)...);
+      } else {
+        if (m > 0) (run("curvi::metrics::centre", get<A>(centre)), ...);
+        if constexpr (Dim == 3) run("curvi::metrics::potentials", get<A>(potential)...);
+        run("curvi::metrics::normals", kept_points, get<A>(normal)..., get<A>(kept)...);
+        run("curvi::metrics::faces_and_volume", get<A>(face)..., cells);
+      }
+    });
   }
 
   template <class At, class Buf>

@@ -89,10 +89,12 @@ struct ExactProgram {
 
   template <class Run, int... A>
   void schedule(Run& run, std::integer_sequence<int, A...> /*axes*/) const {
-    run("curvi::metrics::exact_cells", stage<Cell>({}, 0),
-        stage<Face<A>>(Reach::last_faces(A), 0)...);
-    run("curvi::metrics::centre",
-        stage<Centre>(Reach::around(on_all_axes<Dim>(1)), 0, points.present()));
+    run.each_step([&] {
+      run("curvi::metrics::exact_cells", stage<Cell>({}, 0),
+          stage<Face<A>>(Reach::last_faces(A), 0)...);
+      run("curvi::metrics::centre",
+          stage<Centre>(Reach::around(on_all_axes<Dim>(1)), 0, points.present()));
+    });
   }
 
   template <int A, class Nodes>

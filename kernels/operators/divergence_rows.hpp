@@ -30,7 +30,7 @@ struct DivergenceJob {
 
 template <int Dim, class Real, int R>
 class DivergenceRows {
-  using Tile = TileShape<Dim, Real, 2048 / static_cast<int>(sizeof(Real)), 48>;
+  using Tile = TileShape<Dim, Real, 2048 / static_cast<int>(sizeof(Real)), 40>;
   using Lanes = Simd<Real>;
   using Value = typename Lanes::Pack;
   using Job = DivergenceJob<Dim, Real>;
@@ -203,7 +203,7 @@ class DivergenceRows {
     for (RowPlace<Dense> at{from, Tile::lanes}; at.column < end; at.column += lanes) {
       if (!Dense) at.count = static_cast<int>(min(end - at.column, std::ptrdiff_t{lanes}));
       const Value scale = row.volume ? 1 / row.volume.read(at) : Value{} + 1;
-      project<Plain>(row, at, [&](std::ptrdiff_t c, const auto& u) {
+      project<Plain>(row, at, [&](std::ptrdiff_t c, const auto& u) CURVI_IN_HOT_LOOP {
         const std::ptrdiff_t in_u0 = c * row.pitch + at.column;
         const std::ptrdiff_t place = at.column * row.variables + c * lanes;
         if (Plain || row.point_vectors[0]) Lanes::store(row.new_u0 + in_u0, u(0));

@@ -132,9 +132,10 @@ void expect_pieces_to_match(const Index& cells, const std::vector<Index>& corner
 }
 
 TEST(BackendTiles, MeetWithoutASeam) {
-  expect_pieces_to_match({{261, 35, 2}}, {{{0, 0, 0}}, {{125, 15, 0}}, {{254, 30, 0}}});
+  expect_pieces_to_match({{261, 51, 2}},
+                         {{{0, 0, 0}}, {{125, 15, 0}}, {{125, 23, 0}}, {{254, 46, 0}}});
 #ifndef CURVI_FEW_RADII  // Large enough for its results to go around the caches.
-  expect_pieces_to_match({{261, 67, 61}}, {{{0, 0, 0}}, {{125, 20, 29}}, {{254, 62, 59}}});
+  expect_pieces_to_match({{261, 67, 61}}, {{{0, 0, 0}}, {{125, 31, 29}}, {{254, 62, 59}}});
 #endif
 }
 
