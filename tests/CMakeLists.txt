@@ -57,6 +57,9 @@ if(TARGET curvi::mpi)
   foreach(ranks 1 2 3 4)
     curvi_test(mpi.ranks_${ranks} mpi 1 ${mpirun} ${ranks} $<TARGET_FILE:curvi_mpi_tests> --gtest_brief=1)
   endforeach()
+  curvi_test(mpi.out_of_reach mpi 1 ${mpirun} 2 $<TARGET_FILE:curvi_mpi_tests>
+             --gtest_also_run_disabled_tests --gtest_filter=*OutOfReach*)
+  set_tests_properties(mpi.out_of_reach PROPERTIES PASS_REGULAR_EXPRESSION "gave up")
 endif()
 
 if(CURVI_IO)

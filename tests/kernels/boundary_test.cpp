@@ -1,5 +1,9 @@
 #include "support/support.hpp"
 
+#include <curvi/topology.hpp>
+
+#include <algorithm>
+
 namespace curvi::test {
 namespace {
 
@@ -56,6 +60,27 @@ TYPED_TEST(CalculusBoundary, HaloValuesConvergeOnASkewedGrid) {
       });
       EXPECT_GT(order, 3.6) << kind;
     }
+  }
+}
+
+TEST(CalculusBoundaryKinds, APatchIsThePartThatIsNotJoined) {
+  // The lower j side of a C-grid of 8 cells: a wake cut of two, and the wall between.
+  const Join cut{0, 0, {{{0, 0, 0}}, {{3, 1, 1}}}, {{8, 0, 0}}, {{-1, -2, 3}}, {}};
+  const Topology topology(2, {Box::of(9, 4)}, {cut});
+  const std::vector<Patch>& patches = topology.patches(0, lower(1));
+  const auto wall = std::find_if(patches.begin(), patches.end(), [](const Patch& patch) {
+    return patch.kind == FaceKind::physical;
+  });
+  ASSERT_NE(wall, patches.end());
+  for (const Centering centering : {Centering::cell, Centering::node}) {
+    const Metrics<2> metrics(Exec(), grid_of<2>({{9, 4}}, jitter(0, 0)), central2,
+                             {centering, Store::points});
+    const bool cells = centering == Centering::cell;
+    const auto phi = metrics.make_field(Exec(), "test::phi", 1, 1);
+    fill_dirichlet(Exec(), metrics, phi, lower(1), 4, {1, cells ? wall->cells : wall->nodes});
+    const Values v = values(phi);
+    for (int i = 0; i < metrics.interior().hi[0]; ++i)
+      EXPECT_NEAR(v({{i, -1}}, 0), i >= 2 && i < (cells ? 6 : 7) ? 8 : 0, 1e-14) << i;
   }
 }
 

@@ -1,6 +1,7 @@
 // Run on any number of ranks. Each rank also works out the whole grid alone, and compares.
 #include <curvi/mpi.hpp>
 
+#include <iostream>
 #include <optional>
 
 #include "support/blocks.hpp"
@@ -146,6 +147,19 @@ TEST_F(RankErrors, InTheTopologyReachAll) {
   EXPECT_TRUE(throws([&] { mpi::distribute(MPI_COMM_WORLD, Topology(1, {Box::of(last ? 5 : 6)})); },
                      {"the same topology"}));
   EXPECT_TRUE(throws([&] { HaloExchange<2>(Exec(), domain, 1, last ? 1 : 2); }, {"different"}));
+}
+
+// It ends the job, so CTest runs it alone and reads what it prints.
+TEST(DISABLED_RankOutOfReach, LeavesTheFailedOneToAbort) {
+  mpi::Options options;
+  options.patience = 0.1;
+  const Domain domain = mpi::distribute(MPI_COMM_WORLD, Topology(1, {Box::of(40)}), options);
+  if (domain.rank() != 0) MPI_Barrier(MPI_COMM_WORLD);
+  const bool before = mpi::must_abort();
+  const bool thrown =
+      throws([&] { domain.together([] { throw Error("no pressure"); }); }, {"rank 0: no pressure"});
+  std::cout << (!before && thrown && mpi::must_abort() ? "gave up" : "wrong") << '\n' << std::flush;
+  MPI_Abort(MPI_COMM_WORLD, 1);
 }
 
 }  // namespace
