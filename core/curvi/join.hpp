@@ -36,6 +36,11 @@ KOKKOS_INLINE_FUNCTION Index turned(const Index& transform, const Index& step) {
   return result;
 }
 
+/// The transform of the axis across a join: a step out of the block is a step into the donor.
+constexpr int transform_across(Side own, Side donor) {
+  return (own.upper == donor.upper ? -1 : 1) * (donor.axis + 1);
+}
+
 }  // namespace detail
 
 /// Part of a block's boundary whose nodes are, one to one, nodes on the boundary of a donor block.

@@ -92,7 +92,7 @@ void Topology::add(const Join& join, std::size_t number) {
   };
   const Side side = side_in(join);
   const Side donor_side = side_in(join.reversed());
-  const int across = (side.upper == donor_side.upper ? -1 : 1) * (donor_side.axis + 1);
+  const int across = detail::transform_across(side, donor_side);
   if (join.transform[side.axis] != across)
     detail::fail(topology_function, "join ", number, ": a step out of block ", join.block,
                  " must be a step into block ", join.donor, ", so transform[", side.axis,

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <map>
+#include <optional>
 
 #include "byte_source.hpp"
 #include "cgns/library.hpp"
@@ -143,13 +144,13 @@ void read_boundaries(const CgnsFile& file, const Zone& zone, Block& block) {
   }
 }
 
-/// The axis across which a range lies on the boundary, and +1 on the upper side or -1 on the lower.
-std::pair<int, int> side_of(const Box& range, const Block& block) {
+/// Unlike a topology's, a zone may be one node thick; such an axis has no sides.
+std::optional<Side> side_of(const Box& range, const Block& block) {
   for (int a = 0; a < block.dimension; ++a)
     if (range.extent(a) == 1 && block.nodes.extent(a) > 1 &&
         (range.lo[a] == 0 || range.hi[a] == block.nodes.hi[a]))
-      return {a, range.lo[a] == 0 ? -1 : 1};
-  return {-1, 0};
+      return Side{a, range.lo[a] != 0};
+  return {};
 }
 
 /// CGNS gives the motion from the zone to its donor: about x, then y, then z, then the translation.
@@ -220,11 +221,14 @@ void read_joins(const CgnsFile& file, const std::vector<Zone>& zones,
     for (int a = 0; a < block.dimension; ++a)
       thin += join.nodes.extent(a) == 1 && block.nodes.extent(a) > 1 ? 1 : 0;
     if (thin > 1) continue;  // Only an edge or a corner: it joins no face.
-    const auto [axis, side] = side_of(join.nodes, block);
-    const auto [donor_axis, donor_side] = side_of(other.box(), donor);
-    if (axis < 0 || donor_axis < 0) refuse("its range is not on the boundary");
-    // Files have 0 or a careless sign across the face; the sides leave only one choice.
-    join.transform[axis] = -side * donor_side * (donor_axis + 1);
+    const auto side = side_of(join.nodes, block);
+    const auto donor_side = side_of(other.box(), donor);
+    if (side && donor_side) {
+      // Files have 0 or a careless sign across the face; the sides leave only one choice.
+      join.transform[side->axis] = detail::transform_across(*side, *donor_side);
+    } else {
+      refuse("its range is not on the boundary");
+    }
     int used = 0;
     for (const int t : join.transform.values) used |= std::abs(t) <= 3 ? 1 << std::abs(t) : 1;
     if (used != 0b1110) refuse("its Transform is no permutation of the axes");

@@ -117,8 +117,7 @@ class JoinFinder {
     // Cells on the same side overlap. On a surface they may meet at any other angle.
     if (dot(own.inward(face.cell), join.periodic.rotation * donor.inward(other.cell)) > 0.999)
       return;
-    join.transform[own.side.axis] =
-        (own.side.upper == donor.side.upper ? -1 : 1) * (donor.side.axis + 1);
+    join.transform[own.side.axis] = detail::transform_across(own.side, donor.side);
     const int tangents = dimension_ - 1;
     for (int way = 0; way < (tangents == 2 ? 8 : 1 << tangents); ++way) {
       join.donor_origin = donor.face(other.cell).lo;
