@@ -11,7 +11,7 @@ KERNELS = {
     "potentials": r"ConservativeProgram<3, double, [35], double>::Potential<",
     "normals": r"ConservativeProgram<3, double, [35], double>::Normal<",
     "faces and volume": r"ConservativeProgram<3, double, [35], double>::Volume",
-    "halo": r"ExtrapolateLines<3, double>",
+    "halo": r"ExtrapolateLines<3, double, double>",
     "fv2": r"ExactProgram<3, double>::Cell",
     "divergence": r"Divergence<curvi::detail::MetricData<3, double>",
 }

@@ -23,22 +23,34 @@ struct Survey {
   }
 };
 
+/// Cells that are spread evenly through the index space of a grid.
+template <int Dim, class Real>
+struct Samples {
+  static constexpr int on_an_axis = 17;
+
+  GridData<Dim, Real> grid;
+
+  KOKKOS_INLINE_FUNCTION Box box() const {
+    return {{}, make_vec<3>([&](int a) { return min(int{on_an_axis}, grid.cells().extent(a)); })};
+  }
+  KOKKOS_INLINE_FUNCTION Index cell(const Index& sample) const {
+    const Box cells = grid.cells();
+    return cells.lo + make_vec<3>([&](int a) {
+             return static_cast<int>(std::int64_t{sample[a]} * (cells.extent(a) - 1) /
+                                     max(box().extent(a) - 1, 1));
+           });
+  }
+};
+
 /// Round-off in a cell's metrics grows as its distance from the origin over its shortest edge. So
-/// the origin is a mean of sampled nodes, weighted by 1 / shortest edge: near the walls of a real
+/// the best origin is the mean position weighted by 1 / shortest edge: near the walls of a real
 /// grid. sum[Dim] is the sum of the weights.
 template <int Dim, class Real>
-struct SampleOrigin {
-  using Result = Tally<Dim + 1, 0>;
-  GridData<Dim, Real> grid;
-  Box samples;
+struct WeighSamples {
+  Samples<Dim, Real> samples;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& sample, Result& result) const {
-    const Box cells = grid.cells();
-    Index cell = cells.lo;
-    for (int a = 0; a < Dim; ++a)
-      cell[a] += static_cast<int>(std::int64_t{sample[a]} * (cells.extent(a) - 1) /
-                                  max(samples.extent(a) - 1, 1));
-    const auto corners = corners_of(grid.coordinates, cell);
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& sample, Tally<Dim + 1, 0>& result) const {
+    const auto corners = corners_of(samples.grid.coordinates, samples.cell(sample));
     const auto edges = mean_edges<Dim, double>(corners);
     double shortest = DBL_MAX;
     for (int a = 0; a < Dim; ++a) shortest = min(shortest, norm(edges[a]));
@@ -46,6 +58,22 @@ struct SampleOrigin {
     const Vec<double, Dim> centre = (1. / (1 << Dim)) * corner_sum<0, (1 << Dim) - 1>(corners);
     for (int d = 0; d < Dim; ++d) result.sum[d] += centre[d] / shortest;
     result.sum[Dim] += 1 / shortest;
+  }
+};
+
+/// top[d]: the greatest distance from `centre` in each coordinate. top[Dim]: the nearest sample.
+template <int Dim, class Real>
+struct MeasureFromCentre {
+  Samples<Dim, Real> samples;
+  Vec<double, Dim> centre;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& sample, Tally<0, Dim + 1>& result) const {
+    const auto corners = corners_of(samples.grid.coordinates, samples.cell(sample));
+    const Vec<double, Dim> first = corners({}) - centre;
+    const Vec<double, Dim> last = corners(on_all_axes<Dim>(1)) - centre;
+    for (int d = 0; d < Dim; ++d)
+      result.raise(d, max(math::fabs(first[d]), math::fabs(last[d])), samples.box(), sample);
+    result.raise(Dim, -norm(first), samples.box(), sample);
   }
 };
 
@@ -64,13 +92,16 @@ void GridKernels<Backend, Dim, Real>::survey(const Backend& backend, const char*
   grid.volume = found.sum[1];
   grid.handedness = found.sum[1] < 0 ? Handedness::left : Handedness::right;
 
-  constexpr int samples_an_axis = 17;
-  Box samples = Box::of(1);
-  for (int a = 0; a < Dim; ++a) samples.hi[a] = min(samples_an_axis, grid.cells().extent(a));
-  const auto mean = reduce<Tally<Dim + 1, 0>>(backend, "curvi::grid::origin", samples,
-                                              SampleOrigin<Dim, Real>{grid, samples});
-  for (int d = 0; d < Dim; ++d)
-    grid.origin[d] = mean.sum[Dim] > 0 ? static_cast<Real>(mean.sum[d] / mean.sum[Dim]) : 0;
+  const Samples<Dim, Real> samples{grid};
+  const auto mean = reduce<Tally<Dim + 1, 0>>(backend, "curvi::grid::origin", samples.box(),
+                                              WeighSamples<Dim, Real>{samples});
+  Vec<double, Dim> centre{};
+  for (int d = 0; d < Dim && mean.sum[Dim] > 0; ++d) centre[d] = mean.sum[d] / mean.sum[Dim];
+  const auto away = reduce<Tally<0, Dim + 1>>(backend, "curvi::grid::origin", samples.box(),
+                                              MeasureFromCentre<Dim, Real>{samples, centre});
+  grid.anchor = samples.cell(away.place(Dim, samples.box())) - grid.nodes.lo;
+  for (int d = 0; d < Dim && std::is_same_v<Real, float>; ++d)
+    grid.spread[d] = static_cast<Real>(away.top[d]);
 }
 
 CURVI_INSTANTIATE_BY_DIMENSION(GridKernels)

@@ -22,14 +22,23 @@ template <int Dim, class Real>
 struct GridData {
   Components<const Real, Dim> coordinates;  ///< On `nodes` and the given halo.
   Box nodes;
-  /// Subtracted from the coordinates before any product of them, to keep round-off small.
-  Vec<Real, Dim> origin{};
+  Index anchor{};  ///< A node among the smallest cells, counted from the first node.
+  /// In single precision, how far the nodes lie from the anchor in each coordinate; else zero.
+  Vec<Real, Dim> spread{};
   Handedness handedness = Handedness::right;
   double volume = 0;  ///< Signed, when the grid was made.
 
   KOKKOS_INLINE_FUNCTION Index halo() const { return nodes.lo - coordinates.parts[0].box.lo; }
   KOKKOS_INLINE_FUNCTION Box cells() const { return {nodes.lo, nodes.hi - on_all_axes<Dim>(1)}; }
   KOKKOS_INLINE_FUNCTION Real sign() const { return handedness == Handedness::right ? 1 : -1; }
+
+  /// What is subtracted from the coordinates before any product of them, to keep round-off small.
+  /// It moves with the grid. A float coordinate that comes near zero is left as it is, because
+  /// subtracting anything would round off the thin cells there.
+  KOKKOS_INLINE_FUNCTION Vec<Real, Dim> origin() const {
+    const Vec<Real, Dim> x = coordinates(nodes.lo + anchor);
+    return make_vec<Dim>([&](int d) { return math::fabs(x[d]) > 2 * spread[d] ? x[d] : Real(0); });
+  }
 };
 
 /// The nodes within arrays of the given extents. Throws if an axis has fewer than two.
@@ -37,7 +46,7 @@ Box nodes_within(const char* function, int dimension, const Box& whole, const Gi
 
 template <class Backend, int Dim, class Real>
 struct GridKernels {
-  /// Throws on a coordinate that is not finite; finds the handedness and the origin.
+  /// Throws on a coordinate that is not finite; finds the handedness and the anchor.
   static void survey(const Backend& backend, const char* function, GridData<Dim, Real>& grid);
 };
 

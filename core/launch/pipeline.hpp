@@ -8,9 +8,10 @@
 //   void schedule(Run& run): gives run.each_step a function that calls
 //     run(label, stage<Tag>(...), ...) for each group of stages;
 //   int rows(): of a tile, at most Tile::rows;
-//   Span output(Tag), for an output stage: the array that it emits to;
+//   Span<Stored> output(Tag), for an output stage: the array that it emits to;
 //   bool dense(), for direct stages: whether their arrays have unit stride along axis 0;
 //   void operator()(Tag, const At& at): one stage at one place.
+// The arrays of output stages and of `keep` may be less precise than the buffers.
 // Stages of a group may read each other's buffers only at the same point.
 //
 // On the host, axis 0 is vectorised and the last axis is marched along, one plane a step. A buffer
@@ -127,13 +128,13 @@ Stage<Tag> stage(const Reach& reach, int lag, bool enabled = true, int variables
 }
 
 /// A stage that copies the leading components of a buffer into an array, if that is present.
-template <class B>
+template <class B, class Stored>
 struct Keep : Placement {
-  Span<typename B::Tile::Real> array;
+  Span<Stored> array;
 };
 
-template <class B>
-Keep<B> keep(B /*buffer*/, const Span<typename B::Tile::Real>& array, const Reach& reach, int lag) {
+template <class B, class Stored>
+Keep<B, Stored> keep(B /*buffer*/, const Span<Stored>& array, const Reach& reach, int lag) {
   return {{reach, lag, array.present(), true}, array};
 }
 

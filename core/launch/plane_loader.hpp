@@ -20,10 +20,14 @@ class PlaneLoader {
     if (Dim == 1 || plane.lo[march] >= until_) find_pieces(source, plane);
     for (int n = 0; n < count_; ++n) {
       Piece& piece = pieces_[n];
-      PlaneCopy<Real>::load(
-          piece.first, piece.stride, piece.length, piece.rows, origin[piece.component],
-          buffer + (piece.component * next_component + piece.row * pitch + piece.column), pitch);
-      if (Dim > 1 && plane.hi[march] < until_) piece.first += piece.stride[march];
+      const auto copy = [&](const auto* first) {
+        PlaneCopy<std::decay_t<decltype(*first)>, Real>::load(
+            first, piece.stride, piece.length, piece.rows, origin[piece.component],
+            buffer + (piece.component * next_component + piece.row * pitch + piece.column), pitch);
+        if (Dim > 1 && plane.hi[march] < until_) piece.first = first + piece.stride[march];
+      };
+      piece.single ? copy(static_cast<const float*>(piece.first))
+                   : copy(static_cast<const Real*>(piece.first));
     }
     if constexpr (Dim == 3) ahead_.advance();
   }
@@ -34,7 +38,8 @@ class PlaneLoader {
  private:
   /// What one array has of one component of the plane.
   struct Piece {
-    const Real* first;
+    const void* first;
+    bool single;  ///< Whether the array is of floats.
     Vec<std::ptrdiff_t, 3> stride;
     int component;
     int column;
@@ -45,21 +50,17 @@ class PlaneLoader {
 
   template <class Source>
   __attribute__((noinline)) void find_pieces(const Source& source, const Box& plane) {
-    constexpr std::ptrdiff_t bytes = sizeof(Real);
     count_ = 0;
     until_ = std::numeric_limits<int>::max();
     ahead_.clear();
-    source.for_pieces([&](const Span<const Real>& array, int component) {
+    source.for_pieces([&](const auto& array, int component) {
+      constexpr std::ptrdiff_t bytes = sizeof(*array.data);
       const Box part = plane.intersection(array.box);
       if (part.empty()) return;
       const Index from = part.lo - plane.lo;
-      const Piece piece{&array(part.lo),
-                        array.stride,
-                        component,
-                        from[0],
-                        Dim == 3 ? from[1] : 0,
-                        part.extent(0),
-                        Dim == 3 ? part.extent(1) : 1};
+      const Piece piece{
+          &array(part.lo), bytes == sizeof(float), array.stride,   component,
+          from[0],         Dim == 3 ? from[1] : 0, part.extent(0), Dim == 3 ? part.extent(1) : 1};
       pieces_[count_++] = piece;
       until_ = min(until_, array.box.hi[march]);
       if (Dim == 3 && array.stride[0] == 1)

@@ -39,9 +39,9 @@ struct PointPlace {
     return table({{p[axis] + m, 0, 0}}, c);
   }
   CURVI_INLINE void write(const Span<Real>& array, int c, Real value) const { array(p, c) = value; }
-  template <int N>
-  CURVI_INLINE void emit(const Span<Real>& array, const Vec<Real, N>& value) const {
-    array.put(p, value);
+  template <class Stored, int N>
+  CURVI_INLINE void emit(const Span<Stored>& array, const Vec<Real, N>& value) const {
+    array.put(p, vec_cast<Stored>(value));
   }
 };
 
@@ -50,10 +50,10 @@ CURVI_INLINE void perform(const Program& program, const Stage<Tag>& /*stage*/, c
   program(Tag{}, at);
 }
 
-template <class Program, class B, class At>
-CURVI_INLINE void perform(const Program& /*program*/, const Keep<B>& stage, const At& at) {
+template <class Program, class B, class Stored, class At>
+CURVI_INLINE void perform(const Program& /*program*/, const Keep<B, Stored>& stage, const At& at) {
   for (int c = 0; c < stage.array.components; ++c)
-    stage.array(at.p, c) = at.workspace(at.p, B::slot + c);
+    stage.array(at.p, c) = static_cast<Stored>(at.workspace(at.p, B::slot + c));
 }
 
 template <class S>
@@ -79,14 +79,16 @@ struct StageGroup : Placed<Stages>... {
   }
 };
 
-template <class B, class Source, class Real>
+template <class B, class Source, class Origin>
 struct LoadBuffer {
+  using Real = typename B::Tile::Real;
+
   Source source;
-  Vec<Real, B::components> origin;
+  const Origin* origin;
   Span<Real> workspace;
 
   CURVI_INLINE void operator()(const Index& p) const {
-    workspace.put(p, source(p) - origin, B::slot);
+    workspace.put(p, source(p) - vec_cast<Real>(*origin), B::slot);
   }
 };
 
@@ -114,11 +116,11 @@ struct SlabRun {
     for_each(backend, label, all, group);
   }
 
-  template <class B, class Source>
-  void load(const char* label, B /*buffer*/, const Source& source,
-            const Vec<Real, B::components>& origin, const Reach& reach, int lag) const {
+  template <class B, class Source, class Origin>
+  void load(const char* label, B /*buffer*/, const Source& source, const Origin* origin,
+            const Reach& reach, int lag) const {
     for_each(backend, label, Placement{reach, lag, true, false}.region(slab, slab),
-             LoadBuffer<B, Source, Real>{source, origin, workspace});
+             LoadBuffer<B, Source, Origin>{source, origin, workspace});
   }
 };
 

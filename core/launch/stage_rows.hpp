@@ -12,6 +12,7 @@ template <class Program, class Tag, int Behind>
 class StageRows {
   using Tile = typename Program::Tile;
   using Real = typename Tile::Real;
+  using Stored = typename Program::Stored;
   using Place = TilePlace<typename Program::Last, true, Tag::stagger, Behind>;
   static constexpr bool output = Tag::kind == StageKind::output;
 
@@ -28,6 +29,9 @@ class StageRows {
     if constexpr (output) {
       if (rows == 0) return;
       array_ = &program.output(Tag{});
+      at_.outlet = {outbox, 0, 0, 0, outbox};  // What is to be rounded all goes through the outbox.
+    }
+    if constexpr (output && std::is_same_v<Stored, Real>) {
       next_row_ = Tile::dimension == 3 ? array_->stride[1] : 0;
       const std::ptrdiff_t whole = array_->stride[0] == 1 ? columns & -Tile::lanes : 0;
       Real* corner = &(*array_)(first.corner);
@@ -57,9 +61,9 @@ class StageRows {
   CURVI_IN_HOT_LOOP void empty_outbox() const {
     const auto sent = static_cast<int>(at_.outlet.whole);
     if (output && sent < until_)
-      PlaneCopy<Real>::send(*array_,
-                            at_.corner + Index{{sent, static_cast<int>(at_.row) - Behind, 0}},
-                            span_.hi[0] - sent, at_.outlet.outbox + sent, Tile::outbox_pitch);
+      PlaneCopy<Stored, Real>::send(
+          *array_, at_.corner + Index{{sent, static_cast<int>(at_.row) - Behind, 0}},
+          span_.hi[0] - sent, at_.outlet.outbox + sent, Tile::outbox_pitch);
   }
 
  private:
@@ -68,7 +72,7 @@ class StageRows {
   unsigned rows_;
   std::ptrdiff_t until_ = 0;
   std::ptrdiff_t next_row_ = 0;
-  const Span<Real>* array_ = nullptr;
+  const Span<Stored>* array_ = nullptr;
 };
 
 }  // namespace curvi::detail

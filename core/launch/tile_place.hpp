@@ -84,8 +84,8 @@ struct TilePlace {
 
   /// An output stage's results. The run says where, so that the stage's loop knows nothing of
   /// strides or ends.
-  template <int N>
-  void emit(const Span<Real>& /*array*/, const Vec<Value, N>& value) const {
+  template <class Stored, int N>
+  void emit(const Span<Stored>& /*array*/, const Vec<Value, N>& value) const {
     if (__builtin_expect(column < outlet.streamed, 1)) {
       Real* to = in_register(outlet.row + column);
       CURVI_UNROLL

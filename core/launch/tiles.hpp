@@ -49,12 +49,13 @@ class TileRun {
       sweep_buffers<Tags...>(program_, planes, Indices<sizeof...(Tags)>{});
   }
 
-  /// Fills a buffer with source(p) - origin. The source lists the pieces that it is made of.
-  template <class B, class Source>
-  void load(const char* /*label*/, B /*buffer*/, const Source& source,
-            const Vec<Real, B::components>& origin, const Reach& reach, int lag) {
+  /// Fills a buffer with source(p) - *origin. The source lists the pieces that it is made of.
+  template <class B, class Source, class Origin>
+  void load(const char* /*label*/, B /*buffer*/, const Source& source, const Origin* origin,
+            const Reach& reach, int lag) {
     const Box plane = plane_of({reach, lag, true, false});
-    if (!plane.empty()) loader_.load(source, plane, origin, start_of<B>(plane), B::part, B::pitch);
+    if (!plane.empty())
+      loader_.load(source, plane, vec_cast<Real>(*origin), start_of<B>(plane), B::part, B::pitch);
   }
 
  private:
@@ -90,12 +91,12 @@ class TileRun {
     return place<true>(plane).template address<B>();
   }
 
-  template <class B>
-  void run(const Keep<B>& stage) {
+  template <class B, class Stored>
+  void run(const Keep<B, Stored>& stage) {
     const Box plane = plane_of(stage);
     for (int c = 0; c < stage.array.components && !plane.empty(); ++c)
-      PlaneCopy<Real>::store(stage.array, plane, rows_of(plane), c,
-                             start_of<B>(plane) + c * B::part, B::pitch, streaming_);
+      PlaneCopy<Stored, Real>::store(stage.array, plane, rows_of(plane), c,
+                                     start_of<B>(plane) + c * B::part, B::pitch, streaming_);
   }
 
   template <class Tag>

@@ -53,13 +53,25 @@ inline void copy_packs(const Real* from, Real* to, int length, Real origin) {
   Simd<Real>::store(to + last, Simd<Real>::load(from + last) - origin);
 }
 
-template <class Real>
-inline void copy_row(const Real* from, std::ptrdiff_t from_stride, Real* to,
-                     std::ptrdiff_t to_stride, int length, Real origin) {
-  if (from_stride == 1 && to_stride == 1 && length >= Simd<Real>::width) {
+/// The same from one precision to the other, a pack of doubles at a time.
+template <class From, class To, std::enable_if_t<!std::is_same_v<From, To>, int> = 0>
+inline void copy_packs(const From* from, To* to, int length, To origin) {
+  constexpr int lanes = Simd<double>::width;
+  for (std::ptrdiff_t i = 0; i < length; i += lanes) {
+    const std::ptrdiff_t first = min<std::ptrdiff_t>(i, length - lanes);
+    CURVI_INDEPENDENT
+    for (int n = 0; n < lanes; ++n) to[first + n] = static_cast<To>(from[first + n]) - origin;
+  }
+}
+
+template <class From, class To>
+inline void copy_row(const From* from, std::ptrdiff_t from_stride, To* to, std::ptrdiff_t to_stride,
+                     int length, To origin) {
+  if (from_stride == 1 && to_stride == 1 && length >= Simd<decltype(From{} + To{})>::width) {
     copy_packs(from, to, length, origin);
   } else {
-    for (int i = 0; i < length; ++i) to[i * to_stride] = from[i * from_stride] - origin;
+    for (int i = 0; i < length; ++i)
+      to[i * to_stride] = static_cast<To>(from[i * from_stride]) - origin;
   }
 }
 
@@ -72,9 +84,10 @@ void prefetch_part(const Span<Real>& array, const Real* at) {
 
 }  // namespace
 
-template <class Real>
-void PlaneCopy<Real>::load(const Real* first, const Vec<std::ptrdiff_t, 3>& stride, int length,
-                           int rows, Real origin, Real* buffer, std::ptrdiff_t pitch) {
+template <class Stored, class Real>
+void PlaneCopy<Stored, Real>::load(const Stored* first, const Vec<std::ptrdiff_t, 3>& stride,
+                                   int length, int rows, Real origin, Real* buffer,
+                                   std::ptrdiff_t pitch) {
   const std::ptrdiff_t next_row = stride[1];
   if (stride[0] == 1 && length >= Simd<Real>::width) {
     for (std::ptrdiff_t row = 0; row < rows; ++row)
@@ -88,39 +101,42 @@ void PlaneCopy<Real>::load(const Real* first, const Vec<std::ptrdiff_t, 3>& stri
   }
 }
 
-template <class Real>
-void PlaneCopy<Real>::store(const Span<Real>& array, const Box& plane, int rows, int component,
-                            const Real* buffer, std::ptrdiff_t pitch, bool streaming) {
-  constexpr int line = 64 / sizeof(Real);
+template <class Stored, class Real>
+void PlaneCopy<Stored, Real>::store(const Span<Stored>& array, const Box& plane, int rows,
+                                    int component, const Real* buffer, std::ptrdiff_t pitch,
+                                    [[maybe_unused]] bool streaming) {
   const int length = plane.extent(0);
   const std::ptrdiff_t stride = array.stride[0];
-  for (Real* to = &array(plane.lo, component); rows > 0;
+  for (Stored* to = &array(plane.lo, component); rows > 0;
        --rows, to += array.stride[1], buffer += pitch) {
-    const auto head = static_cast<int>(-reinterpret_cast<std::uintptr_t>(to) % 64 / sizeof(Real));
     int done = 0;
-    if (streaming && stride == 1 && head + line <= length) {
-      if (head > 0) prefetch_part(array, to);
-      if ((length - head) % line > 0) prefetch_part(array, to + (length - 1));
-      copy_row(buffer, 1, to, 1, head, Real(0));
-      for (done = head; done < head + (length - head) / line * line; done += Simd<Real>::width)
-        Simd<Real>::stream(to + done, Simd<Real>::load(buffer + done));
+    if constexpr (std::is_same_v<Stored, Real>) {
+      constexpr int line = 64 / sizeof(Real);
+      const auto head = static_cast<int>(-reinterpret_cast<std::uintptr_t>(to) % 64 / sizeof(Real));
+      if (streaming && stride == 1 && head + line <= length) {
+        if (head > 0) prefetch_part(array, to);
+        if ((length - head) % line > 0) prefetch_part(array, to + (length - 1));
+        copy_row(buffer, 1, to, 1, head, Real(0));
+        for (done = head; done < head + (length - head) / line * line; done += Simd<Real>::width)
+          Simd<Real>::stream(to + done, Simd<Real>::load(buffer + done));
+      }
     }
-    copy_row(buffer + done, 1, to + done, stride, length - done, Real(0));
+    copy_row(buffer + done, 1, to + done, stride, length - done, Stored(0));
   }
 }
 
-template <class Real>
-void PlaneCopy<Real>::send(const Span<Real>& array, const Index& p, int length, const Real* outbox,
-                           std::ptrdiff_t pitch) {
-  Real* to = &array(p);
+template <class Stored, class Real>
+void PlaneCopy<Stored, Real>::send(const Span<Stored>& array, const Index& p, int length,
+                                   const Real* outbox, std::ptrdiff_t pitch) {
+  Stored* to = &array(p);
   for (int c = 0; c < array.components; ++c) {
     prefetch_part(array, to + c * array.component_stride);
     copy_row(outbox + c * pitch, 1, to + c * array.component_stride, array.stride[0], length,
-             Real(0));
+             Stored(0));
   }
 }
 
-template struct PlaneCopy<float>;
-template struct PlaneCopy<double>;
+template struct PlaneCopy<float, double>;
+template struct PlaneCopy<double, double>;
 
 }  // namespace curvi::detail

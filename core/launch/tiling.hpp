@@ -30,15 +30,15 @@ inline bool is_large(const Box& box) { return box.size() >= (1 << 20); }
 Box region_of(const Placement& stage, const Box& tile, const Box& whole);
 
 /// Copies between one plane of an array and a buffer. `buffer` points at the plane's first element.
-template <class Real>
+template <class Stored, class Real>
 struct PlaneCopy {
-  static void load(const Real* first, const Vec<std::ptrdiff_t, 3>& stride, int length, int rows,
+  static void load(const Stored* first, const Vec<std::ptrdiff_t, 3>& stride, int length, int rows,
                    Real origin, Real* buffer, std::ptrdiff_t pitch);
   /// `streaming` sends it around the caches.
-  static void store(const Span<Real>& array, const Box& plane, int rows, int component,
+  static void store(const Span<Stored>& array, const Box& plane, int rows, int component,
                     const Real* buffer, std::ptrdiff_t pitch, bool streaming);
   /// One row of every component, from p on.
-  static void send(const Span<Real>& array, const Index& p, int length, const Real* outbox,
+  static void send(const Span<Stored>& array, const Index& p, int length, const Real* outbox,
                    std::ptrdiff_t pitch);
 };
 

@@ -45,7 +45,7 @@ template <int Dim, class Real>
 struct MeasureShared {
   SeamPiece<Dim, Real> piece;
   Span<Real> points;
-  Vec<Real, Dim> origin;
+  const Vec<Real, Dim>* origin;
   Weights<double> reconstruction;
   Weights<double> derivative;
   PotentialForm<double> potential;
@@ -55,8 +55,8 @@ struct MeasureShared {
     const Index& p = shared.node;
     const int axis = shared.slot - 1;
     const Index end = shifted(p, axis, 1);
-    SeamValue centre = 0.5 * ((piece.node(p) - piece.embedded(origin)) +
-                              (piece.node(end) - piece.embedded(origin)));
+    SeamValue centre = 0.5 * ((piece.node(p) - piece.embedded(*origin)) +
+                              (piece.node(end) - piece.embedded(*origin)));
     if (axis >= 0)
       centre = centre + 0.5 * (piece.of(piece.seams.measured, p, 0) +
                                piece.of(piece.seams.measured, end, 0));

@@ -10,9 +10,9 @@ namespace curvi::detail {
 
 /// Both ends of every grid line along `axis`. In the box that it runs over, that axis counts the
 /// two ends.
-template <int Dim, class Real>
+template <int Dim, class Real, class Given = Real>
 struct ExtrapolateLines {
-  Shell<Dim, Real> shell;
+  Shell<Dim, Given, Real> shell;
   Span<Real> lower;
   Span<Real> upper;
   int axis;
@@ -47,9 +47,9 @@ struct ExtrapolateLines {
   }
 };
 
-template <class Exec, int Dim, class Real>
-void run_lines(const FlatBackend<Exec>& backend, const char* label, const Box& ends,
-               const ExtrapolateLines<Dim, Real>& lines) {
+/// A line at a time: on a GPU, and where the halo is more precise than the nodes.
+template <class Backend, class Lines>
+void run_lines(const Backend& backend, const char* label, const Box& ends, const Lines& lines) {
   for_each(backend, label, ends, lines);
 }
 
@@ -140,17 +140,23 @@ void run_lines(const HostBackend& backend, const char* label, const Box& ends,
   });
 }
 
-template <class Backend, int Dim, class Real>
-void ShellKernels<Backend, Dim, Real>::extrapolate(const Backend& backend,
-                                                   const Shell<Dim, Real>& shell, int degree) {
+template <class Backend, int Dim, class Given, class Real>
+void extrapolate_shell(const Backend& backend, const Shell<Dim, Given, Real>& shell, int degree) {
   for (int axis = 0; axis < Dim; ++axis) {
     const Span<Real>& lower = shell.sides[2 * axis];
     if (!lower.present()) continue;
     const int nodes = shell.core.parts[0].box.extent(axis);
     run_lines(backend, "curvi::halo::extrapolate", lower.box.with(axis, 0, 2),
-              ExtrapolateLines<Dim, Real>{shell, lower, shell.sides[2 * axis + 1], axis,
-                                          min(degree, nodes - 1), lower.box.extent(axis)});
+              ExtrapolateLines<Dim, Real, Given>{shell, lower, shell.sides[2 * axis + 1], axis,
+                                                 min(degree, nodes - 1), lower.box.extent(axis)});
   }
+}
+
+template <class Backend, int Dim, class Real>
+void ShellKernels<Backend, Dim, Real>::extrapolate(const Backend& backend,
+                                                   const Shell<Dim, Real, double>& shell,
+                                                   int degree) {
+  extrapolate_shell(backend, shell, degree);
 }
 
 template <class Backend, int Dim, class Real>
@@ -182,7 +188,7 @@ void ShellKernels<Backend, Dim, Real>::extend(const Backend& backend,
     shell.sides[side] = to;
     shell.sides[side].box = boxes[side];
   }
-  extrapolate(backend, shell, degree);
+  extrapolate_shell(backend, shell, degree);
 }
 
 CURVI_INSTANTIATE_BY_DIMENSION(ShellKernels)

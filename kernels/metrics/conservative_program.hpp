@@ -71,9 +71,12 @@ template <int Dim, class Real, int R>
 inline constexpr int conservative_width =
     (Dim < 3 ? 4096 : (room_for<R> > 3 ? 192 : 256)) / static_cast<int>(sizeof(Real));
 
-/// Weight: Real, or on the host a pack of it.
-template <int Dim, class Real, int R, class Weight>
+/// The arrays are of Scalar, and all arithmetic is in double precision. Weight: a double, or on the
+/// host a pack of them.
+template <int Dim, class Scalar, int R, class Weight>
 struct ConservativeProgram {
+  using Real = double;
+  using Stored = Scalar;
   static constexpr int width = conservative_width<Dim, Real, R>;
   using B = ConservativeBuffers<Dim, Real, R, width, conservative_rows<Dim, Real, R, width>(false)>;
   using Tile = typename B::Tile;
@@ -97,8 +100,8 @@ struct ConservativeProgram {
 
   Box box;
   int reach;
-  const Shell<Dim, Real>* nodes;  ///< For the schedule, on the host.
-  Vec<Real, Dim> origin;
+  const Shell<Dim, Stored, Real>* nodes;  ///< For the schedule, on the host.
+  const Vec<Stored, Dim>* origin;
   Weights<Weight> derivative;
   Weights<Weight> reconstruction;
   Weights<Weight> midpoint;  ///< Of radius 0 for node centring.
@@ -107,10 +110,10 @@ struct ConservativeProgram {
   Weights<Weight> curl;  ///< The derivative times the form's factor, which P is stored without.
   bool conservative;     ///< If not, only with R = 0.
   Revolution<Real> revolution;
-  Span<Real> volume;
-  Vec<Span<Real>, Dim> faces;
-  Vec<Span<Real>, Dim> point_vectors;
-  Span<Real> points;
+  Span<Stored> volume;
+  Vec<Span<Stored>, Dim> faces;
+  Vec<Span<Stored>, Dim> point_vectors;
+  Span<Stored> points;
 
   template <int A>
   struct Centre : Fills<Partly<A + 1>> {};
@@ -169,10 +172,10 @@ struct ConservativeProgram {
   int lag() const { return midpoint.radius + derivative.radius; }
 
   template <int A>
-  const Span<Real>& output(Face<A> /*stage*/) const {
+  const Span<Stored>& output(Face<A> /*stage*/) const {
     return faces[A];
   }
-  const Span<Real>& output(Volume /*stage*/) const { return volume; }
+  const Span<Stored>& output(Volume /*stage*/) const { return volume; }
 
   int rows() const { return conservative_rows<Dim, Real, R, width>(midpoint.radius > 0); }
 
@@ -288,7 +291,7 @@ struct ConservativeProgram {
 
   template <class T>
   CURVI_INLINE T weight(const Vec<T, Dim>& x) const {
-    return revolution.weight(revolution.radius(x) + revolution.radius(origin));
+    return revolution.weight(revolution.radius(x) + Real(revolution.radius(*origin)));
   }
 };
 

@@ -18,7 +18,7 @@ struct ExactProgram {
 
   Box box;
   Components<const Real, Dim> nodes;
-  Vec<Real, Dim> origin;
+  const Vec<Real, Dim>* origin;
   Real sign;
   Revolution<Real> revolution;
   Span<Real> volume;
@@ -66,7 +66,7 @@ struct ExactProgram {
     const Corners<At> x{nodes, at};
     const auto sum = corner_sum<0, all>([&](const Index& offset) {
       auto corner = x(offset);
-      for (int d = 0; d < Dim; ++d) corner[d] = corner[d] - origin[d];
+      for (int d = 0; d < Dim; ++d) corner[d] = corner[d] - (*origin)[d];
       return corner;
     });
     write_vector(at, points, (Real(1) / (1 << Dim)) * sum);

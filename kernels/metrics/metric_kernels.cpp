@@ -40,27 +40,26 @@ void run_exact(const Backend& backend, const GridData<Dim, Real>& grid,
 
 template <class Backend, int Dim, class Real>
 void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
-                      const MetricData<Dim, Real>& metrics,
-                      const MetricScratch<Dim, Real>& scratch) {
+                      const MetricData<Dim, Real>& metrics, const MetricScratch<Dim>& scratch) {
   const Scheme& scheme = metrics.scheme;
-  const Shell<Dim, Real> shell{grid.coordinates, scratch.sides};
+  const Shell<Dim, Real, double> shell{grid.coordinates, scratch.sides};
   ShellKernels<Backend, Dim, Real>::extrapolate(backend, shell, scheme.extrapolation_degree());
 
   const Index order = axis_order<Backend, Dim>(metrics.box());
-  const Shell<Dim, Real> nodes = shell.permuted(order);
+  const auto nodes = shell.permuted(order);
   const int m = metrics.options.centering == Centering::cell ? scheme.centering_radius() : 0;
   const bool conservative = metrics.options.form != Form::nonconservative;
   const bool unrolled = conservative && (m == 0 || m == usual_centering_radius(scheme.radius()));
-  using Weight = std::conditional_t<Backend::tiled, typename Simd<Real>::Pack, Real>;
+  using Weight = std::conditional_t<Backend::tiled, typename Simd<double>::Pack, double>;
   with_radius<Dim>(unrolled ? scheme.radius() : 0, [&](auto radius) {
     ConservativeProgram<Dim, Real, decltype(radius)::value, Weight> program{};
     aim(program, metrics, order);
     program.reach = scheme.radius() + max(m, 1);
     program.nodes = &nodes;
-    program.derivative = derivative_weights(scheme).template as<Real, Weight>();
-    program.reconstruction = reconstruction_weights(scheme).template as<Real, Weight>();
-    program.midpoint = midpoint_weights(m).template as<Real, Weight>();
-    program.form = PotentialForm<Real>::of(metrics.options.form, program.sign);
+    program.derivative = derivative_weights(scheme).template as<double, Weight>();
+    program.reconstruction = reconstruction_weights(scheme).template as<double, Weight>();
+    program.midpoint = midpoint_weights(m).template as<double, Weight>();
+    program.form = PotentialForm<double>::of(metrics.options.form, program.sign);
     program.curl = {scheme.radius(), program.form.factor * program.derivative.values};
     program.conservative = conservative;
     for (int a = 0; a < Dim; ++a)
@@ -69,11 +68,25 @@ void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
   });
 }
 
+template <int Dim, class Real>
+struct MoveOrigin {
+  GridData<Dim, Real> grid;
+  Vec<Real, Dim>* origin;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& /*p*/) const { *origin = grid.origin(); }
+};
+
 template <class Backend, int Dim, class Real>
 void MetricKernels<Backend, Dim, Real>::update(const Backend& backend,
                                                const GridData<Dim, Real>& grid,
                                                const MetricData<Dim, Real>& metrics,
-                                               const MetricScratch<Dim, Real>& scratch) {
+                                               const MetricScratch<Dim>& scratch) {
+  const MoveOrigin<Dim, Real> move{grid, metrics.origin};
+  if constexpr (Backend::tiled) {
+    move({});
+  } else {
+    for_each(backend, "curvi::metrics::origin", Box::of(1), move);
+  }
   if (metrics.scheme.finite_volume()) {
     run_exact(backend, grid, metrics);
   } else {

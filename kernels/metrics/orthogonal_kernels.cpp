@@ -43,7 +43,7 @@ struct Tabulate {
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
     const auto local = [&](int m) { return static_cast<double>(line.points(shifted(p, 0, m))); };
-    const auto q = [&](int m) { return local(m) + static_cast<double>(line.origin[0]); };
+    const auto q = [&](int m) { return local(m) + static_cast<double>((*line.origin)[0]); };
     const auto set = [&](int component, double value) {
       out(p, component) = static_cast<Real>(value);
     };

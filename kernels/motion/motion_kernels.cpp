@@ -25,14 +25,16 @@ template <int Dim, class Real>
 struct Path {
   Span<Real> after;                   ///< Positions at the end, from their origin.
   Components<const Real, Dim> other;  ///< Positions at the start, or velocities.
-  Vec<Real, Dim> shift;               ///< The origin at the end less that at the start.
+  const Vec<Real, Dim>* old_origin;
+  const Vec<Real, Dim>* new_origin;
   bool instant;
 
   template <class At>
   CURVI_INLINE auto displacement(const At& at, const Index& by = {}) const {
     return make_vec<Dim>([&](int d) {
       const auto value = at.read(other.parts[d], 0, by);
-      return instant ? value : at.read(after, d, by) - value + shift[d];
+      return instant ? value
+                     : at.read(after, d, by) - value + ((*new_origin)[d] - (*old_origin)[d]);
     });
   }
   template <class At>
@@ -158,7 +160,7 @@ void MotionKernels<Backend, Dim, Real>::sweep(const Backend& backend,
     return;
   }
   const Path<Dim, Real> path{after.points, instant ? velocity : Parts::split(before.points),
-                             after.origin - before.origin, instant};
+                             before.origin, after.origin, instant};
   const Weights<Real> derivative = derivative_weights(scheme).as<Real>();
   if constexpr (Dim > 1) {
     for (int a = 0; a < (Dim == 3 ? 3 : 1); ++a)

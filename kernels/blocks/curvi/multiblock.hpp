@@ -62,7 +62,6 @@ class MultiBlockMetrics {
       nodes_.fill(exec, function, grids);
       for (std::size_t n = 0; n < grids.size(); ++n) {
         if (!nodes_.fields()[n].allocated()) grids_[n] = grids[n];
-        detail::Inside::data(grids_[n]).origin = detail::Inside::data(grids[n]).origin;
         pieces_[n].update(exec, grids_[n]);
       }
       close_seams(exec);

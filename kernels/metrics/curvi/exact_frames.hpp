@@ -9,13 +9,13 @@ namespace detail {
 template <class Mapping, int Dim, class Real>
 struct ExactFrames {
   Mapped<Mapping, Dim> mapped;
-  Vec<Real, Dim> origin;
+  const Vec<Real, Dim>* origin;
   Span<Real> frames;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
     for (int a = 0; a < Dim; ++a) frames.put(p, vec_cast<Real>(mapped.derivative(p, a)), a * Dim);
     if (frames.components > Dim * Dim)
-      frames.put(p, vec_cast<Real>(mapped.position(p) - vec_cast<double>(origin)), Dim * Dim);
+      frames.put(p, vec_cast<Real>(mapped.position(p) - vec_cast<double>(*origin)), Dim * Dim);
   }
 };
 

@@ -52,14 +52,12 @@ class Metrics {
     if (grid.halo() != given_halo_)
       detail::fail(function, "the grid's halo depths are ", detail::index_text(grid.halo(), Dim),
                    ", but these metrics were made for ", detail::index_text(given_halo_, Dim));
-    // Copies of these metrics share the stored points, so the origin that those count from stays.
-    if (!state_().filled || !stores(Store::points)) data_.origin = nodes.origin;
     if (state_().filled && data_.sign != nodes.sign())
       detail::fail(function, "the grid's handedness has changed");
     data_.sign = nodes.sign();
     forget_checks();
-    detail::MetricScratch<Dim, Real> scratch{{}, span_of(workspace_)};
-    for (int side = 0; side < 2 * Dim; ++side) scratch.sides[side] = span_of(sides_[side]);
+    detail::MetricScratch<Dim> scratch{{}, detail::span_of(workspace_)};
+    for (int side = 0; side < 2 * Dim; ++side) scratch.sides[side] = detail::span_of(sides_[side]);
     Kernels<Exec>::update(detail::Backend<Exec>(exec), nodes, data_, scratch);
   }
 
@@ -110,7 +108,7 @@ class Metrics {
   CURVI_INLINE Frame<Dim, Real> at_face(int axis, const Index& p) const {
     need(Store::face_frames);
     const auto& frames = data_.face_frames[axis];
-    return {frames.template get<Dim>(p, Dim * Dim) + data_.origin,
+    return {frames.template get<Dim>(p, Dim * Dim) + *data_.origin,
             detail::get_tangents<Dim>(frames, p)};
   }
   CURVI_INLINE Frame<Dim, Real> at_face(int axis, int i, int j = 0, int k = 0) const {
@@ -215,6 +213,10 @@ class Metrics {
       data_.tangents = keep("curvi::metrics::tangents", interior(), Dim * Dim, halo);
     if (stores(Store::diffusion))
       data_.gradient = keep("curvi::metrics::gradient", interior(), Dim, on_all_axes<Dim>(radius));
+    const typename Exec::execution_space& instance = exec;
+    origin_ = Kokkos::View<Vector, Memory>(Kokkos::view_alloc(
+        instance, Kokkos::WithoutInitializing, std::string("curvi::metrics::origin")));
+    data_.origin = origin_.data();
     state_ = Kokkos::View<State, Kokkos::HostSpace>(
         Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string("curvi::metrics::state")));
     state_() = State{};
@@ -232,10 +234,10 @@ class Metrics {
     }
     for (int side = 0; side < 2 * Dim; ++side)
       if (!boxes[side].empty())
-        sides_[side] = FieldType(exec, "curvi::metrics::halo_nodes", boxes[side], Dim);
+        sides_[side] = {exec, "curvi::metrics::halo_nodes", boxes[side], Dim};
     workspace_ =
-        detail::make_workspace<Dim, Real, Memory>(exec, "curvi::metrics::workspace", data_.box(),
-                                                  depth - halo + 1, detail::metric_slots<Dim>);
+        detail::make_workspace<Dim, double, Memory>(exec, "curvi::metrics::workspace", data_.box(),
+                                                    depth - halo + 1, detail::metric_slots<Dim>);
   }
 
   detail::MetricData<Dim, Real> data_;
@@ -243,9 +245,10 @@ class Metrics {
   FieldType volume_;
   Vec<FieldType, Dim> faces_;
   Vec<Kokkos::View<Real*, Memory>, 2 * Dim + 3> others_;
-  Vec<FieldType, 2 * Dim> sides_;
+  Vec<Field<Dim, double, Memory>, 2 * Dim> sides_;
   FieldType nodes_;
-  FieldType workspace_;
+  Field<Dim, double, Memory> workspace_;
+  Kokkos::View<Vector, Memory> origin_;
   Kokkos::View<State, Kokkos::HostSpace> state_;
 };
 

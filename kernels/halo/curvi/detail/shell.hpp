@@ -7,18 +7,19 @@
 
 namespace curvi::detail {
 
-template <int Dim, class Real>
+/// Halo is the scalar type of the slabs, which may be more precise than the nodes.
+template <int Dim, class Real, class Halo = Real>
 struct Shell {
   Components<const Real, Dim> core;
-  Vec<Span<Real>, 2 * Dim> sides;  ///< [2 * axis + upper]; absent where the halo is given.
+  Vec<Span<Halo>, 2 * Dim> sides;  ///< [2 * axis + upper]; absent where the halo is given.
 
-  CURVI_INLINE Vec<Real, Dim> operator()(const Index& p) const {
+  CURVI_INLINE Vec<Halo, Dim> operator()(const Index& p) const {
     CURVI_UNROLL
     for (int axis = Dim - 1; axis >= 0; --axis) {
       if (p[axis] < core.parts[0].box.lo[axis]) return sides[2 * axis].template get<Dim>(p);
       if (p[axis] >= core.parts[0].box.hi[axis]) return sides[2 * axis + 1].template get<Dim>(p);
     }
-    return core(p);
+    return vec_cast<Halo>(core(p));
   }
 
   /// Calls f(span, coordinate) for each array that holds some of one coordinate.
@@ -26,8 +27,8 @@ struct Shell {
   void for_pieces(const F& f) const {
     for (int d = 0; d < Dim; ++d) {
       f(core.parts[d], d);
-      for (const Span<Real>& side : sides.values)
-        if (side.present()) f(side.slice(d, 1), d);
+      for (const Span<Halo>& side : sides.values)
+        if (side.present()) f(Span<const Halo>(side.slice(d, 1)), d);
     }
   }
 
@@ -49,7 +50,8 @@ Vec<Box, 6> shell_boxes(const char* function, int dimension, const Box& nodes, c
 
 template <class Backend, int Dim, class Real>
 struct ShellKernels {
-  static void extrapolate(const Backend& backend, const Shell<Dim, Real>& shell, int degree);
+  static void extrapolate(const Backend& backend, const Shell<Dim, Real, double>& shell,
+                          int degree);
   /// Fills the box `halo` of `nodes`, which lies beyond one side.
   static void extrapolate_side(const Backend& backend, const Span<Real>& nodes, Side side,
                                const Box& halo, int degree);

@@ -24,8 +24,8 @@ struct MetricData {
   Scheme scheme = central6;
   MetricOptions options;
   Box interior;
-  Vec<Real, Dim> origin{};
-  Real sign = 1;  ///< -1 in a left-handed block.
+  Vec<Real, Dim>* origin = nullptr;  ///< Beside the arrays: each update moves it with the grid.
+  Real sign = 1;                     ///< -1 in a left-handed block.
 
   Span<Real> volume;
   Vec<Span<Real>, Dim> faces;
@@ -42,7 +42,7 @@ struct MetricData {
   // What a kernel that serves orthogonal metrics too may ask.
   int point_halo() const { return options.halo + scheme.radius(); }
   CURVI_INLINE Vec<Real, Dim> point_at(const Index& p) const {
-    return points.template get<Dim>(p) + origin;
+    return points.template get<Dim>(p) + *origin;
   }
   /// The length of a unit step in each coordinate.
   CURVI_INLINE Vec<Real, Dim> scales_at(const Index& /*p*/) const {
@@ -58,11 +58,12 @@ struct MetricData {
   }
 };
 
-/// The memory that an update works in.
-template <int Dim, class Real>
+/// The memory that an update works in. Wide stencils are evaluated in double precision, whatever
+/// is stored: they take products of coordinates, which cancel far more than a float can bear.
+template <int Dim>
 struct MetricScratch {
-  Vec<Span<Real>, 2 * Dim> sides;
-  Span<Real> workspace;
+  Vec<Span<double>, 2 * Dim> sides;
+  Span<double> workspace;
 };
 
 /// The components of the workspace: x, S and S . x, and in 3D the potentials.
@@ -82,7 +83,7 @@ void require_stored(const char* function, Store has, Store wanted);
 template <class Backend, int Dim, class Real>
 struct MetricKernels {
   static void update(const Backend& backend, const GridData<Dim, Real>& grid,
-                     const MetricData<Dim, Real>& metrics, const MetricScratch<Dim, Real>& scratch);
+                     const MetricData<Dim, Real>& metrics, const MetricScratch<Dim>& scratch);
   static Count nonpositive_volumes(const Backend& backend, const MetricData<Dim, Real>& metrics);
   static Count nonpositive_jacobians(const Backend& backend, const MetricData<Dim, Real>& metrics);
   /// Throws if a node lies on the wrong side of the axis of revolution.
