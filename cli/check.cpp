@@ -72,6 +72,9 @@ void print_block(const Json& block) {
   if (metrics.contains("cells_per_second"))
     row("speed",
         brief(metrics["cells_per_second"].get<double>() / 1e6) + " million cells per second");
+  if (metrics["blended_cells"] > 0)
+    row("blended cells", metrics["blended_cells"].dump() +
+                             ": too rough for the stencil, so they are of second order");
   if (metrics["rough_joins"] > 0)
     row("rough joins",
         metrics["rough_joins"].dump() + ": too rough for the stencil, so the halo is extrapolated");

@@ -118,6 +118,7 @@ MetricOptions metric_options_of(const SchemeOptions& options, Store store) {
   MetricOptions result{options.centering == "node" ? Centering::node : Centering::cell, store};
   if (options.form == "thomas-lombard") result.form = Form::thomas_lombard;
   if (options.form == "nonconservative") result.form = Form::nonconservative;
+  if (!options.blend) result.blending = Blending::off;
   detail::check_options("--scheme", 3, scheme_of(options), result);
   return result;
 }

@@ -74,6 +74,9 @@ void add_scheme(CLI::App& app, SchemeOptions& options) {
   app.add_option("--form", options.form, "How face vectors are formed in 3D")
       ->check(one_of({"symmetric", "thomas-lombard", "nonconservative"}))
       ->capture_default_str();
+  app.add_flag_callback(
+      "--no-blend", [&options] { options.blend = false; },
+      "Keep the scheme's own cells, also where they are far from the exact ones");
 }
 
 void add_check(CLI::App& app, CheckOptions& options) {

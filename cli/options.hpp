@@ -39,6 +39,7 @@ struct SchemeOptions {
   std::string scheme = "central6";
   std::string centering = "cell";
   std::string form = "symmetric";
+  bool blend = true;
   JoinOptions joins;
 };
 

@@ -81,6 +81,7 @@ Json blank_entry(const io::GridReader& reader, const Extent& extent) {
 struct MetricFacts {
   double gcl_residual = 0;
   Count nonpositive_volumes;
+  std::int64_t blended_cells = 0;
   int rough_joins = 0;
   std::optional<double> cells_per_second;
   std::optional<double> nonconservative_gcl_residual;
@@ -121,6 +122,7 @@ struct Entry {
         {"scheme", options.scheme}, {"centering", options.centering}, {"form", options.form}};
     metrics["gcl_residual"] = found.gcl_residual;
     add(metrics, "nonpositive_volumes", found.nonpositive_volumes);
+    metrics["blended_cells"] = found.blended_cells;
     metrics["rough_joins"] = found.rough_joins;
     if (found.cells_per_second) metrics["cells_per_second"] = *found.cells_per_second;
     if (found.nonconservative_gcl_residual)
@@ -175,9 +177,10 @@ std::vector<MetricFacts> facts_of(const Domain& domain, const std::vector<Grid<D
   const Scheme scheme = scheme_of(options);
   MultiBlockMetrics<Dim> metrics(exec, domain, grids, scheme, metric_options_of(options));
   const std::vector<Count> bad = metrics.nonpositive_volumes(exec);
+  const std::vector<std::int64_t> blended = metrics.blended_cells();
   std::vector<MetricFacts> facts;
   for (const double residual : residuals_of(metrics))
-    facts.push_back({residual, bad[facts.size()], 0, {}, {}});
+    facts.push_back({residual, bad[facts.size()], blended[facts.size()], 0, {}, {}});
   for (const int join : metrics.rough_joins())
     ++detail::item(facts, detail::item(domain.topology().joins(), join).block).rough_joins;
   if (!compare) return facts;

@@ -15,12 +15,12 @@ struct Fill {
   CURVI_INLINE void operator()(const Index& p) const { field(p) = value; }
 };
 
-template <class Real>
+template <class Real, class From = Real>
 struct Copy {
-  Span<const Real> from;
+  Span<const From> from;
   Span<Real> to;
 
-  CURVI_INLINE void operator()(const Index& p) const { to(p) = from(p); }
+  CURVI_INLINE void operator()(const Index& p) const { to(p) = static_cast<Real>(from(p)); }
 };
 
 template <class Backend, class Real>
@@ -45,6 +45,30 @@ void FieldKernels<Backend, Real>::copy(const Backend& backend, const Box& box,
   }
   for (int c = 0; c < to.components; ++c)
     for_each(backend, "curvi::field::copy", box, Copy<Real>{from.slice(c, 1), to.slice(c, 1)});
+}
+
+template <class Backend, class From, class To>
+void convert(const Backend& backend, const Box& box, const Span<const From>& from,
+             const Span<To>& to) {
+  if constexpr (std::is_same_v<From, To>) {
+    FieldKernels<Backend, To>::copy(backend, box, from, to);
+  } else {
+    for (int c = 0; c < to.components; ++c)
+      for_each(backend, "curvi::field::copy", box,
+               Copy<To, From>{from.slice(c, 1), to.slice(c, 1)});
+  }
+}
+
+template <class Backend, class Real>
+void FieldKernels<Backend, Real>::widen(const Backend& backend, const Box& box,
+                                        const Span<const Real>& from, const Span<double>& to) {
+  convert(backend, box, from, to);
+}
+
+template <class Backend, class Real>
+void FieldKernels<Backend, Real>::round(const Backend& backend, const Box& box,
+                                        const Span<const double>& from, const Span<Real>& to) {
+  convert(backend, box, from, to);
 }
 
 CURVI_INSTANTIATE(FieldKernels)

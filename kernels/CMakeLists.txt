@@ -27,7 +27,8 @@ set(topology_sources
   blocks/mailbag.cpp
   blocks/merge.cpp
   blocks/node_plan.cpp
-  blocks/seam_plan.cpp)
+  blocks/seam_plan.cpp
+  metrics/blend_lists.cpp)
 set(block_kernels blocks/exchange_kernels.cpp blocks/node_kernels.cpp blocks/roughness_kernels.cpp
                   blocks/seam_kernels.cpp)
 set(small_kernels
@@ -42,6 +43,7 @@ set(small_kernels
   operators/stencil_kernels.cpp
   operators/time_step_kernels.cpp)
 set(large_kernels
+  metrics/blend_kernels.cpp
   metrics/metric_kernels.cpp
   motion/motion_kernels.cpp
   operators/diffusion_kernels.cpp

@@ -67,6 +67,11 @@ struct FieldKernels {
   static void fill(const Backend& backend, const Span<Real>& field, Real value);
   static void copy(const Backend& backend, const Box& box, const Span<const Real>& from,
                    const Span<Real>& to);
+  /// The same into double precision, and from it.
+  static void widen(const Backend& backend, const Box& box, const Span<const Real>& from,
+                    const Span<double>& to);
+  static void round(const Backend& backend, const Box& box, const Span<const double>& from,
+                    const Span<Real>& to);
 };
 
 }  // namespace detail

@@ -22,6 +22,8 @@ template <int Dim, class Real>
 struct GridData {
   Components<const Real, Dim> coordinates;  ///< On `nodes` and the given halo.
   Box nodes;
+  /// If present, the same nodes and halo before they were rounded to floats.
+  Span<double> precise;
   Index anchor{};  ///< A node among the smallest cells, counted from the first node.
   /// In single precision, how far the nodes lie from the anchor in each coordinate; else zero.
   Vec<Real, Dim> spread{};

@@ -13,18 +13,19 @@ template <class Backend, int Dim, class Real>
 void NodeKernels<Backend, Dim, Real>::fill(const Backend& backend, const Device& device,
                                            const NodePlan& plan, const Grids& grids,
                                            const Copies& copies) {
-  using Shells = ShellKernels<Backend, Dim, Real>;
+  using Shells = ShellKernels<Backend, Dim, double>;
   for (std::size_t n = 0; n < grids.size(); ++n)
-    if (copies[n].present()) Shells::extend(backend, grids[n], copies[n], plan.degree);
-  if (plan.weld) ExchangeKernels<Backend, Real>::run(backend, device, *plan.weld, copies);
-  ExchangeKernels<Backend, Real>::run(backend, device, *plan.exchange, copies);
+    if (copies[n].present())
+      ShellKernels<Backend, Dim, Real>::extend_precisely(backend, grids[n], copies[n], plan.degree);
+  if (plan.weld) ExchangeKernels<Backend, double>::run(backend, device, *plan.weld, copies);
+  ExchangeKernels<Backend, double>::run(backend, device, *plan.exchange, copies);
   // Each round mends the halo nodes that lie beyond one physical side more.
   for (int round = 0; plan.thin && round < Dim; ++round) {
     for (const LongerLines& lines : plan.lines)
       if (copies[lines.piece].present() && grids[lines.piece].halo()[lines.side.axis] == 0)
         Shells::extrapolate_side(backend, copies[lines.piece], lines.side, lines.halo,
                                  lines.degree);
-    ExchangeKernels<Backend, Real>::run(backend, device, *plan.exchange, copies);
+    ExchangeKernels<Backend, double>::run(backend, device, *plan.exchange, copies);
   }
 }
 
@@ -32,10 +33,10 @@ void NodeKernels<Backend, Dim, Real>::fill(const Backend& backend, const Device&
 template <int Dim, class Real>
 struct MeasureWeld {
   GridData<Dim, Real> grid;
-  Span<Real> copy;
+  Span<double> copy;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
-    const double gap = norm(vec_cast<double>(copy.template get<Dim>(p) - grid.coordinates(p)));
+    const double gap = norm(copy.template get<Dim>(p) - vec_cast<double>(grid.coordinates(p)));
     if (gap == 0) return;
     const Index cell = make_vec<3>([&](int a) { return min(p[a], grid.cells().hi[a] - 1); });
     const double spacing = least_spacing<Dim>(corners_of(grid.coordinates, cell));

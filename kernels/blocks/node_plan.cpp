@@ -31,7 +31,7 @@ bool stands_alone(const Topology& topology, const Piece& piece) {
 }
 
 NodePlan plan_nodes(const Device& device, const Domain& whole, const std::vector<int>& rough,
-                    int depth, int degree, std::size_t real_bytes) {
+                    int depth, int degree) {
   if (depth < 0) fail("curvi::nodes_with_halo", "the depth is ", depth);
   const Domain domain = whole.without_joins(rough);
   const Topology& topology = domain.topology();
@@ -63,10 +63,10 @@ NodePlan plan_nodes(const Device& device, const Domain& whole, const std::vector
     lines.halo = beyond(lines.halo, lines.side, plan.depth);
   }
   plan.exchange = plan_exchange(device, domain, {Quantity::position}, plan.depth,
-                                {Centering::node, true}, real_bytes);
+                                {Centering::node, true}, sizeof(double));
   if (!rough.empty())
-    plan.weld =
-        plan_exchange(device, whole, {Quantity::position}, 0, {Centering::node, true}, real_bytes);
+    plan.weld = plan_exchange(device, whole, {Quantity::position}, 0, {Centering::node, true},
+                              sizeof(double));
   return plan;
 }
 

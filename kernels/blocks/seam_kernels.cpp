@@ -1,23 +1,15 @@
 // Where a join ends on a side, or other than four blocks meet, the two sides of a join have
 // different halos and so different face vectors. This makes them agree, and keeps the GCL.
 //
-// With R the reconstruction and B(x, Dx) the potential, let N = R R R x at each node, and
-// e = R R B(x - N halfway along the edge, D x) on each edge in 3D. Then a face vector is
-//
-//   the area vector of the polygon of its nodes' N  +  the sum of e around it.
-//
-// Neither depends on an origin, and the faces of a cell sum to zero whatever N and e are. So all
-// blocks take the mean N and e on a join, and their faces change by what that adds.
+// All blocks take the mean N and e of node_offsets.hpp on the join, and their faces change by what
+// that adds.
 //
 // At a trailing edge N moves by more than the height of a wall cell, which would turn that cell's
 // faces round. So the nodes and edges behind a join follow it, less with each layer. Some of those
 // lie on other joins, and so the means are taken once more.
-#include <curvi/detail/cell.hpp>
-#include <curvi/detail/stencil.hpp>
-
 #include "blocks/seam_plan.hpp"
 #include "launch/instantiate.hpp"
-#include "metrics/potential.hpp"
+#include "metrics/node_offsets.hpp"
 
 namespace curvi::detail {
 
@@ -46,39 +38,17 @@ struct MeasureShared {
   SeamPiece<Dim, Real> piece;
   Span<Real> points;
   const Vec<Real, Dim>* origin;
-  Weights<double> reconstruction;
-  Weights<double> derivative;
-  PotentialForm<double> potential;
+  NodeStencils<Dim> stencils;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
     const SharedValue& shared = piece.seams.shared[n[0]];
     const Index& p = shared.node;
-    const int axis = shared.slot - 1;
-    const Index end = shifted(p, axis, 1);
-    SeamValue centre = 0.5 * ((piece.node(p) - piece.embedded(*origin)) +
-                              (piece.node(end) - piece.embedded(*origin)));
-    if (axis >= 0)
-      centre = centre + 0.5 * (piece.of(piece.seams.measured, p, 0) +
-                               piece.of(piece.seams.measured, end, 0));
+    const SeamValue node = piece.node(p) - piece.embedded(*origin);
     const auto x = [&](const Index& q) { return piece.embedded(points.template get<Dim>(q)); };
-
-    const Index r = shifted(on_all_axes<Dim>(reconstruction.radius), axis, -reconstruction.radius);
-    const Box window{-r, make_vec<3>([&](int a) { return max(r[a], 1); })};
-    SeamValue sum{};
-    for (Index m = window.lo; m[2] < window.hi[2]; m = next_row(window, m)) {
-      for (; m[0] < window.hi[0]; ++m[0]) {
-        double weight = 1;
-        CURVI_UNROLL
-        for (int a = 0; a < Dim; ++a)
-          if (a != axis) weight *= reconstruction.values[m[a] < 0 ? -1 - m[a] : m[a]];
-        SeamValue term = x(p + m) - centre;
-        if (axis >= 0)
-          term = potential(
-              term, differentiate(derivative, [&](int d) { return x(shifted(p + m, axis, d)); }));
-        sum = sum + weight * term;
-      }
-    }
-    piece.seams.measured[piece.seams.value_at(p, shared.slot)] = sum;
+    piece.seams.measured[piece.seams.value_at(p, shared.slot)] =
+        shared.slot == 0
+            ? stencils.node(x, p, node)
+            : stencils.edge(x, p, shared.slot - 1, node + piece.of(piece.seams.measured, p, 0));
   }
 };
 
@@ -229,12 +199,8 @@ void SeamKernels<Backend, Dim, Real>::close(const Backend& backend, const Device
     };
 
     for_pieces([&](const SeamPiece<Dim, Real>& piece, const MetricData<Dim, Real>& metrics) {
-      const MeasureShared<Dim, Real> measure{piece,
-                                             metrics.points,
-                                             metrics.origin,
-                                             reconstruction_weights(metrics.scheme),
-                                             derivative_weights(metrics.scheme),
-                                             PotentialForm<double>::of(metrics.options.form, 1)};
+      const MeasureShared<Dim, Real> measure{
+          piece, metrics.points, metrics.origin, {metrics.scheme, metrics.options.form, 1}};
       const Box all = Box::of(piece.seams.shared.size);
       for (const Box& some :
            {Box::of(piece.seams.shared_nodes), all.with(0, piece.seams.shared_nodes, all.hi[0])})

@@ -123,11 +123,29 @@ std::vector<std::int64_t> counts_of(const std::vector<std::vector<Request>>& req
   return counts;
 }
 
-PieceSeams upload(const Device& device, Tables& tables, const Topology& topology, Draft& draft,
-                  const std::vector<Backing>& backings) {
+/// The cells that have one of these nodes, whether the block has such cells or not.
+Box cells_around(const Box& nodes, int dimension) {
+  return {nodes.lo - along_all(dimension, 1), nodes.hi};
+}
+
+std::vector<Box> touched_cells(const Draft& draft, int dimension) {
   std::vector<Box> touched;
-  for (const Numbered& each : draft.nodes)
-    unite(touched, {each.box.lo - along_all(topology.dimension(), 1), each.box.hi});
+  for (const Numbered& each : draft.nodes) unite(touched, cells_around(each.box, dimension));
+  return touched;
+}
+
+BlendLists list_corrected(const Draft& draft, const std::vector<Box>& touched, const Box& cells) {
+  BlendLists lists;
+  for (const SharedValue& value : draft.shared)
+    if (value.slot == 0) lists.nodes.push_back(value.node);
+  for (const Box& box : touched)
+    for (std::int64_t n = 0; n < box.size(); ++n)
+      if (cells.contains(box.index(n))) lists.cells.push_back({box.index(n), {}});
+  return lists;
+}
+
+PieceSeams upload(const Device& device, Tables& tables, const std::vector<Box>& touched,
+                  Draft& draft, const std::vector<Backing>& backings) {
   std::vector<Numbered> faces;
   faces.reserve(touched.size());
   for (const Box& box : touched) faces.push_back({box});
@@ -189,7 +207,10 @@ std::shared_ptr<SeamPlan> plan_seams(const Device& device, const Domain& domain,
     for (const Seam& part : parts)
       if (part.block == piece.block && !part.nodes.intersection(piece.nodes).empty())
         backings.push_back({part.backing.nodes.intersection(piece.nodes), part.backing.side});
-    plan->pieces.push_back(upload(device, plan->tables, topology, draft, backings));
+    const std::vector<Box> touched = touched_cells(draft, topology.dimension());
+    plan->pieces.push_back(upload(device, plan->tables, touched, draft, backings));
+    plan->corrected.push_back(
+        list_corrected(draft, touched, cells_of(piece.nodes, topology.dimension())));
   }
   return plan;
 }
@@ -212,6 +233,25 @@ std::vector<int> mended_joins(const std::vector<double>& before, const std::vect
 
 bool has_seams(const SeamPlan* plan, std::size_t piece) {
   return plan != nullptr && plan->pieces[piece].shared.size > 0;
+}
+
+const BlendLists& corrected_cells(const SeamPlan& plan, std::size_t piece) {
+  return plan.corrected[piece];
+}
+
+std::vector<std::vector<Box>> cells_at_irregular_joins(const Domain& domain, const Scheme& scheme) {
+  const int dimension = domain.topology().dimension();
+  const std::vector<Patch> parts =
+      irregular_parts(domain.topology(), scheme.node_halo(), domain.communicator());
+  std::vector<std::vector<Box>> boxes;
+  for (const Piece& piece : domain.pieces()) {
+    std::vector<Box>& own = boxes.emplace_back();
+    for (const Patch& part : parts)
+      if (part.block == piece.block)
+        unite(own,
+              cells_around(part.nodes, dimension).intersection(cells_of(piece.nodes, dimension)));
+  }
+  return boxes;
 }
 
 }  // namespace curvi::detail

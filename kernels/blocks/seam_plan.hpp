@@ -59,6 +59,7 @@ struct PieceSeams {
 struct SeamPlan {
   Tables tables;
   std::vector<PieceSeams> pieces;
+  std::vector<BlendLists> corrected;
   std::unique_ptr<Mailbag> bag;
 };
 

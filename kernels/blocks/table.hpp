@@ -3,6 +3,7 @@
 
 #include <curvi/detail/device.hpp>
 #include <curvi/detail/launch.hpp>
+#include <curvi/detail/table.hpp>
 #include <curvi/error.hpp>
 
 #include <climits>
@@ -11,14 +12,6 @@
 #include "topology/boxes.hpp"
 
 namespace curvi::detail {
-
-template <class T>
-struct Table {
-  T* data = nullptr;
-  int size = 0;
-
-  CURVI_INLINE T& operator[](std::int64_t n) const { return data[n]; }
-};
 
 /// Keeps the memory of tables.
 class Tables {

@@ -172,16 +172,20 @@ void ShellKernels<Backend, Dim, Real>::extrapolate_side(const Backend& backend,
       ExtrapolateLines<Dim, Real>{shell, slab, slab, side.axis, degree, halo.extent(side.axis)});
 }
 
-template <class Backend, int Dim, class Real>
-void ShellKernels<Backend, Dim, Real>::extend(const Backend& backend,
-                                              const GridData<Dim, Real>& grid, const Span<Real>& to,
-                                              int degree) {
+template <class Backend, int Dim, class Given, class Real>
+void extend_nodes(const Backend& backend, const GridData<Dim, Given>& grid, const Span<Real>& to,
+                  int degree) {
   const Vec<Box, 6> boxes = shell_boxes("curvi::nodes_with_halo", Dim, grid.nodes, grid.halo(),
                                         grid.nodes.lo[0] - to.box.lo[0]);
-  Shell<Dim, Real> shell{grid.coordinates, {}};
+  Shell<Dim, Given, Real> shell{grid.coordinates, {}};
   for (int d = 0; d < Dim; ++d) {
-    const Span<const Real>& from = grid.coordinates.parts[d];
-    FieldKernels<Backend, Real>::copy(backend, from.box.intersection(to.box), from, to.slice(d, 1));
+    const Span<const Given>& from = grid.coordinates.parts[d];
+    const Box both = from.box.intersection(to.box);
+    if constexpr (std::is_same_v<Given, Real>) {
+      FieldKernels<Backend, Given>::copy(backend, both, from, to.slice(d, 1));
+    } else {
+      FieldKernels<Backend, Given>::widen(backend, both, from, to.slice(d, 1));
+    }
   }
   for (int side = 0; side < 2 * Dim; ++side) {
     if (boxes[side].empty()) continue;
@@ -189,6 +193,20 @@ void ShellKernels<Backend, Dim, Real>::extend(const Backend& backend,
     shell.sides[side].box = boxes[side];
   }
   extrapolate_shell(backend, shell, degree);
+}
+
+template <class Backend, int Dim, class Real>
+void ShellKernels<Backend, Dim, Real>::extend(const Backend& backend,
+                                              const GridData<Dim, Real>& grid, const Span<Real>& to,
+                                              int degree) {
+  extend_nodes(backend, grid, to, degree);
+}
+
+template <class Backend, int Dim, class Real>
+void ShellKernels<Backend, Dim, Real>::extend_precisely(const Backend& backend,
+                                                        const GridData<Dim, Real>& grid,
+                                                        const Span<double>& to, int degree) {
+  extend_nodes(backend, grid, to, degree);
 }
 
 CURVI_INSTANTIATE_BY_DIMENSION(ShellKernels)

@@ -114,6 +114,7 @@ struct ConservativeProgram {
   Vec<Span<Stored>, Dim> faces;
   Vec<Span<Stored>, Dim> point_vectors;
   Span<Stored> points;
+  Span<Real> precise_points;  ///< If Stored is less precise, and they are wanted.
 
   template <int A>
   struct Centre : Fills<Partly<A + 1>> {};
@@ -237,6 +238,8 @@ struct ConservativeProgram {
         run("curvi::metrics::normals", kept_points, get<A>(normal)..., get<A>(kept)...);
         run("curvi::metrics::faces_and_volume", get<A>(face)..., cells);
       }
+      if constexpr (!std::is_same_v<Stored, Real>)
+        run("curvi::metrics::points", keep(X{}, precise_points, Reach::around(deep), early));
     });
   }
 

@@ -1,5 +1,5 @@
 // Runs the metric pipelines.
-#include <curvi/detail/metric_data.hpp>
+#include <curvi/detail/blending.hpp>
 
 #include "launch/instantiate.hpp"
 #include "launch/slabs.hpp"
@@ -18,19 +18,14 @@ void aim(Program& program, const MetricData<Dim, Real>& metrics, const Index& or
   program.sign = metrics.sign * static_cast<Real>(parity(order));
   program.revolution = {metrics.options.symmetry};
   program.volume = metrics.volume.permuted(order);
-  program.points = metrics.points.permuted(order);
+  program.points = metrics.scheme_points().permuted(order);
   for (int a = 0; a < Dim; ++a) program.faces[a] = metrics.faces[order[a]].permuted(order);
 }
 
 template <class Backend, int Dim, class Real>
 void run_exact(const Backend& backend, const GridData<Dim, Real>& grid,
                const MetricData<Dim, Real>& metrics) {
-  auto nodes = grid.coordinates;
-  if (metrics.nodes.present()) {
-    ShellKernels<Backend, Dim, Real>::extend(backend, grid, metrics.nodes,
-                                             metrics.scheme.extrapolation_degree());
-    nodes = Components<const Real, Dim>::split(metrics.nodes);
-  }
+  const auto nodes = metrics.nodes_or(grid);
   const Index order = axis_order<Backend, Dim>(metrics.box());
   ExactProgram<Dim, Real> program{};
   aim(program, metrics, order);
@@ -42,8 +37,12 @@ template <class Backend, int Dim, class Real>
 void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
                       const MetricData<Dim, Real>& metrics, const MetricScratch<Dim>& scratch) {
   const Scheme& scheme = metrics.scheme;
-  const Shell<Dim, Real, double> shell{grid.coordinates, scratch.sides};
-  ShellKernels<Backend, Dim, Real>::extrapolate(backend, shell, scheme.extrapolation_degree());
+  Shell<Dim, Real, double> shell{grid.coordinates, scratch.sides};
+  if (grid.precise.present()) {
+    shell = Shell<Dim, Real, double>::around(grid);
+  } else {
+    ShellKernels<Backend, Dim, Real>::extrapolate(backend, shell, scheme.extrapolation_degree());
+  }
 
   const Index order = axis_order<Backend, Dim>(metrics.box());
   const auto nodes = shell.permuted(order);
@@ -62,6 +61,7 @@ void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
     program.form = PotentialForm<double>::of(metrics.options.form, program.sign);
     program.curl = {scheme.radius(), program.form.factor * program.derivative.values};
     program.conservative = conservative;
+    program.precise_points = metrics.blend.precise_points.permuted(order);
     for (int a = 0; a < Dim; ++a)
       program.point_vectors[a] = metrics.point_vectors[order[a]].permuted(order);
     run_pipeline(backend, "curvi::metrics::conservative", program, scratch.workspace);
@@ -87,11 +87,15 @@ void MetricKernels<Backend, Dim, Real>::update(const Backend& backend,
   } else {
     for_each(backend, "curvi::metrics::origin", Box::of(1), move);
   }
+  if (metrics.nodes.present())
+    ShellKernels<Backend, Dim, Real>::extend(backend, grid, metrics.nodes,
+                                             metrics.scheme.extrapolation_degree());
   if (metrics.scheme.finite_volume()) {
     run_exact(backend, grid, metrics);
   } else {
     run_conservative(backend, grid, metrics, scratch);
   }
+  if (metrics.blend.active()) BlendKernels<Backend, Dim, Real>::apply(backend, grid, metrics);
   if (!metrics.points.present()) return;
   const IndexGradient<Dim, Real> gradient(metrics.scheme);
   const auto points = Components<Real, Dim>::split(metrics.points);

@@ -16,6 +16,7 @@
 
 #include "launch/instantiate.hpp"
 #include "metrics/potential.hpp"
+#include "motion/blended_sweep.hpp"
 #include "operators/geometry.hpp"
 
 namespace curvi::detail {
@@ -131,9 +132,8 @@ struct SweptExactly {
   Span<Real> out;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
-    const Dual volume = cell_volume<Dim, double>([&](const Index& corner) {
-      const int later = dot(corner, shifted({}, axis, 1));
-      const Index node = shifted(p + corner, axis, -later);
+    const Dual volume = swept_by_polygon<Dim>(axis, [&](const Index& corner, int later) {
+      const Index node = p + corner;
       const auto x = vec_cast<double>(later == 1 && !instant ? other(node) : before(node));
       const auto v = vec_cast<double>(other(node));
       return make_vec<Dim>([&](int d) { return Dual(x[d], later * v[d]); });
@@ -146,20 +146,21 @@ template <class Backend, int Dim, class Real>
 void MotionKernels<Backend, Dim, Real>::sweep(const Backend& backend,
                                               const MetricData<Dim, Real>& before,
                                               const MetricData<Dim, Real>& after,
-                                              const Components<const Real, Dim>& velocity,
+                                              const GridVelocity<Dim, Real>& velocity,
                                               const MotionData<Dim, Real>& motion) {
   using Parts = Components<const Real, Dim>;
-  const bool instant = velocity.parts[0].present();
+  const bool instant = velocity.points.parts[0].present() || velocity.nodes.parts[0].present();
   const Scheme& scheme = after.scheme;
   if (scheme.finite_volume()) {
     for (int a = 0; a < Dim; ++a)
       for_each(backend, "curvi::motion::exact_faces", motion.faces[a].box,
                SweptExactly<Dim, Real>{Parts::split(before.nodes),
-                                       instant ? velocity : Parts::split(after.nodes), instant,
-                                       after.sign, a, motion.faces[a]});
+                                       instant ? velocity.nodes : Parts::split(after.nodes),
+                                       instant, after.sign, a, motion.faces[a]});
     return;
   }
-  const Path<Dim, Real> path{after.points, instant ? velocity : Parts::split(before.points),
+  const Path<Dim, Real> path{after.scheme_points(),
+                             instant ? velocity.points : Parts::split(before.scheme_points()),
                              before.origin, after.origin, instant};
   const Weights<Real> derivative = derivative_weights(scheme).as<Real>();
   if constexpr (Dim > 1) {
@@ -179,6 +180,23 @@ void MotionKernels<Backend, Dim, Real>::sweep(const Backend& backend,
     StencilKernels<Backend, Real>::apply(backend, "curvi::motion::faces", LineStencil::face, scheme,
                                          a, motion.faces[a].box, motion.points[a], motion.faces[a]);
   }
+  using Blended = SweptByBlendedFaces<Dim, Real>;
+  const auto sweep_blended = [&](const MetricData<Dim, Real>& end) {
+    if (!end.blend.active()) return;
+    const auto sign = static_cast<double>(after.sign);
+    for_each(backend, "curvi::motion::blended_faces", end.blend.cells.box(),
+             Blended{{{typename Blended::End(before), typename Blended::End(after)}},
+                     velocity,
+                     {scheme, after.options.form, sign},
+                     sign,
+                     after.interior,
+                     after.volume,
+                     motion.potentials,
+                     motion.faces,
+                     end.blend.cells});
+  };
+  sweep_blended(after);
+  if (!instant) sweep_blended(before);
 }
 
 CURVI_INSTANTIATE_BY_DIMENSION(MotionKernels)

@@ -1,5 +1,6 @@
 #include "launch/instantiate.hpp"
 #include "operators/divergence_rows.hpp"
+#include "operators/point_fluxes.hpp"
 
 namespace curvi::detail {
 
@@ -89,12 +90,25 @@ void DivergenceKernels<Backend, Data>::divergence(const Backend& backend, const 
                                                   const Data& metrics,
                                                   const PointFlux<dim, Real>& flux,
                                                   const Span<Real>& out, Scaling scaling) {
-  if constexpr (Backend::tiled && std::is_same_v<Data, MetricData<dim, Real>>)
-    if (tiled_divergence(backend, label, metrics, flux, out, scaling)) return;
-  pointwise<dim, Real>(
-      backend, label, metrics.interior, out.components,
-      Divergence<Data>{
-          {metrics}, NetFlux<Real>(metrics.scheme), flux, out, scaling == Scaling::per_volume});
+  constexpr bool general = std::is_same_v<Data, MetricData<dim, Real>>;
+  const bool divide = scaling == Scaling::per_volume;
+  bool done = false;
+  if constexpr (Backend::tiled && general)
+    done = tiled_divergence(backend, label, metrics, flux, out, scaling);
+  if (!done)
+    pointwise<dim, Real>(
+        backend, label, metrics.interior, out.components,
+        Divergence<Data>{{metrics}, NetFlux<Real>(metrics.scheme), flux, out, divide});
+  if constexpr (general) {
+    const auto redo = [&](const Table<ListedCell>& cells) {
+      if (cells.size > 0)
+        for_each(backend, label, cells.box(),
+                 DivergenceOfListedCells<dim, Real>{{metrics, flux}, cells, out, divide});
+    };
+    redo(metrics.blend.cells);
+    for (const Table<ListedCell>& cells : flux.blended_ends.values)
+      if (cells.data != metrics.blend.cells.data) redo(cells);
+  }
 }
 
 CURVI_INSTANTIATE_BY_METRICS(DivergenceKernels)

@@ -15,7 +15,7 @@ std::vector<Count> merged(const Domain& domain, const std::vector<Count>& pieces
 }  // namespace detail
 
 /// What is done where a neighbour's nodes would leave a volume or a face less than a third of its
-/// exact size, as after a jump in the spacing.
+/// exact size, as after a jump in the spacing, if the metrics are not blended.
 enum class RoughJoins {
   extrapolate,  ///< The halo is extrapolated on that join, if that is better. Its faces still
                 ///< agree.
@@ -42,6 +42,7 @@ class MultiBlockMetrics {
     const detail::Region region("curvi::blocks::create");
     domain.together([&] {
       build(exec, grids, scheme, options, {});
+      if (detail::can_blend(scheme, options)) return blend_if_needed(exec, grids, scheme, options);
       if (rough == RoughJoins::keep || scheme.finite_volume()) return;
       const std::vector<double> before = soundness(exec);
       if (detail::unsound_joins(before).empty()) return;
@@ -91,6 +92,18 @@ class MultiBlockMetrics {
     return fields;
   }
 
+  /// As Metrics::blended_cells, for each block, over all ranks.
+  std::vector<std::int64_t> blended_cells() const {
+    return domain_.together([&] {
+      std::vector<Count> own;
+      own.reserve(size());
+      for (const MetricsType& piece : pieces_) own.push_back({piece.blended_cells(), {}});
+      std::vector<std::int64_t> counts;
+      for (const Count& block : detail::merged(domain_, own)) counts.push_back(block.count);
+      return counts;
+    });
+  }
+
   /// As Metrics::nonpositive_volumes, for each block, over all ranks.
   template <class Exec>
   std::vector<Count> nonpositive_volumes(const Exec& exec) const {
@@ -124,9 +137,57 @@ class MultiBlockMetrics {
     adopt_nodes(exec, grids);
     for (std::size_t n = 0; n < grids.size(); ++n) {
       const Store more = detail::has_seams(seams_.get(), n) ? Store::points : Store::faces;
-      pieces_.emplace_back(exec, grids_[n], scheme, options.with(options.store | more));
+      pieces_.push_back(unblended(exec, n, scheme, options.with(options.store | more)));
+      if (more != Store::faces)
+        pieces_[n].blend_.mark_corrected_join(exec, detail::corrected_cells(*seams_, n),
+                                              pieces_[n].data_);
     }
     close_seams(exec);
+  }
+
+  /// Not blended, which the pieces can only be together.
+  template <class Exec>
+  MetricsType unblended(const Exec& exec, std::size_t piece, const Scheme& scheme,
+                        const MetricOptions& options) const {
+    MetricsType metrics(exec, grids_[piece], scheme, options.with(Blending::off));
+    metrics.data_.options.blending = options.blending;
+    return metrics;
+  }
+
+  /// Exact cells then also take the place of the correction at irregular joins. Swept volumes need
+  /// them there in any case: the correction makes the sides agree on their faces only.
+  template <class Exec>
+  void blend_if_needed(const Exec& exec, const Grids& grids, const Scheme& scheme,
+                       const MetricOptions& options) {
+    std::int64_t unsound = 0;
+    for (std::size_t n = 0; n < size(); ++n)
+      unsound += pieces_[n].unsound_cells(exec, grids_[n]).count;
+    if (domain_.sum(static_cast<double>(unsound)) == 0 &&
+        !(seams_ && includes(options.store, Store::motion)))
+      return;
+    seams_.reset();
+    const auto exact_cells = detail::cells_at_irregular_joins(domain_, scheme);
+    std::vector<detail::BlendPiece<Dim, Real, Memory>> blended;
+    for (std::size_t n = 0; n < size(); ++n) {
+      pieces_[n] = {};
+      pieces_[n] = unblended(exec, n, scheme, options);
+      blended.push_back(pieces_[n].start_blending(exec, grids_[n]));
+      blended.back().exact_cells = exact_cells[n];
+    }
+    const HaloExchange<Dim, Real, Memory> cells(exec, domain_, 1, 1);
+    const HaloExchange<Dim, Real, Memory> nodes(
+        exec, domain_, 1, detail::stored_halo(scheme, options) + scheme.radius(),
+        {Centering::node});
+    detail::find_exact_nodes(exec, blended,
+                             {[&](const auto& fields) { cells.run(exec, fields); },
+                              [&](const auto& fields) { nodes.run(exec, fields); },
+                              [&](double own) { return domain_.sum(own); }});
+    for (std::size_t n = 0; n < size(); ++n) {
+      if (pieces_[n].data_.blend.cells.size > 0) continue;
+      pieces_[n] = {};
+      pieces_[n] = unblended(exec, n, scheme, options);
+    }
+    update(exec, grids);
   }
 
   template <class Exec>
@@ -138,7 +199,7 @@ class MultiBlockMetrics {
     grids_ = grids;
     for (std::size_t n = 0; n < grids.size(); ++n) {
       if (!nodes_.fields()[n].allocated()) continue;
-      grids_[n] = {exec, nodes_.fields()[n]};
+      grids_[n] = nodes_.grid(exec, n);
       detail::Inside::data(grids_[n]).handedness =
           left[static_cast<std::size_t>(domain_.pieces()[n].block)] ? Handedness::left
                                                                     : Handedness::right;

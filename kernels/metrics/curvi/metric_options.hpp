@@ -40,28 +40,39 @@ KOKKOS_INLINE_FUNCTION constexpr bool includes(Store set, Store wanted) {
   return (set | wanted) == set;
 }
 
+/// What is done about cells that a wide stencil gets badly wrong, as it can on a rough grid.
+enum class Blending {
+  automatic,  ///< They become exact cells, and the GCL still holds. Needs planar, cell-centred
+              ///< metrics.
+  off,
+};
+
 struct MetricOptions {
   Centering centering = Centering::cell;
   Store store = Store::point_vectors;
   Form form = Form::symmetric;
   Symmetry symmetry = Symmetry::planar;
   int halo = 0;  ///< Everything that is stored also covers this many points beyond each side.
+  Blending blending = Blending::automatic;
 
   // For chaining: MetricOptions().with(Centering::node).with(Store::all).with_halo(2).
   constexpr MetricOptions with(Centering value) const {
-    return {value, store, form, symmetry, halo};
+    return {value, store, form, symmetry, halo, blending};
   }
   constexpr MetricOptions with(Store value) const {
-    return {centering, value, form, symmetry, halo};
+    return {centering, value, form, symmetry, halo, blending};
   }
   constexpr MetricOptions with(Form value) const {
-    return {centering, store, value, symmetry, halo};
+    return {centering, store, value, symmetry, halo, blending};
   }
   constexpr MetricOptions with(Symmetry value) const {
-    return {centering, store, form, value, halo};
+    return {centering, store, form, value, halo, blending};
   }
   constexpr MetricOptions with_halo(int depth) const {
-    return {centering, store, form, symmetry, depth};
+    return {centering, store, form, symmetry, depth, blending};
+  }
+  constexpr MetricOptions with(Blending value) const {
+    return {centering, store, form, symmetry, halo, value};
   }
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <curvi/detail/metric_data.hpp>
+#include <curvi/detail/blending.hpp>
 #include <curvi/detail/workspace.hpp>
 
 namespace curvi {
@@ -19,6 +19,7 @@ class Metrics {
 
   Metrics() = default;
 
+  /// Waits for `exec`, to find out which cells are to be blended.
   template <class Exec>
   Metrics(const Exec& exec, const Grid<Dim, Real, Memory>& grid, const Scheme& scheme = central6,
           const MetricOptions& options = {}) {
@@ -36,10 +37,14 @@ class Metrics {
     allocate_results(exec);
     allocate_scratch(exec, function, grid.nodes());
     update(exec, grid);
+    if (detail::can_blend(scheme, options) && unsound_cells(exec, grid).count > 0) {
+      detail::find_exact_nodes(exec, std::vector{start_blending(exec, grid)});
+      update(exec, grid);
+    }
   }
 
   /// Recomputes everything from a grid of the same shape, or from the same grid after its nodes
-  /// have moved. Allocates nothing, and does not wait for `exec`.
+  /// have moved. Allocates nothing, and does not wait for `exec`: so the same cells stay blended.
   template <class Exec>
   void update(const Exec& exec, const Grid<Dim, Real, Memory>& grid) {
     const char* function = "curvi::Metrics::update";
@@ -156,8 +161,29 @@ class Metrics {
     return known;
   }
 
+  /// Interior cells that have an exact node: see MetricOptions::blending.
+  std::int64_t blended_cells() const { return blend_.blended_cells(); }
+
+  /// Cells whose volume is not within a factor of two of the exact one, or that have a face that is
+  /// off by more than its own size. Blending leaves none, but an update to a much rougher grid can:
+  /// make new metrics then. `grid` is the one of the last update. Waits for `exec`.
+  template <class Exec>
+  Count unsound_cells(const Exec& exec, const Grid<Dim, Real, Memory>& grid) const {
+    const char* function = "curvi::Metrics::unsound_cells";
+    using Backend = detail::Backend<Exec>;
+    if (centering() != Centering::cell || options().symmetry != Symmetry::planar)
+      detail::fail(function, "only planar, cell-centred metrics have exact cells to compare with");
+    const auto& nodes = detail::checked_grid<Exec>(function, grid);
+    detail::require_interior({function, "the grid's box of cells", Dim}, grid.cells(), interior());
+    return detail::BlendKernels<Backend, Dim, Real>::unsound_cells(Backend(exec), nodes, data_);
+  }
+
  private:
   friend struct detail::Inside;
+  template <int, class, class>
+  friend class MultiBlockMetrics;
+  template <int, class, class>
+  friend class Motion;
 
   template <class Exec>
   using Kernels = detail::MetricKernels<detail::Backend<Exec>, Dim, Real>;
@@ -175,6 +201,14 @@ class Metrics {
   CURVI_INLINE void need(Store what) const {
     if (!stores(what))
       Kokkos::abort("curvi::Metrics: that was not stored; see MetricOptions::store");
+  }
+
+  template <class Exec>
+  detail::BlendPiece<Dim, Real, Memory> start_blending(const Exec& exec,
+                                                       const Grid<Dim, Real, Memory>& grid) {
+    const FieldType marks = blend_.allocate(exec, data_);
+    update(exec, grid);
+    return {&detail::Inside::data(grid), &data_, &blend_, marks, {}};
   }
 
   void forget_checks() const { state_() = {true, {-1, {}}, {-1, {}}}; }
@@ -249,6 +283,7 @@ class Metrics {
   FieldType nodes_;
   Field<Dim, double, Memory> workspace_;
   Kokkos::View<Vector, Memory> origin_;
+  detail::BlendStorage<Dim, Real, Memory> blend_;
   Kokkos::View<State, Kokkos::HostSpace> state_;
 };
 

@@ -77,7 +77,8 @@ class OrthogonalMetrics {
     for (int a = 0; a < Dim; ++a) {
       const auto& nodes = axes[static_cast<std::size_t>(a)];
       const Metrics<1, Real, Memory> line(
-          exec, nodes, scheme, MetricOptions{centering, Store::points}.with_halo(scheme.radius()));
+          exec, nodes, scheme,
+          MetricOptions{centering, Store::points}.with_halo(scheme.radius()).with(Blending::off));
       data_.interior.hi[a] = line.interior().hi[0];
       tables_[a] = Field<1, Real, Memory>(exec, "curvi::orthogonal::table", line.interior(),
                                           detail::table::components, 2 * scheme.radius());

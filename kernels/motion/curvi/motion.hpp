@@ -13,11 +13,18 @@ struct MotionData {
   Span<Real> potentials;        ///< A workspace.
 };
 
+/// Absent for a step.
+template <int Dim, class Real>
+struct GridVelocity {
+  Components<const Real, Dim> points;
+  Components<const Real, Dim> nodes;
+};
+
 template <class Backend, int Dim, class Real>
 struct MotionKernels {
   /// Between two sets of metrics or, with a velocity, in unit time from `before`.
   static void sweep(const Backend& backend, const MetricData<Dim, Real>& before,
-                    const MetricData<Dim, Real>& after, const Components<const Real, Dim>& velocity,
+                    const MetricData<Dim, Real>& after, const GridVelocity<Dim, Real>& velocity,
                     const MotionData<Dim, Real>& motion);
 };
 
@@ -72,6 +79,7 @@ class Motion {
                    "both metrics are one and the same; a copy of Metrics shares its data");
     step_.fill(exec, static_cast<Real>(1 / dt));
     Kernels<Exec>::sweep(detail::Backend<Exec>(exec), old, now, {}, data_);
+    remember_blended(before, after);
   }
 
   /// For one instant, as a Runge-Kutta stage needs it: swept volumes are then per unit time. The
@@ -80,15 +88,20 @@ class Motion {
   template <class Exec, class Velocity>
   void set_velocity(const Exec& exec, const MetricsType& metrics, const Velocity& velocity) {
     const detail::Binder<Exec, Dim, Real> bind{"curvi::Motion::set_velocity"};
-    const detail::Region region("curvi::motion::velocity");
-    const auto& now = checked<Exec>(bind.function, metrics);
-    const auto v =
-        scheme_.finite_volume()
-            ? bind.vector("the velocity of the nodes", velocity,
-                          {interior_.lo, interior_.hi + on_all_axes<Dim>(1)})
-            : bind.vector("the velocity", velocity, interior_, on_all_axes<Dim>(scheme_.radius()));
-    step_.fill(exec, 1);
-    Kernels<Exec>::sweep(detail::Backend<Exec>(exec), now, now, v, data_);
+    checked<Exec>(bind.function, metrics);
+    sweep_at(exec, metrics,
+             scheme_.finite_volume() ? GridVelocity{{}, of_nodes(bind, velocity)}
+                                     : GridVelocity{of_points(bind, velocity), {}});
+  }
+
+  /// The same from both velocities, for any scheme. Blended cells then move with their nodes, and
+  /// not with a linear fit to the points around those.
+  template <class Exec, class PointVelocity, class NodeVelocity>
+  void set_velocity(const Exec& exec, const MetricsType& metrics, const PointVelocity& points,
+                    const NodeVelocity& nodes) {
+    const detail::Binder<Exec, Dim, Real> bind{"curvi::Motion::set_velocity"};
+    checked<Exec>(bind.function, metrics);
+    sweep_at(exec, metrics, {of_points(bind, points), of_nodes(bind, nodes)});
   }
 
   /// By the point's lower face across `axis`; positive if the face moves toward growing index.
@@ -132,6 +145,33 @@ class Motion {
   friend void moving_flux_divergence(const Exec&, const Metrics<D, R, M>&, const Motion<D, R, M>&,
                                      const Flux&, const State&, const Out&, Scaling);
 
+  using GridVelocity = detail::GridVelocity<Dim, Real>;
+
+  template <class Binder, class Velocity>
+  auto of_points(const Binder& bind, const Velocity& velocity) const {
+    return bind.vector("the velocity", velocity, interior_, on_all_axes<Dim>(scheme_.radius()));
+  }
+  template <class Binder, class Velocity>
+  auto of_nodes(const Binder& bind, const Velocity& velocity) const {
+    return bind.vector("the velocity of the nodes", velocity,
+                       {interior_.lo, interior_.hi + on_all_axes<Dim>(1)});
+  }
+
+  template <class Exec>
+  void sweep_at(const Exec& exec, const MetricsType& metrics, const GridVelocity& velocity) {
+    const detail::Region region("curvi::motion::velocity");
+    step_.fill(exec, 1);
+    Kernels<Exec>::sweep(detail::Backend<Exec>(exec), metrics.data_, metrics.data_, velocity,
+                         data_);
+    remember_blended(metrics, metrics);
+  }
+
+  /// The divergence takes the faces of these cells from `faces_`, whichever metrics it is given.
+  void remember_blended(const MetricsType& before, const MetricsType& after) {
+    blended_ = {{before.data_.blend.cells, after.data_.blend.cells}};
+    blended_memory_ = {{before.blend_.cells(), after.blend_.cells()}};
+  }
+
   template <class Exec>
   const detail::MetricData<Dim, Real>& checked(const char* function,
                                                const MetricsType& metrics) const {
@@ -152,6 +192,8 @@ class Motion {
   Vec<FieldType, Dim> points_;
   FieldType potentials_;
   Field<1, Real, Memory> step_;  ///< 1 / dt, where kernels and every copy can see it.
+  Vec<detail::Table<detail::ListedCell>, 2> blended_;
+  Vec<detail::TableMemory<Memory>, 2> blended_memory_;
 };
 
 /// flux_divergence for the equation d(V q)/dt + V div(F) - (grid motion) = 0: the sum over a of
@@ -168,9 +210,12 @@ void moving_flux_divergence(const Exec& exec, const Metrics<Dim, Real, Memory>& 
   const int variables = source.vectors.parts[0].components;
   source.carried = call.in("the state", state, call.box, call.halo, variables);
   source.sweep_scale = &detail::span_of(motion.step_)({});
-  for (int a = 0; a < Dim; ++a)
+  for (int a = 0; a < Dim; ++a) {
+    source.swept[a] = motion.data_.faces[a];
     source.sweep[a] =
         metrics.scheme().finite_volume() ? motion.data_.faces[a] : motion.data_.points[a];
+  }
+  source.blended_ends = motion.blended_;
   detail::divergence_of(exec, call, metrics, source, variables, out, scaling);
 }
 

@@ -12,8 +12,9 @@ struct [[nodiscard]] Move {
   bool accepted() const { return folded.count == 0; }
 };
 
-/// A grid and its metrics, now and before the last move. A move allocates nothing, and one that
-/// would fold a cell changes nothing. It waits for `exec` once, to find that out.
+/// A grid and its metrics, now and before the last move. A move that would fold a cell changes
+/// nothing. A move waits for `exec` to find that out, and allocates only if more cells have to be
+/// blended.
 template <int Dim, class Real = double, class Memory = DefaultMemory>
 class MovingGrid {
  public:
@@ -77,6 +78,10 @@ class MovingGrid {
     const Move move{decltype(call)::Kernels::folds(call.backend, call.mesh)};
     if (!move.accepted()) return move;
     metrics_[next].update(exec, grids_[next]);
+    const MetricsType& moved = metrics_[next];
+    if (detail::can_blend(moved.scheme(), moved.options()) &&
+        moved.unsound_cells(exec, grids_[next]).count > 0)
+      metrics_[next] = {exec, grids_[next], moved.scheme(), moved.options()};
     motion_.set_step(exec, metrics_[now_], metrics_[next], dt);
     now_ = next;
     return move;

@@ -1,4 +1,6 @@
-// Copies of the pieces' nodes, with halos that come through the joins.
+// Copies of the pieces' nodes, with halos that come through the joins. They are worked out in
+// double precision, because extrapolating a rounded halo into its corners would magnify the
+// rounding.
 #pragma once
 
 #include <curvi/exchange.hpp>
@@ -26,7 +28,7 @@ struct NodePlan {
 
 /// The halo does not come through the `rough` joins.
 NodePlan plan_nodes(const Device& device, const Domain& whole, const std::vector<int>& rough,
-                    int depth, int degree, std::size_t real_bytes);
+                    int depth, int degree);
 
 /// Whether a piece is a whole block without joins.
 bool stands_alone(const Topology& topology, const Piece& piece);
@@ -34,7 +36,7 @@ bool stands_alone(const Topology& topology, const Piece& piece);
 template <class Backend, int Dim, class Real>
 struct NodeKernels {
   using Grids = std::vector<GridData<Dim, Real>>;
-  using Copies = std::vector<Span<Real>>;
+  using Copies = std::vector<Span<double>>;
   static void fill(const Backend& backend, const Device& device, const NodePlan& plan,
                    const Grids& grids, const Copies& copies);
   /// Throws if a node on a join has taken a position that is not nearly its own.
@@ -57,12 +59,19 @@ class JoinedNodes {
       : domain_(domain) {
     const auto data = checked<Exec>(function, grids);
     plan_ = plan_nodes(DeviceOf<Exec, Memory>(exec), domain, rough, depth,
-                       scheme.extrapolation_degree(), sizeof(Real));
+                       scheme.extrapolation_degree());
     for (const Piece& piece : domain.pieces()) {
-      fields_.emplace_back();
-      if (all || !stands_alone(domain.topology(), piece))
-        fields_.back() = {exec, "curvi::blocks::nodes", piece.nodes, Dim, plan_.depth};
-      copies_.push_back(span_of(fields_.back()));
+      auto& field = fields_.emplace_back();
+      auto& precise = precise_.emplace_back();
+      if (all || !stands_alone(domain.topology(), piece)) {
+        precise = {exec, "curvi::blocks::nodes", piece.nodes, Dim, plan_.depth};
+        if constexpr (rounds) {
+          field = {exec, "curvi::blocks::nodes", piece.nodes, Dim, plan_.depth};
+        } else {
+          field = precise;
+        }
+      }
+      copies_.push_back(span_of(precise));
     }
     fill(exec, function, grids);
     NodeKernels<Backend<Exec>, Dim, Real>::check_joins(Backend<Exec>(exec), function, domain, data,
@@ -73,11 +82,24 @@ class JoinedNodes {
   void fill(const Exec& exec, const char* function, const Grids& grids) const {
     NodeKernels<Backend<Exec>, Dim, Real>::fill(Backend<Exec>(exec), DeviceOf<Exec, Memory>(exec),
                                                 plan_, checked<Exec>(function, grids), copies_);
+    for (std::size_t n = 0; rounds && n < copies_.size(); ++n)
+      FieldKernels<Backend<Exec>, Real>::round(Backend<Exec>(exec), copies_[n].box, copies_[n],
+                                               span_of(fields_[n]));
+  }
+
+  /// A grid on a piece's copy.
+  template <class Exec>
+  Grid<Dim, Real, Memory> grid(const Exec& exec, std::size_t piece) const {
+    Grid<Dim, Real, Memory> result(exec, fields_[piece]);
+    if (rounds) Inside::data(result).precise = copies_[piece];
+    return result;
   }
 
   const std::vector<Field<Dim, Real, Memory>>& fields() const { return fields_; }
 
  private:
+  static constexpr bool rounds = !std::is_same_v<Real, double>;
+
   template <class Exec>
   std::vector<GridData<Dim, Real>> checked(const char* function, const Grids& grids) const {
     require_pieces(function, domain_, Dim, "grids", grids.size());
@@ -93,7 +115,8 @@ class JoinedNodes {
   Domain domain_;
   NodePlan plan_;
   std::vector<Field<Dim, Real, Memory>> fields_;
-  std::vector<Span<Real>> copies_;
+  std::vector<Field<Dim, double, Memory>> precise_;
+  std::vector<Span<double>> copies_;
 };
 
 }  // namespace curvi::detail

@@ -1,8 +1,8 @@
 // What MultiBlockMetrics does about joins that are not smooth and regular.
 #pragma once
 
+#include <curvi/detail/blending.hpp>
 #include <curvi/detail/device.hpp>
-#include <curvi/detail/metric_data.hpp>
 #include <curvi/domain.hpp>
 
 namespace curvi::detail {
@@ -22,6 +22,12 @@ std::shared_ptr<SeamPlan> plan_seams(const Device& device, const Domain& domain,
                                      const MetricOptions& options);
 /// If so, the piece's metrics must store their points.
 bool has_seams(const SeamPlan* plan, std::size_t piece);
+/// The piece's nodes on the corrected parts of joins, and the cells whose faces are corrected.
+const BlendLists& corrected_cells(const SeamPlan& plan, std::size_t piece);
+
+/// For each of this rank's pieces, the cells beside the parts of joins whose two sides have
+/// different halos. If those cells are exact, the sides agree with no correction. Collective.
+std::vector<std::vector<Box>> cells_at_irregular_joins(const Domain& domain, const Scheme& scheme);
 
 template <class Backend, int Dim, class Real>
 struct SeamKernels {

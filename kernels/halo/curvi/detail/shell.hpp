@@ -7,11 +7,28 @@
 
 namespace curvi::detail {
 
+/// The box of each slab that brings the nodes to `depth`; empty where the grid has a halo. Throws
+/// if that halo is too shallow.
+Vec<Box, 6> shell_boxes(const char* function, int dimension, const Box& nodes, const Index& given,
+                        int depth);
+
 /// Halo is the scalar type of the slabs, which may be more precise than the nodes.
 template <int Dim, class Real, class Halo = Real>
 struct Shell {
   Components<const Real, Dim> core;
   Vec<Span<Halo>, 2 * Dim> sides;  ///< [2 * axis + upper]; absent where the halo is given.
+
+  /// A grid's own nodes, with the halo that it has in `precise`.
+  static Shell around(const GridData<Dim, Real>& grid) {
+    const Vec<Box, 6> boxes = shell_boxes("", Dim, grid.nodes, {}, grid.halo()[0]);
+    Shell shell{grid.coordinates, {}};
+    for (int side = 0; side < 2 * Dim; ++side) {
+      shell.core.parts[side / 2].box = grid.nodes;
+      shell.sides[side] = grid.precise;
+      shell.sides[side].box = boxes[side];
+    }
+    return shell;
+  }
 
   CURVI_INLINE Vec<Halo, Dim> operator()(const Index& p) const {
     CURVI_UNROLL
@@ -43,11 +60,6 @@ struct Shell {
   }
 };
 
-/// The box of each slab that brings the nodes to `depth`; empty where the grid has a halo. Throws
-/// if that halo is too shallow.
-Vec<Box, 6> shell_boxes(const char* function, int dimension, const Box& nodes, const Index& given,
-                        int depth);
-
 template <class Backend, int Dim, class Real>
 struct ShellKernels {
   static void extrapolate(const Backend& backend, const Shell<Dim, Real, double>& shell,
@@ -58,6 +70,8 @@ struct ShellKernels {
   /// Fills all of `to`: the grid's own nodes and halo where it has them, the rest extrapolated.
   static void extend(const Backend& backend, const GridData<Dim, Real>& grid, const Span<Real>& to,
                      int degree);
+  static void extend_precisely(const Backend& backend, const GridData<Dim, Real>& grid,
+                               const Span<double>& to, int degree);
 };
 
 }  // namespace curvi::detail

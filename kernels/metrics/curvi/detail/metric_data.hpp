@@ -1,6 +1,7 @@
 // Metrics as the precompiled kernels see them.
 #pragma once
 
+#include <curvi/detail/blend_data.hpp>
 #include <curvi/detail/shell.hpp>
 #include <curvi/frame.hpp>
 #include <curvi/metric_options.hpp>
@@ -31,13 +32,22 @@ struct MetricData {
   Vec<Span<Real>, Dim> faces;
   Vec<Span<Real>, Dim> point_vectors;  ///< A radius deeper along their own axis.
   Span<Real> points;                   ///< From the origin; a radius deeper on every axis.
-  Span<Real> nodes;  ///< With fv2 and a halo or points: a copy of the nodes, with their halo.
+  Span<Real> nodes;                    ///< A copy with its halo, where exact cells need one.
   Span<Real> tangents;
   Vec<Span<Real>, Dim> face_frames;  ///< The tangents, then the position from the origin.
   Span<Real> gradient;               ///< The workspace of diffusion.
+  BlendData<Dim, Real> blend;
 
   /// The interior and the halo.
   KOKKOS_INLINE_FUNCTION const Box& box() const { return volume.box; }
+
+  /// The points that the scheme's stencils were applied to.
+  const Span<Real>& scheme_points() const { return blend.active() ? blend.points : points; }
+
+  /// The copy of the nodes if there is one, or else the grid's own.
+  Components<const Real, Dim> nodes_or(const GridData<Dim, Real>& grid) const {
+    return nodes.present() ? Components<const Real, Dim>::split(nodes) : grid.coordinates;
+  }
 
   // What a kernel that serves orthogonal metrics too may ask.
   int point_halo() const { return options.halo + scheme.radius(); }

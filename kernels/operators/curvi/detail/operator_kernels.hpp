@@ -17,11 +17,14 @@ template <int Dim, class Real>
 struct PointFlux {
   Components<const Real, Dim> vectors;  ///< One for each variable, or one for all of them.
   Span<const Real> factor;              ///< If present, it multiplies the vectors.
-  /// On a moving grid: the state, and the volume that is swept in unit time, at points for a point
-  /// scheme and at faces for fv2. The flux across an axis loses their product.
+  /// On a moving grid: the state, and the volume that is swept, at points for a point scheme and at
+  /// faces for fv2. The flux across an axis loses their product.
   Span<const Real> carried;
   Vec<Span<const Real>, Dim> sweep;
   const Real* sweep_scale = nullptr;  ///< 1 / dt, in the memory of the arrays.
+  Vec<Span<const Real>, Dim> swept;   ///< At faces, with every scheme.
+  Vec<Table<ListedCell>, 2>
+      blended_ends;  ///< The cells that are blended at either end of the step.
 };
 
 /// One number, or an array.

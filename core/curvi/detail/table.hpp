@@ -1,0 +1,54 @@
+// A list that kernels read. Someone else keeps its memory.
+#pragma once
+
+#include <curvi/box.hpp>
+
+#include <string>
+#include <vector>
+
+namespace curvi::detail {
+
+template <class T>
+struct Table {
+  T* data = nullptr;
+  int size = 0;
+
+  CURVI_INLINE T& operator[](std::int64_t n) const { return data[n]; }
+  /// To loop over: the number of an item is index[0].
+  KOKKOS_INLINE_FUNCTION Box box() const { return Box::of(size); }
+};
+
+/// Keeps the memory of one table, for classes that kernels capture.
+template <class Memory>
+class TableMemory {
+ public:
+  /// Not initialised.
+  template <class T, class Exec>
+  Table<T> allocate(const Exec& exec, const char* label, std::size_t count) {
+    const typename Exec::execution_space& instance = exec;
+    fence(instance, label);  // A kernel may still read what is replaced.
+    bytes_ = Bytes(Kokkos::view_alloc(instance, Kokkos::WithoutInitializing, std::string(label)),
+                   count * sizeof(T));
+    return {reinterpret_cast<T*>(bytes_.data()), static_cast<int>(count)};
+  }
+
+  /// Waits for `exec`.
+  template <class T, class Exec>
+  Table<T> upload(const Exec& exec, const char* label, const std::vector<T>& items) {
+    const typename Exec::execution_space& instance = exec;
+    const Table<T> table = allocate<T>(exec, label, items.size());
+    if (!items.empty())
+      Kokkos::deep_copy(instance, bytes_,
+                        Kokkos::View<const char*, Kokkos::HostSpace>(
+                            reinterpret_cast<const char*>(items.data()), bytes_.size()));
+    fence(instance, label);
+    return table;
+  }
+
+ private:
+  using Bytes = Kokkos::View<char*, Memory>;
+
+  Bytes bytes_;
+};
+
+}  // namespace curvi::detail

@@ -1,0 +1,246 @@
+// Blending toward exact cells. An exact node stays where the grid has it, and the edges and faces
+// that touch it lose their excess (see node_offsets.hpp). A volume is that of the polyhedron of its
+// nodes, plus what its curved edges and faces add.
+#include <curvi/detail/blending.hpp>
+#include <curvi/detail/launch.hpp>
+
+#include "launch/instantiate.hpp"
+#include "metrics/node_offsets.hpp"
+
+namespace curvi::detail {
+
+template <int Dim, class Real>
+struct BlendGeometry {
+  MetricData<Dim, Real> metrics;
+  Components<const Real, Dim> nodes;
+  NodeStencils<Dim> stencils;
+
+  /// From the origin of the points.
+  KOKKOS_INLINE_FUNCTION Vec<double, Dim> node(const Index& p) const {
+    return vec_cast<double>(nodes(p)) - vec_cast<double>(*metrics.origin);
+  }
+};
+
+template <int Dim, class Real>
+struct MeasureOffsets : BlendGeometry<Dim, Real> {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
+    const auto& blend = this->metrics.blend;
+    const Index p = blend.nodes[n[0]];
+    const auto x = [&](const Index& q) { return blend.precise_points.template get<Dim>(q); };
+    NodeOffsets<Dim> offsets{};
+    offsets.node = this->stencils.node(x, p, this->node(p));
+    if constexpr (Dim == 3)
+      for (int a = 0; a < 3; ++a)
+        if (p[a] < this->metrics.box().hi[a] && !blend.exact(shifted(p, a, 1)))
+          offsets.edges[a] = this->stencils.edge(x, p, a, this->node(p) + offsets.node);
+    blend.offsets[n[0]] = offsets;
+  }
+};
+
+template <int Dim, class Real>
+struct BlendCell : BlendGeometry<Dim, Real> {
+  using Point = Vec<double, Dim>;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
+    const MetricData<Dim, Real>& m = this->metrics;
+    const ListedCell& listed = m.blend.cells[n[0]];
+    const Index p = listed.cell;
+    const auto sign = static_cast<double>(m.sign);
+    const auto given = corners_of(this->nodes, p);
+    const auto corners = make_vec<1 << Dim>([&](int c) {
+      const Point exact = given(corner_offset(c)) - given({});
+      return listed.nodes[c] < 0 ? exact : exact + m.blend.offsets[listed.nodes[c]].node;
+    });
+    double curved = 0;
+    for (int slot = 0; slot < 2 * Dim; ++slot) {
+      const int axis = slot / 2;
+      const Index first = shifted({}, axis, slot % 2);
+      const auto corner = [&](const Index& by) { return corners[corner_number(first + by)]; };
+      const Point centre = face_centre<Dim>(axis, corner);
+      Point excess{};
+      if constexpr (Dim == 3)
+        for_edges_of_face(axis, [&](double way, const Index& start, int along) {
+          const int row = listed.nodes[corner_number(first + start)];
+          if (row >= 0) excess = excess + way * m.blend.offsets[row].edges[along];
+        });
+      double moment = dot(excess, centre);
+      if (!m.blend.marked(p + first, axis)) {
+        moment += face_bulge(
+            this->stencils.reconstruction, m.point_vectors[axis], axis, p + first,
+            [&](const Index& q) {
+              return (m.blend.precise_points.template get<Dim>(q) - this->node(p)) - centre;
+            });
+      } else if (slot % 2 == 0 || !m.box().contains(p + first)) {
+        m.faces[axis].put(p + first,
+                          vec_cast<Real>(sign * polygon_area<Dim>(axis, corner) + excess));
+      }
+      curved += slot % 2 == 0 ? -moment : moment;
+    }
+    const double straight =
+        cell_volume<Dim, double>([&](const Index& by) { return corners[corner_number(by)]; });
+    m.volume(p) = static_cast<Real>(sign * straight + curved / Dim);
+  }
+};
+
+/// The scheme may put the point of a rough cell outside it, so a blended cell has its own centre.
+template <int Dim, class Real>
+struct BlendPoint : BlendGeometry<Dim, Real> {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const MetricData<Dim, Real>& m = this->metrics;
+    const auto corner = [&](const Index& by) { return this->node(p + by); };
+    m.points.put(p, m.blend.marked(p)
+                        ? vec_cast<Real>((1. / (1 << Dim)) * corner_sum<0, (1 << Dim) - 1>(corner))
+                        : m.blend.points.template get<Dim>(p));
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void BlendKernels<Backend, Dim, Real>::apply(const Backend& backend,
+                                             const GridData<Dim, Real>& grid,
+                                             const MetricData<Dim, Real>& metrics) {
+  const BlendGeometry<Dim, Real> geometry{
+      metrics,
+      metrics.nodes_or(grid),
+      {metrics.scheme, metrics.options.form, static_cast<double>(metrics.sign)}};
+  for_each(backend, "curvi::blend::offsets", metrics.blend.nodes.box(),
+           MeasureOffsets<Dim, Real>{geometry});
+  for_each(backend, "curvi::blend::cells", metrics.blend.cells.box(),
+           BlendCell<Dim, Real>{geometry});
+  if (metrics.points.present())
+    for_each(backend, "curvi::blend::points", metrics.points.box, BlendPoint<Dim, Real>{geometry});
+}
+
+/// A cell is unsound if its volume is not within a factor of two of the exact one, or if a face is
+/// off by more than its own size. A folded or zero cell, or a collapsed face, has no size to keep.
+template <int Dim, class Real>
+struct Soundness {
+  static constexpr double margin = 0.999;  ///< So that no rounding takes a cell past the limits.
+  static constexpr double collapsed = 1e-13;
+
+  MetricData<Dim, Real> metrics;
+  Components<const Real, Dim> nodes;
+
+  KOKKOS_INLINE_FUNCTION bool unsound(const Index& p) const {
+    const auto given = corners_of(nodes, p);
+    const auto corners = make_vec<1 << Dim>([&](int c) { return given(corner_offset(c)); });
+    const double exact =
+        static_cast<double>(metrics.sign) *
+        cell_volume<Dim, double>([&](const Index& by) { return corners[corner_number(by)]; });
+    if (!(exact > 0)) return false;
+    const auto volume = static_cast<double>(metrics.volume(p));
+    return !(2 * margin * volume > exact && volume < 2 * margin * exact) ||
+           faces_off<0>(p, corners) || faces_off<1 % Dim>(p, corners) ||
+           faces_off<2 % Dim>(p, corners);
+  }
+
+  template <int A, class Corners>
+  KOKKOS_INLINE_FUNCTION bool faces_off(const Index& p, const Corners& corners) const {
+    const auto exact = make_vec<2>([&](int n) {
+      return static_cast<double>(metrics.sign) * cell_face<Dim, A, double>([&](const Index& by) {
+               return corners[corner_number(shifted(by, A, n))];
+             });
+    });
+    bool off = false;
+    for (int n = 0; n < 2; ++n) {
+      const auto error = vec_cast<double>(metrics.face_at(A, shifted(p, A, n))) - exact[n];
+      const double square = dot(exact[n], exact[n]);
+      off = off || (square > collapsed * collapsed * dot(exact[1 - n], exact[1 - n]) &&
+                    !(dot(error, error) < margin * square));
+    }
+    return off;
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& result) const {
+    if (unsound(p)) result.note(0, metrics.interior, p);
+  }
+};
+
+template <class Backend, int Dim, class Real>
+Count BlendKernels<Backend, Dim, Real>::unsound_cells(const Backend& backend,
+                                                      const GridData<Dim, Real>& grid,
+                                                      const MetricData<Dim, Real>& metrics) {
+  return reduce<Tally<1, 1>>(backend, "curvi::blend::judge", metrics.interior,
+                             Soundness<Dim, Real>{metrics, grid.coordinates})
+      .noted(0, metrics.interior);
+}
+
+/// A node on a junction takes its mark from one block, which may not see the cell that asked for
+/// it. Such a cell is `overruled`, and makes its neighbours ask too, round to that block.
+namespace request {
+inline constexpr int exact = 1;
+inline constexpr int overruled = 2;
+}  // namespace request
+
+template <int Dim, class Real>
+struct RequestExactNodes {
+  Soundness<Dim, Real> soundness;
+  Span<Real> requests;
+  bool first_sweep;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 0>& changes) const {
+    const auto& blend = soundness.metrics.blend;
+    const Real before = requests(p);
+    if (before == 0) {
+      if ((first_sweep || blend.marked(p)) && soundness.unsound(p)) requests(p) = request::exact;
+    } else if (!first_sweep) {
+      for (int c = 0; c < 1 << Dim; ++c)
+        if (!blend.exact(p + corner_offset(c))) requests(p) = request::overruled;
+    }
+    if (requests(p) != before || (first_sweep && before != 0)) changes.sum[0] += 1;
+  }
+};
+
+template <int Dim, class Real>
+struct JoinOverruled {
+  Span<Real> requests;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    for (int slot = 0; slot < 2 * Dim && requests(p) == 0; ++slot)
+      if (requests(shifted(p, slot / 2, 2 * (slot % 2) - 1)) == request::overruled)
+        requests(p) = request::exact;
+  }
+};
+
+/// A halo node takes the mark of the nearest real one.
+template <int Dim, class Real>
+struct MarkNodes {
+  Box cells;
+  Span<Real> requests;
+  Span<Real> marks;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const Index node = make_vec<3>([&](int a) { return min(max(p[a], cells.lo[a]), cells.hi[a]); });
+    bool exact = false;
+    for (int c = 0; c < 1 << Dim; ++c) exact = exact || requests(node - corner_offset(c)) != 0;
+    marks(p) = exact ? Real{mark::exact} : Real{mark::none};
+  }
+};
+
+template <class Backend, int Dim, class Real>
+double BlendKernels<Backend, Dim, Real>::request_exact_nodes(const Backend& backend,
+                                                             const GridData<Dim, Real>& grid,
+                                                             const MetricData<Dim, Real>& metrics,
+                                                             const Span<Real>& requests,
+                                                             bool first_sweep) {
+  return reduce<Tally<1, 0>>(
+             backend, "curvi::blend::judge", metrics.interior,
+             RequestExactNodes<Dim, Real>{{metrics, grid.coordinates}, requests, first_sweep})
+      .sum[0];
+}
+
+template <class Backend, int Dim, class Real>
+void BlendKernels<Backend, Dim, Real>::join_overruled(const Backend& backend, const Box& cells,
+                                                      const Span<Real>& requests) {
+  for_each(backend, "curvi::blend::spread", cells, JoinOverruled<Dim, Real>{requests});
+}
+
+template <class Backend, int Dim, class Real>
+void BlendKernels<Backend, Dim, Real>::mark_nodes(const Backend& backend, const Box& cells,
+                                                  const Span<Real>& requests,
+                                                  const Span<Real>& marks) {
+  for_each(backend, "curvi::blend::mark", marks.box, MarkNodes<Dim, Real>{cells, requests, marks});
+}
+
+CURVI_INSTANTIATE_BY_DIMENSION(BlendKernels)
+
+}  // namespace curvi::detail

@@ -1,0 +1,221 @@
+// The volumes that blended faces sweep. In the terms of node_offsets.hpp, and with A the potential
+// of motion_kernels.cpp, a face sweeps what its polygon does, plus 1 / Dim of
+//
+//   the change of its bulge, and of e . (its centre - the edge's middle) around it;
+//   around it, what R R A has beyond that of a straight edge, on edges that stay the scheme's.
+//
+// On a face with no exact node that is the scheme's own swept volume. So the sum over any cell is
+// its change of volume, also when the two ends of a step have different exact nodes.
+#pragma once
+
+#include <curvi/dual.hpp>
+#include <curvi/motion.hpp>
+
+#include "metrics/node_offsets.hpp"
+
+namespace curvi::detail {
+
+/// The volume between two places of the lower face across `axis`. `corner(offset, later)` gives one
+/// of its nodes, at the start (0) or the end (1).
+template <int Dim, class Corner>
+KOKKOS_INLINE_FUNCTION auto swept_by_polygon(int axis, const Corner& corner) {
+  return cell_volume<Dim, double>([&](const Index& offset) {
+    const int later = dot(offset, shifted({}, axis, 1));
+    return corner(shifted(offset, axis, -later), later);
+  });
+}
+
+/// For an instant, both ends are the same metrics, and positions carry their velocity as the slope
+/// of a dual number.
+template <int Dim, class Real>
+struct SweptByBlendedFaces {
+  using Point = Vec<double, Dim>;
+  using Moving = Vec<Dual, Dim>;
+  using Corners = Vec<Moving, 1 << Dim>;
+
+  /// What this needs of one end of the step.
+  struct End {
+    Span<Real> marks;
+    Span<Real> points;
+    Span<Real> nodes;
+    Vec<Span<Real>, Dim> point_vectors;
+    const Vec<Real, Dim>* origin;
+
+    explicit End(const MetricData<Dim, Real>& m)
+        : marks(m.blend.active() ? m.blend.marks : Span<Real>{}),
+          points(m.scheme_points()),
+          nodes(m.nodes),
+          point_vectors(m.point_vectors),
+          origin(m.origin) {}
+
+    KOKKOS_INLINE_FUNCTION bool exact(const Index& node) const {
+      return marks.present() && marks(node) == mark::exact;
+    }
+  };
+
+  Vec<End, 2> ends;
+  GridVelocity<Dim, Real> velocity;
+  NodeStencils<Dim> stencils;
+  double sign;
+  Box interior;
+  Span<Real> volume;
+  Span<Real> potentials;
+  Vec<Span<Real>, Dim> out;
+  Table<ListedCell> cells;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
+    const Index p = cells[n[0]].cell;
+    for (int slot = 0; slot < 2 * Dim && interior.contains(p); ++slot) {
+      const int axis = slot / 2;
+      const Index face = shifted(p, axis, slot % 2);
+      if ((slot % 2 == 0 || !interior.contains(face)) &&
+          (blended(0, axis, face) || blended(1, axis, face)))
+        out[axis](face) = static_cast<Real>(swept(axis, face));
+    }
+  }
+
+  KOKKOS_INLINE_FUNCTION bool instant() const { return velocity.points.parts[0].present(); }
+
+  KOKKOS_INLINE_FUNCTION bool blended(int end, int axis, const Index& face) const {
+    bool any = false;
+    for (int c = 0; c < 1 << Dim; ++c)
+      any = any || ((c >> axis & 1) == 0 && ends[end].exact(face + corner_offset(c)));
+    return any;
+  }
+
+  KOKKOS_INLINE_FUNCTION static Moving moving(const Point& x, const Point& v) {
+    return make_vec<Dim>([&](int d) { return Dual(x[d], v[d]); });
+  }
+  KOKKOS_INLINE_FUNCTION static Point place(const Moving& x) {
+    return make_vec<Dim>([&](int d) { return x[d].value; });
+  }
+  KOKKOS_INLINE_FUNCTION static Point speed(const Moving& x) {
+    return make_vec<Dim>([&](int d) { return x[d].slope; });
+  }
+  /// Over the step, or in unit time.
+  KOKKOS_INLINE_FUNCTION double change(const Dual& before, const Dual& after) const {
+    return instant() ? after.slope : after.value - before.value;
+  }
+
+  /// All positions count from the origin at the end.
+  KOKKOS_INLINE_FUNCTION Moving point(int end, const Index& q) const {
+    const Point shift = vec_cast<double>(*ends[end].origin) - vec_cast<double>(*ends[1].origin);
+    return moving(vec_cast<double>(ends[end].points.template get<Dim>(q)) + shift,
+                  instant() ? vec_cast<double>(velocity.points(q)) : Point{});
+  }
+  /// Halfway, with the displacement as its slope.
+  KOKKOS_INLINE_FUNCTION Moving halfway(const Moving& before, const Moving& after) const {
+    if (instant()) return after;
+    return moving(0.5 * (place(before) + place(after)), place(after) - place(before));
+  }
+
+  KOKKOS_INLINE_FUNCTION Moving node(int end, const Index& p) const {
+    if (!ends[end].exact(p)) {
+      const Moving near = point(end, p);
+      return near + stencils.node([&](const Index& q) { return point(end, q); }, p, near);
+    }
+    const Point x =
+        vec_cast<double>(ends[end].nodes.template get<Dim>(p)) - vec_cast<double>(*ends[1].origin);
+    if (!instant()) return moving(x, {});
+    return moving(x, velocity.nodes.parts[0].present() ? vec_cast<double>(velocity.nodes(p))
+                                                       : fitted_velocity(p, x));
+  }
+
+  /// At the node p, which lies at x: the linear fit to the points around it. It is exact for a
+  /// rigid motion. Where the halo folds onto the points inside, it is their mean.
+  KOKKOS_INLINE_FUNCTION Point fitted_velocity(const Index& p, const Point& x) const {
+    const auto around = [&](const Index& by) { return point(1, p + by - on_all_axes<Dim>(1)); };
+    const Moving mean = (1. / (1 << Dim)) * corner_sum<0, (1 << Dim) - 1>(around);
+    const auto edges = mean_edges<Dim, double>(around);
+    const Frame<Dim, double> frame{{}, make_vec<Dim>([&](int a) { return place(edges[a]); })};
+    const Index cell = make_vec<3>([&](int a) { return min(p[a], interior.hi[a] - 1); });
+    if (!(math::fabs(frame.jacobian()) > 1e-3 * static_cast<double>(volume(cell))))
+      return speed(mean);
+    return speed(mean) + dot(frame.to_contravariant(x - place(mean)),
+                             make_vec<Dim>([&](int a) { return speed(edges[a]); }));
+  }
+
+  KOKKOS_INLINE_FUNCTION double swept(int axis, const Index& face) const {
+    Vec<Corners, 2> corners{};
+    for (int c = 0; c < 1 << Dim; ++c) {
+      if ((c >> axis & 1) != 0) continue;
+      corners[1][c] = node(1, face + corner_offset(c));
+      corners[0][c] = instant() ? corners[1][c] : node(0, face + corner_offset(c));
+    }
+    const Dual polygon = swept_by_polygon<Dim>(axis, [&](const Index& by, int later) {
+      const Moving& x = corners[later][corner_number(by)];
+      return later == 1 ? x : moving(place(x), {});
+    });
+    Vec<Moving, 2> centres{};
+    double extra = 0;
+    for (int end = 0; end < 2; ++end) {
+      centres[end] =
+          face_centre<Dim>(axis, [&](const Index& by) { return corners[end][corner_number(by)]; });
+      if (!blended(end, axis, face))
+        extra += (2 * end - 1) *
+                 face_bulge(stencils.reconstruction, ends[end].point_vectors[axis], axis, face,
+                            [&](const Index& q) { return place(point(end, q) - centres[end]); });
+    }
+    if constexpr (Dim == 2) {
+      for (int n = 0; n < 2; ++n) {
+        const Index by = shifted({}, 1 - axis, n);
+        if (ends[0].exact(face + by) || ends[1].exact(face + by)) continue;
+        const Moving x = halfway(corners[0][corner_number(by)], corners[1][corner_number(by)]);
+        const double straight = sign * (x[0].slope * x[1].value - x[1].slope * x[0].value);
+        extra += (n == axis ? -1 : 1) * (reconstructed_potential(face + by, -1) - straight);
+      }
+    }
+    if constexpr (Dim == 3)
+      for_edges_of_face(axis, [&](double way, const Index& start, int along) {
+        extra += way * edge_term(corners, centres, face, start, along);
+      });
+    return sign * (instant() ? polygon.slope : polygon.value) + extra / Dim;
+  }
+
+  KOKKOS_INLINE_FUNCTION double reconstructed_potential(const Index& p, int along) const {
+    return stencils.reconstruct(
+        [&](const Index& q) { return static_cast<double>(potentials(q, 4 * max(along, 0))); }, p,
+        along);
+  }
+
+  KOKKOS_INLINE_FUNCTION double edge_term(const Vec<Corners, 2>& corners,
+                                          const Vec<Moving, 2>& centres, const Index& face,
+                                          const Index& start, int along) const {
+    const Index p = face + start;
+    const Vec<int, 2> numbers{{corner_number(start), corner_number(shifted(start, along, 1))}};
+    const auto curved = make_vec<2>(
+        [&](int end) { return !ends[end].exact(p) && !ends[end].exact(shifted(p, along, 1)); });
+    const bool stays_curved = curved[0] && curved[1];
+    Vec<Dual, 2> moments{};
+    for (int end = instant() ? 1 : 0; end < 2; ++end) {
+      if (!curved[end]) continue;
+      const Moving& first = corners[end][numbers[0]];
+      const Moving middle = 0.5 * (first + corners[end][numbers[1]]);
+      moments[end] =
+          dot(stencils.edge([&](const Index& q) { return point(end, q); }, p, along, first),
+              stays_curved ? centres[end] : centres[end] - middle);
+    }
+    double sum = change(moments[0], moments[1]);
+    if (!stays_curved) return sum;
+
+    const auto x =
+        make_vec<2>([&](int n) { return halfway(corners[0][numbers[n]], corners[1][numbers[n]]); });
+    const Moving middle = 0.5 * (x[0] + x[1]);
+    sum += reconstructed_potential(p, along) -
+           sign * dot(place(middle), cross(place(x[1] - x[0]), speed(middle)));
+    // A difference between the two nodes, which cancels round any face of the scheme's own. With
+    // it, the sum does not depend on the origin.
+    for (int n = 0; n < 2; ++n) {
+      const Point spread = stencils.reconstruct(
+          [&](const Index& q) {
+            const Moving from_node = halfway(point(0, q), point(1, q)) - x[n];
+            return stencils.potential(place(from_node), speed(from_node));
+          },
+          shifted(p, along, n));
+      sum -= (2 * n - 1) * dot(place(x[n]), spread);
+    }
+    return sum;
+  }
+};
+
+}  // namespace curvi::detail
