@@ -37,9 +37,34 @@ void add_calculus(const std::string& kind, int n, double metric_arrays, const Ma
     });
 }
 
+/// With a condition on every side.
+void add_bounded(const Scheme& scheme, int n) {
+  const auto walls = [](const Metrics<3>& metrics, int variables) {
+    BoundaryConditions conditions(Exec(), metrics, variables);
+    conditions.set(Exec(), everywhere, normal_flux(0));
+    return conditions;
+  };
+  add(detail::text("divergence3d_walls/", scheme.name(), "/", n), cube(n), 240, [=]() -> Work {
+    const Metrics<3> metrics(Exec(), wavy<3>(n), scheme);
+    return [metrics, conditions = walls(metrics, 5),
+            flux = filled(metrics.make_field(Exec(), "flux", 15, scheme.radius())),
+            out = metrics.make_field(Exec(), "out", 5)] {
+      flux_divergence(Exec(), metrics, conditions, flux, out);
+    };
+  });
+  add(detail::text("diffusion3d/", scheme.name(), "/128"), cube(128),
+      scheme.radius() > 1 ? 336 : 288, [=]() -> Work {
+        const Metrics<3> metrics(Exec(), wavy<3>(128), scheme);
+        return [diffusion = DiffusionOperator(Exec(), metrics, walls(metrics, 1)),
+                phi = filled(metrics.make_field(Exec(), "phi")),
+                out = metrics.make_field(Exec(), "out")] { diffusion.apply(Exec(), phi, out); };
+      });
+}
+
 }  // namespace
 
 void add_operators() {
+  for (const Scheme& scheme : {fv2, central6}) add_bounded(scheme, 192);
   for (const Scheme& scheme : schemes) {
     for (const int n : {64, 192}) add_divergence<3, double>("divergence3d", scheme, n);
     add_divergence<2, double>("divergence2d", scheme, 2048);

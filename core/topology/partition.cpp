@@ -20,7 +20,8 @@ class Bisection {
  public:
   Bisection(const Topology& topology, Communicator& communicator) : topology_(topology) {
     for (int b = 0; b < count_of(topology.blocks()); ++b) cuttable_.push_back(topology.cells(b));
-    for (const Patch& part : irregular_parts(topology, usual_reach, communicator)) {
+    for (const Patch& part :
+         irregular_parts(topology, usual_reach, usual_reach + 1, communicator)) {
       const Box rest = layers(topology.cells(part.block), {part.side.axis, !part.side.upper},
                               topology.cells(part.block).extent(part.side.axis) - seam_depth);
       item(cuttable_, part.block) = item(cuttable_, part.block).intersection(rest);

@@ -139,7 +139,7 @@ int Walk::piece_of(const BlockView& holder, const std::vector<Piece>& pieces) {
   return static_cast<int>(piece - pieces.begin());
 }
 
-std::vector<Patch> irregular_parts(const Topology& topology, int depth,
+std::vector<Patch> irregular_parts(const Topology& topology, int depth, int margin,
                                    Communicator& communicator) {
   const int dimension = topology.dimension();
   const std::vector<Patch> joined = topology.patches(FaceKind::joined);
@@ -157,7 +157,7 @@ std::vector<Patch> irregular_parts(const Topology& topology, int depth,
     cover(topology, patch.nodes.grown(along_all(dimension, depth)), false, disagree,
           [&](const Box& box, bool differs) {
             if (differs)
-              near.push_back(box.grown(along_all(dimension, depth + 1)).intersection(patch.nodes));
+              near.push_back(box.grown(along_all(dimension, margin)).intersection(patch.nodes));
           });
     std::sort(near.begin(), near.end(),
               [](const Box& a, const Box& b) { return a.size() > b.size(); });

@@ -87,8 +87,9 @@ inline constexpr int thinnest_piece = 8;
 /// How many cells deep a block takes up what is changed on an irregular part of a join.
 inline constexpr int seam_depth = 16;
 
-/// The nodes of joins, from both sides, within `depth` + 1 of a halo node up to `depth` deep on
+/// The nodes of joins, from both sides, within `margin` of a halo node up to `depth` deep on
 /// which the two sides do not agree: where a join ends on a side, or other than four blocks meet.
-std::vector<Patch> irregular_parts(const Topology& topology, int depth, Communicator& communicator);
+std::vector<Patch> irregular_parts(const Topology& topology, int depth, int margin,
+                                   Communicator& communicator);
 
 }  // namespace curvi::detail

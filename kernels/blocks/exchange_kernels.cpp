@@ -61,7 +61,8 @@ struct UnpackPart {
       Real* to = &array(part.lo, c);
       const double shift = component.position ? shipment.motion.translation[component.index[0]] : 0;
       const bool turns = shipment.turns && component.stride != Index{};
-      if (!turns && shift == 0) copy_rows(part, from + c * apart, packed, to, steps);
+      if (!turns && shift == 0)
+        copy_rows(part, from + source_of(c, shipment) * apart, packed, to, steps);
       for (int j = 0; j < part.extent(1) && (turns || shift != 0); ++j) {
         for (int i = 0; i < part.extent(0); ++i) {
           const Real* point = from + (i + j * packed[1]);
@@ -71,6 +72,15 @@ struct UnpackPart {
         }
       }
     }
+  }
+
+  /// The sender's component for one that is not rotated.
+  CURVI_INLINE int source_of(int c, const Shipment& shipment) const {
+    const int slot = components[c].slot;
+    if (slot < 0) return c;
+    const int axis = shipment.transform[slot / 2];
+    return components[c].first +
+           (axis > 0 ? 2 * (axis - 1) + slot % 2 : 2 * (-axis - 1) + 1 - slot % 2);
   }
 
   CURVI_INLINE double rotated(const RigidMotion& motion, const Cartesian& component,

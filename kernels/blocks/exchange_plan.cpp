@@ -19,6 +19,11 @@ constexpr const char* exchange_function = "curvi::HaloExchange";
 std::vector<Cartesian> components_of(const Variables& variables, int dimension) {
   std::vector<Cartesian> list;
   for (const Quantity quantity : variables.quantities) {
+    if (quantity == Quantity::sides) {
+      for (int slot = 0, first = count_of(list); slot < 2 * dimension; ++slot)
+        list.push_back({first, {}, {}, false, slot});
+      continue;
+    }
     const int columns = quantity == Quantity::scalar ? 1 : dimension;
     const int rows = quantity == Quantity::tensor ? dimension : 1;
     const Index stride{
@@ -34,6 +39,7 @@ std::vector<Cartesian> components_of(const Variables& variables, int dimension) 
   for (int d = 0; d < dimension; ++d) {
     for (Cartesian component : list) {
       if (component.position) fail(exchange_function, "a position has no flux");
+      if (component.slot >= 0) fail(exchange_function, "the sides of a cell have no flux");
       component.index[2] = d;
       component.stride[2] = count_of(list);
       fluxes.push_back(component);

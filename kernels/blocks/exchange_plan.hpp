@@ -23,6 +23,7 @@ struct Cartesian {
   Index index{};
   Index stride{};  ///< 0 for an index that it lacks.
   bool position = false;
+  int slot = -1;  ///< Of Quantity::sides: 2 * axis + upper.
 };
 
 struct ExchangePlan {

@@ -23,13 +23,13 @@ std::vector<Seam> seams_of(const Domain& domain, const std::vector<int>& rough, 
     depth = min(depth, topology.cells(part.block).extent(part.side.axis));
     seams.push_back({part.block, part.nodes, {deepened(part.nodes, part.side, depth), part.side}});
   };
-  for (const Patch& part : irregular_parts(topology, reach, domain.communicator()))
+  for (const Patch& part : irregular_parts(topology, reach, reach + 1, domain.communicator()))
     add(part, seam_depth);
   if (rough.empty()) return seams;
   for (const Patch& patch : topology.patches(FaceKind::joined))
     if (std::binary_search(rough.begin(), rough.end(), patch.join)) add(patch, thinnest_piece);
-  for (const Patch& part :
-       irregular_parts(domain.without_joins(rough).topology(), reach, domain.communicator()))
+  for (const Patch& part : irregular_parts(domain.without_joins(rough).topology(), reach, reach + 1,
+                                           domain.communicator()))
     add(part, thinnest_piece);
   return seams;
 }
@@ -239,10 +239,11 @@ const BlendLists& corrected_cells(const SeamPlan& plan, std::size_t piece) {
   return plan.corrected[piece];
 }
 
-std::vector<std::vector<Box>> cells_at_irregular_joins(const Domain& domain, const Scheme& scheme) {
+std::vector<std::vector<Box>> cells_at_irregular_joins(const Domain& domain, int depth,
+                                                       int margin) {
   const int dimension = domain.topology().dimension();
   const std::vector<Patch> parts =
-      irregular_parts(domain.topology(), scheme.node_halo(), domain.communicator());
+      irregular_parts(domain.topology(), depth, margin, domain.communicator());
   std::vector<std::vector<Box>> boxes;
   for (const Piece& piece : domain.pieces()) {
     std::vector<Box>& own = boxes.emplace_back();

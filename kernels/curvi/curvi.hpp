@@ -3,6 +3,8 @@
 
 #include <curvi/block_quality.hpp>
 #include <curvi/boundary.hpp>
+#include <curvi/bounded_divergence.hpp>
+#include <curvi/diffusion.hpp>
 #include <curvi/exact_frames.hpp>
 #include <curvi/find_joins.hpp>
 #include <curvi/halo.hpp>

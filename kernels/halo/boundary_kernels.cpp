@@ -1,4 +1,4 @@
-// The halo fills that need no geometry.
+// The halo fills that impose no condition.
 #include <curvi/boundary.hpp>
 
 #include "halo/newton_series.hpp"
@@ -6,28 +6,37 @@
 
 namespace curvi::detail {
 
-template <class Real>
+template <class Data>
 struct ExtrapolateField {
+  using Real = typename Data::value_type;
+
+  Data metrics;
   BoundaryLines lines;
   Box skip;
   Span<Real> field;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
-    for (int c = 0; c < field.components && !skip.contains(p); ++c) {
+    if (skip.contains(p)) return;
+    const Box& box = metrics.interior;
+    const Index nearest =
+        make_vec<3>([&](int a) { return min(max(p[a], box.lo[a]), box.hi[a] - 1); });
+    const int degree =
+        min(is_rough_line(metrics, lines, nearest) ? 1 : lines.degree, lines.length - 1);
+    for (int c = 0; c < field.components; ++c) {
       NewtonSeries<Vec<Real, 1>> series(
-          [&](int n) { return field.template get<1>(lines.at(p, n), c); },
-          min(lines.degree, lines.length - 1));
+          [&](int n) { return field.template get<1>(lines.at(p, n), c); }, degree);
       for (int n = 1; n <= lines.depth; ++n) field.put(lines.at(p, -n), series.step_outward(), c);
     }
   }
 };
 
-template <class Backend, class Real>
-void BoundaryKernels<Backend, Real>::extrapolate(const Backend& backend, const BoundaryLines& lines,
-                                                 const Box& skip, const Span<Real>& field) {
+template <class Backend, class Data>
+void ExtrapolationKernels<Backend, Data>::extrapolate(
+    const Backend& backend, const Data& metrics, const BoundaryLines& lines, const Box& skip,
+    const Span<typename Data::value_type>& field) {
   if (lines.walls != skip)
     for_each(backend, "curvi::halo::extrapolate", lines.walls,
-             ExtrapolateField<Real>{lines, skip, field});
+             ExtrapolateField<Data>{metrics, lines, skip, field});
 }
 
 /// Runs over the lower halo and the upper one side by side: index `first` stands for the first
@@ -56,5 +65,6 @@ void BoundaryKernels<Backend, Real>::wrap(const Backend& backend, int axis, cons
 }
 
 CURVI_INSTANTIATE(BoundaryKernels)
+CURVI_INSTANTIATE_BY_METRICS(ExtrapolationKernels)
 
 }  // namespace curvi::detail

@@ -35,7 +35,7 @@ BoundaryLines boundary_lines(const char* function, int dimension, const Box& int
   if (walls.empty() || whole.intersection(walls) != walls)
     fail(function, "the part from ", index_text(part.lo, dimension), " to ",
          index_text(part.hi, dimension), " is empty or does not lie within the field");
-  return {walls, axis, upper ? -1 : 1, interior.extent(axis), depth, degree};
+  return {walls, axis, upper ? -1 : 1, interior.extent(axis), depth, degree, false};
 }
 
 }  // namespace curvi::detail

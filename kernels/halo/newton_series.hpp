@@ -35,16 +35,22 @@ struct NewtonSeries {
 
   /// Drops the series from the first difference past the second that is longer than a tenth of the
   /// first. On a real grid such a term is a kink or noise, and extrapolating it folds the halo.
+  /// What is left may still fold it at once, if the spacing doubles: then only the first is kept.
   template <class Real>
-  CURVI_INLINE void limit() {
+  CURVI_INLINE void limit(int degree) {
     using Value = typename T::value_type;
-    const Value bound = Real(0.01) * dot(differences[1], differences[1]);
+    const Value first = dot(differences[1], differences[1]);
     Value keep = Value{} + 1;
+    Value has_third{};
     CURVI_UNROLL
     for (int k = 3; k <= Degree; ++k) {
-      keep = dot(differences[k], differences[k]) > bound ? Value{} : keep;
+      keep = dot(differences[k], differences[k]) > Real(0.01) * first ? Value{} : keep;
       differences[k] = keep * differences[k];
+      if (k == 3 && degree >= 3) has_third = keep;
     }
+    const Value keep_second =
+        dot(differences[2], differences[1]) > Real(0.9) * first ? has_third : Value{} + 1;
+    differences[2] = keep_second * differences[2];
   }
 
   /// The value one point further out.

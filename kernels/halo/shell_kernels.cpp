@@ -34,7 +34,7 @@ struct ExtrapolateLines {
   template <int Degree, class Read, class Write>
   CURVI_INLINE void line(const Read& read, const Write& write) const {
     NewtonSeries<decltype(read(0)), Degree> series(read, degree);
-    series.template limit<Real>();
+    series.template limit<Real>(degree);
     for (int n = 1; n <= depth; ++n) write(n, series.step_outward());
   }
 

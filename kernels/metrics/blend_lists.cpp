@@ -1,5 +1,6 @@
-// From the marks on nodes to the lists that the blending kernels run over.
+// From the marks on nodes and cells to the lists that kernels run over.
 #include <curvi/detail/blending.hpp>
+#include <curvi/detail/rough_faces.hpp>
 
 #include <algorithm>
 
@@ -54,6 +55,25 @@ BlendLists list_blended_cells(int dimension, const Box& cells, const Span<Real>&
 
 template BlendLists list_blended_cells(int, const Box&, const Span<double>&, std::vector<bool>&);
 template BlendLists list_blended_cells(int, const Box&, const Span<float>&, std::vector<bool>&);
+
+template <class Real>
+std::vector<Index> list_rough_cells(int dimension, const Box& interior, int radius,
+                                    const Span<Real>& flags) {
+  const RoughCells<Real> rough{flags, {}, {}};
+  std::vector<Index> cells;
+  for (Index p = interior.lo; p[2] < interior.hi[2]; p = next_row(interior, p)) {
+    for (; p[0] < interior.hi[0]; ++p[0]) {
+      bool any = false;
+      for (int slot = 0; slot < 2 * dimension; ++slot)
+        any = any || rough.is_rough(slot / 2, face_of(p, slot), radius);
+      if (any) cells.push_back(p);
+    }
+  }
+  return cells;
+}
+
+template std::vector<Index> list_rough_cells(int, const Box&, int, const Span<double>&);
+template std::vector<Index> list_rough_cells(int, const Box&, int, const Span<float>&);
 
 bool can_blend(const Scheme& scheme, const MetricOptions& options) {
   return options.blending == Blending::automatic && !scheme.finite_volume() &&

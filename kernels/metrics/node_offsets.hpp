@@ -78,15 +78,6 @@ KOKKOS_INLINE_FUNCTION void for_edges_of_face(int axis, const F& f) {
     f(n == 1 || n == 2 ? 1. : -1., shifted({}, n < 2 ? b : c, n % 2), n < 2 ? c : b);
 }
 
-/// The mean of the nodes of that face. `corner(offset)` gives one.
-template <int Dim, class Corner>
-KOKKOS_INLINE_FUNCTION auto face_centre(int axis, const Corner& corner) {
-  decltype(corner(Index{})) sum{};
-  for (int n = 0; n < 1 << Dim; ++n)
-    if ((n >> axis & 1) == 0) sum = sum + corner(corner_offset(n));
-  return (2. / (1 << Dim)) * sum;
-}
-
 /// cell_face, for an axis that is known only at run time.
 template <int Dim, class Corner>
 KOKKOS_INLINE_FUNCTION auto polygon_area(int axis, const Corner& corner) {

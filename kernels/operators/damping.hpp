@@ -15,7 +15,8 @@ constexpr int damping_half_order(const Scheme& scheme) {
 /// Minus the eigenvalue of the checkerboard mode at unit spacing.
 double checkerboard_rate(const Scheme& scheme);
 
-/// For slope_at_face: kappa (-1)^p delta^(2p+1) / 4^(p+1).
+/// For slope_at_face: kappa (-1)^p delta^(2p+1) / 4^(p+1). For fv2 it is the first difference,
+/// which puts the difference across a face in place of the mean gradient's.
 Weights<double> damping_weights(const Scheme& scheme);
 
 }  // namespace curvi::detail

@@ -1,7 +1,7 @@
 // Diffusion: the divergence of nu times the gradient, and the damping of damping.hpp.
 #include "launch/instantiate.hpp"
 #include "operators/damping.hpp"
-#include "operators/geometry.hpp"
+#include "operators/rough_diffusion.hpp"
 
 namespace curvi::detail {
 
@@ -9,7 +9,7 @@ template <class Data>
 struct Diffusion {
   static constexpr int dim = Data::dimension;
   using Real = typename Data::value_type;
-  static constexpr bool general = std::is_same_v<Data, MetricData<dim, Real>>;
+  static constexpr bool general = is_general<Data>;
 
   Geometry<Data> geometry;
   NetFlux<Real> net;
@@ -24,9 +24,11 @@ struct Diffusion {
   template <class At>
   CURVI_INLINE void operator()(const At& at) const {
     const auto nets = make_vec<dim>([&](int axis) {
+      if (net.exact_cells) return exact_face(at, axis, 1) - exact_face(at, axis, 0);
       auto sum = net(geometry, at, axis,
                      [&](int m, int d) { return nu(at, axis, m) * gradient(at, axis, m, d); });
-      for (int side = 0; side < 2; ++side) sum = sum + Real(2 * side - 1) * damp(at, axis, side);
+      for (int side = 0; side < 2; ++side)
+        sum = sum + Real(2 * side - 1) * mean_nu(at, axis, side) * damp(at, axis, side);
       return sum;
     });
     at.write(out, 0, viscosity.constant * geometry.total(at, nets, divide));
@@ -36,6 +38,36 @@ struct Diffusion {
   CURVI_INLINE typename At::Value nu(const At& at, int axis, int m) const {
     return viscosity.field.present() ? at.read(viscosity.field, 0, along(axis, m))
                                      : typename At::Value{} + 1;
+  }
+
+  template <class At>
+  CURVI_INLINE typename At::Value mean_nu(const At& at, int axis, int m) const {
+    return Real(0.5) * (nu(at, axis, m - 1) + nu(at, axis, m));
+  }
+
+  /// With fv2, the flux through the lower face of the point m along the axis. Its nu is that of the
+  /// two half cells in series.
+  template <class At>
+  CURVI_INLINE typename At::Value exact_face(const At& at, int axis, int m) const {
+    const auto flux = damp(at, axis, m) + geometry.through_face(at, axis, m, [&](int d) {
+      return Real(0.5) * (gradient(at, axis, m - 1, d) + gradient(at, axis, m, d));
+    });
+    if (!viscosity.field.present()) return flux;
+    const auto below = geometry.size_along(at, axis, m - 1);
+    const auto above = geometry.size_along(at, axis, m);
+    return flux * ratio_or_zero((below + above) * nu(at, axis, m - 1) * nu(at, axis, m),
+                                below * nu(at, axis, m) + above * nu(at, axis, m - 1));
+  }
+
+  /// The same with any scheme, for a cell that cannot take the difference of the points.
+  template <class At>
+  CURVI_INLINE Real through_face(const At& at, int axis, int m, const Weights<Real>& w) const {
+    if (net.exact_cells) return exact_face(at, axis, m);
+    return mean_nu(at, axis, m) * damp(at, axis, m) + to_face(w, [&](int n) {
+             return geometry.through_point(at, axis, m + n, [&](int d) {
+               return nu(at, axis, m + n) * gradient(at, axis, m + n, d);
+             });
+           });
   }
 
   /// Component d, m points along the axis. An orthogonal grid asks only for d = axis.
@@ -50,8 +82,8 @@ struct Diffusion {
     }
   }
 
-  /// The damping flux through the lower face of the point m along the axis. What a linear field
-  /// would give is taken off, so that a linear field is left alone on any grid.
+  /// For a nu of 1, the damping flux through the lower face of the point m along the axis. What a
+  /// linear field would give is taken off, so that a linear field is left alone on any grid.
   template <class At>
   CURVI_INLINE typename At::Value damp(const At& at, int axis, int m) const {
     const auto mean = [&](int d) {
@@ -65,8 +97,7 @@ struct Diffusion {
     } else {
       rough = rough - mean(axis) * bend * geometry.component_scale(at, axis, {});
     }
-    return Real(0.5) * (nu(at, axis, m - 1) + nu(at, axis, m)) * geometry.conductance(at, axis, m) *
-           rough;
+    return geometry.conductance(at, axis, m) * rough;
   }
 };
 
@@ -80,15 +111,19 @@ void DiffusionKernels<Backend, Data>::diffusion(const Backend& backend, const ch
     if constexpr (Diffusion<Data>::general)
       GradientKernels<Backend, Data>::gradient(backend, metrics, metrics.gradient.box, -1,
                                                phi.slice(v, 1), metrics.gradient);
-    pointwise<Data::dimension, Real>(
-        backend, label, metrics.interior, 1,
-        Diffusion<Data>{{metrics},
-                        NetFlux<Real>(metrics.scheme),
-                        damping_weights(metrics.scheme).template as<Real>(),
-                        viscosity,
-                        phi.slice(v, 1),
-                        out.slice(v, 1),
-                        scaling == Scaling::per_volume});
+    const Diffusion<Data> bulk{{metrics},
+                               NetFlux<Real>(metrics.scheme),
+                               damping_weights(metrics.scheme).template as<Real>(),
+                               viscosity,
+                               phi.slice(v, 1),
+                               out.slice(v, 1),
+                               scaling == Scaling::per_volume};
+    pointwise<Data::dimension, Real>(backend, label, metrics.interior, 1, bulk);
+    if constexpr (Diffusion<Data>::general)
+      for (const bool first_pass : {true, false})
+        for_each(backend, label, metrics.rough.cells.box(),
+                 DiffusionOfRoughCells<Diffusion<Data>>{
+                     bulk, reconstruction_weights(metrics.scheme).template as<Real>(), first_pass});
   }
 }
 

@@ -90,7 +90,7 @@ void DivergenceKernels<Backend, Data>::divergence(const Backend& backend, const 
                                                   const Data& metrics,
                                                   const PointFlux<dim, Real>& flux,
                                                   const Span<Real>& out, Scaling scaling) {
-  constexpr bool general = std::is_same_v<Data, MetricData<dim, Real>>;
+  constexpr bool general = is_general<Data>;
   const bool divide = scaling == Scaling::per_volume;
   bool done = false;
   if constexpr (Backend::tiled && general)

@@ -70,6 +70,12 @@ struct Geometry<MetricData<Dim, Real>> {
     return make_vec<Dim>([&](int a) { return scale * cofactors(rows, a); });
   }
 
+  /// In proportion to a cell's width along the axis.
+  template <class At>
+  CURVI_INLINE auto size_along(const At& at, int axis, int m) const {
+    return magnitude(at.read(data.volume, 0, along(axis, m)));
+  }
+
   /// A position, and the conductance |face|^2 / (face . distance) of a point's lower face.
   template <class At>
   CURVI_INLINE auto position(const At& at, int axis, int m) const {
@@ -143,6 +149,11 @@ struct Geometry<OrthogonalData<Dim, Real>> {
   template <class At>
   CURVI_INLINE auto inverse(const At& at) const {
     return diagonal<At>([&](int a) { return inverse_length(at, a); });
+  }
+
+  template <class At>
+  CURVI_INLINE auto size_along(const At& at, int axis, int m) const {
+    return magnitude(entry(at, along(axis, m))(axis, table::measure));
   }
 
   /// The distance along the axis, as the one component of a position that matters to it.

@@ -6,10 +6,6 @@
 namespace curvi::detail {
 
 template <class Data>
-inline constexpr bool is_general =
-    std::is_same_v<Data, MetricData<Data::dimension, typename Data::value_type>>;
-
-template <class Data>
 struct PointGradient {
   using Real = typename Data::value_type;
 

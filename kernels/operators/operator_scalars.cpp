@@ -16,6 +16,7 @@ double checkerboard_rate(const Scheme& scheme) {
 }
 
 Weights<double> damping_weights(const Scheme& scheme) {
+  if (scheme.finite_volume()) return {1, {{1}}};
   const int p = damping_half_order(scheme);
   Weights<double> w{p + 1, {}};
   double term = -checkerboard_rate(scheme) / std::pow(-4., p + 1);

@@ -7,8 +7,29 @@
 
 namespace curvi::detail {
 
+/// A Cartesian flux, and the state that a moving grid carries with it.
+template <int Dim, class Real>
+using FluxAndState = Vec<Real, Dim + 1>;
+
+/// One variable of a PointFlux.
+template <int Dim, class Real>
+struct VariableOf {
+  const PointFlux<Dim, Real>& flux;
+  int variable;
+
+  CURVI_INLINE Real phi(const Index& p) const { return flux.factor(p, variable); }
+  CURVI_INLINE FluxAndState<Dim, Real> operator()(const Index& p) const {
+    const auto f = flux.factor.present() ? phi(p) * flux.vectors(p) : flux.vectors(p, variable);
+    const Real state = flux.carried.present() ? flux.carried(p, variable) : 0;
+    return make_vec<Dim + 1>([&](int d) { return d < Dim ? f[d % Dim] : state; });
+  }
+};
+
+/// `f(point)` gives a FluxAndState.
 template <int Dim, class Real>
 struct FacesOfPointFlux {
+  using Sample = FluxAndState<Dim, Real>;
+
   MetricData<Dim, Real> metrics;
   PointFlux<Dim, Real> flux;
   Weights<Real> reconstruction;
@@ -18,55 +39,49 @@ struct FacesOfPointFlux {
         flux(source),
         reconstruction(reconstruction_weights(data.scheme).template as<Real>()) {}
 
-  KOKKOS_INLINE_FUNCTION Vec<Real, Dim> at_point(const Index& p, int c) const {
-    return flux.factor.present() ? flux.factor(p, c) * flux.vectors(p) : flux.vectors(p, c);
+  /// A face vector or a point vector, and minus its sweep rate: what a Sample is dotted with.
+  CURVI_INLINE Sample face_vector(int axis, const Index& p) const {
+    return with_sweep(metrics.faces[axis], flux.swept[axis], p);
+  }
+  CURVI_INLINE auto point_vectors(int axis) const {
+    return [this, axis](const Index& p) {
+      return with_sweep(metrics.point_vectors[axis], flux.sweep[axis], p);
+    };
   }
 
-  /// The face vector times the mean flux of its two cells: of second order, and the same from both
-  /// sides of any join.
-  KOKKOS_INLINE_FUNCTION Real narrow(int axis, const Index& p, int c) const {
-    const Index below = shifted(p, axis, -1);
-    Real sum = dot(metrics.face_at(axis, p), at_point(below, c) + at_point(p, c));
-    if (flux.carried.present())
-      sum -=
-          *flux.sweep_scale * flux.swept[axis](p) * (flux.carried(below, c) + flux.carried(p, c));
-    return sum / 2;
+  template <class F>
+  CURVI_INLINE static Sample mean_at(int axis, const Index& p, const F& f) {
+    return Real(0.5) * (f(shifted(p, axis, -1)) + f(p));
   }
 
-  /// That, and what the scheme's reconstruction adds to it. The addition vanishes for a uniform
-  /// flux, whatever has been done to the face vector.
-  KOKKOS_INLINE_FUNCTION Real wide(int axis, const Index& p, int c) const {
-    const Index below = shifted(p, axis, -1);
-    const Vec<Real, Dim> mean = Real(0.5) * (at_point(below, c) + at_point(p, c));
-    return narrow(axis, p, c) + to_face(reconstruction, [&](int m) {
+  /// A narrow face has only the mean flux of its two cells. That is of second order, and the same
+  /// from both sides of any join.
+  CURVI_INLINE bool is_narrow(int axis, const Index& p) const {
+    return metrics.scheme.finite_volume() || metrics.blend.marked(p, axis);
+  }
+
+  /// A wide one also has the reconstruction of how the flux differs from that mean. A uniform flux
+  /// has none, whatever has been done to the face vector.
+  template <class F, class Vectors>
+  KOKKOS_INLINE_FUNCTION Real operator()(int axis, const Index& p, const F& f,
+                                         const Vectors& vectors) const {
+    const Sample mean = mean_at(axis, p, f);
+    const Real narrow = dot(face_vector(axis, p), mean);
+    if (is_narrow(axis, p)) return narrow;
+    return narrow + to_face(reconstruction, [&](int m) {
              const Index q = shifted(p, axis, m);
-             const Real fixed =
-                 dot(metrics.point_vectors[axis].template get<Dim>(q), at_point(q, c) - mean);
-             if (!flux.carried.present()) return fixed;
-             return fixed -
-                    *flux.sweep_scale * flux.sweep[axis](q) *
-                        (flux.carried(q, c) - (flux.carried(below, c) + flux.carried(p, c)) / 2);
+             return dot(vectors(q), f(q) - mean);
            });
   }
 
-  KOKKOS_INLINE_FUNCTION bool is_narrow(int axis, const Index& p) const {
-    return metrics.scheme.finite_volume() || metrics.blend.marked(p, axis);
-  }
-  KOKKOS_INLINE_FUNCTION Real operator()(int axis, const Index& p, int c) const {
-    return is_narrow(axis, p) ? narrow(axis, p, c) : wide(axis, p, c);
+ private:
+  CURVI_INLINE Sample with_sweep(const Span<Real>& vectors, const Span<const Real>& swept,
+                                 const Index& p) const {
+    const Vec<Real, Dim> s = vectors.template get<Dim>(p);
+    const Real rate = flux.carried.present() ? -*flux.sweep_scale * swept(p) : 0;
+    return make_vec<Dim + 1>([&](int d) { return d < Dim ? s[d % Dim] : rate; });
   }
 };
-
-/// Sets a cell to the net flux out of it. `faces(axis, face, component)` gives each.
-template <int Dim, class Real, class Faces>
-KOKKOS_INLINE_FUNCTION void put_net_flux(const MetricData<Dim, Real>& metrics, const Faces& faces,
-                                         const Index& p, const Span<Real>& out, bool divide) {
-  for (int c = 0; c < out.components; ++c) {
-    Real net = 0;
-    for (int a = 0; a < Dim; ++a) net += faces(a, shifted(p, a, 1), c) - faces(a, p, c);
-    out(p, c) = divide ? net / metrics.volume(p) : net;
-  }
-}
 
 template <int Dim, class Real>
 struct DivergenceOfListedCells {
@@ -77,7 +92,14 @@ struct DivergenceOfListedCells {
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
     const Index p = cells[n[0]].cell;
-    if (faces.metrics.interior.contains(p)) put_net_flux(faces.metrics, faces, p, out, divide);
+    for (int c = 0; c < out.components && faces.metrics.interior.contains(p); ++c) {
+      const VariableOf<Dim, Real> f{faces.flux, c};
+      Real net = 0;
+      for (int slot = 0; slot < 2 * Dim; ++slot)
+        net += Real(outward_sign(slot)) *
+               faces(slot / 2, face_of(p, slot), f, faces.point_vectors(slot / 2));
+      out(p, c) = divide ? net / faces.metrics.volume(p) : net;
+    }
   }
 };
 

@@ -14,6 +14,15 @@ KOKKOS_INLINE_FUNCTION double value_at(const Coefficient<Real>& coefficient, con
   return value < 0 ? HUGE_VAL : static_cast<double>(value);
 }
 
+/// A blended cell's point vectors are the scheme's, but its fluxes go through its faces.
+template <class Data>
+KOKKOS_INLINE_FUNCTION auto area_across(const Data& metrics, int axis, const Index& p) {
+  if constexpr (is_general<Data>)
+    if (metrics.blend.active() && metrics.blend.marked(p))
+      return vec_cast<double>(metrics.mean_face(axis, p));
+  return vec_cast<double>(metrics.point_vector_at(axis, p));
+}
+
 template <class Data>
 struct ConvectiveRate {
   using Real = typename Data::value_type;
@@ -26,7 +35,7 @@ struct ConvectiveRate {
     const auto u = vec_cast<double>(velocity(p));
     double flow = 0;
     for (int a = 0; a < Data::dimension; ++a) {
-      const auto s = vec_cast<double>(metrics.point_vector_at(a, p));
+      const auto s = area_across(metrics, a, p);
       flow += math::fabs(dot(s, u)) + value_at(sound_speed, p) * norm(s);
     }
     result.raise(0, flow / static_cast<double>(metrics.volume_at(p)), metrics.interior, p);
@@ -39,14 +48,38 @@ struct ViscousRate {
   Coefficient<typename Data::value_type> viscosity;
   double stiffness;
 
+  /// Dirichlet fills of the default degree raise the largest eigenvalue by up to 16%.
+  static constexpr double wall_stiffness = 1.25;
+
+  /// A side is taken for a wall unless its halo is known to be real.
+  KOKKOS_INLINE_FUNCTION bool beside_wall(const Index& p, int axis) const {
+    bool wall = false;
+    for (int slot = 2 * axis; slot < 2 * axis + 2; ++slot) {
+      const Index q = neighbour(p, slot, metrics.scheme.radius());
+      bool real = metrics.interior.contains(q);
+      if constexpr (is_general<Data>)
+        if (metrics.rough.flags.present())
+          real = (metrics.rough.flags_at(q) & cell_flag::real) != 0;
+      wall = wall || !real;
+    }
+    return wall;
+  }
+
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
     constexpr int dim = Data::dimension;
     const double scale = 1 / static_cast<double>(metrics.volume_at(p));
-    const auto basis = make_vec<dim>(
-        [&](int a) { return scale * vec_cast<double>(metrics.point_vector_at(a, p)); });
+    const auto basis = make_vec<dim>([&](int a) { return scale * area_across(metrics, a, p); });
     double sum = 0;
-    for (int a = 0; a < dim; ++a)
-      for (int b = 0; b < dim; ++b) sum += math::fabs(dot(basis[a], basis[b]));
+    for (int a = 0; a < dim; ++a) {
+      double row = 0;
+      for (int b = 0; b < dim; ++b) row += math::fabs(dot(basis[a], basis[b]));
+      // Two faces that lean apart are larger than their mean.
+      const auto lower = vec_cast<double>(metrics.face_at(a, p));
+      const auto upper = vec_cast<double>(metrics.face_at(a, shifted(p, a, 1)));
+      const double mean = norm(lower + upper);
+      sum += (beside_wall(p, a) ? wall_stiffness : 1) *
+             (mean > 0 ? (norm(lower) + norm(upper)) / mean : 1) * row;
+    }
     result.raise(0, stiffness / 2 * value_at(viscosity, p) * sum, metrics.interior, p);
   }
 };

@@ -28,7 +28,7 @@ namespace {
 constexpr const char* solver_name = "curvi::solvers::EllipticSolver";
 
 /// The slot of the side that a range of nodes lies on.
-int slot_of(const Numbering& cells, const Box& range) {
+int slot_of_range(const Numbering& cells, const Box& range) {
   const Box nodes{{}, cells.box.hi + on_all_axes<3>(1)};
   for (int a = 0; a < cells.dimension && nodes.intersection(range) == range; ++a)
     if (range.extent(a) == 1 && (range.lo[a] == 0 || range.hi[a] == nodes.hi[a]))
@@ -46,8 +46,8 @@ void link_join(const Numbering& cells, const Join& join, std::vector<Link>& link
       (cells.dimension < 2 && std::abs(join.transform[1]) != 2))
     fail(solver_name,
          "a join must be of the block to itself, with a transform that permutes its axes");
-  const int slot = slot_of(cells, join.nodes);
-  const int donor_slot = slot_of(cells, join.reversed().nodes);
+  const int slot = slot_of_range(cells, join.nodes);
+  const int donor_slot = slot_of_range(cells, join.reversed().nodes);
   Index along{};  // From a face's first node to its last.
   for (int a = 0; a < cells.dimension; ++a) along[a] = a == slot / 2 ? 0 : 1;
   const Box faces{join.nodes.lo, join.nodes.hi - along};

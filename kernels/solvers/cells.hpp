@@ -1,11 +1,10 @@
-// The discrete operator, as the derivative of an energy. Each cell has a tensor G^ab = nu S^a . S^b
-// / V, and at each of its corners takes the differences d across the faces that meet there. The
-// energy is the mean of d . G d / 2 over the corners. So the matrix is symmetric and has no
-// negative mode, no checkerboard mode goes free, and a cell needs to know nothing of its neighbours
-// but their numbers.
+// The operator of diffusion/cell_energy.hpp on numbered cells, for a matrix. A cell needs to know
+// nothing of its neighbours but their numbers and their half cells' conductances.
 #pragma once
 
 #include <curvi/solvers/elliptic.hpp>
+
+#include "diffusion/cell_energy.hpp"
 
 namespace curvi::detail {
 
@@ -30,6 +29,7 @@ SolverView<T> on_device(const char* label, const std::vector<T>& values) {
 struct Link {
   static constexpr int dirichlet = -1;
   static constexpr int neumann = -2;
+  static constexpr int robin = -3;
 
   int cell;  ///< A number, or one of those.
   int slot;  ///< The same face, as that cell has it.
@@ -64,12 +64,14 @@ struct Numbering {
 
 std::vector<Link> boundary_links(const Numbering& cells, const solvers::Boundaries& boundaries);
 
-/// The components of a cell's coefficients: G^ab at 3 a + b, then sigma V.
+/// The components of a cell's coefficients: G^ab at 3 a + b, sigma V, and each face's scale.
 inline constexpr int mass_component = 9;
+inline constexpr int scale_component = 10;
+inline constexpr int cell_components = 16;
 
-/// One cell's share of the energy. With u the neighbours' values less its own, or a Dirichlet
-/// face's, its share of the flux out through slot s is the sum of stiffness[s][t] u[t], and then
-/// load[s].
+/// One cell's share of the energy. With u the neighbours' values less its own, or those that its
+/// conditions give, its share of the flux out through slot s is the sum of stiffness[s][t] u[t],
+/// and then load[s].
 struct Element {
   Vec<Link, 6> links{};
   Mat<double, 6> stiffness{};
@@ -82,6 +84,7 @@ struct Cells : Numbering {
   /// For each boundary face: the given value, and nu times the area. Empty on coarse levels.
   SolverView<double> values;
   SolverView<double> conductances;
+  SolverView<double> transfers;  ///< Of whole Robin faces. Empty if there is none.
 
   KOKKOS_INLINE_FUNCTION Link across(const Index& p, int slot) const {
     return Numbering::across(links.data(), p, slot);
@@ -91,47 +94,46 @@ struct Cells : Numbering {
     return values(face(p, slot)) * conductances(face(p, slot));
   }
 
+  KOKKOS_INLINE_FUNCTION double conductance(const Index& p, int slot) const {
+    return half_cell_conductance(coefficients(p, scale_component + slot),
+                                 coefficients(p, 4 * (slot / 2)));
+  }
+
+  /// An axis that the grid lacks has no tensor and no differences.
   KOKKOS_INLINE_FUNCTION Element element(const Index& p, bool with_values = false) const {
+    const CellEnergy<3, double> energy{
+        make_vec<3>([&](int a) { return coefficients.get<3>(p, 3 * a); })};
     Element e;
-    Vec<double, 6>
-        reach{};  // From u to the difference along the axis: a Dirichlet face is half as far.
-    bool neumann = false;
+    FluxFaces<3, double> faces;
+    Vec<double, 6> reach{};
     for (int s = 0; s < slots(); ++s) {
-      e.links[s] = across(p, s);
-      neumann = neumann || e.links[s].cell == Link::neumann;
-      reach[s] = e.links[s].cell == Link::neumann
-                     ? 0
-                     : (2 * (s % 2) - 1) * (e.links[s].cell == Link::dirichlet ? 2 : 1);
-    }
-    Mat<double, 3> tensor{};
-    for (int a = 0; a < dimension; ++a)
-      for (int b = 0; b < dimension; ++b) tensor[a][b] = coefficients(p, 3 * a + b);
-    if (!neumann) {  // The sum over the corners, written out.
-      for (int s = 0; s < slots(); ++s)
-        for (int t = 0; t < slots(); ++t)
-          e.stiffness[s][t] = (s == t ? 0.5 : (s / 2 == t / 2 ? 0 : 0.25)) * reach[s] * reach[t] *
-                              tensor[s / 2][t / 2];
-      return e;
-    }
-    const double share = 1. / (1 << dimension);
-    for (int corner = 0; corner < 1 << dimension; ++corner) {
-      const auto slot = [&](int a) { return 2 * a + (corner >> a & 1); };
-      // The difference across a Neumann face is whatever gives the flux there; it is eliminated.
-      Mat<double, 3> g = tensor;
-      Vec<double, 3> known{};
-      for (int a = 0; a < dimension; ++a) {
-        if (e.links[slot(a)].cell != Link::neumann || !(g[a][a] > 0)) continue;
-        const double flux = with_values ? (2 * (slot(a) % 2) - 1) * given_flux(p, slot(a)) : 0;
-        const Vec<double, 3> pivot = (1 / g[a][a]) * g[a];
-        known = known + (flux - known[a]) * pivot;
-        for (int b = 0; b < dimension; ++b) g[b] = g[b] - g[b][a] * pivot;
-      }
-      for (int a = 0; a < dimension; ++a) {
-        e.load[slot(a)] += share * reach[slot(a)] * known[a];
-        for (int b = 0; b < dimension; ++b)
-          e.stiffness[slot(a)][slot(b)] += share * reach[slot(a)] * reach[slot(b)] * g[a][b];
+      const Link link = e.links[s] = across(p, s);
+      faces.scale[s] = coefficients(p, scale_component + s);
+      if (link.cell >= 0) {
+        reach[s] = reach_between(faces.scale[s], conductance(p, s),
+                                 conductance(box.index(link.cell), link.slot));
+      } else if (link.cell == Link::dirichlet) {
+        reach[s] = 2 * faces.scale[s];
+      } else {
+        reach[s] = 1;
+        faces.slots |= 1U << s;
+        faces.transfer[s] = link.cell == Link::robin ? transfers(face(p, s)) : 0;
       }
     }
+    for (int t = 0; t < slots(); ++t) {
+      if (e.links[t].cell == Link::neumann) continue;
+      Vec<double, 6> u{};
+      u[t] = reach[t];
+      faces.inflow[t] = faces.transfer[t];
+      const Vec<double, 6> shares = faces.slots == 0 ? energy.shares(u) : energy.shares(u, faces);
+      faces.inflow[t] = 0;
+      for (int s = 0; s < slots(); ++s) e.stiffness[s][t] = reach[s] * shares[s];
+    }
+    if (!with_values || faces.slots == 0) return e;
+    for (int s = 0; s < slots(); ++s)
+      if (e.links[s].cell == Link::neumann) faces.inflow[s] = given_flux(p, s);
+    const Vec<double, 6> shares = energy.shares({}, faces);
+    for (int s = 0; s < slots(); ++s) e.load[s] = reach[s] * shares[s];
     return e;
   }
 
@@ -156,8 +158,31 @@ struct Cells : Numbering {
   }
 };
 
+/// The flux into each cell, from those through its faces.
+struct NetInflow {
+  int dimension;
+  Vec<Span<double>, 3> fluxes;
+  Span<double> out;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    double sum = 0;
+    for (int a = 0; a < dimension; ++a) sum += fluxes[a](p) - fluxes[a](shifted(p, a, 1));
+    out(p) = sum;
+  }
+};
+
+/// Sets the cells' coefficients and `volumes`. Returns whether any sigma is positive. Throws on a
+/// bad nu or sigma, and names the cell as if the first were at `first`.
+bool set_coefficients(const Cells& cells, const CellGeometry& geometry,
+                      const Coefficient<double>& nu, const Coefficient<double>& sigma,
+                      const solvers::Vector& volumes, const Index& first = {});
+
 /// The matrix's pattern, with no values yet; and its values.
 solvers::Matrix allocate_matrix(const Cells& cells);
 void fill_matrix(const Cells& cells, const solvers::Matrix& matrix);
+
+/// Jacobi's preconditioner; and out = factors * in, element by element.
+solvers::Vector inverse_diagonal(const solvers::Matrix& matrix);
+void scale(const solvers::Vector& factors, const solvers::Vector& in, const solvers::Vector& out);
 
 }  // namespace curvi::detail

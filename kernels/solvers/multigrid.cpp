@@ -41,6 +41,7 @@ struct CoarsenCoefficients {
     for (int c = 0; c < mass_component; ++c)
       sum[c] /= children.extent(c / 3) * children.extent(c % 3);
     coarse.put(q, sum);
+    for (int c = scale_component; c < cell_components; ++c) coarse(q, c) = 1;
   }
 };
 
@@ -58,7 +59,9 @@ struct Transfer {
                (2 * (slot % 2) - 1) * ((p[a] - children.lo[a] + 0.5) / children.extent(a) - 0.5));
   }
   /// What a step across a face takes from the cell's own value.
-  KOKKOS_INLINE_FUNCTION static double own_share(const Link& link) {
+  KOKKOS_INLINE_FUNCTION double own_share(const Index& q, int slot, const Link& link) const {
+    if (link.cell == Link::robin)
+      return reach_between(1., coarse.conductance(q, slot), coarse.transfers(coarse.face(q, slot)));
     return link.cell == Link::neumann ? 0 : (link.cell == Link::dirichlet ? 2 : 1);
   }
 
@@ -78,7 +81,7 @@ struct Prolong : Transfer {
     Vec<double, 6> change{};
     for (int s = 0; s < coarse.slots(); ++s) {
       const Link link = coarse.across(q, s);
-      change[s] = (link.cell >= 0 ? coarse_values(link.cell) : 0) - own_share(link) * own;
+      change[s] = (link.cell >= 0 ? coarse_values(link.cell) : 0) - own_share(q, s, link) * own;
     }
     for_children(q, [&](const Box& children, const Index& p, double& value) {
       value += own;
@@ -102,7 +105,7 @@ struct Restrict : Transfer {
     for (int s = 0; s < coarse.slots(); ++s) {
       const Link link = coarse.across(q, s);
       sum += (link.cell >= 0 ? moment(coarse.box.index(link.cell), link.slot) : 0) -
-             own_share(link) * moment(q, s);
+             own_share(q, s, link) * moment(q, s);
     }
     coarse_values(coarse.number(q)) = sum;
   }
@@ -138,15 +141,29 @@ std::vector<Link> coarse_links(const Numbering& fine, const std::vector<Link>& l
   return result;
 }
 
+/// The faces that make up a coarse one transfer side by side.
+std::vector<double> coarse_transfers(const Numbering& fine, const std::vector<double>& transfers,
+                                     const Numbering& coarse) {
+  if (transfers.empty()) return {};
+  std::vector<double> result(static_cast<std::size_t>(coarse.faces_before(coarse.slots())));
+  auto transfer = transfers.begin();
+  for (int s = 0; s < fine.slots(); ++s)
+    for (std::int64_t n = 0; n < fine.side(s).size(); ++n)
+      result[static_cast<std::size_t>(coarse.face(
+          Coarsening{fine.box, coarse.box}.parent(fine.side(s).index(n)), s))] += *transfer++;
+  return result;
+}
+
 }  // namespace
 
 Multigrid::Multigrid(const Cells& cells, const std::vector<Link>& links,
-                     const solvers::Matrix& matrix) {
+                     const solvers::Matrix& matrix, const std::vector<double>& transfers) {
   const SolverExec exec;
   const auto vector = [](const Cells& on) {
     return solver_view<double>("curvi::solvers::level", on.box.size());
   };
   levels_.push_back({cells, matrix, {}, {}, {}, {}, {}, vector(cells)});
+  std::vector<double> host_transfers = transfers;
   for (std::vector<Link> host_links = links;;) {
     Level& level = levels_.back();
     const Box& box = level.cells.box;
@@ -166,9 +183,11 @@ Multigrid::Multigrid(const Cells& cells, const std::vector<Link>& links,
 
     level.coarsening = {box, next.box};
     host_links = coarse_links(level.cells, host_links, next);
-    const Field<3> coefficients(exec, "curvi::solvers::coefficients", next.box, mass_component + 1);
+    host_transfers = coarse_transfers(level.cells, host_transfers, next);
+    const Field<3> coefficients(exec, "curvi::solvers::coefficients", next.box, cell_components);
     const Cells coarse{
-        next, on_device("curvi::solvers::links", host_links), span_of(coefficients), {}, {}};
+        next, on_device("curvi::solvers::links", host_links),        span_of(coefficients), {},
+        {},   on_device("curvi::solvers::transfers", host_transfers)};
     curvi::for_each(
         exec, "curvi::solvers::coarsen", next.box,
         CoarsenCoefficients{level.coarsening, level.cells.coefficients, coarse.coefficients});

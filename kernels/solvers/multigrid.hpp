@@ -34,7 +34,9 @@ struct Coarsening {
 
 class Multigrid {
  public:
-  Multigrid(const Cells& cells, const std::vector<Link>& links, const solvers::Matrix& matrix);
+  /// `links` and `transfers` are the cells' own, on the host.
+  Multigrid(const Cells& cells, const std::vector<Link>& links, const solvers::Matrix& matrix,
+            const std::vector<double>& transfers = {});
 
   /// x is about A^-1 b.
   void apply(const solvers::Vector& b, const solvers::Vector& x) const { cycle(0, b, x); }

@@ -209,7 +209,7 @@ TEST(MetricBlocks, UpdateSeesNodesThatMovedInPlace) {
 TEST(MetricBlocks, NoOperatorDividesByAVolumeThatIsNotPositive) {
   const auto rough =
       grid_of<1>({{16}}, [](const Index& p, int) { return p[0] < 8 ? p[0] : 100 * p[0] - 700; });
-  const Metrics<1> metrics(Exec(), rough, central6);
+  const Metrics<1> metrics(Exec(), rough, central6, MetricOptions().with(Blending::off));
   ASSERT_TRUE(validity(Exec(), rough).valid());
   ASSERT_GT(metrics.nonpositive_volumes(Exec()).count, 0);
   const auto flux = metrics.make_field(Exec(), "test::flux", 1, 3);

@@ -189,13 +189,17 @@ void expect_mended(const Blocks<Dim>& blocks, Centering centering) {
     for (const Count& block : metrics.nonpositive_volumes(Exec())) count += block.count;
     return count;
   };
-  const MultiBlockMetrics<Dim> metrics = blocks.metrics(domain, central6, {centering});
+  const MetricOptions unblended = MetricOptions{centering}.with(Blending::off);
+  const MultiBlockMetrics<Dim> metrics = blocks.metrics(domain, central6, unblended);
   EXPECT_FALSE(metrics.rough_joins().empty());
   EXPECT_EQ(bad_volumes(metrics), 0);
   EXPECT_GT(
-      bad_volumes({Exec(), domain, blocks.grids(domain), central6, {centering}, RoughJoins::keep}),
+      bad_volumes({Exec(), domain, blocks.grids(domain), central6, unblended, RoughJoins::keep}),
       0);
-  if (centering == Centering::cell) expect_closed(blocks, central6, false);
+  if (centering == Centering::node) return;
+  expect_closed(blocks, central6, false, unblended);
+  expect_closed(blocks, central6, false);
+  EXPECT_EQ(bad_volumes(blocks.metrics(domain)), 0);
 }
 
 TEST(BlockJoins, ThatAreRoughLeaveEveryVolumePositive) {

@@ -151,7 +151,7 @@ TEST(CalculusLaplacian, DampsTheCheckerboardAsTheCompactStencilDoes) {
   const Values board = [](const Index& p, int) { return (p[0] + p[1]) % 2 == 0 ? 1 : -1; };
   for (const auto& expected :
        {std::pair(fv2, 4.), std::pair(central4, 16. / 3), std::pair(central6, 272. / 45)}) {
-    const Problem<2> s(grid_of<2>({{9, 9}}, jitter(0, 0)), expected.first);
+    const Problem<2> s(grid_of<2>({{9, 9}}, jitter(0, 0), 12), expected.first);
     const auto out = s.result(1);
     laplacian(s.exec, s.metrics, sample<2>(out.interior(), 1, s.halo, board), out);
     EXPECT_LT(error(out, [&](const Index& p, int) { return -2 * expected.second * board(p, 0); }),

@@ -4,7 +4,12 @@
 #include <iostream>
 #include <optional>
 
-#include "support/blocks.hpp"
+#ifdef CURVI_TESTS_HAVE_SOLVERS
+#include <curvi/solvers/multiblock_elliptic.hpp>
+#endif
+
+#include "support/manufactured.hpp"
+#include "support/rough.hpp"
 
 namespace curvi::test {
 namespace {
@@ -75,6 +80,52 @@ TEST(Ranks, GiveTheMetricsAndTheDivergenceOfOneProcess) {
   }
 }
 
+/// Diffusion of a rough field; the same field with the stable step and the heat that leaves as its
+/// offset; and, if there is a solver, the solution with that field as the source.
+template <int Dim>
+std::vector<Fields<Dim>> conduction_on(const Blocks<Dim>& blocks, const Domain& domain) {
+  const auto metrics = blocks.metrics(domain);
+  const auto field = [&](double offset) {
+    return on_pieces<Dim>(metrics, [&](std::size_t n, const Index& p) {
+      return offset + std::sin(p[0] + 2. * p[1] + 3. * p[2] + domain.pieces()[n].block);
+    });
+  };
+  BoundaryConditions conditions(Exec(), metrics);
+  conditions.set(Exec(), everywhere, robin(2, 1));
+  const DiffusionOperator diffusion(Exec(), metrics, conditions);
+  const Fields<Dim> out = field(0);
+  diffusion.apply(Exec(), out, out, Scaling::integrated);
+  const double heat = conditions.flux_through(Exec(), everywhere)[0];
+  std::vector<Fields<Dim>> results{out, field(heat + std::log(diffusion.time_step(Exec())))};
+#ifdef CURVI_TESTS_HAVE_SOLVERS
+  const Fields<Dim>& phi = results.emplace_back(metrics.make_fields(Exec(), "test::phi"));
+  EXPECT_TRUE(solvers::MultiBlockEllipticSolver<Dim>(Exec(), metrics, conditions)
+                  .solve(Exec(), field(1), phi, {1e-11, 400})
+                  .converged);
+#endif
+  return results;
+}
+
+template <int Dim>
+void expect_conduction_as_alone(const Blocks<Dim>& blocks) {
+  const Domain domain = mpi::distribute(MPI_COMM_WORLD, blocks.topology());
+  const auto wanted = conduction_on(blocks, domain.topology());
+  const auto got = conduction_on(blocks, domain);
+  for (std::size_t result = 0; result < got.size(); ++result) {
+    for (std::size_t n = 0; n < got[result].size(); ++n) {
+      const auto& whole = wanted[result][static_cast<std::size_t>(domain.pieces()[n].block)];
+      EXPECT_LT(error(got[result][n], values(whole)), 1e-8 * error(whole, zero)) << result;
+    }
+  }
+}
+
+TEST(Ranks, ConductHeatAsOneProcessDoes) {
+  expect_conduction_as_alone(junction<2>(5, {{19, 19, 1}}));
+  expect_conduction_as_alone(split_wake<2>(1e-3));
+  expect_conduction_as_alone(spacing_jump<3>({Box::of(20, 18, 4)}));
+  expect_conduction_as_alone(cut_up<2>({Box::of(6, 6)}));  // It leaves ranks idle.
+}
+
 TEST(Ranks, HoldOnlyTheirShareOfAMappedGrid) {
   const Lattice<3> cube = lattice<3>(48);
   const Domain domain =
@@ -117,6 +168,14 @@ TEST_F(RankErrors, InAnExchangeReachThoseThatWait) {
     }
   };
   EXPECT_TRUE(throws(steps, {"there are 0 arrays"}));
+}
+
+TEST_F(RankErrors, OfAPatchWithoutAConditionReachAll) {
+  const auto metrics = blocks.metrics(domain, fv2);
+  BoundaryConditions conditions(Exec(), metrics);
+  for (const Side side : {lower(0), lower(1), upper(1)}) conditions.set(Exec(), side, outflow());
+  const DiffusionOperator diffusion(Exec(), metrics, conditions);
+  EXPECT_TRUE(throws([&] { diffusion.time_step(Exec()); }, {"side imax", "no boundary condition"}));
 }
 
 TEST_F(RankErrors, InTheCallersCodeReachAll) {

@@ -6,6 +6,26 @@
 
 namespace curvi::detail {
 
+// A cell's faces are its slots, 2 * axis + upper.
+CURVI_INLINE constexpr int slot_of(Side side) { return 2 * side.axis + (side.upper ? 1 : 0); }
+CURVI_INLINE constexpr Side side_of_slot(int slot) { return {slot / 2, slot % 2 == 1}; }
+/// +1 if the outward direction is that of growing index, else -1.
+CURVI_INLINE constexpr int outward_sign(int slot) { return 2 * (slot % 2) - 1; }
+CURVI_INLINE constexpr Index neighbour(const Index& p, int slot, int steps = 1) {
+  return shifted(p, slot / 2, steps * outward_sign(slot));
+}
+CURVI_INLINE constexpr Index face_of(const Index& p, int slot) {
+  return shifted(p, slot / 2, slot % 2);
+}
+
+/// The corner of a cell whose offset along each axis is a bit of `number`.
+CURVI_INLINE constexpr Index corner_offset(int number) {
+  return {{number & 1, number >> 1 & 1, number >> 2 & 1}};
+}
+CURVI_INLINE constexpr int corner_number(const Index& offset) {
+  return offset[0] + 2 * offset[1] + 4 * offset[2];
+}
+
 /// Over a cell's corners, takes differences along the axes in the bit mask Across and sums along
 /// those in Along.
 template <int Across, int Along, class X>
@@ -55,6 +75,15 @@ CURVI_INLINE auto cell_face(const X& x, Real factor = 1) {
   } else {
     return factor * cofactors(edges, Axis);
   }
+}
+
+/// The mean of the nodes of the lower face across `axis`. `corner(offset)` gives one.
+template <int Dim, class Corner>
+KOKKOS_INLINE_FUNCTION auto face_centre(int axis, const Corner& corner) {
+  decltype(corner(Index{})) sum{};
+  for (int n = 0; n < 1 << Dim; ++n)
+    if ((n >> axis & 1) == 0) sum = sum + corner(corner_offset(n));
+  return (2. / (1 << Dim)) * sum;
 }
 
 /// The signed volume. With mean edges a, b, c and mean twists ab, ac, bc, it is in 3D

@@ -8,12 +8,14 @@
 
 namespace curvi {
 
-/// How a periodic join changes a quantity.
+/// How a join changes a quantity.
 enum class Quantity {
   scalar,    ///< One component: not at all.
   vector,    ///< Dim Cartesian components: it is rotated.
   tensor,    ///< Dim * Dim of them, by rows or by columns: rotated on both indices.
   position,  ///< Dim coordinates: rotated and translated.
+  sides,     ///< 2 Dim scalars, for the lower i face of a cell, its upper one, and so on: reordered
+  ///< to the axes of the block that receives them.
 };
 
 /// What the components of an array are, in their order.

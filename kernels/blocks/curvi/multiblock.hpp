@@ -6,6 +6,9 @@
 #include <curvi/divergence.hpp>
 #include <curvi/metrics.hpp>
 
+#include <algorithm>
+#include <optional>
+
 namespace curvi {
 namespace detail {
 
@@ -42,13 +45,13 @@ class MultiBlockMetrics {
     const detail::Region region("curvi::blocks::create");
     domain.together([&] {
       build(exec, grids, scheme, options, {});
-      if (detail::can_blend(scheme, options)) return blend_if_needed(exec, grids, scheme, options);
-      if (rough == RoughJoins::keep || scheme.finite_volume()) return;
-      const std::vector<double> before = soundness(exec);
-      if (detail::unsound_joins(before).empty()) return;
-      build(exec, grids, scheme, options, detail::unsound_joins(before));
-      const std::vector<int> mended = detail::mended_joins(before, soundness(exec));
-      if (mended != rough_) build(exec, grids, scheme, options, mended);
+      if (detail::can_blend(scheme, options)) {
+        blend_if_needed(exec, grids, scheme, options);
+      } else if (rough == RoughJoins::extrapolate && !scheme.finite_volume()) {
+        extrapolate_at_rough_joins(exec, grids, scheme, options);
+      }
+      if (includes(options.store, Store::diffusion) && options.centering == Centering::cell)
+        find_rough_cells(exec, scheme);
     });
   }
 
@@ -66,6 +69,7 @@ class MultiBlockMetrics {
         pieces_[n].update(exec, grids_[n]);
       }
       close_seams(exec);
+      share_volumes(exec);
     });
   }
 
@@ -145,6 +149,51 @@ class MultiBlockMetrics {
     close_seams(exec);
   }
 
+  template <class Exec>
+  void extrapolate_at_rough_joins(const Exec& exec, const Grids& grids, const Scheme& scheme,
+                                  const MetricOptions& options) {
+    const std::vector<double> before = soundness(exec);
+    if (detail::unsound_joins(before).empty()) return;
+    build(exec, grids, scheme, options, detail::unsound_joins(before));
+    const std::vector<int> mended = detail::mended_joins(before, soundness(exec));
+    if (mended != rough_) build(exec, grids, scheme, options, mended);
+  }
+
+  /// Again, now that it is known which halo cells are real.
+  template <class Exec>
+  void find_rough_cells(const Exec& exec, const Scheme& scheme) {
+    namespace flag = detail::cell_flag;
+    const auto near_junctions =
+        detail::cells_at_irregular_joins(domain_, scheme.node_halo() + 1, scheme.node_halo() + 2);
+    const auto at_junctions = detail::cells_at_irregular_joins(domain_, 1, 1);
+    std::vector<Field<Dim, Real, Memory>> flags;
+    for (std::size_t n = 0; n < size(); ++n) {
+      MetricsType& piece = pieces_[n];
+      flags.push_back(piece.rough_.allocate(exec, piece.data_, piece.interior()));
+      for (const Box& cells : near_junctions[n])
+        piece.rough_.set(exec, piece.data_, cells, flag::real | flag::rough);
+      for (const Box& cells : at_junctions[n])
+        piece.rough_.set(exec, piece.data_, cells, flag::real | flag::rough | flag::junction);
+    }
+    HaloExchange<Dim, Real, Memory>(exec, domain_, 1, scheme.radius()).run(exec, flags);
+    const auto has_some = [](const std::vector<Box>& boxes) { return !boxes.empty(); };
+    if (domain_.max(std::any_of(at_junctions.begin(), at_junctions.end(), has_some) ? 1 : 0) > 0)
+      volume_exchange_.emplace(exec, domain_, 1, 1);
+    share_volumes(exec);
+    for (std::size_t n = 0; n < size(); ++n) pieces_[n].find_rough_cells(exec, flags[n]);
+  }
+
+  /// A halo cell at a junction has nodes with no single meaning, but diffusion needs its true
+  /// volume.
+  template <class Exec>
+  void share_volumes(const Exec& exec) const {
+    if (!volume_exchange_) return;
+    std::vector<Field<Dim, Real, Memory>> volumes;
+    volumes.reserve(size());
+    for (const MetricsType& piece : pieces_) volumes.push_back(piece.volumes());
+    volume_exchange_->run(exec, volumes);
+  }
+
   /// Not blended, which the pieces can only be together.
   template <class Exec>
   MetricsType unblended(const Exec& exec, std::size_t piece, const Scheme& scheme,
@@ -166,7 +215,8 @@ class MultiBlockMetrics {
         !(seams_ && includes(options.store, Store::motion)))
       return;
     seams_.reset();
-    const auto exact_cells = detail::cells_at_irregular_joins(domain_, scheme);
+    const auto exact_cells =
+        detail::cells_at_irregular_joins(domain_, scheme.node_halo(), scheme.node_halo() + 1);
     std::vector<detail::BlendPiece<Dim, Real, Memory>> blended;
     for (std::size_t n = 0; n < size(); ++n) {
       pieces_[n] = {};
@@ -232,6 +282,7 @@ class MultiBlockMetrics {
   std::vector<int> rough_;
   detail::JoinedNodes<Dim, Real, Memory> nodes_;
   std::shared_ptr<detail::SeamPlan> seams_;
+  std::optional<HaloExchange<Dim, Real, Memory>> volume_exchange_;
   Grids grids_;  ///< On the joined nodes, or the caller's own for a piece that stands alone.
   std::vector<MetricsType> pieces_;
 };

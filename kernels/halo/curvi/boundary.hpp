@@ -13,6 +13,7 @@ namespace curvi {
 struct BoundaryOptions {
   /// Of the polynomial along each grid line, 0 to 7; the error is of one order more. By default 2
   /// for second-order schemes and 3 for the rest: higher degrees can make time stepping unstable.
+  /// The default falls to 1 on a line that is too rough for more.
   int degree = -1;
   /// The lines to fill, as a box of points whose extent across the side is ignored. Empty for all.
   Box part{};
@@ -26,11 +27,15 @@ BoundaryLines boundary_lines(const char* function, int dimension, const Box& int
 
 template <class Backend, class Real>
 struct BoundaryKernels {
-  /// The lines outside `skip`.
-  static void extrapolate(const Backend& backend, const BoundaryLines& lines, const Box& skip,
-                          const Span<Real>& field);
   static void wrap(const Backend& backend, int axis, const Box& interior, int period,
                    const Span<Real>& field);
+};
+
+template <class Backend, class Data>
+struct ExtrapolationKernels {
+  /// The lines outside `skip`.
+  static void extrapolate(const Backend& backend, const Data& metrics, const BoundaryLines& lines,
+                          const Box& skip, const Span<typename Data::value_type>& field);
 };
 
 template <class Exec, class Geometry, class Array>
@@ -47,7 +52,9 @@ struct BoundaryCall {
         lines(
             boundary_lines(function, dim, metrics.interior(), field.box, side.axis, side.upper,
                            options.degree == -1 ? min(metrics.scheme().order(), 3) : options.degree,
-                           options.part)) {}
+                           options.part)) {
+    lines.may_lower = options.degree == -1 || options.degree == 1;
+  }
 
   Region region;
   Backend<Exec> backend;
@@ -68,8 +75,8 @@ void impose(const Exec& exec, const char* function, const Geometry& metrics, con
   const Box inner = call.lines.walls.intersection(metrics.interior());
   for_each(call.backend, function, inner,
            ImposeOnLine<Neumann, Data, Value>{data, call.lines, value, call.field});
-  BoundaryKernels<Backend<Exec>, typename Data::value_type>::extrapolate(call.backend, call.lines,
-                                                                         inner, call.field);
+  ExtrapolationKernels<Backend<Exec>, Data>::extrapolate(call.backend, data, call.lines, inner,
+                                                         call.field);
 }
 
 }  // namespace detail
@@ -95,8 +102,9 @@ void fill_extrapolated(const Exec& exec, const Geometry& metrics, const Array& f
                        const BoundaryOptions& options = {}) {
   const detail::BoundaryCall call(exec, "curvi::halo::extrapolate", metrics, field, side, options,
                                   Store::faces);
-  detail::BoundaryKernels<detail::Backend<Exec>, typename Geometry::value_type>::extrapolate(
-      call.backend, call.lines, {}, call.field);
+  const auto& data = detail::Inside::data(metrics);
+  detail::ExtrapolationKernels<detail::Backend<Exec>, std::decay_t<decltype(data)>>::extrapolate(
+      call.backend, data, call.lines, {}, call.field);
 }
 
 /// Both sides of an axis, from the other end. With node centring the last node is the first again.

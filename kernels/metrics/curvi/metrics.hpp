@@ -1,6 +1,7 @@
 #pragma once
 
 #include <curvi/detail/blending.hpp>
+#include <curvi/detail/rough_faces.hpp>
 #include <curvi/detail/workspace.hpp>
 
 namespace curvi {
@@ -30,6 +31,7 @@ class Metrics {
     if (options.symmetry != Symmetry::planar)
       Kernels<Exec>::check_radii(detail::Backend<Exec>(exec), function, nodes, options.symmetry);
     data_.scheme = scheme;
+    data_.midpoint = detail::midpoint_weights(scheme.centering_radius()).template as<Real>();
     data_.options = options;
     data_.options.halo = detail::stored_halo(scheme, options);
     data_.interior = options.centering == Centering::cell ? grid.cells() : grid.nodes();
@@ -40,6 +42,11 @@ class Metrics {
     if (detail::can_blend(scheme, options) && unsound_cells(exec, grid).count > 0) {
       detail::find_exact_nodes(exec, std::vector{start_blending(exec, grid)});
       update(exec, grid);
+    }
+    if (has_rough_cells()) {
+      const Index given =
+          make_vec<3>([&](int a) { return given_halo_[a] > 0 ? scheme.radius() : 0; });
+      find_rough_cells(exec, rough_.allocate(exec, data_, interior().grown(given)));
     }
   }
 
@@ -211,6 +218,16 @@ class Metrics {
     return {&detail::Inside::data(grid), &data_, &blend_, marks, {}};
   }
 
+  bool has_rough_cells() const {
+    return stores(Store::diffusion) && centering() == Centering::cell;
+  }
+
+  template <class Exec>
+  void find_rough_cells(const Exec& exec, const FieldType& flags) {
+    rough_.find(exec, data_, flags);
+    data_.rough.nonpositive_jacobians = nonpositive_jacobians(exec).count;
+  }
+
   void forget_checks() const { state_() = {true, {-1, {}}, {-1, {}}}; }
 
   State& checked_state() const {
@@ -284,6 +301,7 @@ class Metrics {
   Field<Dim, double, Memory> workspace_;
   Kokkos::View<Vector, Memory> origin_;
   detail::BlendStorage<Dim, Real, Memory> blend_;
+  detail::RoughCellStorage<Dim, Real, Memory> rough_;
   Kokkos::View<State, Kokkos::HostSpace> state_;
 };
 

@@ -138,13 +138,25 @@ class Motion {
     return faces_[axis];
   }
 
+  /// Internal: the flux of moving_flux_divergence.
+  template <class Exec, class Flux, class State>
+  auto moving_flux(const detail::Call<Exec, MetricsType>& call, const MetricsType& metrics,
+                   const Flux& flux, const State& state) const {
+    checked<Exec>(call.function, metrics);
+    auto source = detail::point_flux(call, flux);
+    source.carried = call.in("the state", state, call.box, call.halo, source.variables());
+    source.sweep_scale = &detail::span_of(step_)({});
+    for (int a = 0; a < Dim; ++a) {
+      source.swept[a] = data_.faces[a];
+      source.sweep[a] = scheme_.finite_volume() ? data_.faces[a] : data_.points[a];
+    }
+    source.blended_ends = blended_;
+    return source;
+  }
+
  private:
   template <class Exec>
   using Kernels = detail::MotionKernels<detail::Backend<Exec>, Dim, Real>;
-  template <class Exec, int D, class R, class M, class Flux, class State, class Out>
-  friend void moving_flux_divergence(const Exec&, const Metrics<D, R, M>&, const Motion<D, R, M>&,
-                                     const Flux&, const State&, const Out&, Scaling);
-
   using GridVelocity = detail::GridVelocity<Dim, Real>;
 
   template <class Binder, class Velocity>
@@ -204,19 +216,8 @@ void moving_flux_divergence(const Exec& exec, const Metrics<Dim, Real, Memory>& 
                             const Motion<Dim, Real, Memory>& motion, const Flux& flux,
                             const State& state, const Out& out, Scaling scaling) {
   const detail::Call call(exec, "curvi::operators::moving_flux_divergence", metrics, Store::motion);
-  motion.template checked<Exec>(call.function, metrics);
-  detail::PointFlux<Dim, Real> source;
-  source.vectors = call.vectors("the flux", flux, call.box, call.halo);
-  const int variables = source.vectors.parts[0].components;
-  source.carried = call.in("the state", state, call.box, call.halo, variables);
-  source.sweep_scale = &detail::span_of(motion.step_)({});
-  for (int a = 0; a < Dim; ++a) {
-    source.swept[a] = motion.data_.faces[a];
-    source.sweep[a] =
-        metrics.scheme().finite_volume() ? motion.data_.faces[a] : motion.data_.points[a];
-  }
-  source.blended_ends = motion.blended_;
-  detail::divergence_of(exec, call, metrics, source, variables, out, scaling);
+  detail::divergence_of(exec, call, metrics, motion.moving_flux(call, metrics, flux, state), out,
+                        scaling);
 }
 
 }  // namespace curvi

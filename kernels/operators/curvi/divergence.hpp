@@ -12,10 +12,25 @@ Store needs_of_point_fluxes(const Geometry& metrics) {
   return metrics.scheme().finite_volume() ? Store::faces : Store::point_vectors;
 }
 
+template <class Call, class Flux>
+auto point_flux(const Call& call, const Flux& flux) {
+  PointFlux<Call::dim, typename Call::Real> source;
+  source.vectors = call.vectors("the flux", flux, call.box, call.halo);
+  return source;
+}
+
+template <class Call, class Velocity, class Phi>
+auto advected_flux(const Call& call, const Velocity& velocity, const Phi& phi) {
+  PointFlux<Call::dim, typename Call::Real> source;
+  source.vectors = call.vector("the velocity", velocity, call.box, call.halo);
+  source.factor = call.in("phi", phi, call.box, call.halo);
+  return source;
+}
+
 template <class Exec, class Geometry, class Flux, class Out>
 void divergence_of(const Exec& exec, const Call<Exec, Geometry>& call, const Geometry& metrics,
-                   const Flux& flux, int variables, const Out& out, Scaling scaling) {
-  const auto result = call.out("the output", out, call.box, variables);
+                   const Flux& flux, const Out& out, Scaling scaling) {
+  const auto result = call.out("the output", out, call.box, flux.variables());
   call.distinct(flux.vectors, result);
   call.distinct(flux.factor, result);
   call.distinct(flux.carried, result);
@@ -36,10 +51,7 @@ void flux_divergence(const Exec& exec, const Geometry& metrics, const Flux& flux
                      Scaling scaling = Scaling::per_volume) {
   const detail::Call call(exec, "curvi::operators::flux_divergence", metrics,
                           detail::needs_of_point_fluxes(metrics));
-  detail::PointFlux<Geometry::dimension, typename Geometry::value_type> source;
-  source.vectors = call.vectors("the flux", flux, call.box, call.halo);
-  detail::divergence_of(exec, call, metrics, source, source.vectors.parts[0].components, out,
-                        scaling);
+  detail::divergence_of(exec, call, metrics, detail::point_flux(call, flux), out, scaling);
 }
 
 /// The divergence of a vector, or of each row of a tensor T(row, direction). It is flux_divergence.
@@ -55,10 +67,8 @@ void advection(const Exec& exec, const Geometry& metrics, const Velocity& veloci
                const Out& out, Scaling scaling = Scaling::per_volume) {
   const detail::Call call(exec, "curvi::operators::advection", metrics,
                           detail::needs_of_point_fluxes(metrics));
-  detail::PointFlux<Geometry::dimension, typename Geometry::value_type> source;
-  source.vectors = call.vector("the velocity", velocity, call.box, call.halo);
-  source.factor = call.in("phi", phi, call.box, call.halo);
-  detail::divergence_of(exec, call, metrics, source, source.factor.components, out, scaling);
+  detail::divergence_of(exec, call, metrics, detail::advected_flux(call, velocity, phi), out,
+                        scaling);
 }
 
 /// out = (1/V) times the net flux out through the faces: the form for Riemann solvers, of second

@@ -105,8 +105,16 @@ void diffusion(const Exec& exec, const Geometry& metrics, const Viscosity& visco
   const auto output = call.out("the output", out, call.box, input.components);
   call.distinct(input, output);
   call.distinct(nu.field, output);
-  detail::require_positive_jacobians(exec, call.function, metrics);
-  if (scaling == Scaling::per_volume)
+  bool rough = false;
+  if constexpr (detail::is_general<typename decltype(call)::Data>) {
+    // A rough cell needs no Jacobian; but an update may have spoilt more than were known of.
+    rough = call.data.rough.cells.size > 0;
+    if (metrics.nonpositive_jacobians(exec).count > call.data.rough.nonpositive_jacobians)
+      detail::require_positive_jacobians(exec, call.function, metrics);
+  } else {
+    detail::require_positive_jacobians(exec, call.function, metrics);
+  }
+  if (rough || scaling == Scaling::per_volume)
     detail::require_positive_volumes(exec, call.function, metrics);
   decltype(call)::template With<detail::DiffusionKernels>::diffusion(
       call.backend, call.function, call.data, nu, input, output, scaling);
@@ -149,6 +157,7 @@ double convective_time_step(const Exec& exec, const Geometry& metrics, const Vel
 
 /// cfl times the least 2 / (kappa nu sum of |g^ab|), where kappa is the scheme's largest second
 /// difference: 4 for central2. With cfl = 1 it is the limit of forward Euler on a uniform grid.
+/// Across a wall, g^ab counts a quarter more, which covers fills of the default degree.
 template <class Exec, class Geometry, class Viscosity>
 double viscous_time_step(const Exec& exec, const Geometry& metrics, const Viscosity& viscosity,
                          double cfl = 1) {

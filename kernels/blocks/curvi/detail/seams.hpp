@@ -25,9 +25,9 @@ bool has_seams(const SeamPlan* plan, std::size_t piece);
 /// The piece's nodes on the corrected parts of joins, and the cells whose faces are corrected.
 const BlendLists& corrected_cells(const SeamPlan& plan, std::size_t piece);
 
-/// For each of this rank's pieces, the cells beside the parts of joins whose two sides have
-/// different halos. If those cells are exact, the sides agree with no correction. Collective.
-std::vector<std::vector<Box>> cells_at_irregular_joins(const Domain& domain, const Scheme& scheme);
+/// For each of this rank's pieces, the cells beside the joins within `margin` of a halo node, up to
+/// `depth` deep, that the two sides do not agree on. Collective.
+std::vector<std::vector<Box>> cells_at_irregular_joins(const Domain& domain, int depth, int margin);
 
 template <class Backend, int Dim, class Real>
 struct SeamKernels {

@@ -6,6 +6,7 @@
 #include <curvi/detail/lagrange.hpp>
 #include <curvi/detail/launch.hpp>
 #include <curvi/detail/span.hpp>
+#include <curvi/detail/wall_line.hpp>
 #include <curvi/frame.hpp>
 #include <curvi/scheme.hpp>
 
@@ -18,11 +19,28 @@ struct BoundaryLines {
   int length;  ///< Interior points on a line.
   int depth;
   int degree;
+  bool may_lower;  ///< Whether a rough line gets the first degree.
+
+  KOKKOS_INLINE_FUNCTION int slot() const { return 2 * axis + (inward < 0 ? 1 : 0); }
 
   KOKKOS_INLINE_FUNCTION Index at(const Index& wall, int n) const {
     return shifted(wall, axis, inward * n);
   }
 };
+
+/// Whether the line from the interior point p can bear no more than the first degree.
+template <class Data>
+KOKKOS_INLINE_FUNCTION bool is_rough_line(const Data& metrics, const BoundaryLines& lines,
+                                          const Index& p) {
+  if (!lines.may_lower) return false;
+  if constexpr (is_general<Data>) {
+    const Index face = face_of(p, lines.slot());
+    if (metrics.rough.is_rough(lines.axis, face, metrics.scheme.radius()) ||
+        (metrics.blend.active() && metrics.blend.marked(p)))
+      return true;
+  }
+  return is_stretched(metrics, p, lines.slot(), max(lines.degree, 2));
+}
 
 template <bool Neumann, class Data, class Value>
 struct ImposeOnLine {
@@ -57,6 +75,27 @@ struct ImposeOnLine {
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const bool rough = is_rough_line(metrics, lines, p);
+    if constexpr (is_general<Data>)
+      if (rough && !nodal()) return impose_linearly(p);
+    impose(p, rough ? 1 : lines.degree);
+  }
+
+  KOKKOS_INLINE_FUNCTION void impose_linearly(const Index& p) const {
+    const WallLine<dim, Real> line(metrics, p, lines.slot());
+    const Point wall =
+        vec_cast<double>(metrics.face_position(lines.axis, face_of(p, lines.slot())));
+    for (int c = 0; c < field.components; ++c) {
+      const auto phi = [&](const Index& q) { return static_cast<double>(field(q, c)); };
+      const double rise =
+          Neumann ? line.rise_for_slope(phi, given(wall, c)) : given(wall, c) - phi(p);
+      for (int n = 1; n <= lines.depth; ++n)
+        field(lines.at(p, -n), c) =
+            static_cast<Real>(phi(p) + rise * line.distance(lines.at(p, -n)));
+    }
+  }
+
+  KOKKOS_INLINE_FUNCTION void impose(const Index& p, int degree) const {
     const int axis = lines.axis;
     const auto position = [&](const Index& q) { return vec_cast<double>(metrics.point_at(q)); };
     const Box line = Box{p, p + on_all_axes<3>(1)}.grown(axis, metrics.scheme.centering_radius());
@@ -70,7 +109,7 @@ struct ImposeOnLine {
 
     // With node centring and a given value, the boundary node is an output.
     const int skip = nodal() && !Neumann ? 1 : 0;
-    const int count = min(max(lines.degree, Neumann ? 1 : 0), lines.length - skip);
+    const int count = min(max(degree, Neumann ? 1 : 0), lines.length - skip);
     const Point chord = offset(lines.at(p, min(skip + count / 2 + 1, lines.length - 1)));
     // The distance is measured along the chord. On a collapsed line the index stands in for it.
     const double length = norm(chord);

@@ -4,6 +4,7 @@
 // node is straight or bilinear, and the flux through such a face is of second order.
 #pragma once
 
+#include <curvi/detail/cell.hpp>
 #include <curvi/detail/span.hpp>
 #include <curvi/detail/table.hpp>
 
@@ -16,14 +17,6 @@ inline constexpr int exact = 1;
 /// On a join whose sides have different halos, and have been made to agree on their faces.
 inline constexpr int corrected_join = 2;
 }  // namespace mark
-
-/// The corner of a cell whose offset along each axis is a bit of `number`.
-CURVI_INLINE constexpr Index corner_offset(int number) {
-  return {{number & 1, number >> 1 & 1, number >> 2 & 1}};
-}
-CURVI_INLINE constexpr int corner_number(const Index& offset) {
-  return offset[0] + 2 * offset[1] + 4 * offset[2];
-}
 
 /// A cell that the bulk kernels do not get right.
 struct ListedCell {

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <curvi/detail/blend_data.hpp>
+#include <curvi/detail/cell.hpp>
 #include <curvi/detail/shell.hpp>
+#include <curvi/detail/stencil.hpp>
 #include <curvi/frame.hpp>
 #include <curvi/metric_options.hpp>
 
@@ -16,6 +18,33 @@ CURVI_INLINE Mat<Real, Dim> get_tangents(const Span<Real>& span, const Index& p)
   for (int a = 0; a < Dim; ++a) rows[a] = span.template get<Dim>(p, a * Dim);
   return rows;
 }
+
+/// The bits of RoughCells::flags.
+namespace cell_flag {
+inline constexpr int real = 1;      ///< Not in the halo of a physical side.
+inline constexpr int rough = 2;     ///< Its gradient cannot be trusted.
+inline constexpr int junction = 4;  ///< It touches a line where a join ends, or 3 or 5 blocks meet.
+inline constexpr int jump = 8;  ///< Shifted by an axis: the next cell has a very different height.
+}  // namespace cell_flag
+
+/// With Store::diffusion and cell centring: see rough_faces.hpp.
+template <class Real>
+struct RoughCells {
+  Span<Real> flags;  ///< On the cells, with a halo of the scheme's radius.
+  Table<Index> cells;
+  Span<Real> shares;                       ///< A workspace, by slot, if there are any.
+  std::int64_t nonpositive_jacobians = 0;  ///< Of the cells, when they were flagged.
+
+  CURVI_INLINE int flags_at(const Index& p) const { return static_cast<int>(flags(p)); }
+  /// Whether the stencil of a lower face has a rough cell or a jump in it.
+  CURVI_INLINE bool is_rough(int axis, const Index& p, int radius) const {
+    int found = 0;
+    for (int m = -radius; m < radius && flags.present(); ++m)
+      found |= flags_at(shifted(p, axis, m)) &
+               (cell_flag::rough | (m + 1 < radius ? cell_flag::jump << axis : 0));
+    return found != 0;
+  }
+};
 
 template <int Dim, class Real>
 struct MetricData {
@@ -37,6 +66,8 @@ struct MetricData {
   Vec<Span<Real>, Dim> face_frames;  ///< The tangents, then the position from the origin.
   Span<Real> gradient;               ///< The workspace of diffusion.
   BlendData<Dim, Real> blend;
+  RoughCells<Real> rough;
+  Weights<Real> midpoint;  ///< From the points to a face.
 
   /// The interior and the halo.
   KOKKOS_INLINE_FUNCTION const Box& box() const { return volume.box; }
@@ -64,9 +95,48 @@ struct MetricData {
   }
   CURVI_INLINE Vec<Real, Dim> point_vector_at(int axis, const Index& p) const {
     if (point_vectors[axis].present()) return point_vectors[axis].template get<Dim>(p);
+    return mean_face(axis, p);
+  }
+  CURVI_INLINE Vec<Real, Dim> mean_face(int axis, const Index& p) const {
     return Real(0.5) * (face_at(axis, p) + face_at(axis, shifted(p, axis, 1)));
   }
+
+  /// Whether a cell beside a face has its exact centre for its point.
+  KOKKOS_INLINE_FUNCTION bool exact_face(int axis, const Index& p) const {
+    return scheme.finite_volume() ||
+           (blend.active() && (blend.marked(p) || blend.marked(shifted(p, axis, -1))));
+  }
+  /// The centre of a cell's lower face, with cell centring. Needs the points.
+  KOKKOS_INLINE_FUNCTION Vec<Real, Dim> face_position(int axis, const Index& p) const {
+    if (exact_face(axis, p))
+      return vec_cast<Real>(face_centre<Dim>(axis, [&](const Index& by) {
+        return vec_cast<double>(nodes.template get<Dim>(p + by));
+      }));
+    const Span<Real>& x = blend.active() ? blend.points : points;
+    return to_face(midpoint, [&](int m) { return x.template get<Dim>(shifted(p, axis, m)); }) +
+           *origin;
+  }
 };
+
+/// Whether this is MetricData, and not that of an orthogonal grid.
+template <class Data>
+inline constexpr bool is_general =
+    std::is_same_v<Data, MetricData<Data::dimension, typename Data::value_type>>;
+
+/// A cell's width along an axis; 0 if that cannot be told.
+template <int Dim, class Real>
+KOKKOS_INLINE_FUNCTION double height_of(const MetricData<Dim, Real>& metrics, int axis,
+                                        const Index& p) {
+  if (metrics.options.symmetry != Symmetry::planar) {  // Areas then change quickly near the axis.
+    if (!metrics.points.present()) return 0;
+    const auto x = [&](int m) {
+      return vec_cast<double>(metrics.points.template get<Dim>(shifted(p, axis, m)));
+    };
+    return norm(x(1) - x(-1)) / 2;
+  }
+  const double area = norm(vec_cast<double>(metrics.mean_face(axis, p)));
+  return area > 0 ? math::fabs(static_cast<double>(metrics.volume(p))) / area : 0;
+}
 
 /// The memory that an update works in. Wide stencils are evaluated in double precision, whatever
 /// is stored: they take products of coordinates, which cancel far more than a float can bear.

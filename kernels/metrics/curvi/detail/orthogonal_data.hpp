@@ -106,6 +106,13 @@ struct OrthogonalData {
   }
 };
 
+/// A cell's width in the coordinate of an axis.
+template <int Dim, class Real>
+KOKKOS_INLINE_FUNCTION double height_of(const OrthogonalData<Dim, Real>& metrics, int axis,
+                                        const Index& p) {
+  return static_cast<double>(metrics.tables[axis]({{p[axis], 0, 0}}, table::spacing));
+}
+
 template <class Backend, class Real>
 struct OrthogonalKernels {
   /// Fills one axis's table from the 1D metrics of its nodes. Throws unless those increase and lie

@@ -25,6 +25,8 @@ struct PointFlux {
   Vec<Span<const Real>, Dim> swept;   ///< At faces, with every scheme.
   Vec<Table<ListedCell>, 2>
       blended_ends;  ///< The cells that are blended at either end of the step.
+
+  int variables() const { return (factor.present() ? factor : vectors.parts[0]).components; }
 };
 
 /// One number, or an array.

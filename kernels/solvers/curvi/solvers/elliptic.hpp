@@ -60,6 +60,13 @@ struct CellGeometry {
   Box box;
   Span<double> volume;
   Vec<Span<double>, 3> faces;
+
+  template <int Dim>
+  static CellGeometry of(const MetricData<Dim, double>& metrics) {
+    CellGeometry geometry{Dim, metrics.interior, metrics.volume, {}};
+    for (int a = 0; a < Dim; ++a) geometry.faces[a] = metrics.faces[a];
+    return geometry;
+  }
 };
 
 /// The solver, compiled once for all dimensions.
@@ -133,10 +140,8 @@ class EllipticSolver {
     detail::require_interior(detail::Argument{call.function, "the metrics' box of cells", Dim},
                              call.box, box_);
     detail::require_positive_volumes(exec, call.function, metrics);
-    detail::CellGeometry geometry{Dim, box_, call.data.volume, {}};
-    for (int a = 0; a < Dim; ++a) geometry.faces[a] = call.data.faces[a];
     detail::fence(exec, call.function);
-    solver_->refill(geometry, call.coefficient("nu", nu, Index{}),
+    solver_->refill(detail::CellGeometry::of(call.data), call.coefficient("nu", nu, Index{}),
                     call.coefficient("sigma", sigma, Index{}));
   }
 

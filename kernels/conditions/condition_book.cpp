@@ -1,0 +1,96 @@
+#include <curvi/detail/condition_book.hpp>
+
+#include <algorithm>
+
+#include "topology/boxes.hpp"
+
+namespace curvi::detail {
+namespace {
+
+std::string side_name(Side side) { return text("ijk"[side.axis], side.upper ? "max" : "min"); }
+
+/// What a region has of the faces of some cells on one side of a block.
+Box within_region(const BoundaryRegion& region, int block, Side side, const Box& cells) {
+  if (region.block.value_or(block) != block || slot_of(region.side.value_or(side)) != slot_of(side))
+    return {};
+  return cells.intersection(
+      region.cells.value_or(cells).with(side.axis, cells.lo[side.axis], cells.hi[side.axis]));
+}
+
+}  // namespace
+
+ConditionBook::ConditionBook(const Domain& domain) : domain_(domain) {
+  const Topology& topology = domain.topology();
+  for (std::size_t n = 0; n < domain.pieces().size(); ++n) {
+    const Piece& piece = domain.pieces()[n];
+    for (const Side side : sides_of(topology.dimension())) {
+      for (const Patch& patch : topology.patches(piece.block, side)) {
+        const Box cells = patch.cells.intersection(cells_of(piece.nodes, topology.dimension()));
+        if (patch.kind == FaceKind::joined || cells.empty()) continue;
+        const bool physical = patch.kind == FaceKind::physical;
+        const BoundaryPatch own{n, piece.block, side, cells};
+        entries_.push_back(
+            {own, physical ? ConditionKind::unset : ConditionKind::collapsed, {}, false});
+        if (physical) physical_.push_back(own);
+      }
+    }
+  }
+}
+
+std::vector<BoundaryPatch> ConditionBook::find(const char* function,
+                                               const BoundaryRegion& region) const {
+  const Topology& topology = domain_.topology();
+  if (region.side) require_axis(function, region.side->axis, topology.dimension());
+  if (region.block && (*region.block < 0 || *region.block >= count_of(topology.blocks())))
+    fail(function, "there is no block ", *region.block, " among ", topology.blocks().size());
+  std::vector<BoundaryPatch> found;
+  for (const BoundaryPatch& patch : physical_)
+    if (const Box cells = within_region(region, patch.block, patch.side, patch.cells);
+        !cells.empty())
+      found.push_back({patch.piece, patch.block, patch.side, cells});
+  if (!found.empty() || !region.side) return found;
+  for (const Patch& patch : topology.patches(FaceKind::physical))
+    if (!within_region(region, patch.block, patch.side, patch.cells).empty()) return found;
+  fail(function, region.cells ? "that part of " : "", "side ", side_name(*region.side), " of ",
+       region.block ? text("block ", *region.block) : "the blocks",
+       " has no physical face; joined and collapsed faces take no condition");
+}
+
+void ConditionBook::enter(const Entry& entry) {
+  const auto overlaps = [&](const Entry& old) {
+    return old.piece == entry.piece && slot_of(old.side) == slot_of(entry.side) &&
+           !old.cells.intersection(entry.cells).empty();
+  };
+  std::vector<Entry> fresh{entry};
+  for (const Entry& old : entries_) {
+    if (!overlaps(old)) continue;
+    if (old.kind != entry.kind || entry.kind == ConditionKind::robin) ++revision_;
+    for (const Box& rest : without(old.cells, entry.cells)) fresh.emplace_back(old).cells = rest;
+  }
+  entries_.erase(std::remove_if(entries_.begin(), entries_.end(), overlaps), entries_.end());
+  entries_.insert(entries_.end(), fresh.begin(), fresh.end());
+}
+
+void ConditionBook::require_complete(const char* function,
+                                     const std::vector<ConditionKind>& refused) const {
+  for (const Entry& entry : entries_) {
+    if (entry.kind == ConditionKind::unset)
+      fail(function, describe(entry), " has no boundary condition");
+    if (std::find(refused.begin(), refused.end(), entry.kind) != refused.end())
+      fail(
+          function, describe(entry), " has ",
+          entry.kind == ConditionKind::value
+              ? "a value"
+              : (entry.kind == ConditionKind::robin ? "a Robin condition" : "an outflow condition"),
+          ", from which this operator cannot tell the flux; give normal_flux or face_flux");
+  }
+}
+
+std::string ConditionBook::describe(const BoundaryPatch& patch) const {
+  const int dimension = domain_.topology().dimension();
+  return text("side ", side_name(patch.side), " of block ", patch.block, ", from cell ",
+              index_text(patch.cells.lo, dimension), " to ",
+              index_text(patch.cells.hi - on_all_axes<3>(1), dimension), ",");
+}
+
+}  // namespace curvi::detail

@@ -1,0 +1,64 @@
+#include <curvi/conditions.hpp>
+
+#include "launch/instantiate.hpp"
+
+namespace curvi::detail {
+
+template <class Real>
+struct CountCellsBeyond {
+  Span<Real> real;
+  int slot;
+  Span<Real> out;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    int count = 0;
+    while (real.box.contains(neighbour(p, slot, count + 1)) &&
+           real(neighbour(p, slot, count + 1)) != 0)
+      ++count;
+    out(p) = static_cast<Real>(count);
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void ConditionKernels<Backend, Dim, Real>::count_cells_beyond(
+    const Backend& backend, const ConditionData<Dim, Real>& conditions, const Span<Real>& real) {
+  for (int slot = 0; slot < 2 * Dim; ++slot) {
+    const Span<Real> out = conditions.sides[slot].slice(conditions.depth_component, 1);
+    for_each(backend, "curvi::conditions::depth", out.box, CountCellsBeyond<Real>{real, slot, out});
+  }
+}
+
+/// Notes bad values (0), and adds up all (1).
+template <class Real>
+struct InspectValues {
+  Span<Real> values;
+  bool nonnegative;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<2, 1>& result) const {
+    for (int c = 0; c < values.components; ++c) {
+      const auto value = static_cast<double>(values(p, c));
+      if (!math::isfinite(value) || (nonnegative && value < 0)) result.note(0, values.box, p);
+      result.sum[1] += value;
+    }
+  }
+};
+
+template <class Backend, int Dim, class Real>
+Count ConditionKernels<Backend, Dim, Real>::find_bad_values(const Backend& backend,
+                                                            const Span<Real>& values,
+                                                            bool nonnegative) {
+  return reduce<Tally<2, 1>>(backend, "curvi::conditions::check", values.box,
+                             InspectValues<Real>{values, nonnegative})
+      .noted(0, values.box);
+}
+
+template <class Backend, int Dim, class Real>
+double ConditionKernels<Backend, Dim, Real>::sum(const Backend& backend, const Span<Real>& values) {
+  return reduce<Tally<2, 1>>(backend, "curvi::conditions::sum", values.box,
+                             InspectValues<Real>{values, false})
+      .sum[1];
+}
+
+CURVI_INSTANTIATE_BY_DIMENSION(ConditionKernels)
+
+}  // namespace curvi::detail

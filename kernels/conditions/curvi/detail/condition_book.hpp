@@ -1,0 +1,79 @@
+// Which boundary faces of a rank's pieces have which kind of condition. It lives on the host.
+#pragma once
+
+#include <curvi/detail/condition_data.hpp>
+#include <curvi/domain.hpp>
+
+#include <functional>
+#include <optional>
+
+namespace curvi {
+
+/// A rectangle of physical faces of one of this rank's pieces.
+struct BoundaryPatch {
+  std::size_t piece = 0;  ///< Its place in Domain::pieces.
+  int block = 0;
+  Side side;
+  Box cells;  ///< Those that have the faces.
+};
+
+/// Where a condition holds: on the physical faces within the region.
+struct BoundaryRegion {
+  std::optional<int> block;
+  std::optional<Side> side;
+  std::optional<Box> cells;
+
+  /// All of them.
+  BoundaryRegion() = default;
+  // NOLINTBEGIN(google-explicit-constructor)
+  /// That side of every block.
+  BoundaryRegion(Side of_each) : side(of_each) {}
+  BoundaryRegion(const Patch& patch) : block(patch.block), side(patch.side), cells(patch.cells) {}
+  BoundaryRegion(const BoundaryPatch& patch)
+      : block(patch.block), side(patch.side), cells(patch.cells) {}
+  // NOLINTEND(google-explicit-constructor)
+  /// One block's side, or the part of it that some cells have. Their extent across it is ignored.
+  BoundaryRegion(int number, Side own, std::optional<Box> part = {})
+      : block(number), side(own), cells(part) {}
+};
+
+inline constexpr BoundaryRegion everywhere{};
+
+namespace detail {
+
+class ConditionBook {
+ public:
+  /// Evaluates a caller's face flux on a patch. It gets the backend and the piece's MetricData.
+  using Refresh = std::function<void(const void*, const void*, const BoundaryPatch&)>;
+
+  struct Entry : BoundaryPatch {
+    ConditionKind kind;
+    Refresh refresh;
+    bool tiled;  ///< Of the backend that `refresh` takes.
+  };
+
+  explicit ConditionBook(const Domain& domain);
+
+  const std::vector<Entry>& entries() const { return entries_; }
+  const std::vector<BoundaryPatch>& physical_patches() const { return physical_; }
+
+  /// This rank's physical faces within a region. Throws if no rank has any.
+  std::vector<BoundaryPatch> find(const char* function, const BoundaryRegion& region) const;
+  /// In place of what those faces had.
+  void enter(const Entry& entry);
+  /// It changes when an operator's linear part may have: with a kind, or a transfer coefficient.
+  std::int64_t revision() const { return revision_; }
+
+  /// Throws, and names the patch, if one has no condition or one of the `refused` kinds.
+  void require_complete(const char* function, const std::vector<ConditionKind>& refused = {}) const;
+  std::string describe(const BoundaryPatch& patch) const;
+
+ private:
+  Domain domain_;
+  std::vector<BoundaryPatch> physical_;
+  std::vector<Entry> entries_;
+  std::int64_t revision_ = 0;
+};
+
+}  // namespace detail
+}  // namespace curvi

@@ -1,0 +1,155 @@
+// Boundary conditions as kernels see them: numbers on the faces of a piece's sides.
+#pragma once
+
+#include <curvi/detail/launch.hpp>
+#include <curvi/detail/metric_data.hpp>
+
+namespace curvi {
+
+/// A physical face, as a condition's functor gets it.
+template <int Dim, class Real = double>
+struct BoundaryFace {
+  Index cell;  ///< The one that has the face.
+  Side side;
+  Vec<Real, Dim> normal;  ///< Outward, of unit length; zero if the face has no area.
+  Real area;
+
+  /// The face's own index, as Metrics::face and Motion::sweep_rate take it.
+  CURVI_INLINE Index face() const { return shifted(cell, side.axis, side.upper ? 1 : 0); }
+  /// The cell so many steps further from the boundary.
+  CURVI_INLINE Index inward(int steps) const {
+    return shifted(cell, side.axis, side.upper ? -steps : steps);
+  }
+};
+
+/// Whether the values and fluxes in the conditions count. With `zero`, an operator is linear, as a
+/// Krylov solver needs it.
+enum class BoundaryValues { given, zero };
+
+namespace detail {
+
+enum class ConditionKind {
+  joined,
+  unset,
+  collapsed,
+  value,
+  normal_flux,
+  robin,
+  outflow,
+  face_flux
+};
+
+template <int Dim, class Real>
+struct ConditionData {
+  /// The components of a side's array. `given` is followed by the fluxes that were last let out.
+  enum : int { kind_component, depth_component, transfer_component, given_component };
+
+  Box interior;
+  int variables = 0;
+  Vec<Span<Real>, 2 * Dim> sides;  ///< Indexed by the cells beside them.
+
+  /// Faces within the piece count as joined.
+  CURVI_INLINE ConditionKind kind(const Index& p, int slot) const {
+    if (interior.contains(neighbour(p, slot))) return ConditionKind::joined;
+    return static_cast<ConditionKind>(static_cast<int>(sides[slot](p, kind_component)));
+  }
+  /// How many real cells lie beyond a face of the side, up to the scheme's radius.
+  CURVI_INLINE int cells_beyond(const Index& p, int slot) const {
+    return static_cast<int>(sides[slot](p, depth_component));
+  }
+  /// Of a Robin condition, per unit area.
+  CURVI_INLINE Real& transfer(const Index& p, int slot) const {
+    return sides[slot](p, transfer_component);
+  }
+  CURVI_INLINE Real& given(const Index& p, int slot, int variable) const {
+    return sides[slot](p, given_component + variable);
+  }
+  CURVI_INLINE Real& let_out(const Index& p, int slot, int variable) const {
+    return sides[slot](p, given_component + variables + variable);
+  }
+
+  /// The flux out through a whole face, if the condition states it outright; else zero.
+  CURVI_INLINE Real stated_flux(const Index& p, int slot, int variable, Real area) const {
+    const ConditionKind condition = kind(p, slot);
+    if (condition == ConditionKind::face_flux) return given(p, slot, variable);
+    return condition == ConditionKind::normal_flux ? area * given(p, slot, variable) : 0;
+  }
+};
+
+template <class T>
+inline constexpr int size_of = 0;
+template <class T, int N>
+inline constexpr int size_of<Vec<T, N>> = N;
+
+/// A number, or a functor of (position) or (BoundaryFace), with or without the variable after it.
+/// One without may return a Vec of all variables.
+template <class Data, int Dim, class Real>
+struct FaceData {
+  using Face = BoundaryFace<Dim, Real>;
+  template <class Argument>
+  static constexpr bool takes = std::is_invocable_v<const Data&, const Argument&> ||
+                                std::is_invocable_v<const Data&, const Argument&, int>;
+  static constexpr bool constant = std::is_arithmetic_v<Data> || is_vec<Data>;
+  static constexpr bool by_position = !constant && !takes<Face>;
+  using Argument = std::conditional_t<by_position, Vec<Real, Dim>, Face>;
+  static_assert(constant || takes<Argument>,
+                "a condition takes a number, a Vec, or a functor of a position or a BoundaryFace");
+  static constexpr bool by_variable = std::is_invocable_v<const Data&, const Argument&, int>;
+
+  Data data;
+
+  /// How many variables it gives, or 0 for any number.
+  static constexpr int variables() {
+    if constexpr (constant) {
+      return size_of<Data>;
+    } else if constexpr (by_variable) {
+      return 0;
+    } else {
+      return size_of<std::decay_t<std::invoke_result_t<const Data&, const Argument&>>>;
+    }
+  }
+
+  CURVI_INLINE auto all_variables([[maybe_unused]] const Argument& at) const {
+    if constexpr (constant) {
+      return data;
+    } else {
+      return data(at);
+    }
+  }
+};
+
+/// Sets every component of `out`, which is part of a side's array.
+template <class Data, int Dim, class Real>
+struct EvaluateOnFaces {
+  FaceData<Data, Dim, Real> source;
+  MetricData<Dim, Real> metrics;
+  Side side;
+  Span<Real> out;
+
+  KOKKOS_INLINE_FUNCTION auto argument(const Index& p) const {
+    const Index face = face_of(p, slot_of(side));
+    if constexpr (FaceData<Data, Dim, Real>::by_position) {
+      return metrics.face_position(side.axis, face);
+    } else {
+      const Vec<Real, Dim> vector = metrics.face_at(side.axis, face);
+      const Real area = norm(vector);
+      return BoundaryFace<Dim, Real>{
+          p, side, (area > 0 ? Real(outward_sign(slot_of(side))) / area : 0) * vector, area};
+    }
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const auto at = argument(p);
+    if constexpr (FaceData<Data, Dim, Real>::by_variable) {
+      for (int v = 0; v < out.components; ++v) out(p, v) = static_cast<Real>(source.data(at, v));
+    } else if constexpr (is_vec<decltype(source.all_variables(at))>) {
+      out.put(p, vec_cast<Real>(source.all_variables(at)));
+    } else {
+      const auto value = static_cast<Real>(source.all_variables(at));
+      for (int v = 0; v < out.components; ++v) out(p, v) = value;
+    }
+  }
+};
+
+}  // namespace detail
+}  // namespace curvi

@@ -1,0 +1,240 @@
+// Point fluxes at physical faces and near them. A wide stencil that reaches past such a face finds
+// there the flux inside, mirrored about the one that the condition states. That is of second order,
+// and keeps advection stable on stretched grids, where narrower and narrower stencils do not.
+#include <curvi/bounded_divergence.hpp>
+
+#include "launch/instantiate.hpp"
+#include "operators/point_fluxes.hpp"
+
+namespace curvi::detail {
+
+/// `f` is a VariableOf, or something like it. A `variable` of -1 takes the conditions' data as
+/// zero.
+template <int Dim, class Real>
+struct BoundedFaces {
+  FacesOfPointFlux<Dim, Real> faces;
+  ConditionData<Dim, Real> conditions;
+
+  KOKKOS_INLINE_FUNCTION int radius() const { return faces.reconstruction.radius; }
+
+  /// The piece's own cells past one face of the cell p; and all real ones, up to the radius.
+  KOKKOS_INLINE_FUNCTION int own_cells_past(const Index& p, int slot) const {
+    const Box& box = conditions.interior;
+    return slot % 2 == 0 ? p[slot / 2] - box.lo[slot / 2] : box.hi[slot / 2] - 1 - p[slot / 2];
+  }
+  KOKKOS_INLINE_FUNCTION int cells_past(const Index& p, int slot) const {
+    const int own = own_cells_past(p, slot);
+    return own >= radius() ? own : own + conditions.cells_beyond(neighbour(p, slot, own), slot);
+  }
+
+  /// Linearly, to a physical face of the cell p. Where the cells shrink inward it goes less far.
+  template <class F>
+  KOKKOS_INLINE_FUNCTION auto extrapolated(const Index& p, int slot, const F& f) const {
+    if (cells_past(p, slot ^ 1) == 0) return f(p);
+    const Index next = neighbour(p, slot, -1);
+    const Real own = math::fabs(faces.metrics.volume(p));
+    const Real other = conditions.interior.contains(next) ? faces.metrics.volume(next) : own;
+    return f(p) + (other > own ? own / (own + other) : Real(0.5)) * (f(p) - f(next));
+  }
+
+  template <class F>
+  KOKKOS_INLINE_FUNCTION Real out_through_boundary(const Index& p, int slot, const F& f,
+                                                   int variable) const {
+    const ConditionKind kind = conditions.kind(p, slot);
+    const auto out = Real(outward_sign(slot));
+    const Vec<Real, Dim> vector = out * faces.metrics.face_at(slot / 2, face_of(p, slot));
+    if (kind == ConditionKind::normal_flux || kind == ConditionKind::face_flux)
+      return variable < 0 ? 0 : conditions.stated_flux(p, slot, variable, norm(vector));
+    // A collapsed face is an outflow: a wide scheme may leave it a trace of area, which a uniform
+    // flow needs.
+    if (!faces.flux.factor.present())
+      return out * dot(faces.face_vector(slot / 2, face_of(p, slot)), extrapolated(p, slot, f));
+    const Real given = variable < 0 ? 0 : conditions.given(p, slot, variable);
+    const Real inside = extrapolated(p, slot, [&](const Index& q) { return f.phi(q); });
+    if (kind == ConditionKind::robin)
+      return norm(vector) * conditions.transfer(p, slot) * (inside - given);
+    const Real leaving = dot(vector, extrapolated(p, slot, faces.flux.vectors));
+    return leaving * (leaving > 0 ? inside : (kind == ConditionKind::value ? given : f.phi(p)));
+  }
+
+  template <class F, class Vectors>
+  KOKKOS_INLINE_FUNCTION Real out_through(const Index& p, int slot, const F& f,
+                                          const Vectors& vectors, int variable) const {
+    if (conditions.kind(p, slot) != ConditionKind::joined)
+      return out_through_boundary(p, slot, f, variable);
+    const int axis = slot / 2;
+    const Index face = face_of(p, slot);
+    const auto out = Real(outward_sign(slot));
+    // The real cells, and the piece's own, below the face and above it.
+    const auto real =
+        make_vec<2>([&](int n) { return cells_past(p, 2 * axis + n) + (n != slot % 2 ? 1 : 0); });
+    const auto own = make_vec<2>(
+        [&](int n) { return own_cells_past(p, 2 * axis + n) + (n != slot % 2 ? 1 : 0); });
+    if (min(real[0], real[1]) >= radius()) return out * faces(axis, face, f, vectors);
+
+    // In a block that is thinner than the stencil, a face may know nothing of the wall's flux.
+    const auto mean = faces.mean_at(axis, face, f);
+    const Real of_mean = dot(faces.face_vector(axis, face), mean);
+    bool narrow = faces.is_narrow(axis, face);
+    for (int n = 0; n < 2; ++n)
+      narrow = narrow || own[n] == 0 || (real[n] < radius() && real[n] != own[n]);
+    if (narrow) return out * of_mean;
+
+    const auto at_walls = make_vec<2>([&](int n) -> Real {
+      if (real[n] >= radius()) return 0;
+      const int side = 2 * axis + n;
+      const Index cell = neighbour(p, side, own_cells_past(p, side));
+      return Real(outward_sign(side)) * out_through_boundary(cell, side, f, variable) -
+             dot(faces.face_vector(axis, face_of(cell, side)), mean);
+    });
+    const auto mirrored = [&](int m) {
+      Real sum = 0;
+      Real sign = 1;
+      for (; m < -real[0] || m >= real[1]; sign = -sign) {
+        sum += 2 * sign * at_walls[m < 0 ? 0 : 1];
+        m = m < 0 ? -2 * real[0] - 1 - m : 2 * real[1] - 1 - m;
+      }
+      const Index q = shifted(face, axis, m);
+      return sum + sign * dot(vectors(q), f(q) - mean);
+    };
+    return out * (of_mean + to_face(faces.reconstruction, mirrored));
+  }
+};
+
+/// Samples along one grid line, read once.
+template <int Dim, class Real>
+struct SampledLine {
+  int axis;
+  int first;
+  Vec<FluxAndState<Dim, Real>, 3 * Scheme::max_radius> samples;
+
+  template <class F>
+  CURVI_INLINE void read(const Index& start, int count, const F& f) {
+    first = dot(start, shifted({}, axis, 1));
+    for (int n = 0; n < count; ++n) samples[n] = f(shifted(start, axis, n));
+  }
+  CURVI_INLINE const FluxAndState<Dim, Real>& operator()(const Index& p) const {
+    return samples[dot(p, shifted({}, axis, 1)) - first];
+  }
+};
+
+template <int Dim, class Real>
+struct SampledVariable : SampledLine<Dim, Real> {
+  const PointFlux<Dim, Real>* flux;
+  int variable;
+
+  CURVI_INLINE Real phi(const Index& p) const { return flux->factor(p, variable); }
+};
+
+/// Along the line from a cell at one side: puts right the faces whose stencil reaches a wall there,
+/// by the difference from what the bulk kernels took.
+template <int Dim, class Real>
+struct CorrectNearWall : BoundedFaces<Dim, Real> {
+  int side;
+  Span<Real> out;
+  bool divide;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const auto& faces = this->faces;
+    const auto& conditions = this->conditions;
+    const int axis = side / 2;
+    const int r = this->radius();
+    const int length = conditions.interior.extent(axis);
+    // The faces, counted from the side. In a thin block, the lower side's pass has had some.
+    const auto near = [&](int slot) {
+      return min(
+          r - conditions.cells_beyond(neighbour(p, slot, slot == side ? 0 : length - 1), slot),
+          length + 1);
+    };
+    const int count = side % 2 == 0 ? near(side) : min(near(side), length + 1 - near(side ^ 1));
+    if (count <= 0) return;
+
+    const int points = count + max(2 * r - 1, 2);
+    const Index start = shifted(p, axis, side % 2 == 0 ? -r : r + 1 - points);
+    SampledLine<Dim, Real> vectors;
+    SampledVariable<Dim, Real> f;
+    vectors.axis = f.axis = axis;
+    f.flux = &faces.flux;
+    vectors.read(start, faces.metrics.scheme.finite_volume() ? 0 : points,
+                 faces.point_vectors(axis));
+    for (f.variable = 0; f.variable < out.components; ++f.variable) {
+      const int c = f.variable;
+      f.read(start, points, VariableOf<Dim, Real>{faces.flux, c});
+      const auto add = [&](const Index& cell, Real outflow) {
+        if (conditions.interior.contains(cell))
+          out(cell, c) += divide ? outflow / faces.metrics.volume(cell) : outflow;
+      };
+      for (int n = 0; n < count; ++n) {
+        const Index cell = neighbour(p, side, -min(n, length - 1));
+        const int slot = n < length ? side : side ^ 1;
+        const Real wanted = this->out_through(cell, slot, f, vectors, c);
+        if (conditions.kind(cell, slot) != ConditionKind::joined)
+          conditions.let_out(cell, slot, c) = wanted;
+        const Real more =
+            wanted - Real(outward_sign(slot)) * faces(axis, face_of(cell, slot), f, vectors);
+        add(cell, more);
+        add(neighbour(cell, slot), -more);
+      }
+    }
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void WallKernels<Backend, Dim, Real>::divergence(const Backend& backend, const char* label,
+                                                 const MetricData<Dim, Real>& metrics,
+                                                 const ConditionData<Dim, Real>& conditions,
+                                                 const PointFlux<Dim, Real>& flux,
+                                                 const Span<Real>& out, Scaling scaling) {
+  for (int slot = 0; slot < 2 * Dim; ++slot)
+    for_each(backend, label, conditions.sides[slot].box,
+             CorrectNearWall<Dim, Real>{
+                 {{metrics, flux}, conditions}, slot, out, scaling == Scaling::per_volume});
+}
+
+/// The advective flux of a phi that is 1 in one cell and 0 elsewhere.
+template <int Dim, class Real>
+struct UnitInOneCell {
+  const Components<const Real, Dim>& velocity;
+  Index cell;
+
+  CURVI_INLINE Real phi(const Index& p) const { return p == cell ? 1 : 0; }
+  CURVI_INLINE FluxAndState<Dim, Real> operator()(const Index& p) const {
+    if (p != cell) return {};
+    return make_vec<Dim + 1>([&](int d) { return d < Dim ? velocity.parts[d % Dim](p) : Real(0); });
+  }
+};
+
+template <int Dim, class Real>
+struct AdvectionRowSum : BoundedFaces<Dim, Real> {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+    double sum = 0;
+    for (int axis = 0; axis < Dim; ++axis) {
+      for (int m = -this->radius(); m <= this->radius(); ++m) {
+        const UnitInOneCell<Dim, Real> f{this->faces.flux.vectors, shifted(p, axis, m)};
+        Real entry = 0;
+        for (int slot = 2 * axis; slot < 2 * axis + 2; ++slot)
+          entry += this->out_through(p, slot, f, this->faces.point_vectors(axis), -1);
+        sum += math::fabs(static_cast<double>(entry));
+      }
+    }
+    result.raise(0, sum / static_cast<double>(this->faces.metrics.volume(p)),
+                 this->conditions.interior, p);
+  }
+};
+
+template <class Backend, int Dim, class Real>
+Rate WallKernels<Backend, Dim, Real>::advection_rate(const Backend& backend,
+                                                     const MetricData<Dim, Real>& metrics,
+                                                     const ConditionData<Dim, Real>& conditions,
+                                                     const Components<const Real, Dim>& velocity) {
+  PointFlux<Dim, Real> flux;
+  flux.vectors = velocity;
+  flux.factor = velocity.parts[0];  // Present, to say that this is advection; never read.
+  const auto found = reduce<Tally<0, 1>>(backend, "curvi::operators::time_step", metrics.interior,
+                                         AdvectionRowSum<Dim, Real>{{{metrics, flux}, conditions}});
+  return {found.top[0], found.place(0, metrics.interior)};
+}
+
+CURVI_INSTANTIATE_BY_DIMENSION(WallKernels)
+
+}  // namespace curvi::detail

@@ -1,0 +1,204 @@
+// DiffusionOperator applied to a field: differences, filter, energy, filter, and the sum over
+// faces. The bulk kernels let nothing through a physical face; a pass over each side then puts that
+// right.
+#include "diffusion/cell_energy.hpp"
+#include "diffusion/lines_of_cells.hpp"
+#include "launch/instantiate.hpp"
+
+namespace curvi::detail {
+
+template <class Lines>
+struct FindShares : Lines {
+  template <class At>
+  CURVI_INLINE void operator()(const At& at) const {
+    const auto shares = energy_shares(this->tensor(at), this->differences(at));
+    CURVI_UNROLL
+    for (int slot = 0; slot < decltype(shares)::size; ++slot)
+      at.write(this->data.shares, 2 * this->order[slot / 2] + slot % 2, shares[slot]);
+  }
+};
+
+template <int Dim, class Real>
+struct SharesAtSide {
+  using Slots = Vec<Real, 2 * Dim>;
+
+  LinesOfCells<Dim, Real> lines;
+  ConditionData<Dim, Real> conditions;
+  int side;
+  int variable;
+  bool homogeneous;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const auto& data = lines.data;
+    const ConditionKind kind = conditions.kind(p, side);
+    if (kind == ConditionKind::joined) return;
+    if (data.sides[side](p, data.skewed_component) != 0) return redo_cell(p);
+    // A face that is square to the other axes has no bearing on their shares, nor they on it.
+    Slots u{};
+    FluxFaces<Dim, Real> faces;
+    impose(p, side, kind, u, faces);
+    const Real diagonal = data.tensor(p, data.tensor_component(side / 2, side / 2));
+    put_inflow(p, side,
+               faces.has(side) ? faces.inflow_at(side, faces.difference_alone(side, diagonal))
+                               : faces.scale[side] * diagonal * u[side]);
+  }
+
+  KOKKOS_INLINE_FUNCTION void put_inflow(const Index& p, int slot, Real inflow) const {
+    lines.data.sides[slot](p, lines.data.inflow_component) = inflow;
+    if (!homogeneous) conditions.let_out(p, slot, variable) = -inflow;
+  }
+
+  KOKKOS_INLINE_FUNCTION void redo_cell(const Index& p) const {
+    const auto kinds = make_vec<2 * Dim>([&](int slot) { return conditions.kind(p, slot); });
+    for (int slot = 0; slot < side; ++slot)
+      if (kinds[slot] != ConditionKind::joined &&
+          lines.data.sides[slot](p, lines.data.skewed_component) != 0)
+        return;  // That side's pass has had it.
+    const Span<Real> no_workspace;
+    const PointPlace<Real> at{no_workspace, p, 0};
+    Slots u = lines.differences(at);
+    FluxFaces<Dim, Real> faces;
+    for (int slot = 0; slot < 2 * Dim; ++slot)
+      if (kinds[slot] != ConditionKind::joined) impose(p, slot, kinds[slot], u, faces);
+    const Slots shares = CellEnergy<Dim, Real>{lines.tensor(at)}.shares(u, faces);
+    for (int slot = 0; slot < 2 * Dim; ++slot) {
+      if (kinds[slot] == ConditionKind::joined) {
+        lines.data.shares(p, slot) = shares[slot];
+      } else {
+        put_inflow(p, slot, faces.has(slot) ? shares[slot] : 2 * faces.scale[slot] * shares[slot]);
+      }
+    }
+  }
+
+  KOKKOS_INLINE_FUNCTION void impose(const Index& p, int slot, ConditionKind kind, Slots& u,
+                                     FluxFaces<Dim, Real>& faces) const {
+    const auto& data = lines.data;
+    const Real area = data.sides[slot](p, data.area_component);
+    const Real warmer = (homogeneous ? 0 : conditions.given(p, slot, variable)) - data.phi(p);
+    faces.scale[slot] = data.sides[slot](p, data.scale_component);
+    if (kind == ConditionKind::value) {
+      u[slot] = 2 * faces.scale[slot] * warmer;
+      return;
+    }
+    faces.slots |= 1U << slot;
+    if (kind == ConditionKind::robin) {
+      faces.transfer[slot] = area * conditions.transfer(p, slot);
+      faces.inflow[slot] = faces.transfer[slot] * warmer;
+    } else if (!homogeneous) {
+      faces.inflow[slot] = -conditions.stated_flux(p, slot, variable, area);
+    }
+  }
+};
+
+/// What flows in through a cell's lower and upper face across an axis.
+template <int Dim, class Real, int R, class At>
+CURVI_INLINE auto inflows_along(const LinesOfCells<Dim, Real, R>& lines, const At& at, int axis) {
+  using T = typename At::Value;
+  const auto reach = [&](int m, int upper) {
+    return lines.read(at, lines.data.reach, axis, m, upper);
+  };
+  Vec<T, 2> inflows{};
+  lines.filter.template apply<R, 1>(
+      [&](int m, int upper) { return lines.read(at, lines.data.shares, axis, m, upper); },
+      lines.smooth_along(at, axis),
+      [&](int m, const T& lower, const T& upper) {
+        if (m == -1) inflows[0] = -reach(m, 1) * upper;
+        if (m == 0) inflows = {{inflows[0] + reach(m, 0) * lower, reach(m, 1) * upper}};
+        if (m == 1) inflows[1] = inflows[1] - reach(m, 0) * lower;
+      });
+  return inflows;
+}
+
+template <int Dim, class Real, class Lines>
+struct SumInflows {
+  Lines lines;
+  Span<Real> out;
+  bool divide;
+
+  bool dense() const { return lines.dense() && unit_stride(out); }
+
+  template <class At>
+  CURVI_INLINE void operator()(const At& at) const {
+    typename At::Value net{};
+    CURVI_UNROLL
+    for (int a = 0; a < Dim; ++a) {
+      const auto inflows = inflows_along(lines, at, a);
+      net = net + (inflows[0] + inflows[1]);
+    }
+    at.write(out, 0, divide ? net / at.read(lines.data.volume) : net);
+  }
+};
+
+template <int Dim, class Real>
+struct AddToFaces {
+  LinesOfCells<Dim, Real> lines;
+  Vec<Span<Real>, Dim> faces;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const Span<Real> no_workspace;
+    for (int a = 0; a < Dim; ++a) {
+      const Vec<Real, 2> inflows = inflows_along(lines, PointPlace<Real>{no_workspace, p, 0}, a);
+      faces[a](p) += inflows[0];
+      if (p[a] + 1 == lines.data.interior.hi[a]) faces[a](shifted(p, a, 1)) -= inflows[1];
+    }
+  }
+};
+
+/// To the cells, or if those are absent to the faces. A joined face has none.
+template <class Real>
+struct AddInflowsAtSide {
+  Span<Real> inflows;
+  int slot;
+  Span<Real> volume;  ///< If it is divided by.
+  Span<Real> cells;
+  Span<Real> faces;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    if (cells.present()) {
+      cells(p) += volume.present() ? inflows(p) / volume(p) : inflows(p);
+    } else {
+      faces(face_of(p, slot)) -= Real(outward_sign(slot)) * inflows(p);
+    }
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void DiffusionApplyKernels<Backend, Dim, Real>::find_shares(const Backend& backend,
+                                                            const Data& data,
+                                                            const Conditions& conditions,
+                                                            int variable, BoundaryValues values) {
+  with_lines<Backend>(data, [&](auto bulk) {
+    pointwise<Dim, Real>(backend, "curvi::diffusion::shares", bulk.data.interior, 1,
+                         FindShares<decltype(bulk)>{bulk});
+  });
+  const LinesOfCells<Dim, Real> lines(data);
+  for (int slot = 0; slot < 2 * Dim; ++slot)
+    for_each(
+        backend, "curvi::diffusion::sides", data.sides[slot].box,
+        SharesAtSide<Dim, Real>{lines, conditions, slot, variable, values == BoundaryValues::zero});
+}
+
+template <class Backend, int Dim, class Real>
+void DiffusionApplyKernels<Backend, Dim, Real>::sum_fluxes(const Backend& backend, const Data& data,
+                                                           const Span<Real>& out, Scaling scaling,
+                                                           const Vec<Span<Real>, Dim>& faces) {
+  const bool divide = scaling == Scaling::per_volume;
+  if (out.present()) {
+    with_lines<Backend>(data, [&](auto bulk) {
+      pointwise<Dim, Real>(
+          backend, "curvi::diffusion::sum", bulk.data.interior, 1,
+          SumInflows<Dim, Real, decltype(bulk)>{bulk, out.permuted(bulk.order), divide});
+    });
+  } else {
+    for_each(backend, "curvi::diffusion::faces", data.interior,
+             AddToFaces<Dim, Real>{LinesOfCells<Dim, Real>(data), faces});
+  }
+  for (int slot = 0; slot < 2 * Dim; ++slot)
+    for_each(backend, "curvi::diffusion::sides", data.sides[slot].box,
+             AddInflowsAtSide<Real>{data.sides[slot].slice(data.inflow_component, 1), slot,
+                                    divide ? data.volume : Span<Real>{}, out, faces[slot / 2]});
+}
+
+CURVI_INSTANTIATE_BY_DIMENSION(DiffusionApplyKernels)
+
+}  // namespace curvi::detail

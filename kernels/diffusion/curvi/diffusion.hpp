@@ -1,0 +1,233 @@
+// div(nu grad phi) with boundary conditions, on one block or on a whole domain.
+#pragma once
+
+#include <curvi/conditions.hpp>
+#include <curvi/detail/diffusion_data.hpp>
+#include <curvi/operators.hpp>
+
+#include <array>
+
+namespace curvi {
+
+/// It conserves, with one flux a face, and has no growing mode on any grid with positive volumes.
+/// It is of the scheme's order where the grid and nu are smooth, and of second order at physical
+/// faces and at rough ones, where it puts the two half cells' resistances in series.
+///
+/// With Metrics each argument is one array; with MultiBlockMetrics it is a vector of them, and
+/// every call is collective. No array needs a halo: the operator makes its own exchanges. It has a
+/// workspace, which copies share, so calls must not overlap in time.
+template <int Dim, class Real = double, class Memory = DefaultMemory>
+class DiffusionOperator {
+ public:
+  using Conditions = BoundaryConditions<Dim, Real, Memory>;
+  using FieldType = Field<Dim, Real, Memory>;
+  /// A piece's arrays on the faces across each axis.
+  using FaceFields = std::array<FieldType, static_cast<std::size_t>(Dim)>;
+
+  /// nu is a number or an array on the cells. The conditions are shared, and may be set or changed
+  /// later. A wide scheme needs Store::point_vectors.
+  template <class Exec, class Geometry, class Nu = int>
+  DiffusionOperator(const Exec& exec, const Geometry& metrics, const Conditions& conditions,
+                    const Nu& nu = 1)
+      : conditions_(conditions), state_(std::make_shared<State>()) {
+    const detail::Region region("curvi::diffusion::create");
+    domain().together([&] {
+      const auto pieces = detail::pieces_of(metrics);
+      conditions.require_same_cells("curvi::DiffusionOperator", pieces);
+      for (const auto* piece : pieces) allocate(exec, *piece);
+      const int radius =
+          static_cast<int>(domain().max(pieces.empty() ? 0 : pieces[0]->scheme().radius()));
+      const ExchangeOptions along_axes{Centering::cell, false};
+      state_->phi_exchange = {exec, domain(), 1, radius, along_axes};
+      state_->share_exchange = {exec, domain(), {Quantity::sides}, radius, along_axes};
+      state_->face_exchange = {
+          exec, domain(),
+          radius > 1 ? Variables{Quantity::sides, Quantity::sides} : Variables{Quantity::sides},
+          2 * radius, along_axes};
+    });
+    refill(exec, metrics, nu);
+  }
+
+  /// For a grid that has moved, or for another nu. Allocates nothing on the device; waits for
+  /// `exec`.
+  template <class Exec, class Geometry, class Nu = int>
+  void refill(const Exec& exec, const Geometry& metrics, const Nu& nu = 1) {
+    const char* function = "curvi::DiffusionOperator::refill";
+    domain().together([&] {
+      const auto pieces = detail::pieces_of(metrics);
+      conditions_.require_same_cells(function, pieces);
+      state_->filled = false;
+      for (std::size_t n = 0; n < size(); ++n) {
+        Data& data = state_->data[n];
+        const detail::Call call(exec, function, *pieces[n],
+                                data.smooth.present() ? Store::point_vectors : Store::faces);
+        if (call.data.scheme != data.scheme)
+          detail::fail(function, "the operator was made for ", data.scheme.name());
+        detail::require_positive_volumes(exec, function, *pieces[n]);
+        state_->metrics[n] = *pieces[n];
+        data.volume = call.data.volume;
+        const Count bad = Setup<Exec>::set_cells(
+            call.backend, data, conditions_.data()[n], call.data,
+            call.coefficient("nu", detail::piece_of(function, nu, n, size()), Index{}));
+        if (bad.count > 0)
+          detail::fail(function, "nu is negative or not finite at ",
+                       detail::index_text(bad.first, Dim), " of block ",
+                       domain().pieces()[n].block);
+      }
+      state_->share_exchange.run(exec, state_->shares);
+      for (std::size_t n = 0; n < size(); ++n)
+        Setup<Exec>::set_faces(detail::Backend<Exec>(exec), state_->data[n], conditions_.data()[n]);
+      state_->face_exchange.run(exec, state_->faces);
+      state_->filled = true;
+    });
+  }
+
+  /// out = div(nu grad phi), for each of the conditions' variables. It may work in place.
+  template <class Exec, class Phi, class Out>
+  void apply(const Exec& exec, const Phi& phi, const Out& out,
+             Scaling scaling = Scaling::per_volume,
+             BoundaryValues values = BoundaryValues::given) const {
+    const detail::Binder<Exec, Dim, Real> bind{"curvi::DiffusionOperator::apply"};
+    const int count = conditions_.variables();
+    run(exec, bind.function, phi, values, [&](std::size_t n, int v) {
+      const Box& cells = state_->data[n].interior;
+      return Target{
+          bind.out("the output", detail::piece_of(bind.function, out, n, size()), cells, count)
+              .slice(v, 1),
+          scaling,
+          {}};
+    });
+  }
+
+  /// Adds -nu grad(phi) . face to the fluxes through the faces, toward growing index. `fluxes` is a
+  /// FaceFields, or a vector of them.
+  template <class Exec, class Phi, class Fluxes>
+  void add_face_fluxes(const Exec& exec, const Phi& phi, const Fluxes& fluxes,
+                       BoundaryValues values = BoundaryValues::given) const {
+    const detail::Binder<Exec, Dim, Real> bind{"curvi::DiffusionOperator::add_face_fluxes"};
+    run(exec, bind.function, phi, values, [&](std::size_t n, int v) {
+      Target target{};
+      int axis = 0;
+      for (const auto& faces : detail::piece_of(bind.function, fluxes, n, size())) {
+        target.faces[axis] =
+            bind.out("a flux", faces, state_->data[n].interior.faces(axis), conditions_.variables())
+                .slice(v, 1);
+        ++axis;
+      }
+      return target;
+    });
+  }
+
+  /// cfl times a step at which forward Euler is sure to be stable: 2 over a bound on the operator's
+  /// eigenvalues, boundary rows included. Infinite if nothing diffuses. Waits for `exec`.
+  template <class Exec>
+  double time_step(const Exec& exec, double cfl = 1) const {
+    const char* function = "curvi::DiffusionOperator::time_step";
+    const detail::Region region(function);
+    const detail::Backend<Exec> backend(exec);
+    return domain().together([&] {
+      const auto& faces = prepared(exec, function);
+      for (const Data& data : state_->data) Setup<Exec>::bound_tensors(backend, data);
+      state_->share_exchange.run(exec, state_->shares);
+      double least = detail::time_step(function, Dim, {}, cfl);
+      for (std::size_t n = 0; n < size(); ++n)
+        least = detail::min(
+            least,
+            detail::time_step(function, Dim,
+                              Setup<Exec>::fastest_rate(backend, state_->data[n], faces[n]), cfl));
+      return domain().min(least);
+    });
+  }
+
+  const Domain& domain() const { return conditions_.domain(); }
+  const Conditions& conditions() const { return conditions_; }
+
+ private:
+  using Data = detail::DiffusionData<Dim, Real>;
+  template <class Exec>
+  using Setup = detail::DiffusionSetupKernels<detail::Backend<Exec>, Dim, Real>;
+
+  struct State {
+    bool filled = false;
+    std::vector<Metrics<Dim, Real, Memory>> metrics;
+    std::vector<Data> data;
+    std::vector<FieldType> phi, shares, faces, others;
+    HaloExchange<Dim, Real, Memory> phi_exchange, share_exchange, face_exchange;
+  };
+
+  struct Target {
+    detail::Span<Real> cells;
+    Scaling scaling;
+    Vec<detail::Span<Real>, Dim> faces;
+  };
+
+  std::size_t size() const { return state_->data.size(); }
+
+  template <class Exec>
+  void allocate(const Exec& exec, const Metrics<Dim, Real, Memory>& metrics) {
+    const int radius = metrics.scheme().radius();
+    const auto add = [&](std::vector<FieldType>& list, const Box& box, int components, int halo) {
+      return detail::span_of(
+          list.emplace_back(exec, "curvi::diffusion::array", box, components, halo));
+    };
+    state_->metrics.push_back(metrics);
+    Data& data = state_->data.emplace_back();
+    data.scheme = metrics.scheme();
+    data.interior = metrics.interior();
+    data.tensor = add(state_->others, data.interior, Data::tensor_components, 0);
+    data.phi = add(state_->phi, data.interior, 1, radius);
+    data.shares = add(state_->shares, data.interior, 2 * Dim, radius);
+    const auto faces = add(state_->faces, data.interior, (radius > 1 ? 4 : 2) * Dim, 2 * radius);
+    data.reach = faces.slice(0, 2 * Dim);
+    if (radius > 1) data.smooth = faces.slice(2 * Dim, 2 * Dim);
+    for (int slot = 0; slot < 2 * Dim; ++slot)
+      data.sides[slot] = add(state_->others, conditions_.data()[size() - 1].sides[slot].box,
+                             Data::side_components, 0);
+  }
+
+  template <class Exec>
+  const auto& prepared(const Exec& exec, const char* function) const {
+    if (!state_->filled) detail::fail(function, "the last refill failed");
+    std::vector<const Metrics<Dim, Real, Memory>*> pieces;
+    pieces.reserve(size());
+    for (const auto& piece : state_->metrics) pieces.push_back(&piece);
+    return conditions_.prepare(exec, function, pieces);
+  }
+
+  /// `target(piece, variable)` says where the result goes.
+  template <class Exec, class Phi, class F>
+  void run(const Exec& exec, const char* function, const Phi& phi, BoundaryValues values,
+           const F& target) const {
+    using Backend = detail::Backend<Exec>;
+    using Kernels = detail::DiffusionApplyKernels<Backend, Dim, Real>;
+    const detail::Region region(function);
+    const detail::Binder<Exec, Dim, Real> bind{function};
+    const Backend backend(exec);
+    const int count = conditions_.variables();
+    domain().together([&] {
+      const auto& faces = prepared(exec, function);
+      for (int v = 0; v < count; ++v) {
+        for (std::size_t n = 0; n < size(); ++n) {
+          const Data& data = state_->data[n];
+          const auto input = bind.in("phi", detail::piece_of(function, phi, n, size()),
+                                     data.interior, Index{}, count);
+          detail::FieldKernels<Backend, Real>::copy(backend, data.interior, input.slice(v, 1),
+                                                    data.phi);
+        }
+        state_->phi_exchange.run(exec, state_->phi);
+        for (std::size_t n = 0; n < size(); ++n)
+          Kernels::find_shares(backend, state_->data[n], faces[n], v, values);
+        state_->share_exchange.run(exec, state_->shares);
+        for (std::size_t n = 0; n < size(); ++n) {
+          const Target to = target(n, v);
+          Kernels::sum_fluxes(backend, state_->data[n], to.cells, to.scaling, to.faces);
+        }
+      }
+    });
+  }
+
+  Conditions conditions_;
+  std::shared_ptr<State> state_;
+};
+
+}  // namespace curvi
