@@ -17,3 +17,17 @@ if(TARGET curvi::mpi)
   curvi_example(ranks 05_ranks.cpp)
   target_link_libraries(example_ranks PRIVATE curvi::mpi)
 endif()
+
+# These run on as many ranks as they are started on, if the build has MPI.
+function(curvi_example_on_ranks name)
+  curvi_example(${name} ${ARGN})
+  if(TARGET curvi::mpi)
+    target_link_libraries(example_${name} PRIVATE curvi::mpi)
+    target_compile_definitions(example_${name} PRIVATE CURVI_EXAMPLES_HAVE_MPI)
+  endif()
+endfunction()
+
+if(TARGET curvi::io)
+  curvi_example_on_ranks(heat 06_heat.cpp)
+endif()
+curvi_example_on_ranks(flow 07_flow/main.cpp)

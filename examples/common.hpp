@@ -3,10 +3,17 @@
 
 #include <curvi/curvi.hpp>
 #ifdef CURVI_EXAMPLES_HAVE_IO
+#include <curvi/io/grid_reader.hpp>
 #include <curvi/io/vtk.hpp>
 #endif
 
+#ifdef CURVI_EXAMPLES_HAVE_MPI
+#include <curvi/mpi.hpp>
+#endif
+
 #include <cstdio>
+#include <cstdlib>
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -72,16 +79,61 @@ void write(const std::string& path, [[maybe_unused]] const curvi::Grid<Dim>& gri
 #endif
 }
 
-/// Runs an example between the start and the end of Kokkos.
+#ifdef CURVI_EXAMPLES_HAVE_IO
+/// This rank's pieces of a file's blocks.
+template <int Dim>
+std::vector<curvi::Grid<Dim>> read_pieces(const curvi::io::GridReader& reader,
+                                          const curvi::Domain& domain) {
+  std::vector<curvi::Grid<Dim>> grids;
+  for (const curvi::Piece& piece : domain.pieces())
+    grids.push_back(reader.grid<Dim>(Exec(), piece.block, piece.nodes));
+  return grids;
+}
+#endif
+
+/// Calls f(index, value) for the first component of a field's interior, on the host.
+template <int Dim, class F>
+void for_values(const curvi::Field<Dim>& field, const F& f) {
+  const auto host = field.on_host(Exec());
+  const curvi::Box box = field.interior();
+  for (std::int64_t n = 0; n < box.size(); ++n) f(box.index(n), host(box.index(n)));
+}
+
+/// Whether mpirun has started this process. MPI takes a while to start, so it is left off if not.
+inline bool on_ranks() {
+#ifdef CURVI_EXAMPLES_HAVE_MPI
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"})
+    if (std::getenv(name) != nullptr) return true;
+#endif
+  return false;
+}
+
+/// The topology that `make` gives, shared among the ranks if there are any.
+inline curvi::Domain distribute(const std::function<curvi::Topology()>& make) {
+#ifdef CURVI_EXAMPLES_HAVE_MPI
+  if (on_ranks()) return curvi::mpi::distribute(MPI_COMM_WORLD, make);
+#endif
+  return make();
+}
+
+/// Runs an example between the start and the end of Kokkos, and of MPI if it has that.
 inline int main(int argc, char** argv, void (*run)(int, char**)) {
+#ifdef CURVI_EXAMPLES_HAVE_MPI
+  int provided = 0;
+  if (on_ranks()) MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+#endif
+  int status = 0;
   try {
     const Kokkos::ScopeGuard kokkos(argc, argv);
     run(argc, argv);
-    return 0;
   } catch (const std::exception& error) {
     static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));
-    return 2;
+    status = 2;
   }
+#ifdef CURVI_EXAMPLES_HAVE_MPI
+  if (on_ranks()) status == 0 ? MPI_Finalize() : MPI_Abort(MPI_COMM_WORLD, status);
+#endif
+  return status;
 }
 
 }  // namespace example

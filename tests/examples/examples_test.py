@@ -1,6 +1,7 @@
 """Runs the examples and judges what they print: examples_test.py BIN_FOLDER CLASS."""
 
 import math
+import os
 import re
 import subprocess
 import sys
@@ -11,10 +12,13 @@ from pathlib import Path
 BIN = Path(sys.argv.pop(1)).resolve()
 
 
-def run(example, **arguments):
+LAUNCHER = os.environ.get("CURVI_MPIRUN", "").split()
+
+
+def run(example, ranks=None, **arguments):
     with tempfile.TemporaryDirectory() as folder:
         words = [f"{name}={value}" for name, value in arguments.items()]
-        output = subprocess.run([BIN / f"example_{example}", *words], cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
+        output = subprocess.run([*(LAUNCHER + [str(ranks)] if ranks else []), BIN / f"example_{example}", *words], cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
     results = {name: float(value) for name, value in re.findall(r"^(\w+) (\S+)$", output, re.M) if name != "wrote"}
     print(example, *words, results, flush=True)
     return results or output
@@ -47,6 +51,53 @@ class PotentialFlow(unittest.TestCase):
         coarse, middle, fine = (run("potential_flow", body="airfoil", cells=n) for n in (64, 128, 256))
         self.assertLessEqual(fine["iterations"], 2 * coarse["iterations"])
         self.assertLess(abs(fine["least_cp"] - middle["least_cp"]), 0.6 * abs(middle["least_cp"] - coarse["least_cp"]))
+
+
+class Heat(unittest.TestCase):
+    def test_it_stays_within_its_bounds_and_only_cold_walls_take_heat(self):
+        with tempfile.TemporaryDirectory() as folder:
+            for kind, options in (("airfoil", ["--cells", "48,20", "--first-spacing", "1e-5"]), ("wavy", ["--cells", "17,6,5"])):
+                grid = Path(folder) / "grid.xyz"
+                subprocess.run([BIN / "curvi", "generate", kind, *options, "-o", grid], check=True)
+                for scheme in ("fv2", "central6"):
+                    insulated, cold = (run("heat", grid=grid, scheme=scheme, walls=walls, steps=300) for walls in ("insulated", "cold"))
+                    self.assertLess(max(insulated["largest"], cold["largest"]), 1.2)
+                    self.assertLess(insulated["heat_change"], 1e-13)
+                    self.assertGreater(cold["heat_change"], 1e-9)
+                if LAUNCHER:
+                    shared = run("heat", ranks=3, grid=grid, walls="cold", steps=300)
+                    self.assertAlmostEqual(shared["heat_change"] / cold["heat_change"], 1, delta=1e-3)
+            self.assertFalse(run("heat", grid=grid, steps=300, cfl=4)["largest"] < 10)  # The control.
+
+
+class Flow(unittest.TestCase):
+    def test_a_coarse_cylinder_has_nearly_its_drag_also_from_a_file_and_on_ranks(self):
+        case = {"cells": 32, "scheme": "fv2", "steps": 3000}
+        alone = run("flow", **case)
+        self.assertAlmostEqual(alone["drag_coefficient"], 1.52, delta=0.15)
+        short = {**case, "steps": 50, "scheme": "central6"}
+        drag = run("flow", **short)["drag_coefficient"]
+        if LAUNCHER:
+            self.assertAlmostEqual(run("flow", ranks=3, **short)["drag_coefficient"], drag, delta=1e-4)
+        with tempfile.TemporaryDirectory() as folder:
+            ring = [(0.5 + 99.5 * math.expm1(math.log(200) * j / 32) / 199, -2 * math.pi * (i % 32) / 32, k)
+                    for k in range(2) for j in range(33) for i in range(33)]
+            numbers = [r * f(angle) for f in (math.cos, math.sin) for r, angle, _ in ring] + [1e3 * k for _, _, k in ring]
+            grid = Path(folder) / "extruded.xyz"
+            grid.write_text("1\n33 33 2\n" + "\n".join(map(repr, numbers)) + "\n")
+            extruded = run("flow", grid=grid, slip="k", output=Path(folder) / "flow.vtm", **short)
+            self.assertAlmostEqual(extruded["drag_coefficient"] / 1e3 / drag, 1, delta=0.01)
+            self.assertIn('Name="velocity"', (Path(folder) / "flow_blocks/block_0.vts").read_text("latin-1"))
+
+
+class FlowInFull(unittest.TestCase):
+    def test_a_cylinder_at_re_40_has_the_published_drag_and_wake(self):
+        for scheme in ("fv2", "central6"):
+            with self.subTest(scheme=scheme):
+                result = run("flow", scheme=scheme)
+                self.assertEqual(result["settled"], 1)
+                self.assertTrue(1.48 <= result["drag_coefficient"] <= 1.56)
+                self.assertTrue(2.15 <= result["wake_length"] <= 2.40)
 
 
 class Euler(unittest.TestCase):
