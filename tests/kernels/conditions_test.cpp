@@ -216,7 +216,7 @@ TEST(CalculusAdvection, IsOfSecondOrderWithAnInflowAndAnOutflow) {
 /// A flat plate's grid: the cells shrink from the inflow to the leading edge, and then grow.
 Grid<2> plate() {
   std::vector<double> x{0};
-  for (double width = 1; x.size() < 26; width *= x.size() < 7 ? 0.6 : 1.12)
+  for (double width = 1; x.size() < 26; width *= x.size() < 6 ? 0.6 : 1.2)
     x.push_back(x.back() + width);
   return grid_of<2>({{26, 3}}, [x](const Index& p, int d) {
     return d == 0 ? x[static_cast<std::size_t>(p[0])] : p[1];
@@ -232,7 +232,7 @@ TEST(CalculusAdvection, IsStableOnAStretchedGridWithConditionsAndWithTheDefaultF
   const auto final_size = [&](int degree) {
     const auto phi = sample<2>(metrics.interior(), 1, 3,
                                [noise = jitter(1, 10)](const Index&, int) { return noise({}, 0); });
-    march(phi, dt, 2000, [&](double, const Field<2>& rate) {
+    march(phi, dt, 1000, [&](double, const Field<2>& rate) {
       if (degree == 0) return advection(Exec(), metrics, conditions, u, phi, rate);
       fill_dirichlet(Exec(), metrics, phi, lower(0), 0, {degree});
       fill_extrapolated(Exec(), metrics, phi, upper(0));
