@@ -219,7 +219,8 @@ TYPED_TEST(CalculusDiffusionOrder, IsTheSchemesAwayFromWallsAndAcrossATurnedJoin
   static constexpr int dim = TypeParam::dim;
   for (const Scheme& scheme : all_schemes) {
     if (dim == 3 && scheme.radius() > 3) continue;
-    const int coarse = 4 * scheme.radius() + 6;
+    // On a coarse line, meg6's errors of fourth and of sixth order partly cancel.
+    const int coarse = (4 * scheme.radius() + 6) * (dim == 1 && scheme.radius() > 4 ? 4 : 1);
     const double order =
         order_of(title("diffusion operator inside", dim, scheme), coarse, [&](int cells) {
           const Blocks<dim> blocks = warped_pair<dim>(cells);
@@ -237,7 +238,7 @@ TYPED_TEST(CalculusDiffusionOrder, IsTheSchemesAwayFromWallsAndAcrossATurnedJoin
             return 9 * (3 + x[0]) * Waves::laplacian(3. * x, 0, dim) +
                    3 * Waves::slope(3. * x, 0, 0);
           });
-          const int margin = (2 * scheme.radius() + 1) * cells / coarse;
+          const int margin = (2 * scheme.radius() + 1) * cells / (4 * scheme.radius() + 6);
           return error(
               out[0], values(wanted[0]),
               out[0].interior().grown(on_all_axes<dim>(-margin)).with(0, margin, cells / 2));

@@ -174,8 +174,9 @@ TEST_F(RankErrors, OfAPatchWithoutAConditionReachAll) {
   const auto metrics = blocks.metrics(domain, fv2);
   BoundaryConditions conditions(Exec(), metrics);
   for (const Side side : {lower(0), lower(1), upper(1)}) conditions.set(Exec(), side, outflow());
-  const DiffusionOperator diffusion(Exec(), metrics, conditions);
-  EXPECT_TRUE(throws([&] { diffusion.time_step(Exec()); }, {"side imax", "no boundary condition"}));
+  // A slow rank hears of it while it is still in the constructor.
+  const auto work = [&] { DiffusionOperator(Exec(), metrics, conditions).time_step(Exec()); };
+  EXPECT_TRUE(throws(work, {"side imax", "no boundary condition"}));
 }
 
 TEST_F(RankErrors, InTheCallersCodeReachAll) {
