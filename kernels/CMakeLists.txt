@@ -21,6 +21,7 @@ set(topology_sources
   ${core}/topology/domain.cpp
   ${core}/topology/partition.cpp
   ${core}/topology/topology.cpp
+  ${core}/topology/irregular_parts.cpp
   ${core}/topology/walk.cpp
   blocks/exchange_plan.cpp
   blocks/find_joins.cpp

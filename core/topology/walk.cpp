@@ -7,20 +7,8 @@
 namespace curvi::detail {
 namespace {
 
-constexpr int endless = INT_MAX / 2;
-
 Index clamped(const Index& p, const Box& box) {
   return make_vec<3>([&](int a) { return std::clamp(p[a], box.lo[a], box.hi[a] - 1); });
-}
-
-/// The cells that are nearest to `part` of all the block's, and lie beyond the same sides as
-/// `cell`.
-Box in_line_with(Box part, const Box& block, const Index& cell) {
-  for (int a = 0; a < 3; ++a) {
-    if (cell[a] < block.lo[a]) part = part.with(a, -endless, block.lo[a]);
-    if (cell[a] >= block.hi[a]) part = part.with(a, block.hi[a], endless);
-  }
-  return part;
 }
 
 auto order_of(int outside, int block, const Index& p) {
@@ -34,15 +22,20 @@ BlockView BlockView::through(const Join& join) const {
   next.origin = 2 * join.donor_origin + join.donor_step(origin - 2 * join.nodes.lo);
   for (int a = 0; a < 3; ++a)
     next.transform[a] = (transform[a] < 0 ? -1 : 1) * join.transform[std::abs(transform[a]) - 1];
-  next.motion = motion.after(join.periodic);
+  next.motion = join.periodic.is_identity() ? motion : motion.after(join.periodic);
   return next;
 }
 
-void Walk::limit(const BlockView& view, const Box& alike) {
+void Walk::limit(const BlockView& view, const Box& part, const Box& block) {
   for (int a = 0; a < 3; ++a) {
     const int b = std::abs(view.transform[a]) - 1;
-    room_[a] = min(room_[a], view.transform[a] > 0 ? alike.hi[b] - view.cell[b]
-                                                   : view.cell[b] - alike.lo[b] + 1);
+    const int at = view.cell[b];
+    const bool below = at < block.lo[b];
+    const bool above = at >= block.hi[b];
+    if (view.transform[a] > 0 && !above)
+      room_[a] = min(room_[a], (below ? block.lo[b] : part.hi[b]) - at);
+    if (view.transform[a] < 0 && !below)
+      room_[a] = min(room_[a], at - (above ? block.hi[b] : part.lo[b]) + 1);
   }
 }
 
@@ -53,14 +46,14 @@ BlockView Walk::home(BlockView view, const Index& cell_place) {
     view.cell = undoubled(view(cell_place));
     view.outside = 0;
     const Index inside = clamped(view.cell, cells);
-    limit(view, in_line_with(cells, cells, view.cell));
+    limit(view, cells, cells);
     int join = -1;
     for (int a = 0; a < topology_.dimension() && join < 0; ++a) {
       if (view.cell[a] == inside[a]) continue;
       ++view.outside;
       for (const Patch& patch : topology_.patches(view.block, {a, view.cell[a] > inside[a]})) {
         if (!patch.cells.contains(inside)) continue;
-        limit(view, in_line_with(patch.cells, cells, view.cell));
+        limit(view, patch.cells, cells);
         join = patch.join;
         break;
       }
@@ -87,18 +80,20 @@ std::vector<Index> Walk::cells_around() const {
 /// The home of one of the cells that are nearest to the block: others may lie round a junction.
 BlockView Walk::nearest(const BlockView& from, const std::vector<Index>& cells) {
   const Box block = topology_.cells(from.block);
+  const auto distance_of = [&](const Index& place) {
+    BlockView view = from;
+    view.cell = undoubled(from(place));
+    limit(view, block, block);
+    const Index away = view.cell - clamped(view.cell, block);
+    return std::abs(away[0]) + std::abs(away[1]) + std::abs(away[2]);
+  };
+  int least = INT_MAX;
+  for (const Index& place : cells) least = min(least, distance_of(place));
   BlockView best;
-  std::pair least(INT_MAX, 0);
-  for (const Index& place : cells) {
-    const BlockView found = home(from, place);
-    const Index cell = undoubled(from(place));
-    const Index away = cell - clamped(cell, block);
-    const std::pair distance(std::abs(away[0]) + std::abs(away[1]) + std::abs(away[2]),
-                             found.outside);
-    if (distance >= least) continue;
-    least = distance;
-    best = found;
-  }
+  best.outside = INT_MAX;
+  for (const Index& place : cells)
+    if (distance_of(place) == least)
+      if (const BlockView found = home(from, place); found.outside < best.outside) best = found;
   return best;
 }
 
@@ -135,37 +130,8 @@ int Walk::piece_of(const BlockView& holder, const std::vector<Piece>& pieces) {
                                     [&](const Piece& p) { return p.block < holder.block; });
   const auto cells = [&] { return cells_of(piece->nodes, topology_.dimension()); };
   while (!cells().contains(clamped(holder.cell, block))) ++piece;
-  limit(holder, in_line_with(cells(), block, holder.cell));
+  limit(holder, cells(), block);
   return static_cast<int>(piece - pieces.begin());
-}
-
-std::vector<Patch> irregular_parts(const Topology& topology, int depth, int margin,
-                                   Communicator& communicator) {
-  const int dimension = topology.dimension();
-  const std::vector<Patch> joined = topology.patches(FaceKind::joined);
-  std::vector<Patch> parts;
-  for (int n = communicator.rank(); n < count_of(joined); n += communicator.size()) {
-    const Patch& patch = item(joined, n);
-    const BlockView here = view_of(patch.block);
-    const BlockView there = here.through(item(topology.joins(), patch.join));
-    std::vector<Box> near;
-    const auto disagree = [&](Walk& walk) {
-      const BlockView a = walk.holders(here).front();
-      const BlockView b = walk.holders(there).front();
-      return a.block != b.block || a(walk.place()) != b(walk.place());
-    };
-    cover(topology, patch.nodes.grown(along_all(dimension, depth)), false, disagree,
-          [&](const Box& box, bool differs) {
-            if (differs)
-              near.push_back(box.grown(along_all(dimension, margin)).intersection(patch.nodes));
-          });
-    std::sort(near.begin(), near.end(),
-              [](const Box& a, const Box& b) { return a.size() > b.size(); });
-    std::vector<Box> disjoint;
-    for (const Box& box : near) unite(disjoint, box);
-    for (const Box& box : disjoint) parts.push_back({patch.block, patch.side, box, {}, patch.kind});
-  }
-  return gathered(communicator, parts);
 }
 
 }  // namespace curvi::detail

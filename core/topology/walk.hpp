@@ -59,7 +59,8 @@ class Walk {
   /// Where several joins lead on, as in a corner of the halo, takes that of the lowest axis.
   BlockView home(BlockView view, const Index& cell_place);
   BlockView nearest(const BlockView& from, const std::vector<Index>& cells);
-  void limit(const BlockView& view, const Box& alike);
+  /// To the cells that are nearest to `part` of all the block's, and lie beyond the same sides.
+  void limit(const BlockView& view, const Box& part, const Box& block);
 
   const Topology& topology_;
   Index place_;
