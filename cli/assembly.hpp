@@ -41,6 +41,41 @@ struct Assembly {
   }
 };
 
+/// Points without a positive volume, of those in a box that are not blanked.
+template <int Dim>
+Count nonpositive_volumes(const Metrics<Dim>& metrics, const Field<Dim>& blanking, const Box& box) {
+  if (metrics.nonpositive_volumes(Exec()).count == 0) return {};
+  const auto volumes = metrics.volumes().on_host(Exec());
+  const auto kept = blanking.allocated() ? blanking.on_host(Exec()) : decltype(volumes)();
+  const int corners = metrics.options().centering == Centering::cell ? 1 << Dim : 1;
+  Count found;
+  for (std::int64_t n = 0; n < box.size(); ++n) {
+    const Index p = box.index(n);
+    bool bad = !(volumes(p) > 0);
+    for (int c = 0; bad && c < corners && kept.allocated(); ++c)
+      bad = kept(p + Index{{c & 1, c >> 1 & 1, c >> 2}}) != 0;
+    if (bad && found.count++ == 0) found.first = p;
+  }
+  return found;
+}
+
+/// The same for each block, over all ranks.
+template <int Dim>
+std::vector<Count> nonpositive_volumes(const MultiBlockMetrics<Dim>& metrics,
+                                       const std::vector<Field<Dim>>& blanking) {
+  const Domain& domain = metrics.domain();
+  std::vector<Count> counts;
+  for (const Piece& piece : domain.pieces()) {
+    const Metrics<Dim>& own = metrics[counts.size()];
+    Box box = own.interior();
+    for (int a = 0; a < Dim; ++a)  // A node on a cut is the upper piece's.
+      if (piece.nodes.hi[a] < domain.topology().nodes(piece.block).hi[a])
+        box.hi[a] = piece.nodes.hi[a] - 1;
+    counts.push_back(nonpositive_volumes(own, blanking[counts.size()], box));
+  }
+  return detail::merged(domain, counts);
+}
+
 /// Calls f with the group's Assembly. A curve is left out.
 template <class F>
 void with_assembly(const io::GridReader& reader, const Group& group, const World& world,

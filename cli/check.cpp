@@ -110,8 +110,9 @@ void print(const Json& report) {
   }
   const std::size_t blocks = report["blocks"].size();
   std::cout << report["file"].get<std::string>() << ": "
-            << (folds == 0 ? text("valid, none of ", cells, " cells is folded")
-                           : text("NOT VALID, ", folds, " of ", cells, " cells are folded"))
+            << (report["valid"] ? text("valid, none of ", cells, " cells is folded")
+                : folds > 0     ? text("NOT VALID, ", folds, " of ", cells, " cells are folded")
+                                : text("NOT VALID, none of ", cells, " cells has a volume"))
             << '\n'
             << report["format"].get<std::string>() << ", " << blocks
             << (blocks == 1 ? " block" : " blocks") << "; indices count from 0\n";
@@ -122,7 +123,8 @@ void print(const Json& report) {
 }  // namespace
 
 Status check_among(const CheckOptions& options, const World& world) {
-  const Json report = survey(open_input(options.input), options.scheme, world, options.compare);
+  const Json report =
+      survey(open_input(options.input, world->rank() == 0), options.scheme, world, options.compare);
   if (world->rank() == 0 && options.json) std::cout << report.dump(2) << '\n';
   if (world->rank() == 0 && !options.json) print(report);
   if (!std::cout.flush()) throw Error("cannot write to standard output");

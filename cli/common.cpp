@@ -29,6 +29,7 @@ io::Plot3dLayout layout_of(const LayoutOptions& given) {
       mapped<int>(given.precision, [](const auto& name) { return name == "single" ? 4 : 8; });
   layout.marker_bytes = given.markers;
   layout.decimal_comma = given.decimal_comma;
+  layout.gridpro = given.gridpro;
   return layout;
 }
 
@@ -37,6 +38,12 @@ void note_dropped(const std::string& path, const io::GridFile& file, const char*
                   const Has& has) {
   if (std::any_of(file.blocks.begin(), file.blocks.end(), has))
     note(path + " does not keep the " + what);
+}
+
+void note_all(const std::string& path, const std::vector<std::string>& notes) {
+  constexpr std::size_t most = 20;
+  for (std::size_t n = 0; n < std::min(notes.size(), most); ++n) note(path + ": " + notes[n]);
+  if (notes.size() > most) note(text(path, ": and ", notes.size() - most, " more notes"));
 }
 
 void require_two_nodes(const std::string& path, const io::GridFile& file) {
@@ -78,13 +85,9 @@ JoinSearch search_of(const JoinOptions& options) {
 }
 
 /// CGNS has each join in both of its zones.
-void record_joins(const std::string& path, io::GridFile& file, const JoinOptions& options) {
-  for (const io::Connection& found : connections_of({file, path}, options).joins) {
-    // A block of one k plane becomes a zone with fewer indices.
-    const auto is_plane = [&](int b) {
-      return file.blocks[static_cast<std::size_t>(b)].nodes.hi[2] == 1;
-    };
-    if (found.recorded || is_plane(found.join.block) != is_plane(found.join.donor)) continue;
+void record_joins(const std::string& input, io::GridFile& file, const JoinOptions& options) {
+  for (const io::Connection& found : connections_of({file, input}, options).joins) {
+    if (found.recorded) continue;
     file.joins.push_back(found.join);
     file.joins.push_back(found.join.reversed());
   }
@@ -153,20 +156,24 @@ io::GridFile read_input(const InputOptions& input) {
   ProgressLine progress("reading " + input.file);
   io::GridFile file = io::read_grid(input.file, {layout_of(input.layout), {}, progress.callback()});
   require_two_nodes(input.file, file);
+  note_all(input.file, file.notes);
   return file;
 }
 
-io::GridReader open_input(const InputOptions& input) {
+io::GridReader open_input(const InputOptions& input, bool with_notes) {
   ProgressLine progress("reading " + input.file);
   io::GridReader reader(input.file, {layout_of(input.layout), {}, progress.callback()});
   require_two_nodes(input.file, reader.outline());
+  if (with_notes) note_all(input.file, reader.outline().notes);
   return reader;
 }
 
 io::Connections connections_of(const io::GridReader& reader, const JoinOptions& options) {
   const JoinSearch search = search_of(options);
   try {
-    return io::find_connections(reader, search);
+    io::Connections found = io::find_connections(reader, search);
+    note_all(reader.name(), found.notes);
+    return found;
   } catch (const Error& error) {
     if (std::string_view(error.what()).substr(0, reader.name().size() + 1) == reader.name() + ":")
       throw;
@@ -192,10 +199,14 @@ void require_other_file(const std::string& input, const std::string& output) {
     fail(output, "this is the input; writing to it would lose the grid");
 }
 
-void write_output(const std::string& path, io::GridFile file, const LayoutOptions& layout,
-                  const JoinOptions& joins, const std::function<io::VtkBlock(io::Block)>& vtk) {
+void write_output(const std::string& path, const std::string& input, io::GridFile file,
+                  const LayoutOptions& layout, const JoinOptions& joins,
+                  const std::function<io::VtkBlock(io::Block)>& vtk) {
   const Format format = format_of(path);
   ProgressLine progress("writing " + path);
+  const bool from_cgns = format == Format::cgns && file.format.rfind("cgns", 0) == 0;
+  if (!from_cgns)
+    for (const std::string& kind : file.other_data) note(text(path, " does not keep the ", kind));
   if (format != Format::cgns) {
     if (!file.joins.empty()) note(path + " does not keep the joins");
     note_dropped(path, file, "boundaries", [](const auto& b) { return !b.boundaries.empty(); });
@@ -215,10 +226,10 @@ void write_output(const std::string& path, io::GridFile file, const LayoutOption
       chosen.binary = extension == ".bin" || extension == ".ufmt" || extension == ".unf";
     io::write_plot3d(path, file, chosen, progress.callback());
   } else if (format == Format::cgns) {
-    if (joins.use) record_joins(path, file, joins);
-    file.single_precision = layout.precision == "single";
-    for (const std::string& change : io::write_cgns(path, file, progress.callback()))
-      note(text(path, ": ", change));
+    if (joins.use) record_joins(input, file, joins);
+    if (layout.precision || !from_cgns) file.single_precision = layout.precision == "single";
+    from_cgns ? io::rewrite_cgns(path, input, file, progress.callback())
+              : note_all(path, io::write_cgns(path, file, progress.callback()));
   } else {
     if (format == Format::vts && file.blocks.size() > 1)
       fail(path, "a .vts file holds one block, not ", file.blocks.size(), "; use .vtm");

@@ -53,7 +53,8 @@ void note(const std::string& message);
 std::string name_of(const io::GridFile& file, int block);
 
 io::GridFile read_input(const InputOptions& input);
-io::GridReader open_input(const InputOptions& input);
+/// Of several ranks, only one is to be `with_notes`.
+io::GridReader open_input(const InputOptions& input, bool with_notes = true);
 io::Connections connections_of(const io::GridReader& reader, const JoinOptions& options);
 
 enum class Format { plot3d, cgns, vtm, vts };
@@ -62,10 +63,10 @@ Format format_of(const std::string& path);
 /// Throws if writing `output` would replace `input`.
 void require_other_file(const std::string& input, const std::string& output);
 
-/// Says what the format cannot hold. CGNS gets all the joins that are found. `vtk` makes each block
-/// for VTK, with whatever fields it is to have.
-void write_output(const std::string& path, io::GridFile file, const LayoutOptions& layout,
-                  const JoinOptions& joins = {},
+/// Says what the format cannot hold. CGNS gets all the joins that are found, and keeps all else
+/// that a CGNS `input` has. `vtk` makes each block for VTK, with whatever fields it is to have.
+void write_output(const std::string& path, const std::string& input, io::GridFile file,
+                  const LayoutOptions& layout, const JoinOptions& joins = {},
                   const std::function<io::VtkBlock(io::Block)>& vtk = {});
 
 /// Calls f with the block as a Grid or a Surface, and with its blanking. A curve is left out.

@@ -71,17 +71,11 @@ Status convert(const ConvertOptions& options) {
     fail(options.output, "--quality and --metrics need a .vtm or .vts file");
   require_other_file(options.input.file, options.output);
   io::GridFile file = read_input(options.input);
-  if (file.format.rfind("cgns", 0) == 0)
-    note(
-        "of a CGNS file, only structured coordinates, 1-to-1 joins and boundary ranges are read; "
-        "any solutions or other data are left behind");
-  if (file.format.rfind("vtk", 0) == 0)
-    note("of a VTK file, only the points and IBLANK are read; any other fields are left behind");
   std::vector<AddFields> fields(file.blocks.size());
   if (options.metrics) fields = metric_fields({file, options.input.file}, options.scheme);
   auto next = fields.begin();
-  write_output(options.output, std::move(file), options.layout, options.scheme.joins,
-               [&](io::Block nodes) {
+  write_output(options.output, options.input.file, std::move(file), options.layout,
+               options.scheme.joins, [&](io::Block nodes) {
                  io::VtkBlock block(std::move(nodes));
                  if (options.quality) add_quality(block);
                  if (const AddFields add = std::exchange(*next++, {})) add(block);

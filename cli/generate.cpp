@@ -87,7 +87,7 @@ class Generator {
     const Count folds = validity(exec, grid).folded;
     io::GridFile file;
     file.blocks.push_back(io::to_block(exec, grid));
-    write_output(options_.output, std::move(file), options_.layout);
+    write_output(options_.output, options_.output, std::move(file), options_.layout);
     std::cout << for_terminal(options_.output) << ": " << options_.kind << ", "
               << detail::extents_text(grid.nodes(), Dim) << " nodes\n";
     if (folds.count > 0)

@@ -34,10 +34,13 @@ void add_layout(CLI::App& app, LayoutOptions& layout, const std::string& prefix,
 
 void add_input(CLI::App& app, InputOptions& input) {
   const std::string title = "Layout of a Plot3D input (found if not given)";
-  app.add_option("FILE", input.file, "A Plot3D, CGNS or VTK grid; Plot3D may be gzipped")
+  app.add_option("FILE", input.file, "A Plot3D, CGNS, VTK, Tecplot or GridPro grid, gzipped or not")
       ->required();
   add_layout(app, input.layout, "", title);
   app.add_option("--decimal-comma", input.layout.decimal_comma, "Whether 1,5 is one number")
+      ->type_name("yes|no")
+      ->group(title);
+  app.add_option("--gridpro", input.layout.gridpro, "Whether text is GridPro's, and not Plot3D")
       ->type_name("yes|no")
       ->group(title);
 }

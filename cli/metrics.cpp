@@ -49,9 +49,11 @@ class MetricsJob {
     if (moved != nullptr)
       after = metrics_of(*moved, group, Assembly<Grid<Dim>>(*moved, group, now.domain));
     for (std::size_t n = 0; n < before.size(); ++n)
-      waiting_[group.blocks[n]] =
-          [this, name = name_of(reader.outline(), group.blocks[n]), own = before[n],
-           later = moved != nullptr ? after[n] : Metrics<Dim>()] { write(name, own, later); };
+      waiting_[group.blocks[n]] = [this, name = name_of(reader.outline(), group.blocks[n]),
+                                   own = before[n], blanking = now.blanking[n],
+                                   later = moved != nullptr ? after[n] : Metrics<Dim>()] {
+        write(name, own, later, blanking);
+      };
     for (; !waiting_.empty() && waiting_.begin()->first == written_; ++written_)
       waiting_.extract(written_).mapped()();
   }
@@ -83,8 +85,9 @@ class MetricsJob {
   }
 
   template <int Dim>
-  void write(const std::string& name, const Metrics<Dim>& metrics, const Metrics<Dim>& after) {
-    const Count bad = metrics.nonpositive_volumes(exec_);
+  void write(const std::string& name, const Metrics<Dim>& metrics, const Metrics<Dim>& after,
+             const Field<Dim>& blanking) {
+    const Count bad = nonpositive_volumes(metrics, blanking, metrics.interior());
     if (bad.count > 0)
       note(text(name, ": ", bad.count, " volumes are not positive, the first at ",
                 detail::index_text(bad.first, Dim),

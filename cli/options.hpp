@@ -21,6 +21,7 @@ struct LayoutOptions {
   std::optional<std::string> precision;
   std::optional<int> markers;
   std::optional<bool> decimal_comma;
+  std::optional<bool> gridpro;
 };
 
 struct InputOptions {

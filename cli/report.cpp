@@ -72,6 +72,7 @@ Status report(const ReportOptions& options) {
   data.update({{"file", found["file"]},
                {"format", file.format},
                {"block_count", chosen.size()},
+               {"valid", found["valid"]},
                {"cells", cells},
                {"folded_cells", folds},
                {"blocks", blocks}});
@@ -82,7 +83,7 @@ Status report(const ReportOptions& options) {
   page.write(inert(data));
   page.write(report_page.substr(at + marker.size()));
   page.commit();
-  return folds > 0 ? folded : done;
+  return found["valid"] ? done : folded;
 }
 
 }  // namespace curvi::cli

@@ -78,7 +78,8 @@ Status smooth(const SmoothOptions& options) {
                                     : smooth_block<3>(name, block, options);
     });
   }
-  write_output(options.output, std::move(file), options.layout);
+  file.single_precision = false;  // Rounding could fold cells again.
+  write_output(options.output, options.input.file, std::move(file), options.layout);
   return folds > 0 ? folded : done;
 }
 

@@ -171,12 +171,14 @@ double speed_of(MultiBlockMetrics<Dim>& metrics, const std::vector<Grid<Dim>>& g
 }
 
 template <int Dim>
-std::vector<MetricFacts> facts_of(const Domain& domain, const std::vector<Grid<Dim>>& grids,
-                                  const SchemeOptions& options, bool compare) {
+std::vector<MetricFacts> facts_of(const Assembly<Grid<Dim>>& parts, const SchemeOptions& options,
+                                  bool compare) {
+  const Domain& domain = parts.domain;
+  const std::vector<Grid<Dim>>& grids = parts.meshes;
   const Exec exec;
   const Scheme scheme = scheme_of(options);
   MultiBlockMetrics<Dim> metrics(exec, domain, grids, scheme, metric_options_of(options));
-  const std::vector<Count> bad = metrics.nonpositive_volumes(exec);
+  const std::vector<Count> bad = nonpositive_volumes(metrics, parts.blanking);
   const std::vector<std::int64_t> blended = metrics.blended_cells();
   std::vector<MetricFacts> facts;
   for (const double residual : residuals_of(metrics))
@@ -234,6 +236,10 @@ void add_connections(Json& report, const io::GridReader& reader, const io::Conne
   report["connected_faces"] = joined;
   for (const io::Connection& connection : found.joins)
     report["joins"].push_back(entry_of(reader, connection, use));
+  for (const io::Connection& connection : found.set_aside)
+    report["joins"].push_back(entry_of(reader, connection, false));
+  for (const auto* notes : {&reader.outline().notes, &found.notes})
+    for (const std::string& sentence : *notes) report["notes"].push_back(for_terminal(sentence));
 }
 
 }  // namespace
@@ -252,7 +258,8 @@ Json survey(const io::GridReader& reader, const SchemeOptions& options, const Wo
               {"valid", true},
               {"connected_faces", 0},
               {"blocks", Json::array()},
-              {"joins", Json::array()}};
+              {"joins", Json::array()},
+              {"notes", Json::array()}};
   ProgressLine progress("checking " + reader.name());
   for (const Extent& extent : extents_of(reader, world))
     report["blocks"].push_back(blank_entry(reader, extent));
@@ -276,12 +283,18 @@ Json survey(const io::GridReader& reader, const SchemeOptions& options, const Wo
         add(0.3, validity(Exec(), parts.domain, parts.meshes, parts.blanking));
         add(0.5, quality(Exec(), parts.domain, parts.meshes, parts.blanking));
         if constexpr (has_volume<decltype(parts.meshes[0])>)
-          add(0.2, facts_of(parts.domain, parts.meshes, options, compare), options);
+          add(0.2, facts_of(parts, options, compare), options);
       });
     });
   }
-  for (const Json& block : report["blocks"])
+  std::int64_t zero = 0;
+  std::int64_t judged = 0;
+  for (const Json& block : report["blocks"]) {
     if (block["folded_cells"] > 0) report["valid"] = false;
+    zero += block["zero_cells"].get<std::int64_t>();
+    judged += block["cells"].get<std::int64_t>() - block["blanked_cells"].get<std::int64_t>();
+  }
+  if (zero > 0 && zero >= judged) report["valid"] = false;
   return report;
 }
 

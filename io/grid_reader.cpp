@@ -6,19 +6,33 @@
 #include <cfloat>
 
 #include "byte_source.hpp"
+#include "cgns/tree.hpp"
 #include "node_store.hpp"
+#include "tecplot/read.hpp"
+#include "text_cursor.hpp"
 #include "topology/boxes.hpp"
+#include "vtk/pieces.hpp"
 
 namespace curvi::detail {
 
 OpenGrid open_grid(std::istream& stream, const std::string& path, const io::ReadOptions& options) {
-  std::string start(256, '\0');
-  stream.read(start.data(), static_cast<std::streamsize>(start.size()));
-  if (start.compare(1, 3, "HDF") == 0 || start.find("ADF Database") < 32)
-    return open_cgns(path, options.limits);
-  if (start.find("<VTKFile") != std::string::npos) return {io::read_vtk(path, options.limits), {}};
+  std::string start;
+  ByteSource(stream, path, options.limits, {}).append(start, 1 << 14);
+  if (cgns::starts_container(start)) return open_cgns(path, options.limits);
+  TextDecoder(start).decode(start, 0);
+  if (vtk::starts_xml(start) || vtk::starts_legacy(start))
+    return {io::read_vtk(path, options.limits), {}};
   stream.clear();
-  return open_plot3d(stream, path, options);
+  if (!starts_tecplot(start)) return open_plot3d(stream, path, options);
+  try {
+    return {read_tecplot(narrowed(whole_file(path, options.limits)), path, options.limits), {}};
+  } catch (const Error& as_tecplot) {
+    try {  // A Plot3D file's title may be any text.
+      return open_plot3d(stream, path, options);
+    } catch (const Error&) {
+      throw Error(as_tecplot.what());
+    }
+  }
 }
 
 }  // namespace curvi::detail

@@ -1,61 +1,17 @@
 #include <curvi/io/hdf5.hpp>
 
-#include <hdf5.h>
-
-#include <cerrno>
 #include <optional>
-#include <system_error>
-#include <utility>
 
 #include "atomic_file.hpp"
 #include "byte_source.hpp"
+#include "hdf5_handle.hpp"
 
 namespace curvi::io {
 namespace {
 
-/// Stops HDF5 from printing, for a while. The caller's own handler comes back.
-class Quiet {
- public:
-  Quiet() {
-    H5Eget_auto2(H5E_DEFAULT, &handler_, &data_);
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  }
-  Quiet(const Quiet&) = delete;
-  Quiet& operator=(const Quiet&) = delete;
-  ~Quiet() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
-
- private:
-  H5E_auto2_t handler_ = nullptr;
-  void* data_ = nullptr;
-};
-
-/// Turns HDF5's negative results into errors about one file.
-struct Checker {
-  std::string path;
-  bool writing;
-
-  template <class Status>
-  Status operator()(Status status) const {
-    if (status >= 0) return status;
-    if (writing)
-      detail::fail(path, "cannot write the file: ", std::generic_category().message(errno));
-    detail::fail(path, "this is not a metrics file of curvi, or it is damaged");
-  }
-};
-
-class Handle {
- public:
-  Handle(const Checker& check, hid_t id) : id_(check(id)) {}
-  Handle(const Handle&) = delete;
-  Handle& operator=(const Handle&) = delete;
-  ~Handle() { close(); }
-
-  int close() { return id_ < 0 ? 0 : H5Idec_ref(std::exchange(id_, -1)); }
-  operator hid_t() const { return id_; }
-
- private:
-  hid_t id_;
-};
+using detail::hdf5::Checker;
+using detail::hdf5::Handle;
+using detail::hdf5::Quiet;
 
 void write_attribute(const Checker& check, hid_t on, const char* name, hid_t type,
                      const void* value) {

@@ -1,5 +1,7 @@
 #include "node_store.hpp"
 
+#include "number_types.hpp"
+
 namespace curvi::detail {
 
 io::GridFile load(OpenGrid open, const std::string& name, const io::Progress& progress) {
@@ -17,7 +19,7 @@ io::GridFile load(OpenGrid open, const std::string& name, const io::Progress& pr
     if (open.store && open.store->has_iblank(b)) {
       open.store->read(b, -1, block.nodes, block.values.data());
       block.iblank.resize(size);
-      for (std::size_t n = 0; n < size; ++n) block.iblank[n] = static_cast<int>(block.values[n]);
+      for (std::size_t n = 0; n < size; ++n) block.iblank[n] = clamped_integer(block.values[n]);
     }
     for (int d = 0; d < block.coordinates && open.store; ++d) {
       open.store->read(b, d, block.nodes, &block.at({}, d));

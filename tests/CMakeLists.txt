@@ -78,7 +78,7 @@ if(CURVI_IO)
   curvi_test(io "io;multiblock" 2 curvi_io_tests)
 
   # The command, judged by other people's readers: h5py, VTK and Chromium.
-  foreach(subject command joins vtk report)
+  foreach(subject command joins cgns text_formats vtk report)
     curvi_test(cli.${subject} "cli;io" 2 ${CURVI_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/${subject}_test.py
                $<TARGET_FILE:curvi_cli>)
     set_tests_properties(cli.${subject} PROPERTIES SKIP_RETURN_CODE 77)

@@ -27,10 +27,11 @@ function addRow(table, tag, cells) {
 function showVerdict() {
   const { cells, folded_cells: folds, block_count: count } = data;
   document.title = `curvi report: ${data.file}`;
-  document.querySelector("header").classList.toggle("folded", folds > 0);
+  document.querySelector("header").classList.toggle("folded", !data.valid);
   byId("verdict").textContent = folds > 0
     ? `✗ Not valid: ${whole(folds)} of ${whole(cells)} cells are folded`
-    : `✓ Valid: none of ${whole(cells)} cells is folded`;
+    : data.valid ? `✓ Valid: none of ${whole(cells)} cells is folded`
+      : `✗ Not valid: none of ${whole(cells)} cells has a volume`;
   byId("about").textContent = `${data.file} · ${data.format} · ${whole(count)} ${count === 1 ? "block" : "blocks"}`;
   const blocks = Object.values(data.blocks);
   const total = (of) => blocks.reduce((sum, block) => sum + (of(block) ?? 0), 0);

@@ -1,16 +1,16 @@
-#include <algorithm>
-#include <cmath>
+// A new CGNS tree, from blocks.
+#include <cgnslib.h>
+
 #include <iomanip>
 #include <set>
 
-#include "atomic_file.hpp"
-#include "cgns/library.hpp"
+#include "cgns/join_node.hpp"
+#include "cgns/zone.hpp"
+#include "renamed.hpp"
+#include "topology/boxes.hpp"
 
-namespace curvi::io {
+namespace curvi::detail::cgns {
 namespace {
-
-using detail::CgnsFile;
-using detail::CgnsSizes;
 
 /// Makes names that CGNS accepts among one node's children.
 class Namer {
@@ -25,7 +25,7 @@ class Namer {
     std::string name = stem.substr(0, longest);
     if (name.back() == ' ') name.back() = '_';
     for (int n = 2; !taken_.insert(name).second; ++n) {
-      const std::string suffix = detail::text("~", n);
+      const std::string suffix = text("~", n);
       name = stem.substr(0, longest - suffix.size()) + suffix;
     }
     if (!wanted.empty() && name != wanted)
@@ -38,149 +38,161 @@ class Namer {
   std::set<std::string> taken_;
 };
 
-CgnsSizes range_of(const Index& begin, const Index& end, int dimension) {
-  CgnsSizes range{};
-  for (int a = 0; a < dimension; ++a) {
-    range[static_cast<std::size_t>(a)] = begin[a] + 1;
-    range[static_cast<std::size_t>(dimension) + static_cast<std::size_t>(a)] = end[a] + 1;
+/// CGNS wants two nodes on every axis, so a block loses those that have one.
+int indices_of(const io::Block& block) {
+  const Box nodes = grid_nodes(block);
+  return nodes.hi[2] > 1 ? 3 : (nodes.hi[1] > 1 ? 2 : 1);
+}
+
+Renamed as_zone(const io::Block& block) { return {0, grid_axes(block)}; }
+
+/// The block must outlive the node.
+Node zone_node(const std::string& name, const io::Block& block, bool single) {
+  const int dimension = indices_of(block);
+  const Box nodes = grid_nodes(block);
+  const std::vector<std::int64_t> shape(nodes.hi.values, nodes.hi.values + dimension);
+  std::vector<int> sizes;
+  for (int n = 0; n < 3 * dimension; ++n)  // Nodes, cells and boundary nodes.
+    sizes.push_back(n < 2 * dimension ? nodes.hi[n % dimension] - n / dimension : 0);
+  Node zone = integer_node(name, "Zone_t", {dimension, 3}, sizes);
+  zone.add(text_node("ZoneType", "ZoneType_t", "Structured"));
+  Node& coordinates = zone.add(empty_node("GridCoordinates", "GridCoordinates_t"));
+  for (int d = 0; d < block.coordinates; ++d)
+    set_reals(coordinates.add(empty_node(text("Coordinate", "XYZ"[d]), "DataArray_t")), shape,
+              single, [&block, d] {
+                const auto first = block.values.begin() + d * block.nodes.size();
+                return std::vector<double>(first, first + block.nodes.size());
+              });
+  if (block.iblank.empty()) return zone;
+
+  zone.add(empty_node(iblank_solution, "FlowSolution_t"))
+      .add(integer_node(iblank_field, "DataArray_t", shape, block.iblank));
+  std::vector<Index> holes;
+  for (std::int64_t n = 0; n < nodes.size(); ++n)
+    if (item(block.iblank, n) == 0) holes.push_back(nodes.index(n));
+  if (!holes.empty())
+    connections_of(zone)
+        .add(empty_node("Holes", "OversetHoles_t"))
+        .add(index_node("PointList", "IndexArray_t", holes, dimension));
+  return zone;
+}
+
+std::string standard_type(const std::string& type) {
+  for (int n = 0; n < NofValidBCTypes; ++n)
+    if (type == cg_BCTypeName(static_cast<CGNS_ENUMT(BCType_t)>(n))) return type;
+  return "UserDefined";
+}
+
+/// One base: its zones share their numbers of indices and of coordinates.
+class BaseWriter {
+ public:
+  BaseWriter(std::size_t number, const io::Block& block, std::vector<std::string>& notes)
+      : node(integer_node(number == 0 ? "Base" : text("Base", number + 1), "CGNSBase_t", {2},
+                          {indices_of(block), block.coordinates})),
+        notes_(notes) {}
+
+  Node node;
+
+  void add_zone(const std::string& name, const io::Block& block, bool single, Namer& namer) {
+    Node& zone = node.add(zone_node(name, block, single));
+    if (block.boundaries.empty()) return;
+    Node& all = zone.add(empty_node("ZoneBC", "ZoneBC_t"));
+    Namer patch_namer(notes_);
+    for (const io::Boundary& boundary : block.boundaries) {
+      const std::string type = standard_type(boundary.type);
+      if (type != boundary.type && !boundary.type.empty())
+        notes_.push_back("the boundary type '" + boundary.type + "' became 'UserDefined'");
+      const Box nodes = as_zone(block)(boundary.nodes);
+      Node& patch = all.add(text_node(patch_namer(boundary.name, "boundary"), "BC_t", type));
+      patch.add(
+          index_node("PointRange", "IndexRange_t", {nodes.lo, last_of(nodes)}, indices_of(block)));
+      if (boundary.family.empty()) continue;
+      Node& family = families_[boundary.family];
+      if (family.name.empty()) {
+        family = empty_node(namer(boundary.family, ""), "Family_t");
+        family.add(
+            text_node("FamBC", "FamilyBC_t", type == "FamilySpecified" ? "UserDefined" : type));
+      }
+      patch.add(text_node("FamilyName", "FamilyName_t", family.name));
+    }
   }
-  return range;
-}
 
-/// CGNS wants two nodes on every axis, so a block of one k plane becomes a surface zone.
-int indices_of(const Block& block) {
-  return block.dimension == 3 && block.nodes.extent(2) == 1 ? 2 : block.dimension;
-}
+  /// libcgns sorts zones by name, so ordinals keep any other order.
+  Node finished() {
+    const auto by_name = [](const Node& a, const Node& b) { return a.name < b.name; };
+    if (!std::is_sorted(node.children.begin(), node.children.end(), by_name)) {
+      notes_.emplace_back(
+          "the zones have their order as ordinals; a reader that sorts them by name renumbers "
+          "them");
+      int ordinal = 0;
+      for (Node& zone : node.children)
+        zone.add(integer_node("Ordinal", "Ordinal_t", {1}, {++ordinal}));
+    }
+    for (auto& [name, family] : families_) node.add(std::move(family));
+    return std::move(node);
+  }
 
-Index last_of(const Box& box) { return box.hi - on_all_axes<3>(1); }
-
-std::string base_name(int number) { return number == 1 ? "Base" : detail::text("Base", number); }
-
-struct Place {
-  int base;
-  int zone;
-  std::string name;
+ private:
+  std::vector<std::string>& notes_;
+  std::map<std::string, Node> families_;
 };
 
-void write_nodes(const CgnsFile& file, const Place& place, const Block& block, bool single) {
-  const auto size = static_cast<std::size_t>(block.nodes.size());
-  int number = 0;
-  for (int d = 0; d < block.coordinates; ++d) {
-    const double* values = &block.values[static_cast<std::size_t>(d) * size];
-    std::vector<float> rounded;
-    for (std::size_t n = 0; single && n < size; ++n)
-      rounded.push_back(static_cast<float>(values[n]));
-    file.check(cg_coord_write(file.id(), place.base, place.zone,
-                              single ? CGNS_ENUMV(RealSingle) : CGNS_ENUMV(RealDouble),
-                              (std::string("Coordinate") + "XYZ"[d]).c_str(),
-                              single ? static_cast<const void*>(rounded.data()) : values, &number));
-  }
-  if (block.iblank.empty()) return;
-  int solution = 0;
-  file.check(cg_sol_write(file.id(), place.base, place.zone, detail::iblank_solution,
-                          CGNS_ENUMV(Vertex), &solution));
-  file.check(cg_field_write(file.id(), place.base, place.zone, solution, CGNS_ENUMV(Integer),
-                            detail::iblank_field, block.iblank.data(), &number));
+/// Blocks that are only numbered get names that sort as numbers.
+std::vector<std::string> zone_names(const io::GridFile& grid, Namer& namer) {
+  bool numbered = true;
+  for (std::size_t b = 0; b < grid.blocks.size(); ++b)
+    numbered = numbered && grid.blocks[b].name == text("block_", b);
+  const int digits = count_of(std::to_string(grid.blocks.size() - 1));
+  std::vector<std::string> names;
+  names.reserve(grid.blocks.size());
+  for (const io::Block& block : grid.blocks)
+    names.push_back(namer(numbered ? "" : block.name,
+                          text("block_", std::setfill('0'), std::setw(digits), names.size())));
+  return names;
 }
 
-void write_boundaries(const CgnsFile& file, const Place& place, const Block& block,
-                      std::set<std::pair<int, std::string>>& families,
-                      std::vector<std::string>& notes) {
+Node tree_of(const io::GridFile& grid, std::vector<std::string>& notes) {
+  struct Place {
+    int base;
+    int zone;
+  };
   Namer namer(notes);
-  for (const Boundary& boundary : block.boundaries) {
-    auto type = CGNS_ENUMV(BCTypeUserDefined);
-    for (int n = 0; n < NofValidBCTypes; ++n)
-      if (boundary.type == cg_BCTypeName(static_cast<CGNS_ENUMT(BCType_t)>(n)))
-        type = static_cast<CGNS_ENUMT(BCType_t)>(n);
-    const CgnsSizes range = range_of(boundary.nodes.lo, last_of(boundary.nodes), indices_of(block));
-    int number = 0;
-    file.check(cg_boco_write(file.id(), place.base, place.zone,
-                             namer(boundary.name, "boundary").c_str(), type, CGNS_ENUMV(PointRange),
-                             2, range.data(), &number));
-    if (boundary.family.empty()) continue;
-    file.check(
-        cg_goto(file.id(), place.base, "Zone_t", place.zone, "ZoneBC_t", 1, "BC_t", number, "end"));
-    file.check(cg_famname_write(boundary.family.c_str()));
-    if (!families.emplace(place.base, boundary.family).second) continue;
-    int family = 0;
-    file.check(cg_family_write(file.id(), place.base, boundary.family.c_str(), &family));
-    file.check(cg_fambc_write(
-        file.id(), place.base, family, "FamBC",
-        type == CGNS_ENUMV(FamilySpecified) ? CGNS_ENUMV(BCTypeUserDefined) : type, &number));
-  }
-}
-
-/// As angles about x, then y, then z through the origin, and a translation.
-void write_periodic(const CgnsFile& file, const Place& place, int number, const RigidMotion& motion,
-                    int coordinates) {
-  const Mat<double, 3>& r = motion.rotation;
-  const double upright = std::hypot(r[0][0], r[1][0]);
-  Vec<double, 3> angle{
-      {std::atan2(r[2][1], r[2][2]), std::atan2(-r[2][0], upright), std::atan2(r[1][0], r[0][0])}};
-  if (upright < 1e-9) angle = {{std::atan2(-r[1][2], r[1][1]), angle[1], 0}};
-  if (coordinates == 2) angle = {{angle[2], 0, 0}};
-  const Vec<float, 3> centre{};
-  file.check(cg_1to1_periodic_write(file.id(), place.base, place.zone, number, centre.values,
-                                    vec_cast<float>(angle).values,
-                                    vec_cast<float>(motion.translation).values));
-}
-
-}  // namespace
-
-std::vector<std::string> write_cgns(const std::string& path, const GridFile& grid,
-                                    const Progress& progress) {
-  if (grid.blocks.empty()) detail::fail(path, "there is no block to write");
-  for (std::size_t b = 0; b < grid.blocks.size(); ++b) detail::check_block(path, grid.blocks[b], b);
-  std::vector<std::string> notes;
-  detail::AtomicFile target(path);
-  CgnsFile file(target.temporary(), path, CG_MODE_WRITE);
-
-  // A base has one pair of dimensions. Readers sort zones by name, so default names sort as
-  // numbers.
-  const int digits = static_cast<int>(std::to_string(grid.blocks.size() - 1).size());
-  Namer namer(notes);
+  const std::vector<std::string> names = zone_names(grid, namer);
+  std::vector<BaseWriter> bases;
   std::vector<Place> places;
-  std::set<std::pair<int, std::string>> families;
-  int base = 0;
   for (std::size_t b = 0; b < grid.blocks.size(); ++b) {
-    const Block& block = grid.blocks[b];
-    const Block& previous = grid.blocks[b > 0 ? b - 1 : 0];
-    if (b == 0 || indices_of(block) != indices_of(previous) ||
-        block.coordinates != previous.coordinates)
-      file.check(cg_base_write(file.id(), base_name(base + 1).c_str(), indices_of(block),
-                               block.coordinates, &base));
-    Place place{base, 0,
-                namer(block.name, detail::text("block_", std::setfill('0'), std::setw(digits), b))};
-    const CgnsSizes sizes =
-        range_of(last_of(block.nodes), last_of(block.nodes) - on_all_axes<3>(1), indices_of(block));
-    file.check(cg_zone_write(file.id(), base, place.name.c_str(), sizes.data(),
-                             CGNS_ENUMV(Structured), &place.zone));
-    write_nodes(file, place, block, grid.single_precision);
-    write_boundaries(file, place, block, families, notes);
-    places.push_back(place);
-    if (progress) progress(static_cast<double>(b + 1) / static_cast<double>(grid.blocks.size()));
+    const io::Block& block = grid.blocks[b];
+    if (b == 0 || indices_of(block) != indices_of(grid.blocks[b - 1]) ||
+        block.coordinates != grid.blocks[b - 1].coordinates)
+      bases.emplace_back(bases.size(), block, notes);
+    places.push_back({count_of(bases) - 1, count_of(bases.back().node.children)});
+    bases.back().add_zone(names[b], block, grid.single_precision, namer);
   }
   for (std::size_t n = 0; n < grid.joins.size(); ++n) {
     const Join& join = grid.joins[n];
-    if (static_cast<std::size_t>(join.block) >= places.size() ||
-        static_cast<std::size_t>(join.donor) >= places.size())
-      detail::fail(path, "join ", n, " names a block that is not there");
-    const Block& block = grid.blocks[static_cast<std::size_t>(join.block)];
-    const Place& place = places[static_cast<std::size_t>(join.block)];
-    const Place& donor = places[static_cast<std::size_t>(join.donor)];
-    int number = 0;
-    file.check(cg_1to1_write(
-        file.id(), place.base, place.zone, detail::text("join_", n).c_str(),
-        ((donor.base == place.base ? "" : base_name(donor.base) + "/") + donor.name).c_str(),
-        range_of(join.nodes.lo, last_of(join.nodes), indices_of(block)).data(),
-        range_of(join.donor_origin, join.donor_node(last_of(join.nodes)), indices_of(block)).data(),
-        join.transform.values, &number));
-    if (!join.periodic.is_identity())
-      write_periodic(file, place, number, join.periodic.inverse(), block.coordinates);
+    const io::Block& block = item(grid.blocks, join.block);
+    const Place& place = item(places, join.block);
+    const int donor_base = item(places, join.donor).base;
+    add_join(item(item(bases, place.base).node.children, place.zone), n,
+             renamed(join, as_zone(block), as_zone(item(grid.blocks, join.donor))),
+             (donor_base == place.base ? "" : item(bases, donor_base).node.name + "/") +
+                 item(names, join.donor),
+             indices_of(block), block.coordinates, false);
   }
-  file.close();
-  target.commit();
-  return notes;
+  Node root;
+  set_reals(root.add(empty_node("CGNSLibraryVersion", "CGNSLibraryVersion_t")), {1}, true,
+            [] { return std::vector{3.3}; });
+  for (BaseWriter& base : bases) root.add(base.finished());
+  return root;
 }
 
-}  // namespace curvi::io
+}  // namespace
+}  // namespace curvi::detail::cgns
+
+std::vector<std::string> curvi::io::write_cgns(const std::string& path, const GridFile& grid,
+                                               const Progress& progress) {
+  detail::cgns::check_grid(path, grid);
+  std::vector<std::string> notes;
+  detail::cgns::write_tree(path, detail::cgns::tree_of(grid, notes), progress);
+  return notes;
+}

@@ -14,17 +14,22 @@ struct BinaryForm {
   int real_bytes = 8;
   bool iblank = false;
   bool planes = false;
+  int integer_bytes = 4;
 
-  std::size_t start() const { return 4 * header.length(); }
-  double bytes_a_node() const { return header.dimension * real_bytes + (iblank ? 4 : 0); }
+  std::size_t start() const { return width(-1) * header.length(); }
+  double bytes_a_node() const {
+    return header.dimension * real_bytes + (iblank ? integer_bytes : 0);
+  }
   double end() const { return static_cast<double>(start()) + header.nodes * bytes_a_node(); }
   /// Of one value of a coordinate, or of IBLANK for -1.
   std::size_t width(int coordinate) const {
-    return static_cast<std::size_t>(coordinate < 0 ? 4 : real_bytes);
+    return static_cast<std::size_t>(coordinate < 0 ? integer_bytes : real_bytes);
   }
 
   void read(Payload& payload, int coordinate, std::size_t offset, std::size_t count,
             double* to) const {
+    if (coordinate < 0 && integer_bytes == 8)
+      return payload.read<std::int64_t>(offset, count, big_endian, to);
     if (coordinate < 0) return payload.read<std::int32_t>(offset, count, big_endian, to);
     if (real_bytes == 4) return payload.read<float>(offset, count, big_endian, to);
     payload.read<double>(offset, count, big_endian, to);

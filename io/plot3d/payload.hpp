@@ -38,7 +38,7 @@ class Payload {
       const std::size_t some = min(count - done, window_bytes / sizeof(T));
       const char* from = bytes(offset + done * sizeof(T), some * sizeof(T));
       for (std::size_t n = 0; n < some; ++n)
-        to[done++] = decode<T>(from + n * sizeof(T), big_endian);
+        to[done++] = static_cast<double>(decode<T>(from + n * sizeof(T), big_endian));
     }
   }
 

@@ -76,7 +76,10 @@ OpenGrid open_plot3d(std::istream& stream, const std::string& name,
 namespace curvi::io {
 
 GridFile read_plot3d(std::istream& stream, const std::string& name, const ReadOptions& options) {
-  return detail::load(detail::open_plot3d(stream, name, options), name, options.progress);
+  GridFile file = detail::load(detail::open_plot3d(stream, name, options), name, options.progress);
+  if (file.format.rfind("gridpro", 0) == 0)
+    detail::fail(name, "not a Plot3D grid: this is a GridPro file");
+  return file;
 }
 
 GridFile read_plot3d(const std::string& path, const ReadOptions& options) {

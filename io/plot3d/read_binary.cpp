@@ -54,7 +54,7 @@ OpenGrid opened(Payload& bytes, const BinaryForm& form, const io::Limits& limits
   const std::string encoding =
       text(form.marker_bytes == 0 ? "c-binary" : "fortran-unformatted",
            form.marker_bytes == 8 ? " 8-byte-markers" : "", form.big_endian ? " big" : " little",
-           "-endian float", 8 * form.real_bytes);
+           "-endian float", 8 * form.real_bytes, form.integer_bytes == 8 ? " int64" : "");
   file.format = format_name(encoding.c_str(), form.header, form.iblank, form.planes);
   return {std::move(file), std::make_unique<BinaryStore>(std::move(bytes), form)};
 }
@@ -62,16 +62,20 @@ OpenGrid opened(Payload& bytes, const BinaryForm& form, const io::Limits& limits
 /// Every form that the leading integers and the hints allow, the preferred one first.
 std::vector<BinaryForm> possible_forms(Payload& bytes, bool big_endian, int marker_bytes,
                                        const io::ReadOptions& options) {
-  const auto integer = [&](std::size_t n) -> std::int64_t {
-    return 4 * n + 4 <= bytes.size() ? bytes.at<std::int32_t>(4 * n, big_endian) : -1;
-  };
   std::vector<BinaryForm> forms;
-  for (const Header& header : possible_headers(integer, options))
-    for (const int real : {8, 4})
-      for (const bool iblank : {false, true})
-        if (allows(options.layout.real_bytes, real) && allows(options.layout.iblank, iblank))
-          forms.push_back({header, big_endian, marker_bytes, real, iblank,
-                           options.layout.planes.value_or(false)});
+  for (const std::size_t width : {4U, 8U}) {
+    const auto integer = [&](std::size_t n) -> std::int64_t {
+      if (width * (n + 1) > bytes.size()) return -1;
+      return width == 4 ? bytes.at<std::int32_t>(4 * n, big_endian)
+                        : bytes.at<std::int64_t>(8 * n, big_endian);
+    };
+    for (const Header& header : possible_headers(integer, options))
+      for (const int real : {8, 4})
+        for (const bool iblank : {false, true})
+          if (allows(options.layout.real_bytes, real) && allows(options.layout.iblank, iblank))
+            forms.push_back({header, big_endian, marker_bytes, real, iblank,
+                             options.layout.planes.value_or(false), static_cast<int>(width)});
+  }
   return forms;
 }
 
@@ -123,6 +127,10 @@ struct Markers {
   bool frame_header() const {
     if (!closed(0) || length(0) == 0 || length(0) % 4 != 0) return false;
     if (length(0) == 8 || length(0) == 12 || at(0) < 0) return true;
+    if (length(0) == 16 || length(0) == 24) {  // Sizes in 8-byte integers.
+      const auto first = bytes.at<std::int64_t>(width, big_endian);
+      return first > 0 && first <= INT32_MAX && closed(after(0));
+    }
     if (length(0) != 4 || after(0) + width > bytes.size()) return false;
     const std::int64_t blocks = bytes.at<std::int32_t>(width, big_endian);
     const std::int64_t next = at(after(0));
@@ -167,8 +175,9 @@ bool records_fit(const std::vector<std::size_t>& records, const BinaryForm& form
     ++next;
     return next <= records.size() && static_cast<double>(records[next - 1]) == length;
   };
-  if (header.block_count && !is(4)) return false;
-  if (!is(static_cast<double>(form.start()) - (header.block_count ? 4 : 0))) return false;
+  const int count_bytes = header.block_count ? form.integer_bytes : 0;
+  if (header.block_count && !is(count_bytes)) return false;
+  if (!is(static_cast<double>(form.start()) - count_bytes)) return false;
   for (const Box& box : header.blocks) {
     const int parts = form.planes && split ? box.extent(2) : 1;
     const double nodes = static_cast<double>(box.size()) / parts;
@@ -179,7 +188,7 @@ bool records_fit(const std::vector<std::size_t>& records, const BinaryForm& form
     }
     for (int d = 0; d < header.dimension; ++d)
       if (!is(nodes * form.real_bytes)) return false;
-    if (form.iblank && !is(nodes * 4)) return false;
+    if (form.iblank && !is(nodes * form.integer_bytes)) return false;
   }
   return next == records.size();
 }

@@ -1,78 +1,25 @@
 // Formatted Plot3D. The numbers are gathered first, with repeats left unexpanded; their count then
 // picks the layout.
 #include <cmath>
-#include <deque>
 #include <iomanip>
 
+#include "disorder.hpp"
+#include "plot3d/gridpro.hpp"
 #include "plot3d/header.hpp"
-#include "plot3d/scanner.hpp"
+#include "plot3d/numbers.hpp"
 
 namespace curvi::detail {
 namespace {
-
-/// A file's numbers, in order.
-class Numbers {
- public:
-  void add(const Token& token) {
-    if (token.repeat > 1) repeats_.push_back({values_.size(), token.repeat});
-    values_.push_back(token.value);
-    integer_.push_back(token.integer);
-    count_ += static_cast<double>(token.repeat);
-  }
-  double count() const { return count_; }
-
-  class Cursor {
-   public:
-    explicit Cursor(const Numbers& numbers) : numbers_(numbers), value_(numbers.values_.begin()) {}
-
-    bool done() const { return token_ == numbers_.values_.size(); }
-
-    /// Calls f(value, is_integer, times) for the next `count` numbers.
-    template <class F>
-    void take(std::size_t count, const F& f) {
-      const auto& repeats = numbers_.repeats_;
-      while (count > 0 && !done()) {
-        const bool repeated = repeat_ < repeats.size() && repeats[repeat_].token == token_;
-        const auto total = static_cast<std::size_t>(repeated ? repeats[repeat_].times : 1);
-        const std::size_t times = min(count, total - used_);
-        f(*value_, numbers_.integer_[token_], times);
-        count -= times;
-        used_ += times;
-        if (used_ < total) return;
-        used_ = 0;
-        ++token_;
-        ++value_;
-        repeat_ += repeated ? 1 : 0;
-      }
-    }
-    void skip(std::size_t count) {
-      take(count, [](double, bool, std::size_t) {});
-    }
-
-   private:
-    const Numbers& numbers_;
-    std::deque<double>::const_iterator value_;
-    std::size_t token_ = 0;
-    std::size_t repeat_ = 0;
-    std::size_t used_ = 0;
-  };
-
- private:
-  struct Repeat {
-    std::size_t token;
-    std::int64_t times;
-  };
-  std::deque<double> values_;  // Grows without moving, so the peak stays near its size.
-  std::vector<bool> integer_;
-  std::vector<Repeat> repeats_;
-  double count_ = 0;
-};
 
 struct Gathered {
   Numbers numbers;
   /// Where the header may start: at 0, or after a title that begins with a number.
   std::vector<std::size_t> starts{0};
-  std::string stray;  ///< About a word after the last number.
+  std::string stray;            ///< About the first word or bad number after the header.
+  double before_stray = 0;      ///< How many numbers come before it.
+  bool stray_is_label = false;  ///< It starts a line, and is no failed number.
+  std::int64_t stray_line = 0;
+  bool three_a_line = true;
 };
 
 bool is_broken_number(std::string word) {
@@ -97,6 +44,15 @@ Gathered gather(Scanner& scanner, const std::string& name, const io::Limits& lim
       true;  // Until a number that cannot be a size. Words there are titles and labels.
   std::size_t tokens = 0;
   Token token;
+  std::int64_t line = 0;
+  int on_line = 3;
+  const auto stray = [&](const std::string& about, bool label) {
+    if (!found.stray.empty()) return;
+    found.stray = about;
+    found.before_stray = found.numbers.count();
+    found.stray_is_label = label;
+    found.stray_line = scanner.line();
+  };
   for (Scanner::Found what; (what = scanner.next(token)) != Scanner::Found::end;) {
     const auto count = static_cast<std::size_t>(min(found.numbers.count(), 1e18));
     if (what == Scanner::Found::word) {
@@ -104,11 +60,17 @@ Gathered gather(Scanner& scanner, const std::string& name, const io::Limits& lim
       if (title && count > found.starts.back() && found.starts.size() < most_titles)
         found.starts.push_back(count);
       if (title) in_header = true;
-      if (!title && found.stray.empty()) found.stray = about_word(scanner);
+      const char first = static_cast<char>(scanner.word()[0] | 0x20);
+      if (!title)
+        stray(about_word(scanner), scanner.line() > line && !is_broken_number(scanner.word()) &&
+                                       !(first >= '+' && first <= '9'));
       continue;
     }
-    if (!found.stray.empty()) fail(name, found.stray);
-    if (!std::isfinite(token.value)) fail(name, "line ", scanner.line(), ": a number is too large");
+    if (!std::isfinite(token.value))
+      stray(text("line ", scanner.line(), ": a number is too large"), false);
+    if (scanner.line() > line) found.three_a_line = found.three_a_line && on_line == 3;
+    on_line = scanner.line() > line ? 1 : min(on_line + 1, 4);
+    line = scanner.line();
     in_header = in_header && token.integer && token.value >= 1;
     found.numbers.add(token);
     if (found.numbers.count() > 4 * static_cast<double>(limits.nodes + limits.blocks))
@@ -163,6 +125,43 @@ void fill(Numbers::Cursor cursor, bool planes, io::GridFile& file) {
   }
 }
 
+/// Which value the number at this place would be, after the header.
+std::string about_place(const Header& header, bool iblank, bool planes, double place) {
+  for (std::size_t b = 0; b < header.blocks.size() && place >= 0; ++b) {
+    const Box& nodes = header.blocks[b];
+    for (const Run& run : runs_of(nodes, header.dimension, iblank, planes)) {
+      if (place < static_cast<double>(run.count))
+        return text(
+            " (block ", b, ", node ",
+            index_text(nodes.index(run.first + static_cast<std::size_t>(place)), header.dimension),
+            ", ", run.coordinate < 0 ? "IBLANK" : text("xyz"[run.coordinate]), ")");
+      place -= static_cast<double>(run.count);
+    }
+  }
+  return {};
+}
+
+/// Names the line, and the block and node by the layout that comes nearest to the file's size.
+[[noreturn]] void refuse_stray(const Gathered& found, const std::string& name,
+                               const io::ReadOptions& options) {
+  std::string place;
+  double least_miss = found.numbers.count() + 100;
+  for (const std::size_t start : found.starts) {
+    for (const Header& header : headers_at(found.numbers, start, options)) {
+      const auto first = static_cast<double>(start + header.length());
+      for (const bool iblank : {false, true}) {
+        const double miss = std::abs(first + (header.dimension + (iblank ? 1 : 0)) * header.nodes -
+                                     found.numbers.count() - 1);
+        if (miss >= least_miss) continue;
+        least_miss = miss;
+        place = about_place(header, iblank, options.layout.planes.value_or(false),
+                            found.before_stray - first);
+      }
+    }
+  }
+  fail(name, found.stray, place);
+}
+
 /// Says how the numbers miss the nearest reading of the header.
 [[noreturn]] void refuse(const Gathered& found, const std::string& name,
                          const io::ReadOptions& options) {
@@ -177,7 +176,7 @@ void fill(Numbers::Cursor cursor, bool planes, io::GridFile& file) {
     if (values(header) == header.solution_values()) refuse_solution(name);
     if (nearest == nullptr || miss(header) < miss(*nearest)) nearest = &header;
   }
-  if (!found.stray.empty()) fail(name, found.stray);
+  if (!found.stray.empty()) refuse_stray(found, name, options);
   if (count == 0) fail(name, "not a Plot3D grid: the text holds no numbers");
   if (nearest == nullptr)
     fail(name,
@@ -188,12 +187,13 @@ void fill(Numbers::Cursor cursor, bool planes, io::GridFile& file) {
        values(*nearest) < needed ? ": is it cut short?" : "");
 }
 
-io::GridFile parse(Scanner& scanner, const std::string& name, const io::ReadOptions& options) {
-  const Gathered found = gather(scanner, name, options.limits);
+/// The first layout that accounts for so many numbers.
+std::optional<io::GridFile> as_plot3d(const Gathered& found, double count, const std::string& name,
+                                      const io::ReadOptions& options) {
   const bool planes = options.layout.planes.value_or(false);
   for (const std::size_t start : found.starts) {
     for (const Header& header : headers_at(found.numbers, start, options)) {
-      const double values = found.numbers.count() - static_cast<double>(start + header.length());
+      const double values = count - static_cast<double>(start + header.length());
       const bool iblank = values == (header.dimension + 1) * header.nodes;
       if ((!iblank && values != header.dimension * header.nodes) ||
           !allows(options.layout.iblank, iblank))
@@ -207,6 +207,52 @@ io::GridFile parse(Scanner& scanner, const std::string& name, const io::ReadOpti
       return file;
     }
   }
+  return {};
+}
+
+/// A GridPro file of one block has as many numbers as Plot3D, and always three on a line.
+io::GridFile the_sound_one(io::GridFile plot3d, io::GridFile gridpro, bool three_a_line,
+                           const std::string& name) {
+  const double of_plot3d = disorder(plot3d.blocks[0]);
+  const double of_gridpro = disorder(gridpro.blocks[0]);
+  if (is_clearly_sounder(of_gridpro, of_plot3d)) {
+    gridpro.notes.emplace_back("read as GridPro: as Plot3D it has the right size, but is tangled");
+    return gridpro;
+  }
+  if (three_a_line && !is_clearly_sounder(of_plot3d, of_gridpro))
+    fail(name, "it fits both Plot3D and GridPro; say whether it is GridPro");
+  return plot3d;
+}
+
+io::GridFile parse(Scanner& scanner, const std::string& name, const io::ReadOptions& options) {
+  const Gathered found = gather(scanner, name, options.limits);
+  const double count = found.numbers.count();
+  if (!found.stray.empty() && (found.before_stray < count || !found.stray_is_label)) {
+    // A label amid numbers that fit a layout is not the start of a table.
+    std::optional<io::GridFile> file;
+    if (found.before_stray == count ||
+        (found.stray_is_label && !as_plot3d(found, count, name, options)))
+      file = as_plot3d(found, found.before_stray, name, options);
+    if (!file) refuse_stray(found, name, options);
+    if (found.before_stray < count) {
+      file->notes.push_back(
+          text("the table after the last block, from line ", found.stray_line, ", is not read"));
+      file->other_data.emplace_back("table after the last block");
+    }
+    return std::move(*file);
+  }
+  const io::Plot3dLayout& layout = options.layout;
+  const bool plot3d_named =
+      layout.dimension || layout.block_count || layout.iblank || layout.planes;
+  std::optional<io::GridFile> plot3d;
+  std::optional<io::GridFile> gridpro;
+  if (layout.gridpro != true) plot3d = as_plot3d(found, count, name, options);
+  if (layout.gridpro.value_or(!plot3d_named))
+    gridpro = as_gridpro(found.numbers, name, options.limits);
+  if (plot3d && gridpro)
+    return the_sound_one(std::move(*plot3d), std::move(*gridpro), found.three_a_line, name);
+  if (plot3d || gridpro) return std::move(plot3d ? *plot3d : *gridpro);
+  if (layout.gridpro == true) fail(name, "its numbers do not make whole GridPro blocks");
   refuse(found, name, options);
 }
 

@@ -38,6 +38,43 @@ TextDecoder decoder_for(ByteSource& source) {
 
 }  // namespace
 
+const char* spelled_number(const char* from, bool decimal_comma, Token& token) {
+  std::string plain;
+  if (std::strncmp(from, "\xe2\x88\x92", 3) == 0) {  // A typographic minus.
+    plain = "-";
+    from += 3;
+  } else if (is_sign(*from)) {
+    plain = *from++ == '-' ? "-" : "";
+  }
+  const char* at = skip_digits(from);
+  const bool point = *at == (decimal_comma ? ',' : '.');
+  if (point) at = skip_digits(at + 1);
+  if (at - from == (point ? 1 : 0)) return nullptr;
+  plain.append(from, at);
+  std::replace(plain.begin(), plain.end(), ',', '.');
+
+  // Old Fortran leaves a blank for the plus, and any Fortran drops the letter for a third digit.
+  const char* exponent = nullptr;
+  if (is_one_of(*at, "eEdDqQ")) {
+    exponent = at + 1;
+  } else if (point && is_sign(*at) && skip_digits(at + 1) == at + 4 && at[4] != '.') {
+    exponent = at;
+  }
+  bool tiny = false;
+  if (exponent != nullptr) {
+    tiny = *exponent == '-';
+    const bool blank = *exponent == ' ' && skip_digits(exponent + 1) == exponent + 3;
+    if (is_sign(*exponent) || blank) ++exponent;
+    at = skip_digits(exponent);
+    if (at == exponent) return nullptr;
+    plain.append(tiny ? "e-" : "e").append(exponent, at);
+  }
+  token.integer = !point && exponent == nullptr;
+  if (std::from_chars(plain.data(), plain.data() + plain.size(), token.value).ec != std::errc())
+    token.value = tiny ? 0 : HUGE_VAL;
+  return at;
+}
+
 Scanner::Scanner(ByteSource& source, bool decimal_comma)
     : source_(source), decoder_(decoder_for(source)), decimal_comma_(decimal_comma) {}
 
@@ -98,44 +135,6 @@ Scanner::Found Scanner::next(Token& token) {
   }
 }
 
-/// Reads sign, digits, point and exponent. Returns the end, or null if there is no number.
-const char* Scanner::spelled_number(const char* from, Token& token) const {
-  std::string plain;
-  if (std::strncmp(from, "\xe2\x88\x92", 3) == 0) {  // A typographic minus.
-    plain = "-";
-    from += 3;
-  } else if (is_sign(*from)) {
-    plain = *from++ == '-' ? "-" : "";
-  }
-  const char* at = skip_digits(from);
-  const bool point = *at == (decimal_comma_ ? ',' : '.');
-  if (point) at = skip_digits(at + 1);
-  if (at - from == (point ? 1 : 0)) return nullptr;
-  plain.append(from, at);
-  std::replace(plain.begin(), plain.end(), ',', '.');
-
-  // Old Fortran leaves a blank for the plus, and any Fortran drops the letter for a third digit.
-  const char* exponent = nullptr;
-  if (is_one_of(*at, "eEdDqQ")) {
-    exponent = at + 1;
-  } else if (point && is_sign(*at) && skip_digits(at + 1) == at + 4 && at[4] != '.') {
-    exponent = at;
-  }
-  bool tiny = false;
-  if (exponent != nullptr) {
-    tiny = *exponent == '-';
-    const bool blank = *exponent == ' ' && skip_digits(exponent + 1) == exponent + 3;
-    if (is_sign(*exponent) || blank) ++exponent;
-    at = skip_digits(exponent);
-    if (at == exponent) return nullptr;
-    plain.append(tiny ? "e-" : "e").append(exponent, at);
-  }
-  token.integer = !point && exponent == nullptr;
-  if (std::from_chars(plain.data(), plain.data() + plain.size(), token.value).ec != std::errc())
-    token.value = tiny ? 0 : HUGE_VAL;
-  return at;
-}
-
 Scanner::Found Scanner::unusual(Token& token) {
   const char* start = buffer_.c_str() + at_;
   const char* from = start;
@@ -144,7 +143,7 @@ Scanner::Found Scanner::unusual(Token& token) {
     if (std::from_chars(start, star, token.repeat).ec != std::errc()) token.repeat = INT64_MAX;
     from = star + 1;
   }
-  const char* end = token.repeat > 0 ? spelled_number(from, token) : nullptr;
+  const char* end = token.repeat > 0 ? spelled_number(from, decimal_comma_, token) : nullptr;
   // A sign ends a number where fixed-width fields leave no space between them.
   const bool whole = end != nullptr && end - start < static_cast<std::ptrdiff_t>(longest_token) &&
                      (separates(*end) || starts_comment(end) || wide_space(end) > 0 ||

@@ -12,6 +12,9 @@ struct Token {
   bool integer = false;     ///< Spelled as one.
 };
 
+/// Reads sign, digits, point and exponent. Returns the end, or null if there is no number.
+const char* spelled_number(const char* from, bool decimal_comma, Token& token);
+
 class Scanner {
  public:
   enum class Found { number, word, end };
@@ -30,7 +33,6 @@ class Scanner {
   bool refill();
   bool separates(char c) const;
   Found unusual(Token& token);
-  const char* spelled_number(const char* from, Token& token) const;
 
   ByteSource& source_;
   TextDecoder decoder_;

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "atomic_file.hpp"
+#include "holes.hpp"
 #include "plot3d/bytes.hpp"
 
 namespace curvi::io {
@@ -49,14 +50,9 @@ std::string opening(const char* type) {
 
 std::vector<std::uint8_t> hidden_cells(const Block& block) {
   constexpr std::uint8_t hidden = 32;  // vtkDataSetAttributes::HIDDENCELL
-  const Box corners{{}, make_vec<3>([&](int a) { return detail::min(block.nodes.hi[a], 2); })};
-  const Box cells{{}, block.nodes.hi - corners.hi + on_all_axes<3>(1)};
-  std::vector<std::uint8_t> flags(static_cast<std::size_t>(cells.size()));
-  for (std::int64_t n = 0; n < cells.size(); ++n)
-    for (std::int64_t c = 0; c < corners.size(); ++c)
-      if (block.iblank[static_cast<std::size_t>(
-              block.nodes.rank(cells.index(n) + corners.index(c)))] == 0)
-        flags[static_cast<std::size_t>(n)] = hidden;
+  std::vector<std::uint8_t> flags;
+  for (const bool blanked : detail::blanked_cells(block.nodes, block.iblank))
+    flags.push_back(blanked ? hidden : 0);
   return flags;
 }
 

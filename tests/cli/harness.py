@@ -35,13 +35,21 @@ class Case(unittest.TestCase):
 
     def curvi(self, *arguments, status=0, **options):
         done = subprocess.run([CURVI, *map(str, arguments)], cwd=self.folder, capture_output=True, text=True, **options)
-        self.assertEqual(done.returncode, status, done.stderr)
+        if status is not None:
+            self.assertEqual(done.returncode, status, done.stderr)
         return done
 
     def check(self, *arguments, status=0):
         done = self.curvi("check", "--json", *arguments, status=status)
         self.assertEqual(done.stderr, "")
         return json.loads(done.stdout)
+
+    def noted(self, *arguments):
+        """As `check`, of a file that has notes."""
+        done = self.curvi("check", "--json", *arguments)
+        report = json.loads(done.stdout)
+        self.assertEqual(done.stderr.count("note: "), len(report["notes"]))
+        return report
 
     def write(self, name, *blocks, iblank=None):
         words = [len(blocks), *(n for block in blocks for n in block.shape[:-1])]

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# tests/fuzz/run.sh [SECONDS]: fuzzes the Plot3D reader under ASan and UBSan, after cmake/quickstart.
+# tests/fuzz/run.sh [SECONDS]: fuzzes the grid readers under ASan and UBSan, after cmake/quickstart.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 . cmake/setup/packages.sh
@@ -7,10 +7,11 @@ need_packages clang-19 libclang-rt-19-dev libomp-19-dev
 kokkos=${Kokkos_ROOT:-$CURVI_CACHE/openmp}
 mkdir -p build/fuzz/corpus
 
-printf '#include "../../%s"\n' tests/fuzz/plot3d_fuzzer.cpp core/arrays.cpp \
-  io/{byte_source,grid_file,node_store}.cpp io/plot3d/{header,payload,read,read_binary,read_text,scanner}.cpp >build/fuzz/all.cpp
+printf '#include "../../%s"\n' tests/fuzz/grid_fuzzer.cpp core/{arrays,join}.cpp \
+  io/{byte_source,grid_file,grid_reader,holes,node_store}.cpp io/plot3d/{header,payload,read*,scanner}.cpp \
+  io/cgns/{coordinates,node,point_sets,read*}.cpp io/tecplot/read.cpp io/vtk/{pieces,read*,xml_file}.cpp >build/fuzz/all.cpp
 clang++-19 -std=c++17 -g -O1 -fopenmp -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-  -D_GLIBCXX_ASSERTIONS -Icore -Iio -isystem "$kokkos/include" build/fuzz/all.cpp -lz -o build/fuzz/plot3d_fuzzer
+  -D_GLIBCXX_ASSERTIONS -Icore -Iio -isystem "$kokkos/include" build/fuzz/all.cpp -lz -llz4 -llzma -lpugixml -o build/fuzz/grid_fuzzer
 
 n=0
 for cells in 1,2 1,1,2; do
@@ -20,5 +21,7 @@ for cells in 1,2 1,1,2; do
   done
 done
 gzip -kf build/fuzz/corpus/seed{1,3}.xyz
-printf 'title\n2, 2 # sizes\n2*0.0 1,5D+01-1.0-100\n4*.5' | iconv -t UTF-16 >build/fuzz/corpus/seed.txt
-build/fuzz/plot3d_fuzzer build/fuzz/corpus -max_total_time="${1:-600}" -max_len=2048 -timeout=10 -artifact_prefix=build/fuzz/
+build/bin/curvi generate box -n 1,2 -o build/fuzz/corpus/seed.vts >/dev/null 2>&1
+python3 tests/fuzz/seeds.py build/fuzz/corpus
+cd build/fuzz
+./grid_fuzzer corpus -max_total_time="${1:-600}" -max_len=2048 -timeout=10

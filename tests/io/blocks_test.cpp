@@ -129,6 +129,31 @@ TEST(IoConnections, OfFlatBlocksAreInTheAxesOfTheFileAndOfTheGrid) {
     EXPECT_LT(error(block.volumes(), [](const Index&, int) { return 1; }), 1e-13);
 }
 
+TEST(IoConnections, NamedPatchesTakeBoundaryConditions) {
+  io::GridFile file;
+  const Box nodes = Box::of(5, 1, 4);  // A j plane, so the grid's axes are not the file's.
+  io::Block& block =
+      file.blocks.emplace_back(io::Block{"", 3, 3, nodes, std::vector<double>(60), {}, {}});
+  each(nodes, [&](const Index& p) {
+    block.at(p, 0) = p[0];
+    block.at(p, 2) = p[2];
+  });
+  block.boundaries = {{"heater", "BCWall", nodes.with(0, 1, 4).with(2, 3, 4), "walls"}};
+  const io::GridReader reader(file, "plate");
+  const Topology topology = io::find_topology(reader);
+  const MultiBlockMetrics<2> metrics(Exec(), topology, {reader.grid<2>(Exec(), 0, reader.nodes(0))},
+                                     fv2);
+  BoundaryConditions conditions(Exec(), metrics);
+  conditions.set(Exec(), everywhere, normal_flux(0));
+  for (const io::NamedPatch& named : io::named_patches(reader, topology))
+    if (named.name == "heater" && named.family == "walls" && named.type == "BCWall")
+      conditions.set(Exec(), named.patch, normal_flux(-3));
+  const auto phi = metrics.make_fields(Exec(), "test::phi");
+  DiffusionOperator(Exec(), metrics, conditions).apply(Exec(), phi, phi);
+  EXPECT_LT(error(phi[0], [](const Index& p, int) { return p[1] == 2 && p[0] % 3 != 0 ? 3 : 0; }),
+            1e-14);
+}
+
 TEST(IoCgns, SaysThatAFileHasNoStructuredZone) {
   const Scratch scratch;
   int file = 0;

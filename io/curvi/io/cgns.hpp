@@ -1,12 +1,12 @@
-// Structured CGNS files, through libcgns.
+// Structured CGNS files, of any version.
 #pragma once
 
 #include <curvi/io/plot3d.hpp>
 
 namespace curvi::io {
 
-/// The structured zones of an ADF or HDF5 file, in the order of their names, with their 1-to-1
-/// joins and their boundaries. Rind layers are left out.
+/// The structured zones of an ADF or HDF5 file, with their 1-to-1 joins, boundaries and holes.
+/// They come in the order of their ordinals, or else of their names. Rind layers are left out.
 GridFile read_cgns(const std::string& path, const Limits& limits = {},
                    const Progress& progress = {});
 
@@ -15,7 +15,12 @@ GridFile read_cgns(const std::string& path, const Limits& limits = {},
 std::vector<std::string> write_cgns(const std::string& path, const GridFile& grid,
                                     const Progress& progress = {});
 
-/// CGNS, VTK or Plot3D, by what the file holds and not by its name.
+/// Writes all of the CGNS file `original` again, as HDF5, with the coordinates and the precision of
+/// `grid` and any joins that it has besides. `grid` must have the blocks that read_cgns gave.
+void rewrite_cgns(const std::string& path, const std::string& original, const GridFile& grid,
+                  const Progress& progress = {});
+
+/// CGNS, VTK, Tecplot, GridPro or Plot3D, by what the file holds and not by its name.
 GridFile read_grid(const std::string& path, const ReadOptions& options = {});
 
 }  // namespace curvi::io

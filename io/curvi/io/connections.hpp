@@ -27,6 +27,9 @@ struct Connections {
   std::vector<Connection> joins;  ///< Each once, from one of its sides.
   std::vector<BoundaryPart> collapsed;
   std::vector<FaceCounts> faces;  ///< For each block.
+  /// Recorded joins that contradict better ones, or themselves. They count no faces.
+  std::vector<Connection> set_aside{};
+  std::vector<std::string> notes{};  ///< One for each recorded join that is wrong.
 };
 
 /// The file's joins, and all others but on a boundary that it calls a wall. CGNS has periodic
@@ -42,5 +45,16 @@ Topology topology_of(const GridReader& reader, const std::vector<int>& blocks,
 
 /// Of all blocks, which must be of one dimension, with the joins that metrics can use.
 Topology find_topology(const GridReader& reader, const JoinSearch& search = {});
+
+/// Physical faces that a file names. BoundaryConditions::set takes the patch.
+struct NamedPatch {
+  std::string name;
+  std::string family;
+  std::string type;
+  Patch patch;
+};
+
+/// `topology` is of all the file's blocks. Joined and collapsed faces are left out.
+std::vector<NamedPatch> named_patches(const GridReader& reader, const Topology& topology);
 
 }  // namespace curvi::io

@@ -10,10 +10,10 @@
 
 namespace curvi::io {
 
-/// A named part of a block's boundary.
+/// A named rectangle of a block's boundary. A patch of another shape is several, of one name.
 struct Boundary {
   std::string name;
-  std::string type;  ///< A CGNS boundary type, such as "BCWall"; may be empty.
+  std::string type;  ///< A CGNS boundary type, such as "BCWall": its own or its family's.
   Box nodes;
   std::string family;
 };
@@ -46,6 +46,10 @@ struct GridFile {
   bool single_precision = false;
   std::vector<Block> blocks;
   std::vector<Join> joins;  ///< Those that the file records.
+  /// What the reader set aside or had to decide, a sentence each.
+  std::vector<std::string> notes{};
+  /// The kinds of data that the file has besides, such as "solutions".
+  std::vector<std::string> other_data{};
 };
 
 /// Beyond these a file is refused at once. So is one that would not fit the machine's memory.

@@ -7,7 +7,7 @@
 
 namespace curvi::io {
 
-/// Binary Plot3D and CGNS are read on demand. Text, gzip and VTK are read whole, once.
+/// Binary Plot3D and CGNS are read on demand. Other files are read whole, once.
 ///
 /// Boxes are in the axes of the block's grid: those of the file, less any that has a single node.
 class GridReader {

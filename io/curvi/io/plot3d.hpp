@@ -22,6 +22,8 @@ struct Plot3dLayout {
   std::optional<int> real_bytes;    ///< 4 or 8.
   std::optional<int> marker_bytes;  ///< Of Fortran's record markers: 0, 4 or 8.
   std::optional<bool> decimal_comma;
+  /// Whether text that fits both is GridPro's, with x, y and z point by point.
+  std::optional<bool> gridpro{};
 };
 
 struct ReadOptions {

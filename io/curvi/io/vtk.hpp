@@ -1,4 +1,4 @@
-// VTK's XML structured grids.
+// VTK's structured grids.
 #pragma once
 
 #include <curvi/io/grid_file.hpp>
@@ -48,7 +48,8 @@ class VtkBlock {
   std::vector<Array> arrays_;
 };
 
-/// The points, IBLANK and block names of a .vts or a .vtm file; other fields are left out.
+/// The points, blanking and block names of a structured, rectilinear or uniform grid: XML,
+/// parallel, multiblock or legacy. Other fields are left out.
 GridFile read_vtk(const std::string& path, const Limits& limits = {});
 
 /// One block, as a .vts file.

@@ -1,0 +1,26 @@
+// Which of the joins that a file records can be believed.
+#pragma once
+
+#include "selection.hpp"
+
+namespace curvi::detail {
+
+inline constexpr double widest_usable_gap = 0.25;  ///< Of a join that metrics can use, in spacings.
+
+/// A recorded join, in a selection's numbers.
+struct Recorded {
+  Join join;
+  Gap gap;
+  const char* fault = nullptr;  ///< Why no topology can have it.
+
+  bool sound() const { return fault == nullptr && gap.relative <= widest_usable_gap; }
+};
+
+/// The caller's joins must be sound. Of the file's, those that are not go to `doubted`.
+JoinSearch search_among(const io::GridReader& reader, const Selection& selection, JoinSearch search,
+                        std::vector<Recorded>& doubted);
+
+/// A join with a wide gap keeps its faces, unless the search has found them a better use.
+Topology with_doubted(const Topology& found, std::vector<Recorded>& doubted);
+
+}  // namespace curvi::detail

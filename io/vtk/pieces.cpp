@@ -1,0 +1,137 @@
+#include "vtk/pieces.hpp"
+
+#include <map>
+
+#include "holes.hpp"
+#include "text_cursor.hpp"
+#include "topology/boxes.hpp"
+
+namespace curvi::detail::vtk {
+
+bool starts_xml(std::string_view start) { return start.find("<VTKFile") != std::string::npos; }
+
+bool starts_legacy(std::string_view start) {
+  return lower_case(std::string(start.substr(0, 64))).find("vtk datafile") != std::string::npos;
+}
+
+NumberType number_type(const std::string& name) {
+  using Kind = NumberType::Kind;
+  static const std::map<std::string, std::size_t> integers{
+      {"int8", 1},  {"char", 1}, {"signed_char", 1}, {"int16", 2}, {"short", 2},
+      {"int32", 4}, {"int", 4},  {"vtkidtype", 4},   {"int64", 8}, {"long", 8}};
+  std::string word = lower_case(name);
+  if (word == "float32" || word == "float") return {Kind::real, 4};
+  if (word == "float64" || word == "double") return {Kind::real, 8};
+  if (word.rfind("vtktype", 0) == 0) word.erase(0, 7);
+  const bool natural = word[0] == 'u';
+  if (natural) word.erase(0, word.rfind("unsigned_", 0) == 0 ? 9 : 1);
+  const auto found = integers.find(word);
+  if (found == integers.end()) return {};
+  return {natural ? Kind::natural : Kind::integer, found->second};
+}
+
+void BadNumber::refuse(const std::string& path, std::size_t block, const Box& nodes,
+                       std::size_t values_a_node) const {
+  fail(path, "line ", line, ": '", word.substr(0, 40), "' is not a number (block ", block,
+       values_a_node > 0 ? ", node " + index_text(nodes.index(place / values_a_node), 3) : "", ")");
+}
+
+std::vector<double>* Piece::flags(const std::string& name, bool on_cells) {
+  if (name == "vtkGhostType") return on_cells ? &cell_ghosts : &point_ghosts;
+  return !on_cells && lower_case(name) == "iblank" ? &iblank : nullptr;
+}
+
+void Piece::set_uniform(const std::vector<double>& origin, const std::vector<double>& spacing) {
+  for (int a = 0; a < 3; ++a) {
+    on_axes[a].clear();
+    for (int n = nodes.lo[a]; n < nodes.hi[a]; ++n)
+      on_axes[a].push_back((origin.size() == 3 ? item(origin, a) : 0) +
+                           n * (spacing.size() == 3 ? item(spacing, a) : 1));
+  }
+}
+
+Assembler::Assembler(std::string path, const io::Limits& limits)
+    : path_(std::move(path)), limits_(limits) {
+  file_.single_precision = true;
+}
+
+Box Assembler::extent(const std::vector<double>& ends) {
+  if (ends.size() != 6) fail(path_, "a piece has no extent of six integers");
+  Box box;
+  double count = 1;
+  for (int a = 0; a < 3; ++a) {
+    box =
+        box.with(a, clamped_integer(item(ends, 2 * a)), clamped_integer(item(ends, 2 * a + 1)) + 1);
+    count *= max(box.extent(a), 0);
+  }
+  nodes_ += count;
+  require_limits(path_, limits_, static_cast<double>(blocks() + 1), nodes_);
+  require_memory(path_, 28 * nodes_ + 72 * count);
+  return box;
+}
+
+void Assembler::add(const std::string& name, const std::vector<Piece>& pieces) {
+  constexpr int hidden_point = 2;  // vtkDataSetAttributes::HIDDENPOINT and HIDDENCELL
+  constexpr int hidden_cell = 32;
+  if (pieces.empty()) fail(path_, "the extent of block ", blocks(), " is empty");
+  Box whole = pieces[0].nodes;
+  double given = 0;
+  double needed = 1;
+  for (const Piece& piece : pieces) {
+    given += static_cast<double>(piece.nodes.size());
+    for (int a = 0; a < 3; ++a)
+      whole =
+          whole.with(a, min(whole.lo[a], piece.nodes.lo[a]), max(whole.hi[a], piece.nodes.hi[a]));
+  }
+  for (int a = 0; a < 3; ++a) needed *= whole.extent(a);
+  if (needed > given) fail(path_, "the pieces of block ", blocks(), " leave a gap");
+
+  io::Block block{name, 3, 3, {{}, whole.extents()}, {}, {}, {}};
+  const auto count = static_cast<std::size_t>(whole.size());
+  const Box cells = cells_between(block.nodes);
+  block.values.resize(3 * count);
+  std::vector<bool> covered(count);
+  std::vector<bool> hidden;
+  for (const Piece& piece : pieces) {
+    file_.single_precision = file_.single_precision && piece.single_precision;
+    for (std::int64_t n = 0; n < piece.nodes.size(); ++n) {
+      const Index p = piece.nodes.index(n);
+      const auto at = static_cast<std::size_t>(whole.rank(p));
+      covered[at] = true;
+      for (int d = 0; d < 3; ++d)
+        block.at(p - whole.lo, d) = piece.points.empty()
+                                        ? item(piece.on_axes[d], p[d] - piece.nodes.lo[d])
+                                        : item(piece.points, 3 * n + d);
+      const bool ghost = !piece.point_ghosts.empty() &&
+                         (clamped_integer(item(piece.point_ghosts, n)) & hidden_point) != 0;
+      if (!ghost && piece.iblank.empty()) continue;
+      block.iblank.resize(count, 1);
+      block.iblank[at] = ghost ? 0 : clamped_integer(item(piece.iblank, n));
+    }
+    const Box own_cells = cells_between({{}, piece.nodes.extents()});
+    for (std::size_t n = 0; n < piece.cell_ghosts.size(); ++n) {
+      const Index cell = own_cells.index(n) + piece.nodes.lo - whole.lo;
+      if ((clamped_integer(piece.cell_ghosts[n]) & hidden_cell) == 0 || !cells.contains(cell))
+        continue;
+      hidden.resize(static_cast<std::size_t>(cells.size()));
+      hidden[static_cast<std::size_t>(cells.rank(cell))] = true;
+    }
+  }
+  if (std::count(covered.begin(), covered.end(), false) > 0)
+    fail(path_, "the pieces of block ", blocks(), " leave a gap");
+  if (const std::int64_t more =
+          hidden.empty() ? 0 : blank_hidden_cells(block.nodes, hidden, block.iblank);
+      more > 0)
+    note(about_thin_holes(text("block ", blocks()), more));
+  check_block(path_, block, blocks());
+  file_.blocks.push_back(std::move(block));
+}
+
+io::GridFile Assembler::finish(const char* format) {
+  if (file_.blocks.empty())
+    fail(path_, "it lists no block", file_.notes.empty() ? "" : "; " + file_.notes.front());
+  file_.format = format;
+  return std::move(file_);
+}
+
+}  // namespace curvi::detail::vtk
