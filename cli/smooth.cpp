@@ -78,8 +78,9 @@ Status smooth(const SmoothOptions& options) {
                                     : smooth_block<3>(name, block, options);
     });
   }
-  file.single_precision = false;  // Rounding could fold cells again.
-  write_output(options.output, options.input.file, std::move(file), options.layout);
+  LayoutOptions layout = options.layout;
+  if (format_of(options.output) == Format::cgns) layout.precision = "double";  // As Plot3D is.
+  write_output(options.output, options.input.file, std::move(file), layout);
   return folds > 0 ? folded : done;
 }
 
