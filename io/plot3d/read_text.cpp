@@ -247,6 +247,8 @@ io::GridFile parse(Scanner& scanner, const std::string& name, const io::ReadOpti
   std::optional<io::GridFile> plot3d;
   std::optional<io::GridFile> gridpro;
   if (layout.gridpro != true) plot3d = as_plot3d(found, count, name, options);
+  // This spares a second copy of a file that is plainly Plot3D.
+  if (plot3d && !found.three_a_line && disorder(plot3d->blocks[0]) < 0.1) return std::move(*plot3d);
   if (layout.gridpro.value_or(!plot3d_named))
     gridpro = as_gridpro(found.numbers, name, options.limits);
   if (plot3d && gridpro)

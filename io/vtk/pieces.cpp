@@ -11,7 +11,8 @@ namespace curvi::detail::vtk {
 bool starts_xml(std::string_view start) { return start.find("<VTKFile") != std::string::npos; }
 
 bool starts_legacy(std::string_view start) {
-  return lower_case(std::string(start.substr(0, 64))).find("vtk datafile") != std::string::npos;
+  const std::string line = lower_case(std::string(start.substr(0, 64)));
+  return line.find("datafile", line.find("vtk")) != std::string::npos;
 }
 
 NumberType number_type(const std::string& name) {
