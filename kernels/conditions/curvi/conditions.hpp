@@ -75,9 +75,8 @@ class BoundaryConditions {
 
   /// No face has a condition yet. Every side of a single block is physical: for a seam or a
   /// periodic axis, make MultiBlockMetrics. Collective.
-  template <class Exec, template <int, class, class> class Geometry>
-  BoundaryConditions(const Exec& exec, const Geometry<Dim, Real, Memory>& metrics,
-                     int variables = 1) {
+  template <class Exec, class Geometry>
+  BoundaryConditions(const Exec& exec, const Geometry& metrics, int variables = 1) {
     const char* function = "curvi::BoundaryConditions";
     const detail::Region region("curvi::conditions::create");
     const Domain domain = detail::domain_of(metrics);
@@ -291,5 +290,12 @@ class BoundaryConditions {
 
   std::shared_ptr<State> state_;
 };
+
+template <class Exec, int Dim, class Real, class Memory>
+BoundaryConditions(const Exec&, const Metrics<Dim, Real, Memory>&, int = 1)
+    -> BoundaryConditions<Dim, Real, Memory>;
+template <class Exec, int Dim, class Real, class Memory>
+BoundaryConditions(const Exec&, const MultiBlockMetrics<Dim, Real, Memory>&, int = 1)
+    -> BoundaryConditions<Dim, Real, Memory>;
 
 }  // namespace curvi

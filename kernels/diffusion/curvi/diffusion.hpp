@@ -27,8 +27,8 @@ class DiffusionOperator {
   /// nu is a number or an array on the cells. The conditions are shared, and may be set or changed
   /// later. A wide scheme needs Store::point_vectors.
   template <class Exec, class Geometry, class Nu = int>
-  DiffusionOperator(const Exec& exec, const Geometry& metrics, const Conditions& conditions,
-                    const Nu& nu = 1)
+  DiffusionOperator(const Exec& exec, const Geometry& metrics,
+                    const BoundaryConditions<Dim, Real, Memory>& conditions, const Nu& nu = 1)
       : conditions_(conditions), state_(std::make_shared<State>()) {
     const detail::Region region("curvi::diffusion::create");
     domain().together([&] {
@@ -37,13 +37,15 @@ class DiffusionOperator {
       for (const auto* piece : pieces) allocate(exec, *piece);
       const int radius =
           static_cast<int>(domain().max(pieces.empty() ? 0 : pieces[0]->scheme().radius()));
-      const ExchangeOptions along_axes{Centering::cell, false};
-      state_->phi_exchange = {exec, domain(), 1, radius, along_axes};
-      state_->share_exchange = {exec, domain(), {Quantity::sides}, radius, along_axes};
-      state_->face_exchange = {
-          exec, domain(),
+      const auto along_axes = [&](const Variables& variables, int depth) {
+        return HaloExchange<Dim, Real, Memory>(exec, domain(), variables, depth,
+                                               {Centering::cell, false});
+      };
+      state_->phi_exchange = along_axes(1, radius);
+      state_->share_exchange = along_axes({Quantity::sides}, radius);
+      state_->face_exchange = along_axes(
           radius > 1 ? Variables{Quantity::sides, Quantity::sides} : Variables{Quantity::sides},
-          2 * radius, along_axes};
+          2 * radius);
     });
     refill(exec, metrics, nu);
   }
