@@ -22,7 +22,7 @@ set(first core/grid_test.cpp kernels/metrics_test.cpp kernels/stencils_test.cpp 
 set(second kernels/operators_test.cpp kernels/orthogonal_test.cpp kernels/boundary_test.cpp
            kernels/generation_test.cpp kernels/motion_test.cpp)
 set(blocks core/topology_test.cpp kernels/multiblock_test.cpp kernels/blending_test.cpp)
-set(walls kernels/conditions_test.cpp kernels/diffusion_test.cpp)
+set(walls kernels/conditions_test.cpp kernels/diffusion_matrix_test.cpp kernels/diffusion_test.cpp)
 curvi_test_program(curvi_tests ${first} ${second} ${blocks} ${walls})
 curvi_compile_together(curvi_tests walls ${walls})
 curvi_compile_together(curvi_tests blocks ${blocks})
