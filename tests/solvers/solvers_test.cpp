@@ -72,7 +72,7 @@ Grid<2> skewed_annulus(int n) {
 }
 
 /// A C-grid about a flat plate, z = w^2, with a cut along its wake.
-Grid<2> c_grid(int n, double clustering) {
+Grid<2> cut_wake_grid(int n, double clustering) {
   return grid_of<2>({{2 * n + 1, n + 1}}, [=](const Index& p, int d) {
     const double u = (p[0] - n) / (1. * n);
     const double v = Stretching(Stretching::Kind::exponential, clustering)(p[1] / (1. * n));
@@ -115,11 +115,13 @@ TEST(SolverOrder, IsSecondOnAWavyGridIn3DAndALine) {
 }
 
 TEST(SolverOrder, IsSecondAcrossAJoin) {
-  const auto with_cut = [](int n) { return poisson_error(c_grid(n, 0), wake_cut(n, n / 2)); };
+  const auto with_cut = [](int n) {
+    return poisson_error(cut_wake_grid(n, 0), wake_cut(n, n / 2));
+  };
   EXPECT_NEAR(order_of("Poisson, C-grid", 18, with_cut), 2, 0.25);
   // The cut adds couplings.
-  EllipticSolver<2> cut(Exec(), exact_cells(c_grid(8, 0)), wake_cut(8, 4));
-  EllipticSolver<2> uncut(Exec(), exact_cells(c_grid(8, 0)), wake_cut(8, 0));
+  EllipticSolver<2> cut(Exec(), exact_cells(cut_wake_grid(8, 0)), wake_cut(8, 4));
+  EllipticSolver<2> uncut(Exec(), exact_cells(cut_wake_grid(8, 0)), wake_cut(8, 0));
   EXPECT_GT(cut.matrix().nnz(), uncut.matrix().nnz());
 }
 
@@ -186,7 +188,7 @@ TEST(SolverIterations, HardlyGrowWithAnisotropy) {
                        Boundaries().periodic(0)),
             most);
   EXPECT_LE(iterations("wall-clustered", box_grid<2>(64, {{1, 1}}, 8)), most);
-  EXPECT_LE(iterations("clustered wake cut", c_grid(37, 8), wake_cut(37, 21)), most);
+  EXPECT_LE(iterations("clustered wake cut", cut_wake_grid(37, 8), wake_cut(37, 21)), most);
   EXPECT_LE(iterations(
                 "airfoil",
                 mapped_grid(Exec(), shapes::Airfoil("2412", 40, 20, 1e-5), Lattice<2>{{{100, 40}}}),
