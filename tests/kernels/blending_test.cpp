@@ -96,6 +96,7 @@ Point deformed(const Point& x, double time) {
 template <int Dim>
 std::vector<Values> swept_of(const Motion<Dim>& motion) {
   std::vector<Values> swept;
+  swept.reserve(Dim);
   for (int a = 0; a < Dim; ++a) swept.push_back(values(motion.swept_volumes(a)));
   return swept;
 }
@@ -179,6 +180,7 @@ TYPED_TEST(MetricBlending, SweepsWhatATranslationDoesAndTheRateOfAShortStep) {
   const std::vector<Field<dim>> stepped{motion.swept_volumes(0), motion.swept_volumes(1 % dim),
                                         motion.swept_volumes(2 % dim)};
   std::vector<Values> rates;
+  rates.reserve(stepped.size());
   for (const auto& field : stepped)
     rates.push_back(values(sample<dim>(field.interior(), 1, 0, values(field))));
   const auto x = points_of(Metrics<dim>(Exec(), grid, central6, for_motion.with(Blending::off)), 3);

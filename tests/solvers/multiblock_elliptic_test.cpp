@@ -150,9 +150,11 @@ TEST(SolverPieces, ConvergeToTheUncutSolutionAndFollowAChangeOfConditions) {
       for (const auto& piece : phi) EXPECT_LT(error(piece, whole[closed ? 0 : 1]), 1e-6);
     }
     double source = 0;
-    for (std::size_t n = 0; n < f.size(); ++n)
-      each(f[n].interior(), [&, v = values(metrics[n].volumes()),
-                             s = values(f[n])](const Index& p) { source += v(p, 0) * s(p, 0); });
+    for (std::size_t n = 0; n < f.size(); ++n) {
+      const Values volume = values(metrics[n].volumes());
+      const Values density = values(f[n]);
+      each(f[n].interior(), [&](const Index& p) { source += volume(p, 0) * density(p, 0); });
+    }
     EXPECT_NEAR(conditions.flux_through(Exec(), everywhere)[0] / source, 1, 1e-8);
   }
 }
