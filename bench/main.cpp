@@ -1,3 +1,5 @@
+#include <iostream>
+
 #include "bench.hpp"
 
 namespace curvi::bench {
@@ -25,7 +27,7 @@ void add(const std::string& name, double cells, double bytes,
 
 }  // namespace curvi::bench
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
   benchmark::Initialize(&argc, argv);
   const Kokkos::ScopeGuard kokkos(argc, argv);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
@@ -43,4 +45,7 @@ int main(int argc, char** argv) {
 #endif
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
 }
