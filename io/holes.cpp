@@ -28,6 +28,7 @@ Box cells_between(const Box& nodes) {
 std::vector<bool> blanked_cells(const Box& nodes, const std::vector<int>& iblank) {
   const Box cells = cells_between(nodes);
   std::vector<bool> blanked;
+  blanked.reserve(static_cast<std::size_t>(cells.size()));
   for (std::int64_t n = 0; n < cells.size(); ++n)
     blanked.push_back(count_in(corners_of(cells.index(n), nodes), [&](const Index& p) {
                         return item(iblank, nodes.rank(p)) == 0;

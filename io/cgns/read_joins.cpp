@@ -86,6 +86,7 @@ struct JoinRecord {
     if (!side_with(box, of.nodes)) throw Error("its range is not on the boundary");
     require_memory(node.container->name, 100 * static_cast<double>(box.size()));
     std::vector<Index> points;
+    points.reserve(static_cast<std::size_t>(box.size()));
     for (std::int64_t n = 0; n < box.size(); ++n)
       points.push_back(make_vec<3>([&](int a) {
         const int at = box.index(n)[a];

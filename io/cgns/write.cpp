@@ -52,6 +52,7 @@ Node zone_node(const std::string& name, const io::Block& block, bool single) {
   const Box nodes = grid_nodes(block);
   const std::vector<std::int64_t> shape(nodes.hi.values, nodes.hi.values + dimension);
   std::vector<int> sizes;
+  sizes.reserve(3 * static_cast<std::size_t>(dimension));
   for (int n = 0; n < 3 * dimension; ++n)  // Nodes, cells and boundary nodes.
     sizes.push_back(n < 2 * dimension ? nodes.hi[n % dimension] - n / dimension : 0);
   Node zone = integer_node(name, "Zone_t", {dimension, 3}, sizes);
