@@ -72,6 +72,9 @@ void require_pieces(const char* function, const Domain& domain, int dimension, c
                     std::size_t count);
 void require_piece(const char* function, const Piece& piece, int dimension, const Box& nodes);
 
+/// A piece's nodes, without those on a cut that the piece above it has too.
+Box owned_nodes(const Domain& domain, const Piece& piece);
+
 /// The topology that rank 0 gives.
 Topology broadcast(Communicator& communicator, const Topology& topology);
 

@@ -72,6 +72,13 @@ void require_piece(const char* function, const Piece& piece, int dimension, cons
          extents_text(nodes, dimension), " from ", index_text(nodes.lo, dimension));
 }
 
+Box owned_nodes(const Domain& domain, const Piece& piece) {
+  const Box& block = domain.topology().nodes(piece.block);
+  return {piece.nodes.lo, make_vec<3>([&](int a) {
+            return piece.nodes.hi[a] - (piece.nodes.hi[a] < block.hi[a] ? 1 : 0);
+          })};
+}
+
 Topology broadcast(Communicator& communicator, const Topology& topology) {
   const auto of_first = [&](auto items) {
     if (communicator.rank() > 0) items.clear();

@@ -1,6 +1,8 @@
 // Each rank works out where its own halos come from, and tells the ranks that have those points.
 #include "blocks/exchange_plan.hpp"
 
+#include <algorithm>
+
 #include "topology/walk.hpp"
 
 namespace curvi {
@@ -100,6 +102,36 @@ std::vector<std::vector<Order>> orders_of(const Domain& domain, int depth,
   return orders;
 }
 
+/// The same for plan_ghost_exchange. A node on a cut of the donor comes from the first piece that
+/// has it.
+std::vector<std::vector<Order>> ghost_orders(const Domain& domain, const std::vector<int>& joins) {
+  const std::vector<Piece>& pieces = domain.all_pieces();
+  const std::vector<int> places = places_on_ranks(domain);
+  std::vector<std::vector<Order>> orders(static_cast<std::size_t>(domain.ranks()));
+  for (int n = 0; n < count_of(domain.pieces()); ++n) {
+    for (const Patch& part : joined_parts(domain.topology(), item(domain.pieces(), n), joins)) {
+      const Join join = item(domain.topology().joins(), part.join).part(part.nodes);
+      const Join back = join.reversed();
+      std::vector<Box> served;
+      for (int source = 0; source < count_of(pieces); ++source) {
+        if (item(pieces, source).block != join.donor) continue;
+        for (const Box& theirs :
+             unite(served, back.nodes.intersection(item(pieces, source).nodes))) {
+          const Join own = back.part(theirs).reversed();
+          const Shipment shipment{{beyond(own.nodes, part.side, 1)},
+                                  own.donor_origin,
+                                  own.transform,
+                                  0,
+                                  join.periodic.rotation != RigidMotion{}.rotation,
+                                  join.periodic};
+          item(orders, item(pieces, source).rank).push_back({shipment, item(places, source), n});
+        }
+      }
+    }
+  }
+  return orders;
+}
+
 std::vector<std::int64_t> points_of(const std::vector<std::vector<Order>>& orders) {
   std::vector<std::int64_t> points(orders.size());
   for (std::size_t rank = 0; rank < orders.size(); ++rank)
@@ -107,35 +139,14 @@ std::vector<std::int64_t> points_of(const std::vector<std::vector<Order>>& order
   return points;
 }
 
-}  // namespace
-
-std::vector<int> places_on_ranks(const Domain& domain) {
-  std::vector<int> counts(static_cast<std::size_t>(domain.ranks()));
-  std::vector<int> places;
-  places.reserve(domain.all_pieces().size());
-  for (const Piece& piece : domain.all_pieces()) places.push_back(item(counts, piece.rank)++);
-  return places;
-}
-
-std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& domain,
-                                            const Variables& variables, int depth,
-                                            const ExchangeOptions& options,
-                                            std::size_t real_bytes) {
-  constexpr int deepest = 2048;
-  if (depth < 0 || depth > deepest)
-    fail(exchange_function, "the depth is ", depth, ", but must be 0 to ", deepest);
+std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domain,
+                                       const std::vector<Cartesian>& components,
+                                       const std::vector<std::vector<Order>>& wanted,
+                                       std::size_t real_bytes) {
   auto plan = std::make_shared<ExchangePlan>();
   plan->dimension = domain.topology().dimension();
-  const std::vector<Cartesian> components = components_of(variables, plan->dimension);
-  require_motions_within_grid(domain.topology());
-  const double shape = (count_of(components) * (deepest + 1.) + depth) * 64 +
-                       static_cast<double>(4 * real_bytes) + (options.corners ? 2 : 0) +
-                       (options.centering == Centering::cell ? 1 : 0);
-  if (domain.max(shape) != domain.min(shape))
-    fail(exchange_function, "the ranks ask for different variables, depths or options");
   plan->components = plan->tables.add(device, components);
 
-  const auto wanted = orders_of(domain, depth, options);
   const auto owed = delivered(domain.communicator(), wanted);
   plan->bag = std::make_unique<Mailbag>(device, domain, points_of(owed), points_of(wanted),
                                         components.size() * real_bytes);
@@ -156,6 +167,59 @@ std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& 
   plan->outgoing = by_piece(owed, &Order::sender, &Mailbag::first_for);
   plan->incoming = by_piece(wanted, &Order::receiver, &Mailbag::first_from);
   return plan;
+}
+
+}  // namespace
+
+std::vector<int> places_on_ranks(const Domain& domain) {
+  std::vector<int> counts(static_cast<std::size_t>(domain.ranks()));
+  std::vector<int> places;
+  places.reserve(domain.all_pieces().size());
+  for (const Piece& piece : domain.all_pieces()) places.push_back(item(counts, piece.rank)++);
+  return places;
+}
+
+std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& domain,
+                                            const Variables& variables, int depth,
+                                            const ExchangeOptions& options,
+                                            std::size_t real_bytes) {
+  constexpr int deepest = 2048;
+  if (depth < 0 || depth > deepest)
+    fail(exchange_function, "the depth is ", depth, ", but must be 0 to ", deepest);
+  const std::vector<Cartesian> components = components_of(variables, domain.topology().dimension());
+  require_motions_within_grid(domain.topology());
+  const double shape = (count_of(components) * (deepest + 1.) + depth) * 64 +
+                       static_cast<double>(4 * real_bytes) + (options.corners ? 2 : 0) +
+                       (options.centering == Centering::cell ? 1 : 0);
+  if (domain.max(shape) != domain.min(shape))
+    fail(exchange_function, "the ranks ask for different variables, depths or options");
+  return plan_for(device, domain, components, orders_of(domain, depth, options), real_bytes);
+}
+
+std::vector<Patch> joined_parts(const Topology& topology, const Piece& piece,
+                                const std::vector<int>& joins) {
+  std::vector<Patch> parts;
+  for (const Side side : sides_of(topology.dimension())) {
+    std::vector<Box> taken;
+    for (const Patch& patch : topology.patches(piece.block, side))
+      if (std::binary_search(joins.begin(), joins.end(), patch.join))
+        for (const Box& nodes : unite(taken, patch.nodes.intersection(piece.nodes)))
+          parts.push_back({piece.block, side, nodes, {}, patch.kind, patch.join});
+  }
+  return parts;
+}
+
+std::shared_ptr<ExchangePlan> plan_ghost_exchange(const Device& device, const Domain& domain,
+                                                  const std::vector<int>& joins,
+                                                  const Variables& variables,
+                                                  std::size_t real_bytes) {
+  require_motions_within_grid(domain.topology());
+  return plan_for(device, domain, components_of(variables, domain.topology().dimension()),
+                  ghost_orders(domain, joins), real_bytes);
+}
+
+int count_components(const Variables& variables, int dimension) {
+  return count_of(components_of(variables, dimension));
 }
 
 ExchangeFacts facts_of(const ExchangePlan& plan) {

@@ -38,4 +38,16 @@ struct ExchangePlan {
 /// For each of all the domain's pieces, its place among those of its own rank.
 std::vector<int> places_on_ranks(const Domain& domain);
 
+/// The nodes that a piece has on some joins, which are given by their sorted places in
+/// Topology::joins. On each side the parts are disjoint.
+std::vector<Patch> joined_parts(const Topology& topology, const Piece& piece,
+                                const std::vector<int>& joins);
+
+/// An exchange that gives the ghost node just beyond each of those the value of the donor's copy of
+/// the node itself.
+std::shared_ptr<ExchangePlan> plan_ghost_exchange(const Device& device, const Domain& domain,
+                                                  const std::vector<int>& joins,
+                                                  const Variables& variables,
+                                                  std::size_t real_bytes);
+
 }  // namespace curvi::detail

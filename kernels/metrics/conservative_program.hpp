@@ -112,6 +112,7 @@ struct ConservativeProgram {
   Revolution<Real> revolution;
   Span<Stored> volume;
   Vec<Span<Stored>, Dim> faces;
+  Vec<bool, Dim> vectors_as_faces;  ///< Whether `faces` is to get S at the points instead.
   Vec<Span<Stored>, Dim> point_vectors;
   Span<Stored> points;
   Span<Real> precise_points;  ///< If Stored is less precise, and they are wanted.
@@ -150,6 +151,7 @@ struct ConservativeProgram {
   template <int A, class At>
   CURVI_INLINE void operator()(Face<A> /*stage*/, const At& at) const {
     at.emit(faces[A], make_vec<Dim>([&](int c) {
+              if (vectors_as_faces[A]) return at.get(S<A>{}, A, 0, c);
               return to_face<R>(reconstruction, [&](int m) { return at.get(S<A>{}, A, m, c); });
             }));
   }
@@ -208,7 +210,8 @@ struct ConservativeProgram {
     const std::tuple potential{stage<Potential<A>>(Reach::around(shifted(deep, A, -r)),
                                                    A == last_axis ? late : early, conservative)...};
     const std::tuple normal{stage<Normal<A>>(Reach::along(A, r), A == last_axis ? early : late)...};
-    const std::tuple face{stage<Face<A>>(Reach::faces(A), A == last_axis ? late - 1 : late)...};
+    const std::tuple face{stage<Face<A>>(vectors_as_faces[A] ? Reach{} : Reach::faces(A),
+                                         A == last_axis ? late - 1 : late, faces[A].present())...};
     const auto cells = stage<Volume>({}, late);
     const std::tuple kept{
         keep(S<A>{}, point_vectors[A], Reach::along(A, r), A == last_axis ? early : late)...};

@@ -62,8 +62,12 @@ void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
     program.curl = {scheme.radius(), program.form.factor * program.derivative.values};
     program.conservative = conservative;
     program.precise_points = metrics.blend.precise_points.permuted(order);
-    for (int a = 0; a < Dim; ++a)
-      program.point_vectors[a] = metrics.point_vectors[order[a]].permuted(order);
+    for (int a = 0; a < Dim; ++a) {
+      // Where there are no faces, vectors without a halo take their quicker way out.
+      const Span<Real> vectors = metrics.point_vectors[order[a]].permuted(order);
+      program.vectors_as_faces[a] = !program.faces[a].present() && vectors.box == program.box;
+      (program.vectors_as_faces[a] ? program.faces : program.point_vectors)[a] = vectors;
+    }
     run_pipeline(backend, "curvi::metrics::conservative", program, scratch.workspace);
   });
 }

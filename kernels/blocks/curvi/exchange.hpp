@@ -51,6 +51,8 @@ std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& 
                                             const Variables& variables, int depth,
                                             const ExchangeOptions& options, std::size_t real_bytes);
 
+int count_components(const Variables& variables, int dimension);
+
 struct ExchangeFacts {
   int components;
   std::int64_t bytes_sent;

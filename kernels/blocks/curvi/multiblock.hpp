@@ -116,9 +116,7 @@ class MultiBlockMetrics {
       std::vector<Count> counts;
       for (const Piece& piece : domain_.pieces()) {
         auto data = detail::Inside::data(pieces_[counts.size()]);
-        for (int a = 0; a < Dim; ++a)  // A node on a cut is the upper piece's.
-          if (piece.nodes.hi[a] < domain_.topology().nodes(piece.block).hi[a])
-            data.interior.hi[a] = piece.nodes.hi[a] - 1;
+        data.interior = data.interior.intersection(detail::owned_nodes(domain_, piece));
         counts.push_back(
             detail::MetricKernels<Backend, Dim, Real>::nonpositive_volumes(Backend(exec), data));
       }

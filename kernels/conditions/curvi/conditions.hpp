@@ -259,8 +259,7 @@ class BoundaryConditions {
   template <class Data>
   void require_fit(const char* function, const char* name, int count) const {
     using Source = detail::FaceData<Data, Dim, Real>;
-    if (Source::variables() != 0 && Source::variables() != count)
-      detail::fail(function, name, " has ", Source::variables(), " variables, not ", count);
+    Source::require_variables(function, name, count);
     for (const auto& piece : state_->metrics)
       if (Source::by_position)
         detail::require_stored(function, piece.options().store, Store::points);

@@ -109,6 +109,11 @@ struct FaceData {
     }
   }
 
+  static void require_variables(const char* function, const char* name, int count) {
+    if (variables() != 0 && variables() != count)
+      fail(function, name, " has ", variables(), " variables, not ", count);
+  }
+
   CURVI_INLINE auto all_variables([[maybe_unused]] const Argument& at) const {
     if constexpr (constant) {
       return data;
@@ -119,10 +124,10 @@ struct FaceData {
 };
 
 /// Sets every component of `out`, which is part of a side's array.
-template <class Data, int Dim, class Real>
+template <class Data, int Dim, class Real, class Geometry = MetricData<Dim, Real>>
 struct EvaluateOnFaces {
   FaceData<Data, Dim, Real> source;
-  MetricData<Dim, Real> metrics;
+  Geometry metrics;
   Side side;
   Span<Real> out;
 

@@ -104,6 +104,19 @@ struct ResidualKernels {
                                Scaling scaling);
 };
 
+template <class Exec, int Dim, class Real, class Value>
+Coefficient<Real> coefficient_of(const Binder<Exec, Dim, Real>& bind, const char* name,
+                                 const Value& value, [[maybe_unused]] const Box& box,
+                                 [[maybe_unused]] const Index& depth) {
+  if constexpr (std::is_arithmetic_v<Value>) {
+    if (!(value >= 0 && math::isfinite(static_cast<double>(value))))
+      fail(bind.function, name, " is ", value, ", but must be finite and not negative");
+    return {static_cast<Real>(value), {}};
+  } else {
+    return {1, bind.in(name, value, box, depth, 1)};
+  }
+}
+
 /// What every operator begins with.
 template <class Exec, class Geometry>
 struct Call : Binder<Exec, Geometry::dimension, typename Geometry::value_type> {
@@ -123,13 +136,7 @@ struct Call : Binder<Exec, Geometry::dimension, typename Geometry::value_type> {
 
   template <class Value>
   Coefficient<Real> coefficient(const char* name, const Value& value, const Index& depth) const {
-    if constexpr (std::is_arithmetic_v<Value>) {
-      if (!(value >= 0 && math::isfinite(static_cast<double>(value))))
-        fail(this->function, name, " is ", value, ", but must be finite and not negative");
-      return {static_cast<Real>(value), {}};
-    } else {
-      return {1, this->in(name, value, box, depth, 1)};
-    }
+    return coefficient_of<Exec, dim, Real>(*this, name, value, box, depth);
   }
 
   Region region;
