@@ -4,6 +4,7 @@
 #include <curvi/block_quality.hpp>
 #include <curvi/boundary.hpp>
 #include <curvi/bounded_divergence.hpp>
+#include <curvi/difference_operators.hpp>
 #include <curvi/diffusion.hpp>
 #include <curvi/exact_frames.hpp>
 #include <curvi/find_joins.hpp>
@@ -19,3 +20,4 @@
 #include <curvi/shapes.hpp>
 #include <curvi/stencils.hpp>
 #include <curvi/uniform.hpp>
+#include <curvi/weno.hpp>

@@ -1,0 +1,86 @@
+// How a scheme with closures lies on a domain: which sides it closes, and how the joins that it
+// cannot run through are coupled.
+#pragma once
+
+#include <curvi/detail/line.hpp>
+#include <curvi/difference_scheme.hpp>
+#include <curvi/exchange.hpp>
+
+namespace curvi {
+
+/// What a scheme with closures does at joins. It always runs through the cuts between ranks.
+enum class JoinTreatment {
+  /// Its interior stencil runs through sides that are joined as a whole. The others are as with
+  /// `penalty`, because the GCL needs the same operator on every line of a block.
+  through,
+  /// Both blocks close their lines, and a penalty couples the two copies of each node. This suits
+  /// grid lines with a kink at the join.
+  penalty,
+};
+
+namespace detail {
+
+struct SideNodes {
+  Side side;
+  Box nodes;
+};
+
+struct PieceLines {
+  Box nodes;
+  Vec<Line, 3> lines;
+  Vec<std::vector<double>, 3> quadrature;  ///< For each axis and node.
+  /// For a cyclic axis, its period's translation over its cells; else zero. Coordinates less these
+  /// slopes are periodic, as a cyclic solve needs them.
+  Mat<double, 3> slopes{};
+  /// The joined nodes of closed sides, in disjoint boxes. An exchange puts the value of the other
+  /// block's copy into the ghost node just beyond each, and the end row takes that for its own.
+  std::vector<SideNodes> coupled;
+
+  /// A box with all that its rows read, on every axis but one.
+  Box source(Box part, int dimension, int except = -1) const {
+    for (int a = 0; a < dimension; ++a)
+      if (a != except) part = lines[a].source(part);
+    return part;
+  }
+};
+
+struct DifferencePlan {
+  DifferenceScheme scheme;
+  Domain domain;
+  Domain through;            ///< The same, with only the joins that stencils run through.
+  std::vector<int> coupled;  ///< The others, by their places in Topology::joins.
+  int halo = 0;              ///< That arrays need, on every axis; 0 without joins and cuts.
+  std::vector<PieceLines> pieces;
+  std::shared_ptr<void> tables;
+};
+
+/// Throws if a line is too short for its closures.
+std::shared_ptr<const DifferencePlan> plan_differences(const Device& device, const char* function,
+                                                       const Domain& domain,
+                                                       const DifferenceScheme& scheme,
+                                                       JoinTreatment joins);
+
+/// Throws if a block has a count of nodes without a positive volume.
+void require_positive_volumes(const char* function, const DifferenceScheme& scheme,
+                              const std::vector<Count>& blocks, int dimension);
+
+/// Fills what the rows read beyond the pieces, for arrays of some variables.
+class JoinExchange {
+ public:
+  JoinExchange(const Device& device, const DifferencePlan& plan, const Variables& variables,
+               std::size_t real_bytes);
+
+  template <class Backend, class Real>
+  void run(const Backend& backend, const Device& device,
+           const std::vector<Span<Real>>& arrays) const {
+    for (ExchangePlan* plan : {halos_.get(), ghosts_.get()})
+      if (plan != nullptr) ExchangeKernels<Backend, Real>::run(backend, device, *plan, arrays);
+  }
+
+ private:
+  std::shared_ptr<ExchangePlan> halos_;
+  std::shared_ptr<ExchangePlan> ghosts_;
+};
+
+}  // namespace detail
+}  // namespace curvi

@@ -1,0 +1,90 @@
+// A scheme with closures along one axis of one piece, as kernels see it.
+#pragma once
+
+#include <curvi/detail/stencil.hpp>
+#include <curvi/detail/table.hpp>
+
+namespace curvi::detail {
+
+/// A stencil on `count` nodes, the first of them `first` steps from the row's own node.
+struct LineRow {
+  int first = 0;
+  int count = 0;
+  double quadrature = 1;  ///< The weight of the row's node; at an open end, this piece's half.
+  Vec<double, 24> weights{};
+
+  /// The sum of w_m (f(m) - base). With differences first, a constant leaves no round-off.
+  template <class Real, class T, class F>
+  CURVI_INLINE T sum(const T& base, const F& f) const {
+    T total{};
+    for (int m = 0; m < count; ++m)
+      total = total + static_cast<Real>(weights[m]) * (f(first + m) - base);
+    return total;
+  }
+};
+
+/// Rows for the indices lo <= i < hi: a few of their own at each end, and one for all the rest.
+struct LineRows {
+  Table<LineRow> table;
+  int lo = 0;
+  int hi = 0;
+  Vec<int, 2> at_end{};
+
+  CURVI_INLINE int interior_lo() const { return lo + at_end[0]; }
+  CURVI_INLINE int interior_hi() const { return hi - at_end[1]; }
+  /// Of row i in the table.
+  CURVI_INLINE int place(int i) const {
+    if (i < interior_lo()) return i - lo;
+    return at_end[0] + (i < interior_hi() ? 0 : 1 + i - interior_hi());
+  }
+  CURVI_INLINE const LineRow& operator[](int i) const { return table[place(i)]; }
+};
+
+/// One node's part of the factored left side (the Thomas algorithm).
+struct Elimination {
+  double below;
+  double inverse_pivot;
+  double above;     ///< Over the pivot.
+  double response;  ///< On a cyclic line: the change here when both ends change by 1.
+};
+
+struct Line {
+  int axis = 0;
+  LineRows rows;
+  LineRows face_rows;  ///< Of the flux form. Face i lies below node i, which is its own.
+  /// The nodes whose rows are the antisymmetric stencil `central`, if any are.
+  int central_lo = 0;
+  int central_hi = 0;
+  Weights<double> central;
+
+  // For the lower and the upper end.
+  Vec<int, 2> halo{};           ///< Nodes read beyond it: none if it is closed.
+  Vec<int, 2> closure_span{};   ///< Nodes that its closure reads.
+  Vec<bool, 2> coupled{};       ///< Closed, but with joined nodes: see PieceLines::coupled.
+  Vec<double, 2> own_weight{};  ///< That of the end node in its own row.
+  int radius = 0;
+
+  Table<Elimination> left_side;  ///< Empty for an explicit scheme.
+  bool cyclic = false;
+  Vec<double, 2> wrap{};  ///< The change of the ends is these times the values beside them.
+
+  CURVI_INLINE bool closed(int end) const { return halo[end] == 0; }
+
+  /// A box with the nodes that the rows of `part` read. With `ghosts`, a coupled end has one more.
+  Box source(const Box& part, bool ghosts = false) const {
+    int from = part.lo[axis] - radius;
+    int to = part.hi[axis] + radius;
+    if (part.lo[axis] < rows.interior_lo()) {
+      from = min(from, rows.lo);
+      to = max(to, rows.lo + closure_span[0]);
+    }
+    if (part.hi[axis] > rows.interior_hi()) {
+      from = min(from, rows.hi - closure_span[1]);
+      to = max(to, rows.hi);
+    }
+    const auto beyond = [&](int end) { return ghosts && coupled[end] ? 1 : halo[end]; };
+    return part.with(axis, max(from, rows.lo - beyond(0)), min(to, rows.hi + beyond(1)));
+  }
+};
+
+}  // namespace curvi::detail

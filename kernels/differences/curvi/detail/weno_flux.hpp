@@ -1,0 +1,232 @@
+// The flux of finite-difference WENO5 through one face. After Nonomura, Terakado, Abe and Fujii
+// (2015), it is the scheme's central flux, taken with the vectors of the nodes, plus WENO's
+// difference from a central flux, taken with one vector that is frozen at the face. The first part
+// keeps the GCL, and the second is exactly zero in a uniform flow.
+#pragma once
+
+#include <curvi/detail/difference_data.hpp>
+
+namespace curvi {
+
+enum class WenoWeights {
+  jiang_shu,  ///< Jiang and Shu (1996).
+  z,          ///< Borges, Carmona, Costa and Don (2008), with the power 2: less dissipative.
+};
+
+/// Of the flux Jacobian: the rows of `left` are left eigenvectors, and `right` is its inverse.
+template <class Real, int N>
+struct Eigenvectors {
+  Mat<Real, N> left;
+  Mat<Real, N> right;
+};
+
+namespace detail {
+
+/// The value between g[2] and g[3], from the side of g[0]. Changes below a thousandth of
+/// `scale` count as smooth, which keeps the order at the extrema of a smooth flow.
+template <class Real>
+CURVI_INLINE Real weno5(const Vec<Real, 5>& g, Real scale, WenoWeights weights) {
+  const bool z = weights == WenoWeights::z;
+  const auto d = make_vec<4>([&](int m) { return g[m + 1] - g[m]; });
+  const Real floor = Real(1e-6) * scale * scale + Real(1e-30);
+  const auto roughness = [&](Real curvature, Real slope) {
+    return Real(13. / 12) * curvature * curvature + Real(0.25) * slope * slope + floor;
+  };
+  const Vec<Real, 3> beta{{roughness(d[1] - d[0], 3 * d[1] - d[0]),
+                           roughness(d[2] - d[1], d[1] + d[2]),
+                           roughness(d[3] - d[2], 3 * d[2] - d[3])}};
+  const Real measure = z ? beta[0] - beta[2] : min(beta[0], min(beta[1], beta[2]));
+  const Vec<Real, 3> ideal{{1, 6, 3}};
+  const auto alpha = make_vec<3>([&](int k) {
+    const Real ratio = measure / beta[k];
+    return ideal[k] * ((z ? 1 : 0) + ratio * ratio);
+  });
+  const Vec<Real, 3> steps{{5 * d[1] - 2 * d[0], d[1] + 2 * d[2], 4 * d[2] - d[3]}};
+  return g[2] + dot(alpha, steps) / (6 * (alpha[0] + alpha[1] + alpha[2]));
+}
+
+template <class Real>
+CURVI_INLINE Real minmod(Real a, Real b) {
+  return a * b > 0 ? (math::fabs(a) < math::fabs(b) ? a : b) : 0;
+}
+
+/// Continues g[from] to g[to - 1] in straight lines. Each slope is the smaller of the two that are
+/// nearest to its end, so that a jump is not continued.
+template <class Real>
+CURVI_INLINE void continue_beyond_ends(Vec<Real, 6>& g, int from, int to) {
+  const auto step = [&](int m) {
+    const int k = min(max(m, from), to - 2);
+    return g[k + 1] - g[k];
+  };
+  const Real below = minmod(step(from), step(from + 1));
+  const Real above = minmod(step(to - 2), step(to - 3));
+  for (int m = from - 1; m >= 0; --m) g[m] = g[m + 1] - below;
+  for (int m = to; m < 6; ++m) g[m] = g[m - 1] + above;
+}
+
+template <class System, class State, class Vector, class = void>
+inline constexpr bool has_eigenvectors = false;
+template <class System, class State, class Vector>
+inline constexpr bool has_eigenvectors<
+    System, State, Vector,
+    std::void_t<decltype(std::declval<const System&>().eigenvectors(State{}, State{}, Vector{}))>> =
+    true;
+
+template <int Dim, class Real, class System>
+struct WenoFlux {
+  static constexpr int n = System::variables;
+  using State = Vec<Real, n>;
+  using Vector = Vec<Real, Dim>;
+  static constexpr bool by_waves = has_eigenvectors<System, State, Vector>;
+
+  System system;
+  WenoWeights weights;
+  Line line;
+  Span<const Real> state;
+  NodeMetrics<Real> metrics;
+  Span<Real> sweep;  ///< Absent on a grid at rest.
+  NodeConditionData<Real> conditions;
+  Span<Real> out;
+
+  CURVI_INLINE void operator()(const Index& p) const {
+    const int i = p[line.axis];
+    if (i == line.rows.lo && line.closed(0)) return out.put(p, at_closed_end(p, 0));
+    if (i == line.rows.hi && line.closed(1))
+      return out.put(p, at_closed_end(shifted(p, line.axis, -1), 1));
+    out.put(p, between_nodes(p));
+  }
+
+ private:
+  /// A face as a unit normal, with its area, and its speed along the normal.
+  struct Face {
+    Vector normal;
+    Real area;
+    Real speed;
+  };
+
+  CURVI_INLINE static Face unit_face(const Vector& vector, Real swept) {
+    const Real area = norm(vector);
+    const Real inverse = area > 0 ? 1 / area : 0;
+    return {inverse * vector, area, inverse * swept};
+  }
+  CURVI_INLINE Vector vector_at(const Index& p) const {
+    return metrics.vectors[line.axis].template get<Dim>(p);
+  }
+  CURVI_INLINE Real swept_at(const Index& p) const { return sweep.present() ? sweep(p) : 0; }
+  CURVI_INLINE State flux(const State& q, const Vector& vector, Real swept) const {
+    return system.flux(q, vector) - swept * q;
+  }
+
+  /// For each wave, the larger of `most` and its speed relative to the face. Without eigenvectors,
+  /// the fastest wave stands for all.
+  CURVI_INLINE State faster(const State& most, const State& q, const Face& face) const {
+    const auto speeds = system.wave_speeds(q, face.normal);
+    if constexpr (by_waves) {
+      return make_vec<n>([&](int k) { return max(most[k], math::fabs(speeds[k] - face.speed)); });
+    } else {
+      Real fastest = most[0];
+      for (int k = 0; k < speeds.size; ++k)
+        fastest = max(fastest, math::fabs(speeds[k] - face.speed));
+      return make_vec<n>([&](int) { return fastest; });
+    }
+  }
+
+  CURVI_INLINE Eigenvectors<Real, n> waves(const State& a, const State& b, const Face& face) const {
+    if constexpr (by_waves) {
+      return system.eigenvectors(a, b, face.normal);
+    } else {
+      return {};
+    }
+  }
+  CURVI_INLINE static State times(const Mat<Real, n>& matrix, const State& q) {
+    return by_waves ? matrix * q : q;
+  }
+
+  CURVI_INLINE State between_nodes(const Index& p) const {
+    // Node m of the stencil is p + m - 3. Those from `from` to `to` exist.
+    const int i = p[line.axis];
+    const int from = line.closed(0) ? max(line.rows.lo - i + 3, 0) : 0;
+    const int to = line.closed(1) ? min(line.rows.hi - i + 3, 6) : 6;
+    const auto node = [&](int m) { return shifted(p, line.axis, min(max(m, from), to - 1) - 3); };
+    const LineRow& central =
+        to - from == 6 ? line.face_rows.table[line.face_rows.at_end[0]] : line.face_rows[i];
+    const auto weight = make_vec<6>([&](int m) {
+      const int k = m - 3 - central.first;
+      return k >= 0 && k < central.count ? static_cast<Real>(central.weights[k]) : 0;
+    });
+
+    const auto q = make_vec<6>([&](int m) { return state.template get<n>(node(m)); });
+    const auto vector = make_vec<6>([&](int m) { return vector_at(node(m)); });
+    const auto swept = make_vec<6>([&](int m) { return swept_at(node(m)); });
+    const auto own = make_vec<6>([&](int m) { return flux(q[m], vector[m], swept[m]); });
+    const State mean = own[2] + dot(weight, make_vec<6>([&](int m) { return own[m] - own[2]; }));
+    const Face face = unit_face(Real(0.5) * (vector[2] + vector[3]), (swept[2] + swept[3]) / 2);
+    if (face.area == 0) return mean;
+    return mean + face.area * dissipation(q, face, weight, from, to);
+  }
+
+  /// WENO less the central flux, per unit area, with a local Lax-Friedrichs splitting.
+  CURVI_INLINE State dissipation(const Vec<State, 6>& q, const Face& face,
+                                 const Vec<Real, 6>& weight, int from, int to) const {
+    const Eigenvectors<Real, n> basis = waves(q[2], q[3], face);
+    State speed{};
+    for (int m = 0; m < 6; ++m) speed = faster(speed, q[m], face);
+    const auto f = make_vec<6>([&](int m) { return flux(q[m], face.normal, face.speed); });
+    const auto df = make_vec<6>([&](int m) { return times(basis.left, f[m] - f[2]); });
+    const auto dq = make_vec<6>([&](int m) { return times(basis.left, q[m] - q[2]); });
+    return times(
+        basis.right, make_vec<n>([&](int k) {
+          Real scale = 0;
+          for (int v = 0; v < n; ++v)
+            scale += (by_waves ? math::fabs(basis.left[k][v]) : Real(v == k ? 1 : 0)) *
+                     (math::fabs(f[2][v]) + speed[k] * math::fabs(q[2][v]));
+          auto up = make_vec<6>([&](int m) { return (df[m][k] + speed[k] * dq[m][k]) / 2; });
+          auto down = make_vec<6>([&](int m) { return (df[m][k] - speed[k] * dq[m][k]) / 2; });
+          const Real central = dot(weight, up + down);
+          if (to - from < 6) {
+            continue_beyond_ends(up, from, to);
+            continue_beyond_ends(down, from, to);
+          }
+          return weno5(make_vec<5>([&](int m) { return up[m]; }), scale / 2, weights) +
+                 weno5(make_vec<5>([&](int m) { return down[5 - m]; }), scale / 2, weights) -
+                 central;
+        }));
+  }
+
+  /// The upwind flux from a to b, in the direction of the vector.
+  CURVI_INLINE State upwind(const State& a, const State& b, const Vector& vector,
+                            Real swept) const {
+    const State mean = Real(0.5) * (flux(a, vector, swept) + flux(b, vector, swept));
+    const Face face = unit_face(vector, swept);
+    if (face.area == 0) return mean;
+    const Eigenvectors<Real, n> basis = waves(a, b, face);
+    const State speed = faster(faster({}, a, face), b, face);
+    const State jump = times(basis.left, b - a);
+    return mean - (face.area / 2) *
+                      times(basis.right, make_vec<n>([&](int k) { return speed[k] * jump[k]; }));
+  }
+
+  /// Toward growing index, through the face that is the end node p itself.
+  CURVI_INLINE State at_closed_end(const Index& p, int end) const {
+    const int slot = 2 * line.axis + end;
+    const Real sign = end == 0 ? -1 : 1;
+    const Vector outward = sign * vector_at(p);
+    const Real swept = sign * swept_at(p);
+    const State q = state.template get<n>(p);
+    const ConditionKind kind = conditions.kind(p, slot);
+    const State given = make_vec<n>([&](int v) { return conditions.given(p, slot, v); });
+    State leaving = flux(q, outward, swept);
+    if (kind == ConditionKind::face_flux) leaving = given;
+    if (kind == ConditionKind::normal_flux) leaving = norm(outward) * given;
+    const bool joined = kind == ConditionKind::joined;
+    if (joined || kind == ConditionKind::value)
+      leaving =
+          upwind(q, joined ? state.template get<n>(neighbour(p, slot)) : given, outward, swept);
+    const Real weight = joined ? 0 : metrics.weight(p, line.axis);
+    for (int v = 0; v < n; ++v) conditions.let_out(p, slot, v) = weight * leaving[v];
+    return sign * leaving;
+  }
+};
+
+}  // namespace detail
+}  // namespace curvi

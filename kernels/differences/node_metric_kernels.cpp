@@ -1,0 +1,346 @@
+// Metrics of a scheme with closures. They are those of conservative_program.hpp with the scheme's
+// own rows for D. On the host, that fused kernel takes the nodes where an explicit scheme is
+// central on every axis, and small tiles take the layers around them.
+#include <curvi/detail/cell.hpp>
+
+#include "differences/geometry_steps.hpp"
+#include "launch/instantiate.hpp"
+
+namespace curvi::detail {
+
+struct NodePotential {
+  StepInputs<double, 2> inputs;  ///< x and Dx.
+  PotentialOfAxis potential;
+
+  template <class At>
+  CURVI_INLINE auto operator()(const At& at) const {
+    return potential(read_all<3>(at, 0), read_all<3>(at, 1));
+  }
+};
+
+/// to = from - origin, for one component. One of the two is a tile's scratch array. The rows of the
+/// other are too short for the processor to fetch ahead by itself.
+template <class From, class To>
+CURVI_HOT_LOOP void copy_tile(const Box box, const Span<const From> from, double origin,
+                              const Span<To> to) {
+  constexpr int rows_ahead = 12;
+  constexpr int line = 64 / static_cast<int>(sizeof(double));
+  const int length = box.extent(0);
+  Index ahead = box.lo;
+  const auto fetch = [&]() CURVI_IN_HOT_LOOP {
+    if (ahead[2] == box.hi[2]) return;
+    for (int i = 0; i < length + line - 1; i += line) {
+      prefetch_line<2>(&from(shifted(ahead, 0, min(i, length - 1))));
+      prefetch_line<2>(&to(shifted(ahead, 0, min(i, length - 1))));
+    }
+    ahead = next_row(box, ahead);
+  };
+  for (int row = 0; row < rows_ahead; ++row) fetch();
+  for (Index p = box.lo; p[2] < box.hi[2]; p = next_row(box, p)) {
+    fetch();
+    const From* in = &from(p);
+    To* out = &to(p);
+    std::ptrdiff_t i = 0;
+    if constexpr (std::is_same_v<From, double> && std::is_same_v<To, double>) {
+      using Packs = Simd<double>;
+      for (; from.stride[0] == 1 && to.stride[0] == 1 && i + Packs::width <= length;
+           i += Packs::width)
+        Packs::store(out + i, Packs::load(in + i) - origin);
+    }
+    for (; i < length; ++i)
+      out[i * to.stride[0]] = static_cast<To>(static_cast<double>(in[i * from.stride[0]]) - origin);
+  }
+}
+
+/// The metrics of one box of a piece.
+template <int Dim, class Real>
+class MetricsOfBox {
+ public:
+  static constexpr int spare_components = 2;
+  static constexpr int potential_components = Dim == 3 ? 9 : 2 * (Dim - 1);
+  static constexpr int result_components = Dim * Dim + 1;
+  static constexpr int components = Dim + potential_components + spare_components;
+
+  /// With `in_place`, results go straight into the metrics.
+  template <class Arrays>
+  MetricsOfBox(const PieceLines& piece, const MetricRecipe& recipe,
+               const NodeMetrics<Real>& metrics, const Box& box, Arrays arrays, bool in_place)
+      : piece_(piece), recipe_(recipe), metrics_(metrics), box_(box), in_place_(in_place) {
+    x_ = arrays.take(piece.source(box, Dim), Dim);
+    spare_ = arrays.take(piece.source(box, Dim), spare_components);
+    for (int a = Dim == 3 ? 0 : 2; a < 3 && Dim > 1; ++a)
+      potentials_[a] = arrays.take(piece.source(box, Dim, a), Dim);
+    if constexpr (std::is_same_v<Real, double>) {
+      vectors_ = metrics.vectors;
+      volume_ = metrics.volume;
+    }
+    if (in_place) return;
+    for (int a = 0; a < Dim; ++a) vectors_[a] = arrays.take(piece.lines[a].source(box), Dim);
+    volume_ = arrays.take(box, 1);
+  }
+
+  template <class Backend, class Coordinates>
+  void run(const Backend& backend, const Coordinates& nodes) const {
+    load(backend, nodes);
+    make_potentials(backend);
+    const auto slopes = make_vec<Dim>(
+        [&](int a) { return make_vec<Dim>([&](int d) { return piece_.slopes[a][d]; }); });
+    for (int a = 0; a < Dim; ++a) {
+      const Vec<double, Dim> linear = recipe_.sign * cofactors(slopes, a);
+      curl_of<Dim>(backend, piece_, a, piece_.lines[a].source(box_), potentials_,
+                   make_vec<4>([&](int d) { return linear[d % Dim]; }), spare_, vectors_[a]);
+      add_to_volume(backend, a);
+      if (in_place_) continue;
+      const Line& line = piece_.lines[a];
+      const Box own = box_.with(a, box_.lo[a] - (box_.lo[a] == line.rows.lo ? line.halo[0] : 0),
+                                box_.hi[a] + (box_.hi[a] == line.rows.hi ? line.halo[1] : 0));
+      store(backend, own, vectors_[a], metrics_.vectors[a]);
+    }
+    if (!in_place_) store(backend, box_, volume_, metrics_.volume);
+  }
+
+ private:
+  template <class Backend, class Coordinates>
+  void load(const Backend& backend, const Coordinates& nodes) const {
+    for_each(backend, "curvi::differences::load", piece_.source(box_, Dim),
+             PeriodicPart<Dim, Coordinates>{nodes, recipe_.anchor, piece_.slopes, x_});
+  }
+  /// Only explicit schemes have tiles, so there are no slopes.
+  template <class Coordinates>
+  void load(const OneThread& /*place*/, const Coordinates& nodes) const {
+    for (int d = 0; d < Dim; ++d)
+      copy_tile(piece_.source(box_, Dim), nodes.parts[d],
+                static_cast<double>(nodes.parts[d](recipe_.anchor)), x_.slice(d, 1));
+  }
+
+  template <class Backend>
+  void make_potentials(const Backend& backend) const {
+    const char* label = "curvi::differences::potential";
+    for (int a = 0; a < Dim && Dim > 1; ++a) {
+      if (Dim == 2 && a > 0) break;
+      const Line& line = piece_.lines[a];
+      pass(backend, label, line, piece_.source(box_, Dim, Dim == 3 ? a : -1), spare_.slice(0, 0),
+           [&](const auto& place, const Box& part, const Span<double>& /*spare*/) {
+             if constexpr (Dim == 3) {
+               const PotentialOfAxis potential{
+                   PotentialForm<double>::of(recipe_.form, recipe_.sign), piece_.slopes[a]};
+               derive_each(place, line, part, 3, x_, potentials_[a]);
+               evaluate(place, label, part, NodePotential{{{{x_, potentials_[a]}}}, potential},
+                        potentials_[a]);
+             } else {
+               turn_clockwise(place, part, recipe_.sign, x_, potentials_[2]);
+             }
+           });
+    }
+  }
+
+  /// V is the sum over a of D_a (S^a . x) + S^a . slope_a, over Dim.
+  template <class Backend>
+  void add_to_volume(const Backend& backend, int a) const {
+    const char* label = "curvi::differences::volume";
+    const Line& line = piece_.lines[a];
+    pass(backend, label, line, box_, spare_,
+         [&](const auto& place, const Box& part, const Span<double>& spare) {
+           evaluate(place, label, line.source(part), DotProduct<Dim>{{{{vectors_[a], x_}}}},
+                    spare.slice(0, 1));
+           derive_and_combine(place, line, part, part_of(spare, 0),
+                              {1. / Dim, 0, a > 0 ? volume_ : Span<double>()}, spare.slice(1, 1),
+                              volume_);
+           if (!line.cyclic) return;
+           Products<double> sum;
+           for (int d = 0; d < Dim; ++d)
+             sum.add(piece_.slopes[a][d] / Dim, part_of(vectors_[a], d));
+           evaluate(place, label, part, sum.add(1, volume_), volume_);
+         });
+  }
+
+  template <class Backend>
+  static void store(const Backend& backend, const Box& box, const Span<double>& from,
+                    const Span<Real>& to) {
+    for_each(backend, "curvi::differences::store", box, CopyNodes<double, Real>{from, to});
+  }
+  static void store(const OneThread& /*place*/, const Box& box, const Span<double>& from,
+                    const Span<Real>& to) {
+    for (int c = 0; c < to.components; ++c) copy_tile(box, part_of(from, c), 0, to.slice(c, 1));
+  }
+
+  const PieceLines& piece_;
+  const MetricRecipe& recipe_;
+  const NodeMetrics<Real>& metrics_;
+  Box box_;
+  bool in_place_;
+  Span<double> x_;
+  Span<double> spare_;
+  Vec<Span<double>, 3> potentials_;
+  Vec<Span<double>, 3> vectors_;
+  Span<double> volume_;
+};
+
+/// Returns the nodes that it has done. It may also write vectors a radius beyond them.
+template <int Dim, class Real>
+Box run_fused_interior(const HostBackend& backend, const Components<const Real, Dim>& nodes,
+                       const PieceLines& piece, const MetricRecipe& recipe,
+                       const NodeMetrics<Real>& metrics) {
+  Box box = piece.nodes;
+  for (int a = 0; a < Dim; ++a)
+    box = box.with(a, piece.lines[a].central_lo, piece.lines[a].central_hi);
+  // Rows that start and end on cache lines can be written without being read first.
+  constexpr int line = 64 / static_cast<int>(sizeof(Real));
+  const auto past_a_line = [](int i) { return (i % line + line) % line; };
+  if (box.extent(0) >= 8 * line)
+    box = box.with(0, box.lo[0] + (piece.lines[0].closed(0) ? past_a_line(-box.lo[0]) : 0),
+                   box.hi[0] - (piece.lines[0].closed(1) ? past_a_line(box.hi[0]) : 0));
+  if (box.empty()) return {};
+
+  const Weights<double>& central = piece.lines[0].central;
+  GridData<Dim, Real> grid;
+  grid.coordinates = nodes;
+  grid.nodes = box;
+  grid.anchor = recipe.anchor - box.lo;
+  Vec<Real, Dim> origin{};
+  MetricData<Dim, Real> data;
+  data.scheme = {{}, "", Scheme::Family::central, 2, central.radius, 1, central.values};
+  data.options = MetricOptions().with(Centering::node).with(recipe.form);
+  data.interior = box;
+  data.origin = &origin;
+  data.sign = static_cast<Real>(recipe.sign);
+  data.volume = metrics.volume;
+  data.volume.box = box;
+  for (int a = 0; a < Dim; ++a) {
+    data.point_vectors[a] = metrics.vectors[a];
+    if (piece.lines[a].closed(0) && piece.lines[a].closed(1)) data.point_vectors[a].box = box;
+  }
+  MetricKernels<HostBackend, Dim, Real>::update(backend, grid, data, {});
+  return box;
+}
+
+/// A box of nodes, cut into tiles. Their lanes lie along i, unless the box is thin there.
+template <int Dim>
+struct Layer {
+  static constexpr int thin = 16;
+  int lanes;
+  Index most;
+  BoxParts tiles;
+
+  explicit Layer(const Box& box)
+      : lanes(lanes_of(box)),
+        most(make_vec<3>([&](int a) {
+          return min(box.extent(a), a == lanes ? (Dim == 3 ? 48 : 256) : int{thin});
+        })),
+        tiles(box, most) {}
+
+  static int lanes_of(const Box& box) {
+    int axis = 0;
+    for (int a = 1; a < Dim; ++a)
+      if (box.extent(axis) < thin && box.extent(a) > box.extent(axis)) axis = a;
+    return axis;
+  }
+
+  /// The extents of what a tile reads.
+  Index room(const PieceLines& piece) const {
+    Index largest = most;
+    for (int a = 0; a < Dim; ++a)
+      for (int n = 0; n < tiles.counts.hi[a]; ++n) {
+        const Box tile = tiles[static_cast<int>(tiles.counts.rank(shifted({}, a, n)))];
+        largest[a] = max(largest[a], piece.lines[a].source(tile).extent(a));
+      }
+    return largest;
+  }
+};
+
+/// All nodes but those that are `done`.
+template <int Dim, class Real, class Coordinates>
+void run_tiles(const HostBackend& backend, const Coordinates& nodes, const PieceLines& piece,
+               const MetricRecipe& recipe, const NodeMetrics<Real>& metrics, const Box& done) {
+  using Tile = MetricsOfBox<Dim, Real>;
+  std::vector<Layer<Dim>> all;
+  all.reserve(6);
+  std::size_t bytes = 0;
+  int count = 0;
+  for (const Box& box : without(piece.nodes, done)) {
+    const Layer<Dim>& layer = all.emplace_back(box);
+    count += layer.tiles.size();
+    bytes = max(bytes, ScratchArrays<double>::bytes(layer.room(piece), layer.lanes,
+                                                    Tile::components + Tile::result_components));
+  }
+  backend.run("curvi::differences::closures", count, bytes, [&](int number, void* scratch) {
+    auto layer = all.begin();
+    for (; number >= layer->tiles.size(); ++layer) number -= layer->tiles.size();
+    Tile(piece, recipe, metrics, layer->tiles[number], ScratchArrays<double>(scratch, layer->lanes),
+         false)
+        .run(OneThread{}, nodes);
+  });
+}
+
+template <int Dim, class Backend, class Real, class Given>
+void update_from(const Backend& backend, const Components<const Given, Dim>& nodes,
+                 const PieceLines& piece, const MetricRecipe& recipe,
+                 const NodeMetrics<Real>& metrics, const Span<double>& workspace) {
+  if constexpr (Backend::tiled) {
+    if (!workspace.present()) {
+      Box done;
+      if constexpr (std::is_same_v<Given, Real>)
+        done = run_fused_interior(backend, nodes, piece, recipe, metrics);
+      return run_tiles<Dim>(backend, nodes, piece, recipe, metrics, done);
+    }
+  }
+  MetricsOfBox<Dim, Real>(piece, recipe, metrics, piece.nodes, WorkspaceSlots(workspace),
+                          std::is_same_v<Real, double>)
+      .run(backend, nodes);
+}
+
+template <class Backend, int Dim, class Real>
+int DifferenceMetricKernels<Backend, Dim, Real>::workspace_components(bool compact) {
+  using Whole = MetricsOfBox<Dim, Real>;
+  if (Backend::tiled && !compact) return 0;
+  return Whole::components + (std::is_same_v<Real, double> ? 0 : Whole::result_components);
+}
+
+template <class Backend, int Dim, class Real>
+void DifferenceMetricKernels<Backend, Dim, Real>::update(
+    const Backend& backend, const GridData<Dim, Real>& grid, const PieceLines& lines,
+    const MetricRecipe& recipe, const NodeMetrics<Real>& metrics, const Span<double>& workspace) {
+  if (metrics.points.present() && metrics.points.box != lines.nodes) {
+    update_from<Dim>(backend, Components<const double, Dim>::split(metrics.points), lines, recipe,
+                     metrics, workspace);
+  } else {
+    update_from<Dim>(backend, grid.coordinates, lines, recipe, metrics, workspace);
+  }
+  copy_to_ghosts(backend, lines, metrics.vectors);
+}
+
+/// A volume is sound if it is positive, and within a factor of two of some exact cell at its node.
+template <int Dim, class Real>
+struct CountBadVolumes {
+  Span<Real> volume;
+  Box box;
+  GridData<Dim, Real> grid;  ///< Without nodes, only the sign counts.
+  double sign;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& result) const {
+    const auto own = static_cast<double>(volume(p));
+    bool has_smaller = grid.nodes.empty();
+    bool has_larger = has_smaller;
+    for (int corner = 0; corner < 1 << Dim; ++corner) {
+      const Index cell = p - corner_offset(corner);
+      if (!grid.cells().contains(cell)) continue;
+      const double exact = sign * cell_volume<Dim, double>(corners_of(grid.coordinates, cell));
+      has_smaller = has_smaller || exact <= 2 * own;
+      has_larger = has_larger || 2 * exact >= own;
+    }
+    if (!(own > 0 && has_smaller && has_larger)) result.note(0, box, p);
+  }
+};
+
+template <class Backend, int Dim, class Real>
+Count DifferenceMetricKernels<Backend, Dim, Real>::count_bad_volumes(
+    const Backend& backend, const NodeMetrics<Real>& metrics, const Box& box,
+    const GridData<Dim, Real>* grid, double sign) {
+  const CountBadVolumes<Dim, Real> count{metrics.volume, box,
+                                         grid != nullptr ? *grid : GridData<Dim, Real>{}, sign};
+  return reduce<Tally<1, 1>>(backend, "curvi::differences::bad_volumes", box, count).noted(0, box);
+}
+
+CURVI_INSTANTIATE_BY_DIMENSION(DifferenceMetricKernels)
+
+}  // namespace curvi::detail
