@@ -78,6 +78,13 @@ void print_block(const Json& block) {
   if (metrics["rough_joins"] > 0)
     row("rough joins",
         metrics["rough_joins"].dump() + ": too rough for the stencil, so the halo is extrapolated");
+  if (metrics.contains("unsound_points")) {
+    counted(metrics, "unsound points", "unsound_points",
+            ". Their volumes are not within a factor of two of the cells around them");
+    if (metrics["penalty_joins"] > 0)
+      row("penalty joins", metrics["penalty_joins"].dump() +
+                               ": on sides that are only partly joined, so the lines are closed");
+  }
   const bool rough = scheme != "fv2" && block["folded_cells"] == 0 && block["zero_cells"] == 0;
   counted(metrics, "volumes <= 0", "nonpositive_volumes",
           rough ? ". The scheme needs a smoother grid: try --scheme fv2" : "");

@@ -1,5 +1,7 @@
 #include "common.hpp"
 
+#include <curvi/difference_scheme.hpp>
+
 #include <hdf5.h>
 #include <unistd.h>
 
@@ -114,6 +116,16 @@ Runtime::Runtime() {
 Runtime::~Runtime() { Kokkos::finalize(); }
 
 std::string for_terminal(const std::string& text) { return detail::printable(text); }
+
+bool has_closures(const SchemeOptions& options) {
+  const std::vector<std::string> names = DifferenceScheme::names();
+  if (std::find(names.begin(), names.end(), options.scheme) == names.end()) return false;
+  if (options.centering != "node")
+    fail("--scheme", options.scheme, " works on the nodes: add --centering node");
+  if (options.form == "nonconservative")
+    fail("--scheme", options.scheme, " has only the conservative forms");
+  return true;
+}
 
 Scheme scheme_of(const SchemeOptions& options) { return Scheme::named(options.scheme); }
 

@@ -23,6 +23,8 @@ using World = std::shared_ptr<detail::Communicator>;
 inline World alone() { return std::make_shared<detail::Communicator>(); }
 Status check_among(const CheckOptions& options, const World& world);
 
+/// Whether the scheme is a DifferenceScheme. Throws if the other options do not suit it.
+bool has_closures(const SchemeOptions& options);
 Scheme scheme_of(const SchemeOptions& options);
 MetricOptions metric_options_of(const SchemeOptions& options, Store store = Store::faces);
 
@@ -85,15 +87,19 @@ void with_mesh(const io::Block& block, const F& f) {
 template <class Mesh>
 inline constexpr bool has_volume = !std::is_same_v<std::decay_t<Mesh>, Surface<>>;
 
-/// Runs f, and puts the file and the block before any error's message.
+/// Runs f, and puts what it works on before any error's message.
 template <class F>
-void about_blocks(const std::string& file, const std::vector<int>& blocks, const F& f) {
+void about(const std::string& subject, const F& f) {
   try {
     f();
   } catch (const Error& error) {
-    fail(file, "block ", blocks[0], blocks.size() > 1 ? " or one that goes with it: " : ": ",
-         error.what());
+    fail(subject, error.what());
   }
+}
+
+template <class F>
+void about_blocks(const std::string& file, const std::vector<int>& blocks, const F& f) {
+  about(text(file, ": block ", blocks[0], blocks.size() > 1 ? " or one that goes with it" : ""), f);
 }
 
 }  // namespace curvi::cli

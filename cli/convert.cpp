@@ -7,22 +7,10 @@
 namespace curvi::cli {
 namespace {
 
-template <int Dim>
-struct PointVectors {
-  Metrics<Dim> metrics;
-  Field<Dim> out;
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
-    for (int a = 0; a < Dim; ++a) out.put(p, metrics.point_vector(a, p), a * Dim);
-  }
-};
-
-template <int Dim>
-void add_metrics(io::VtkBlock& block, const Metrics<Dim>& metrics) {
+template <int Dim, class Geometry>
+void add_metrics(io::VtkBlock& block, const Geometry& metrics) {
   const Exec exec;
-  const Field<Dim> vectors = metrics.make_field(exec, "curvi::cli::point_vectors", Dim * Dim);
-  for_each(exec, "curvi::cli::point_vectors", metrics.interior(),
-           PointVectors<Dim>{metrics, vectors});
+  const Field<Dim> vectors = point_vectors_of<Dim>(metrics);
   block.add(exec, "volume", metrics.volumes());
   const std::array<const char*, 3> names{"S_xi", "S_eta", "S_zeta"};
   for (int a = 0; a < Dim; ++a)
@@ -39,13 +27,17 @@ std::vector<AddFields> metric_fields(const io::GridReader& reader, const SchemeO
   for (const Group& group : groups_of(reader, joins, 1)) {
     with_assembly(reader, group, alone(), [&](const auto& parts) {
       if constexpr (has_volume<decltype(parts.meshes[0])>) {
-        auto block = group.blocks.begin();
-        for (const auto& metrics : MultiBlockMetrics<std::decay_t<decltype(parts)>::dimension>(
-                 Exec(), parts.domain, parts.meshes, scheme_of(options),
-                 metric_options_of(options, Store::point_vectors)))
-          fields[static_cast<std::size_t>(*block++)] = [metrics](io::VtkBlock& to) {
-            add_metrics(to, metrics);
-          };
+        constexpr int dim = std::decay_t<decltype(parts)>::dimension;
+        const auto keep = [&](const auto& pieces) {
+          auto block = group.blocks.begin();
+          for (const auto& metrics : pieces)
+            fields[static_cast<std::size_t>(*block++)] = [metrics](io::VtkBlock& to) {
+              add_metrics<dim>(to, metrics);
+            };
+        };
+        if (has_closures(options)) return keep(difference_metrics(parts, options));
+        keep(MultiBlockMetrics<dim>(Exec(), parts.domain, parts.meshes, scheme_of(options),
+                                    metric_options_of(options, Store::point_vectors)));
       }
     });
   }

@@ -68,8 +68,11 @@ void add_joins(CLI::App& app, JoinOptions& options) {
 
 void add_scheme(CLI::App& app, SchemeOptions& options) {
   add_joins(app, options.joins);
-  app.add_option("--scheme", options.scheme, "fv2 has exact cells, and suits rough grids")
-      ->check(one_of({"fv2", "central2", "central4", "central6", "central8", "meg6"}))
+  app.add_option("--scheme", options.scheme,
+                 "fv2 has exact cells, and suits rough grids. Those from sbp2 on have boundary "
+                 "closures, and need --centering node")
+      ->check(one_of({"fv2", "central2", "central4", "central6", "central8", "meg6", "sbp2", "sbp4",
+                      "sbp6", "compact4", "compact6", "reduced6", "weno5"}))
       ->capture_default_str();
   app.add_option("--centering", options.centering, "Where the solution points lie")
       ->check(one_of({"cell", "node"}))
@@ -99,6 +102,8 @@ void add_metrics(CLI::App& app, MetricsOptions& options) {
   app.add_option("-o,--output", options.output, "The HDF5 file to write")->required();
   app.add_flag("--point-metrics", options.point_metrics,
                "Add the points, the Jacobian, and the forward and inverse matrices");
+  app.add_flag("--point-vectors", options.point_vectors,
+               "Add S = |J| grad xi at the points, as a finite-difference solver takes it");
   auto* revolved = app.add_option("--axisymmetric", options.axisymmetric,
                                   "Revolve a 2D grid fully about this axis")
                        ->check(one_of({"x", "y"}));

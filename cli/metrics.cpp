@@ -1,61 +1,37 @@
 // curvi metrics
-#include <curvi/io/hdf5.hpp>
-#include <curvi/motion.hpp>
-
 #include <algorithm>
 #include <map>
 
-#include "assembly.hpp"
+#include "datasets.hpp"
 
 namespace curvi::cli {
 namespace {
 
-/// The point, the Jacobian, and the forward and inverse matrices by rows.
-template <int Dim>
-struct PointMetrics {
-  Metrics<Dim> metrics;
-  Field<Dim> out;
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
-    const Frame<Dim, double> frame = metrics.at_point(p);
-    out.put(p, frame.position);
-    out(p, Dim) = frame.jacobian();
-    for (int row = 0; row < Dim; ++row) {
-      out.put(p, frame.forward()[row], Dim + 1 + row * Dim);
-      out.put(p, frame.inverse()[row], Dim + 1 + (Dim + row) * Dim);
-    }
-  }
-};
-
 class MetricsJob {
  public:
   explicit MetricsJob(const MetricsOptions& options)
-      : options_(options),
-        scheme_(scheme_of(options.scheme)),
-        how_(metric_options_of(options.scheme,
-                               (options.point_metrics ? Store::point_frames : Store::faces) |
-                                   (options.moved_to.empty() ? Store::faces : Store::motion))),
-        writer_(options.output) {
-    if (!options.axisymmetric.empty())
-      how_.symmetry = options.axisymmetric == "x" ? Symmetry::about_x : Symmetry::about_y;
+      : options_(options), closures_(has_closures(options.scheme)), writer_(options.output) {
+    if (closures_ && !options.axisymmetric.empty())
+      fail("--axisymmetric", options.scheme.scheme, " has no bodies of revolution");
+    if (!closures_) how_ = central_options(options);
   }
 
   /// Computes a group, and writes those of its blocks whose turn has come. The others wait.
   template <int Dim>
   void add(const io::GridReader& reader, const io::GridReader* moved, const Group& group,
            const Assembly<Grid<Dim>>& now) {
-    const MultiBlockMetrics<Dim> before = metrics_of(reader, group, now);
-    MultiBlockMetrics<Dim> after;
-    if (moved != nullptr)
-      after = metrics_of(*moved, group, Assembly<Grid<Dim>>(*moved, group, now.domain));
-    for (std::size_t n = 0; n < before.size(); ++n)
-      waiting_[group.blocks[n]] = [this, name = name_of(reader.outline(), group.blocks[n]),
-                                   own = before[n], blanking = now.blanking[n],
-                                   later = moved != nullptr ? after[n] : Metrics<Dim>()] {
-        write(name, own, later, blanking);
-      };
+    std::optional<Assembly<Grid<Dim>>> later;
+    check_cells(reader, group, now);
+    if (moved != nullptr) check_cells(*moved, group, later.emplace(*moved, group, now.domain));
+    std::vector<BlockDatasets> blocks;
+    about_blocks(reader.name(), group.blocks, [&] {
+      blocks = closures_ ? datasets_with_closures(options_, now, later)
+                         : central_datasets(options_, how_, now, later);
+    });
+    for (std::size_t n = 0; n < blocks.size(); ++n)
+      waiting_[group.blocks[n]] = {name_of(reader.outline(), group.blocks[n]), Dim, blocks[n]};
     for (; !waiting_.empty() && waiting_.begin()->first == written_; ++written_)
-      waiting_.extract(written_).mapped()();
+      write(waiting_.extract(written_).mapped());
   }
 
   int written() const { return written_; }
@@ -66,64 +42,48 @@ class MetricsJob {
   }
 
  private:
+  struct Waiting {
+    std::string name;
+    int dimension;
+    BlockDatasets datasets;
+  };
+
   template <int Dim>
-  MultiBlockMetrics<Dim> metrics_of(const io::GridReader& reader, const Group& group,
-                                    const Assembly<Grid<Dim>>& parts) {
-    MultiBlockMetrics<Dim> metrics;
+  void check_cells(const io::GridReader& reader, const Group& group,
+                   const Assembly<Grid<Dim>>& parts) {
     about_blocks(reader.name(), group.blocks, [&] {
       auto block = group.blocks.begin();
-      for (const Validity& found : validity(exec_, parts.domain, parts.meshes, parts.blanking)) {
+      for (const Validity& found : validity(Exec(), parts.domain, parts.meshes, parts.blanking)) {
         const std::string name = name_of(reader.outline(), *block++);
         if (found.valid()) continue;
         note(text(reader.name(), ": ", name, " has ", found.folded.count,
                   " folded cells, the first at ", detail::index_text(found.folded.first, Dim)));
         status_ = folded;
       }
-      metrics = {exec_, parts.domain, parts.meshes, scheme_, how_};
     });
-    return metrics;
   }
 
-  template <int Dim>
-  void write(const std::string& name, const Metrics<Dim>& metrics, const Metrics<Dim>& after,
-             const Field<Dim>& blanking) {
-    const Count bad = nonpositive_volumes(metrics, blanking, metrics.interior());
-    if (bad.count > 0)
-      note(text(name, ": ", bad.count, " volumes are not positive, the first at ",
-                detail::index_text(bad.first, Dim),
-                scheme_.finite_volume() ? "" : "; on a rough grid, try --scheme fv2"));
-    writer_.add(exec_, metrics);
-    writer_.attribute("name", name);
+  void write(const Waiting& block) {
+    const auto remark = [&](const Count& bad, const char* what, const char* advice) {
+      if (bad.count > 0)
+        note(text(block.name, ": ", bad.count, what, ", the first at ",
+                  detail::index_text(bad.first, block.dimension), advice));
+    };
+    remark(block.datasets.nonpositive_volumes, " volumes are not positive",
+           options_.scheme.scheme == "fv2" ? "" : "; on a rough grid, try --scheme fv2");
+    remark(block.datasets.unsound_points,
+           " volumes are not within a factor of two of the cells around them", "");
+    block.datasets.write(writer_);
+    writer_.attribute("name", block.name);
     if (!options_.axisymmetric.empty()) writer_.attribute("axisymmetric", options_.axisymmetric);
-    if (options_.point_metrics) add_point_metrics(metrics);
-    if (options_.moved_to.empty()) return;
-    Motion<Dim> motion(exec_, metrics);
-    about_blocks(options_.moved_to, {written_}, [&] { motion.set_step(exec_, metrics, after); });
-    writer_.dataset(exec_, "moved_volume", after.volumes());
-    for (int a = 0; a < Dim; ++a)
-      writer_.dataset(exec_, std::string("swept_") + io::MetricsWriter::axis_name(a),
-                      motion.swept_volumes(a));
-  }
-
-  template <int Dim>
-  void add_point_metrics(const Metrics<Dim>& metrics) {
-    const Field<Dim> all =
-        metrics.make_field(exec_, "curvi::cli::point_metrics", Dim + 1 + 2 * Dim * Dim);
-    for_each(exec_, "curvi::cli::point_metrics", metrics.interior(),
-             PointMetrics<Dim>{metrics, all});
-    writer_.dataset(exec_, "points", all.slice(0, Dim), {Dim});
-    writer_.dataset(exec_, "jacobian", all.slice(Dim));
-    writer_.dataset(exec_, "forward", all.slice(Dim + 1, Dim * Dim), {Dim, Dim});
-    writer_.dataset(exec_, "inverse", all.slice(Dim + 1 + Dim * Dim, Dim * Dim), {Dim, Dim});
   }
 
   const MetricsOptions& options_;
-  Exec exec_;
-  Scheme scheme_;
+  bool closures_;
   MetricOptions how_;
   io::MetricsWriter writer_;
   Status status_ = done;
-  std::map<int, std::function<void()>> waiting_;
+  std::map<int, Waiting> waiting_;
   int written_ = 0;
 };
 

@@ -57,6 +57,7 @@ struct MetricsOptions {
   SchemeOptions scheme;
   std::string output;
   bool point_metrics = false;
+  bool point_vectors = false;
   std::string axisymmetric;
   std::string moved_to;
 };

@@ -1,6 +1,6 @@
 #include "survey.hpp"
 
-#include "assembly.hpp"
+#include "metric_facts.hpp"
 #include "topology/boxes.hpp"
 
 namespace curvi::cli {
@@ -78,15 +78,6 @@ Json blank_entry(const io::GridReader& reader, const Extent& extent) {
   return out;
 }
 
-struct MetricFacts {
-  double gcl_residual = 0;
-  Count nonpositive_volumes;
-  std::int64_t blended_cells = 0;
-  int rough_joins = 0;
-  std::optional<double> cells_per_second;
-  std::optional<double> nonconservative_gcl_residual;
-};
-
 struct Entry {
   const io::Block& block;
   const io::Shape& shape;
@@ -124,6 +115,10 @@ struct Entry {
     add(metrics, "nonpositive_volumes", found.nonpositive_volumes);
     metrics["blended_cells"] = found.blended_cells;
     metrics["rough_joins"] = found.rough_joins;
+    if (found.unsound_points) {
+      add(metrics, "unsound_points", *found.unsound_points);
+      metrics["penalty_joins"] = found.penalty_joins;
+    }
     if (found.cells_per_second) metrics["cells_per_second"] = *found.cells_per_second;
     if (found.nonconservative_gcl_residual)
       metrics["nonconservative_gcl_residual"] = *found.nonconservative_gcl_residual;
@@ -140,62 +135,6 @@ struct Entry {
     out["where"][key] = file_index(block, shape, found->where);
   }
 };
-
-/// Of each block.
-template <int Dim>
-std::vector<double> residuals_of(const MultiBlockMetrics<Dim>& metrics) {
-  const Domain& domain = metrics.domain();
-  std::vector<double> residuals(domain.topology().blocks().size());
-  for (std::size_t n = 0; n < metrics.size(); ++n) {
-    const double own = gcl_residual(Exec(), metrics[n]);
-    double& most = detail::item(residuals, domain.pieces()[n].block);
-    most = std::max(most, std::isnan(own) ? HUGE_VAL : own);
-  }
-  domain.communicator().reduce(residuals, detail::Reduction::max);
-  return residuals;
-}
-
-/// The best of a few updates.
-template <int Dim>
-double speed_of(MultiBlockMetrics<Dim>& metrics, const std::vector<Grid<Dim>>& grids) {
-  double points = 0;
-  for (const Metrics<Dim>& piece : metrics) points += static_cast<double>(piece.interior().size());
-  double best = DBL_MAX;
-  for (int attempt = 0; attempt < 5; ++attempt) {
-    const Kokkos::Timer timer;
-    metrics.update(Exec(), grids);
-    Exec().fence();
-    best = std::min(best, metrics.domain().max(timer.seconds()));
-  }
-  return metrics.domain().sum(points) / best;
-}
-
-template <int Dim>
-std::vector<MetricFacts> facts_of(const Assembly<Grid<Dim>>& parts, const SchemeOptions& options,
-                                  bool compare) {
-  const Domain& domain = parts.domain;
-  const std::vector<Grid<Dim>>& grids = parts.meshes;
-  const Exec exec;
-  const Scheme scheme = scheme_of(options);
-  MultiBlockMetrics<Dim> metrics(exec, domain, grids, scheme, metric_options_of(options));
-  const std::vector<Count> bad = nonpositive_volumes(metrics, parts.blanking);
-  const std::vector<std::int64_t> blended = metrics.blended_cells();
-  std::vector<MetricFacts> facts;
-  for (const double residual : residuals_of(metrics))
-    facts.push_back({residual, bad[facts.size()], blended[facts.size()], 0, {}, {}});
-  for (const int join : metrics.rough_joins())
-    ++detail::item(facts, detail::item(domain.topology().joins(), join).block).rough_joins;
-  if (!compare) return facts;
-  const double speed = speed_of(metrics, grids);
-  for (MetricFacts& block : facts) block.cells_per_second = speed;
-  if (scheme.finite_volume()) return facts;
-  metrics = {};
-  metrics = {exec, domain, grids, scheme, metric_options_of(options).with(Form::nonconservative)};
-  auto block = facts.begin();
-  for (const double residual : residuals_of(metrics))
-    block++->nonconservative_gcl_residual = residual;
-  return facts;
-}
 
 Json entry_of(const io::GridReader& reader, const io::Connection& connection, bool use) {
   const Join& join = connection.join;
