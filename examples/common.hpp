@@ -22,6 +22,8 @@ namespace example {
 
 using Exec = Kokkos::DefaultExecutionSpace;
 
+inline constexpr double heat_ratio = 1.4;  ///< Of air.
+
 class Arguments {
  public:
   /// Only the names in `defaults` are accepted.

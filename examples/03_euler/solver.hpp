@@ -11,7 +11,6 @@ namespace example {
 using curvi::Index;
 using curvi::Vec;
 
-constexpr double heat_ratio = 1.4;
 constexpr int halo = 5;  // For MEG's states and for the dissipation.
 
 /// Density, momentum and total energy.

@@ -8,7 +8,7 @@
 #pragma once
 
 #include "../common.hpp"
-#include "gas.hpp"
+#include "fluxes.hpp"
 
 namespace example {
 
