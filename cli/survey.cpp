@@ -191,7 +191,7 @@ Json file_index(const io::Block& block, const io::Shape& shape, const Index& p) 
 
 Json survey(const io::GridReader& reader, const SchemeOptions& options, const World& world,
             bool compare) {
-  metric_options_of(options);
+  if (!has_closures(options)) metric_options_of(options);  // Wrong options fail before any work.
   Json report{{"file", for_terminal(reader.name())},
               {"format", reader.outline().format},
               {"valid", true},
