@@ -43,12 +43,13 @@ class Sod {
     return {density, {{u, 0}}, curvi::math::pow(density, g)};
   }
 
-  /// For the start. The jump is spread over one `spacing`, or the nodes would make a staircase.
+  /// For the start. The jump is spread over two spacings, as a skewed cell is wider than one: a
+  /// staircase of nodes would shed vortices.
   struct Start {
     double spacing;
 
     KOKKOS_INLINE_FUNCTION auto operator()(const curvi::Vec<double, 2>& x, double /*time*/) const {
-      const double ramp = 0.5 + x[0] / spacing;
+      const double ramp = 0.5 + x[0] / (2 * spacing);
       const double share = ramp < 0 ? 0 : (ramp > 1 ? 1 : ramp);
       return (1 - share) * left().state() + share * right().state();
     }
