@@ -1,6 +1,6 @@
 # curvi::curvi: core/ and kernels/, on Kokkos alone.
 set(core ${PROJECT_SOURCE_DIR}/core)
-set(subjects blocks conditions differences diffusion generation halo interpolation metrics motion operators quality)
+set(subjects blocks conditions differences diffusion generation geometry halo interpolation metrics motion operators quality)
 list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 set(host_sources
@@ -51,6 +51,8 @@ set(difference_sources differences/difference_plan.cpp differences/difference_sc
                        differences/named_schemes.cpp differences/patch_nodes.cpp)
 set(difference_kernels differences/node_metric_kernels.cpp differences/node_motion_kernels.cpp
                        differences/node_operator_kernels.cpp)
+set(geometry_sources geometry/periodic_images.cpp geometry/region_patches.cpp geometry/wall_tree.cpp)
+set(geometry_kernels geometry/centroid_kernels.cpp geometry/wall_distance_kernels.cpp)
 set(large_kernels
   metrics/blend_kernels.cpp
   metrics/metric_kernels.cpp
@@ -63,12 +65,13 @@ set(large_kernels
 curvi_library(curvi_core curvi
   INCLUDES ${core} ${CMAKE_CURRENT_SOURCE_DIR} ${subjects}
   SOURCES ${large_kernels} ${difference_kernels} ${wall_kernels} ${small_kernels} ${block_kernels}
-          ${difference_sources} ${topology_sources} ${host_sources})
+          ${geometry_kernels} ${geometry_sources} ${difference_sources} ${topology_sources} ${host_sources})
 set_target_properties(curvi_core PROPERTIES OUTPUT_NAME curvi)
 target_link_libraries(curvi_core PUBLIC Kokkos::kokkos)
 curvi_compile_together(curvi_core host ${host_sources})
 curvi_compile_together(curvi_core blocks ${topology_sources} ${block_kernels})
 curvi_compile_together(curvi_core differences ${difference_kernels} ${difference_sources})
+curvi_compile_together(curvi_core geometry ${geometry_kernels} ${geometry_sources})
 curvi_compile_together(curvi_core walls ${wall_kernels})
 curvi_compile_together(curvi_core small ${small_kernels})
 
@@ -80,7 +83,7 @@ mark_as_advanced(CURVI_TEST_FLAT_SHAPE)
 if(CURVI_TESTS AND CURVI_TEST_FLAT_SHAPE AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
   # The same kernels in the GPU's loop shape, for the tests to run on the host.
   add_library(curvi_flat STATIC EXCLUDE_FROM_ALL ${large_kernels} ${difference_kernels} ${wall_kernels}
-              ${small_kernels} ${block_kernels})
+              ${small_kernels} ${block_kernels} ${geometry_kernels})
   curvi_configure(curvi_flat)
   set_target_properties(curvi_flat PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_compile_definitions(curvi_flat PRIVATE CURVI_FLAT_ON_HOST CURVI_DOUBLE_ONLY CURVI_FEW_RADII)

@@ -53,7 +53,7 @@ std::vector<BoundaryPatch> ConditionBook::find(const char* function,
     if (!within_region(region, patch.block, patch.side, patch.cells).empty()) return found;
   fail(function, region.cells ? "that part of " : "", "side ", side_name(*region.side), " of ",
        region.block ? text("block ", *region.block) : "the blocks",
-       " has no physical face; joined and collapsed faces take no condition");
+       " has no physical face, only joined or collapsed ones");
 }
 
 void ConditionBook::enter(const Entry& entry) {

@@ -3,7 +3,9 @@
 
 #include <curvi/block_quality.hpp>
 #include <curvi/boundary.hpp>
+#include <curvi/boundary_surface.hpp>
 #include <curvi/bounded_divergence.hpp>
+#include <curvi/centroids.hpp>
 #include <curvi/difference_operators.hpp>
 #include <curvi/diffusion.hpp>
 #include <curvi/exact_frames.hpp>
@@ -20,4 +22,5 @@
 #include <curvi/shapes.hpp>
 #include <curvi/stencils.hpp>
 #include <curvi/uniform.hpp>
+#include <curvi/wall_distance.hpp>
 #include <curvi/weno.hpp>

@@ -8,8 +8,10 @@
 #include <curvi/solvers/multiblock_elliptic.hpp>
 #endif
 
+#include "support/differences.hpp"
 #include "support/manufactured.hpp"
 #include "support/rough.hpp"
+#include "support/walls.hpp"
 
 namespace curvi::test {
 namespace {
@@ -106,17 +108,23 @@ std::vector<Fields<Dim>> conduction_on(const Blocks<Dim>& blocks, const Domain& 
   return results;
 }
 
+/// Results on a rank's pieces, and the same on whole blocks.
 template <int Dim>
-void expect_conduction_as_alone(const Blocks<Dim>& blocks) {
-  const Domain domain = mpi::distribute(MPI_COMM_WORLD, blocks.topology());
-  const auto wanted = conduction_on(blocks, domain.topology());
-  const auto got = conduction_on(blocks, domain);
+void expect_the_same(const Domain& domain, const std::vector<Fields<Dim>>& got,
+                     const std::vector<Fields<Dim>>& wanted, double tolerance) {
   for (std::size_t result = 0; result < got.size(); ++result) {
     for (std::size_t n = 0; n < got[result].size(); ++n) {
       const auto& whole = wanted[result][static_cast<std::size_t>(domain.pieces()[n].block)];
-      EXPECT_LT(error(got[result][n], values(whole)), 1e-8 * error(whole, zero)) << result;
+      EXPECT_LT(error(got[result][n], values(whole)), tolerance * error(whole, zero)) << result;
     }
   }
+}
+
+template <int Dim>
+void expect_conduction_as_alone(const Blocks<Dim>& blocks) {
+  const Domain domain = mpi::distribute(MPI_COMM_WORLD, blocks.topology());
+  expect_the_same(domain, conduction_on(blocks, domain), conduction_on(blocks, domain.topology()),
+                  1e-8);
 }
 
 TEST(Ranks, ConductHeatAsOneProcessDoes) {
@@ -124,6 +132,63 @@ TEST(Ranks, ConductHeatAsOneProcessDoes) {
   expect_conduction_as_alone(split_wake<2>(1e-3));
   expect_conduction_as_alone(spacing_jump<3>({Box::of(20, 18, 4)}));
   expect_conduction_as_alone(cut_up<2>({Box::of(6, 6)}));  // It leaves ranks idle.
+}
+
+/// The volumes, and the advection and the diffusion of a rough field with penalties.
+template <int Dim>
+std::vector<Fields<Dim>> closures_on(const std::string& scheme, const Blocks<Dim>& blocks,
+                                     const Domain& domain) {
+  const auto metrics = metrics_with(scheme, blocks, domain);
+  EXPECT_LT(gcl_residual(Exec(), metrics), 1e-12);
+  std::vector<Fields<Dim>> results(1);
+  for (const auto& piece : metrics) results[0].push_back(piece.volumes());
+  if (!metrics.scheme().conservative()) return results;
+  NodeConditions<Dim> conditions(Exec(), metrics);
+  conditions.set(Exec(), everywhere, fixed_value(1));
+  const auto operators = DifferenceOperators<Dim>(metrics).with(conditions);
+  const auto phi = sample_nodes(metrics, blocks, 1, noise(1));
+  operators.advection(Exec(), sample_nodes(metrics, blocks, Dim, noise(2)), phi,
+                      results.emplace_back(metrics.make_fields(Exec(), "test::advection")));
+  operators.diffusion(Exec(), 1., phi,
+                      results.emplace_back(metrics.make_fields(Exec(), "test::diffusion")));
+  return results;
+}
+
+template <int Dim>
+void expect_closures_as_alone(const std::string& scheme, const Blocks<Dim>& blocks,
+                              double tolerance) {
+  const Domain domain = mpi::distribute(MPI_COMM_WORLD, blocks.topology());
+  expect_the_same(domain, closures_on(scheme, blocks, domain),
+                  closures_on(scheme, blocks, domain.topology()), tolerance);
+}
+
+TEST(Ranks, GiveTheSchemesWithClosuresOfOneProcess) {
+  expect_closures_as_alone("sbp4", periodic_block<3>(20), 1e-11);
+  expect_closures_as_alone("sbp4", c_grid<2>(1e-2, {{49, 20, 1}}), 1e-10);
+  expect_closures_as_alone("sbp6", junction<2>(3, {{30, 30, 1}}), 1e-10);
+  // A compact line ends at a cut, so only its accuracy is the same.
+  expect_closures_as_alone("compact6", warped_block<2>(48), 1e-6);
+}
+
+TEST(Ranks, FindTheWallsAndTheSurfacesOfEachOther) {
+  const auto shared = [](const Blocks<3>& blocks) {
+    return mpi::distribute(MPI_COMM_WORLD, blocks.topology());
+  };
+  const Blocks<3> wing = twisted(c_grid<3>(1e-4, {{49, 22, 4}}));
+  EXPECT_LT(wall_distance_error(wing, shared(wing), lower(1)), 1e-12);
+  const Blocks<3> star = junction<3>(5, {{6, 5, 7}});
+  const Domain domain = shared(star);
+  EXPECT_LT(wall_distance_error(star, domain, upper(0)), 1e-12);
+  const Blocks<3> wedge = sector<3>({{30, 7, 3}}, 0.1);
+  const auto images = powers_of(wedge.search.periodic[0], 8);
+  EXPECT_LT(wall_distance_error(wedge, shared(wedge), lower(0), images), 1e-12);
+
+  const BoundarySurface<3> body(Exec(), domain, star.grids(domain), {everywhere});
+  EXPECT_LT(norm(body.load(Exec(), 1.).force), 1e-14);
+  const Domain whole = star.topology();
+  EXPECT_NEAR(body.area(Exec()),
+              BoundarySurface<3>(Exec(), whole, star.grids(whole), {everywhere}).area(Exec()),
+              1e-14);
 }
 
 TEST(Ranks, HoldOnlyTheirShareOfAMappedGrid) {

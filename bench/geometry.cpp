@@ -1,0 +1,94 @@
+// Centroids, and the wall distance of a swept, tapered and twisted wing of 16,000 faces in an
+// O-grid of 2 million cells.
+#include "bench.hpp"
+
+namespace curvi::bench {
+namespace {
+
+struct Wing {
+  KOKKOS_FUNCTION Vec<double, 3> operator()(const Vec<double, 3>& u) const {
+    const double out = 20 * math::expm1(10 * u[1]) / math::expm1(10.);
+    const double chord = 1 - 0.5 * u[2];
+    const double x = (0.5 * chord + out) * math::cos(2 * pi * u[0]);
+    const double y = -(0.06 * chord + out) * math::sin(2 * pi * u[0]);
+    const double twist = 0.1 * u[2];
+    return {{x * math::cos(twist) - y * math::sin(twist) + u[2],
+             x * math::sin(twist) + y * math::cos(twist), 3 * u[2]}};
+  }
+};
+
+constexpr int around = 200;
+constexpr int layers = 125;
+constexpr int span = 80;
+constexpr double wing_cells = 1. * around * layers * span;
+
+Grid<3> wing() { return mapped_grid(Exec(), Wing{}, Lattice<3>{{{around, layers, span}}}); }
+
+/// Every face in turn, for a sample of the points that is spread over the grid. It skips the exact
+/// distance of a face whose bounding sphere is further away than the best so far.
+struct BruteForce {
+  Field<3> spheres;  ///< The centre and the radius of each face's.
+  Grid<3> grid;
+  Field<3> points;
+  Field<1> out;
+
+  KOKKOS_FUNCTION detail::FaceCorners corners(const Index& face) const {
+    return make_vec<4>([&](int c) { return grid.node(face + Index{{c % 2, 0, c / 2}}); });
+  }
+
+  KOKKOS_FUNCTION void operator()(const Index& n) const {
+    const Box& cells = points.interior();
+    const Vec<double, 3> x = points.get<3>(cells.index(std::int64_t{n[0]} * 7919 % cells.size()));
+    double least = 1e100;
+    for (int k = 0; k < span; ++k) {
+      for (int i = 0; i < around; ++i) {
+        const Index face{{i, 0, k}};
+        const Vec<double, 3> way = spheres.get<3>(face) - x;
+        const double reach = least + spheres(face, 3);
+        if (dot(way, way) < reach * reach)
+          least = detail::min(least, math::sqrt(detail::way_to_face(corners(face), 3, x).squared));
+      }
+    }
+    out(n) = least;
+  }
+};
+
+struct StoreSphere {
+  BruteForce on;
+
+  KOKKOS_FUNCTION void operator()(const Index& face) const {
+    const detail::FaceCorners x = on.corners(face);
+    const Vec<double, 3> centre = 0.25 * (x[0] + x[1] + x[2] + x[3]);
+    on.spheres.put(face, centre);
+    for (const auto& corner : x.values)
+      on.spheres(face, 3) = detail::max(on.spheres(face, 3), norm(corner - centre));
+  }
+};
+
+}  // namespace
+
+void add_geometry() {
+  add("centroids3d/2M", wing_cells, 48, []() -> Work {
+    const Grid<3> grid = wing();
+    return [grid, out = centroids(Exec(), grid)] { centroids(Exec(), grid, out); };
+  });
+  add("wall_distance/tree/2M", wing_cells, 32, []() -> Work {  // With the building of the tree.
+    const Grid<3> grid = wing();
+    const Field<3> out(Exec(), "bench::distance", grid.cells());
+    return [grid, out, points = centroids(Exec(), grid)] {
+      WallDistance<3>(Exec(), grid, {lower(1)}).measure(Exec(), points, out);
+    };
+  });
+  constexpr int sample = 8192;
+  add("wall_distance/brute_force/sample", sample, 32, []() -> Work {
+    const Grid<3> grid = wing();
+    const BruteForce search{{Exec(), "bench::spheres", Box::of(around, 1, span), 4},
+                            grid,
+                            centroids(Exec(), grid),
+                            {Exec(), "bench::distance", Box::of(sample)}};
+    for_each(Exec(), "bench::spheres", search.spheres.interior(), StoreSphere{search});
+    return [search] { for_each(Exec(), "bench::brute_force", search.out.interior(), search); };
+  });
+}
+
+}  // namespace curvi::bench

@@ -1,0 +1,19 @@
+// What surfaces and walls share.
+#pragma once
+
+#include <curvi/detail/condition_book.hpp>
+
+namespace curvi::detail {
+
+/// This rank's physical faces within any of the regions, each once. Throws if a region that names a
+/// side has none on any rank.
+std::vector<BoundaryPatch> patches_within(const char* function, const Domain& domain,
+                                          const std::vector<BoundaryRegion>& regions);
+
+/// With zero for the coordinates that it lacks.
+template <class Real, int Dim>
+CURVI_INLINE Vec<double, 3> in_3d(const Vec<Real, Dim>& x) {
+  return make_vec<3>([&](int d) { return d < Dim ? static_cast<double>(x[d % Dim]) : 0.; });
+}
+
+}  // namespace curvi::detail
