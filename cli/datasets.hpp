@@ -1,11 +1,13 @@
 // The datasets that curvi metrics writes for the blocks of a group.
 #pragma once
 
+#include <curvi/centroids.hpp>
 #include <curvi/difference_operators.hpp>
 #include <curvi/io/hdf5.hpp>
 #include <curvi/motion.hpp>
 
 #include "assembly.hpp"
+#include "walls.hpp"
 
 namespace curvi::cli {
 
@@ -57,20 +59,38 @@ void write_point_data(io::MetricsWriter& writer, const MetricsOptions& options,
   writer.dataset(exec, "inverse", all.slice(Dim + 1 + Dim * Dim, Dim * Dim), {Dim, Dim});
 }
 
+inline Symmetry symmetry_of(const MetricsOptions& options) {
+  if (options.axisymmetric.empty()) return Symmetry::planar;
+  return options.axisymmetric == "x" ? Symmetry::about_x : Symmetry::about_y;
+}
+
+/// What --centroids and --wall-distance add. `points` has the solution points.
+template <int Dim, class Points>
+void write_geometry(io::MetricsWriter& writer, const MetricsOptions& options, const AnyWalls& walls,
+                    const Grid<Dim>& grid, const Points& points) {
+  const Exec exec;
+  if (options.wall_distance)
+    writer.dataset(exec, "wall_distance", std::get<Dim>(walls).distances(exec, points));
+  if (!options.centroids) return;
+  writer.dataset(exec, "centroid", centroids(exec, grid, symmetry_of(options)), {Dim});
+  for (int a = 0; a < Dim; ++a)
+    writer.dataset(exec, with_axis("face_centre_", a),
+                   face_centres(exec, grid, a, symmetry_of(options)), {Dim});
+}
+
 inline MetricOptions central_options(const MetricsOptions& options) {
-  MetricOptions how = metric_options_of(
+  const MetricOptions how = metric_options_of(
       options.scheme, (options.point_metrics ? Store::point_frames : Store::faces) |
                           (options.point_vectors ? Store::point_vectors : Store::faces) |
+                          (options.wall_distance ? Store::points : Store::faces) |
                           (options.moved_to.empty() ? Store::faces : Store::motion));
-  if (!options.axisymmetric.empty())
-    how.symmetry = options.axisymmetric == "x" ? Symmetry::about_x : Symmetry::about_y;
-  return how;
+  return how.with(symmetry_of(options));
 }
 
 /// `later` is the grid of --moved-to.
 template <int Dim>
 std::vector<BlockDatasets> central_datasets(const MetricsOptions& options, const MetricOptions& how,
-                                            const Assembly<Grid<Dim>>& now,
+                                            const AnyWalls& walls, const Assembly<Grid<Dim>>& now,
                                             const std::optional<Assembly<Grid<Dim>>>& later) {
   const Scheme scheme = scheme_of(options.scheme);
   const MultiBlockMetrics<Dim> before(Exec(), now.domain, now.meshes, scheme, how);
@@ -80,11 +100,16 @@ std::vector<BlockDatasets> central_datasets(const MetricsOptions& options, const
   std::vector<BlockDatasets> blocks;
   blocks.reserve(before.size());
   for (std::size_t n = 0; n < before.size(); ++n) {
-    const auto write = [&options, own = before[n],
+    const auto write = [&options, &walls, grid = now.meshes[n], own = before[n],
                         moved = later ? after[n] : Metrics<Dim>()](io::MetricsWriter& writer) {
       const Exec exec;
       writer.add(exec, own);
       write_point_data<Dim>(writer, options, own, own);
+      if (own.centering() == Centering::cell) {
+        write_geometry(writer, options, walls, grid, own);
+      } else {
+        write_geometry(writer, options, walls, grid, grid);
+      }
       if (options.moved_to.empty()) return;
       Motion<Dim> motion(exec, own);
       about(options.moved_to, [&] { motion.set_step(exec, own, moved); });
@@ -154,6 +179,7 @@ void write_piece(io::MetricsWriter& writer, const DifferenceMetrics<Dim>& metric
 
 template <int Dim>
 std::vector<BlockDatasets> datasets_with_closures(const MetricsOptions& given,
+                                                  const AnyWalls& walls,
                                                   const Assembly<Grid<Dim>>& now,
                                                   const std::optional<Assembly<Grid<Dim>>>& later) {
   const DifferenceMetrics<Dim> before = difference_metrics(now, given.scheme, later.has_value());
@@ -173,9 +199,11 @@ std::vector<BlockDatasets> datasets_with_closures(const MetricsOptions& given,
   std::vector<BlockDatasets> blocks;
   blocks.reserve(before.size());
   for (std::size_t n = 0; n < before.size(); ++n) {
-    const auto write = [=, own_frames = frames[n]](io::MetricsWriter& writer) {
+    const auto write = [=, &walls, grid = now.meshes[n],
+                        own_frames = frames[n]](io::MetricsWriter& writer) {
       write_piece(writer, before, n);
       write_point_data<Dim>(writer, options, before[n], own_frames);
+      write_geometry(writer, options, walls, grid, grid);
       if (!motion) return;
       writer.dataset(Exec(), "moved_volume", after[n].volumes());
       for (int a = 0; a < Dim; ++a)

@@ -104,6 +104,16 @@ void add_metrics(CLI::App& app, MetricsOptions& options) {
                "Add the points, the Jacobian, and the forward and inverse matrices");
   app.add_flag("--point-vectors", options.point_vectors,
                "Add S = |J| grad xi at the points, as a finite-difference solver takes it");
+  app.add_flag("--centroids", options.centroids,
+               "Add the centroids of the exact cells, and the centres of the exact faces");
+  auto* distance = app.add_flag("--wall-distance", options.wall_distance,
+                                "Add the distance from each solution point to the nearest wall");
+  app.add_option(
+         "--wall", options.walls,
+         "A wall, in place of those that a CGNS file names. BLOCK is a number, a name or all")
+      ->type_name("BLOCK:jmin")
+      ->allow_extra_args(false)
+      ->needs(distance);
   auto* revolved = app.add_option("--axisymmetric", options.axisymmetric,
                                   "Revolve a 2D grid fully about this axis")
                        ->check(one_of({"x", "y"}));

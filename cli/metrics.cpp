@@ -13,8 +13,12 @@ class MetricsJob {
       : options_(options), closures_(has_closures(options.scheme)), writer_(options.output) {
     if (closures_ && !options.axisymmetric.empty())
       fail("--axisymmetric", options.scheme.scheme, " has no bodies of revolution");
+    if (options.centroids && options.scheme.centering != "cell")
+      fail("--centroids", "they are those of the cells, so they need --centering cell");
     if (!closures_) how_ = central_options(options);
   }
+
+  void measure_to(const AnyWalls& walls) { walls_ = walls; }
 
   /// Computes a group, and writes those of its blocks whose turn has come. The others wait.
   template <int Dim>
@@ -25,8 +29,8 @@ class MetricsJob {
     if (moved != nullptr) check_cells(*moved, group, later.emplace(*moved, group, now.domain));
     std::vector<BlockDatasets> blocks;
     about_blocks(reader.name(), group.blocks, [&] {
-      blocks = closures_ ? datasets_with_closures(options_, now, later)
-                         : central_datasets(options_, how_, now, later);
+      blocks = closures_ ? datasets_with_closures(options_, walls_, now, later)
+                         : central_datasets(options_, how_, walls_, now, later);
     });
     for (std::size_t n = 0; n < blocks.size(); ++n)
       waiting_[group.blocks[n]] = {name_of(reader.outline(), group.blocks[n]), Dim, blocks[n]};
@@ -81,6 +85,7 @@ class MetricsJob {
   const MetricsOptions& options_;
   bool closures_;
   MetricOptions how_;
+  AnyWalls walls_;
   io::MetricsWriter writer_;
   Status status_ = done;
   std::map<int, Waiting> waiting_;
@@ -102,9 +107,12 @@ void require_same_blocks(const io::GridReader& file, const io::GridReader& moved
   }
 }
 
-std::vector<Join> joins_in(const io::GridReader& reader, const JoinOptions& options) {
-  if (!options.use) return {};
-  const io::Connections found = connections_of(reader, options);
+io::Connections connections_if_used(const io::GridReader& reader, const JoinOptions& options) {
+  return options.use ? connections_of(reader, options) : io::Connections();
+}
+
+std::vector<Join> joins_in(const io::GridReader& reader, const io::Connections& found,
+                           const JoinOptions& options) {
   std::vector<Join> joins = joins_to_use(found, options);
   if (joins.size() < found.joins.size())
     note(text(reader.name(), ": ", found.joins.size() - joins.size(),
@@ -115,7 +123,7 @@ std::vector<Join> joins_in(const io::GridReader& reader, const JoinOptions& opti
 /// Those that a move has kept.
 std::vector<Join> joins_in_both(std::vector<Join> joins, const io::GridReader& moved,
                                 const JoinOptions& options) {
-  const std::vector<Join> later = joins_in(moved, options);
+  const std::vector<Join> later = joins_in(moved, connections_if_used(moved, options), options);
   const auto is_lost = [&](const Join& a) {
     return std::none_of(later.begin(), later.end(), [&](const Join& b) {
       return a.block == b.block && a.donor == b.donor && a.nodes == b.nodes &&
@@ -143,7 +151,10 @@ Status metrics(const MetricsOptions& options) {
   for (int b = 0; b < reader.blocks(); ++b)
     if (reader.shape(b).kind != io::Shape::Kind::grid)
       fail(reader.name(), "block ", b, " is a curved surface or line, which has no volume");
-  std::vector<Join> joins = joins_in(reader, options.scheme.joins);
+  const io::Connections found = connections_if_used(reader, options.scheme.joins);
+  std::vector<Join> joins = joins_in(reader, found, options.scheme.joins);
+  if (options.wall_distance)
+    job.measure_to(walls_of(reader, options.walls, joins, found.collapsed));
   if (moved) joins = joins_in_both(joins, *moved, options.scheme.joins);
 
   ProgressLine progress("computing metrics");

@@ -58,6 +58,9 @@ struct MetricsOptions {
   std::string output;
   bool point_metrics = false;
   bool point_vectors = false;
+  bool centroids = false;
+  bool wall_distance = false;
+  std::vector<std::string> walls;
   std::string axisymmetric;
   std::string moved_to;
 };

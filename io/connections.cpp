@@ -147,4 +147,13 @@ std::vector<NamedPatch> named_patches(const GridReader& reader, const Topology& 
   return found;
 }
 
+std::vector<NamedPatch> wall_patches(const GridReader& reader, const Topology& topology) {
+  std::vector<NamedPatch> inviscid;
+  std::vector<NamedPatch> others;
+  for (const NamedPatch& named : named_patches(reader, topology))
+    if (detail::is_wall(named.type))
+      (named.type == "BCWallInviscid" ? inviscid : others).push_back(named);
+  return others.empty() ? inviscid : others;
+}
+
 }  // namespace curvi::io

@@ -79,8 +79,7 @@ JoinSearch search_among(const io::GridReader& reader, const Selection& selection
   search.precision = std::max(search.precision, precision_of(reader));
   for (int b = 0; b < reader.blocks(); ++b)
     for (const io::Boundary& boundary : reader.block(b).boundaries)
-      if (boundary.type.find("Wall") != std::string::npos)
-        search.walls.push_back({b, boundary.nodes});
+      if (is_wall(boundary.type)) search.walls.push_back({b, boundary.nodes});
   search.walls = selection.from_file(search.walls);
 
   const std::vector<Box> boxes = selection.boxes();

@@ -116,6 +116,18 @@ class Cgns(Case):
                          {f"Base/A/GridCoordinates/Coordinate{d}/ data" for d in "XYZ"})
         self.assertAlmostEqual(after["Base/A/GridCoordinates/CoordinateX/ data"][2][2][2], 2, 2)
 
+    def test_the_wall_distance_is_to_inviscid_walls_only_if_there_are_no_others(self):
+        for lower, wanted in (("BCWallViscous", [0.5, 1.5, 2.5]), ("BCFarfield", [2.5, 1.5, 0.5])):
+            base = self.cgns(dimensions=(2, 2))
+            conditions = child(zone(base, "A", lattice(3, 4), "XY"), "ZoneBC")
+            for j, kind in ((1, lower), (4, "BCWallInviscid")):
+                indices(add(conditions, f"Side{j}", "BC_t", kind), "PointRange", [(1, j), (3, j)])
+            base.file.close()
+            said = self.curvi("metrics", "in.cgns", "--wall-distance", "-o", "out.h5").stderr
+            self.assertEqual("inviscid" in said, lower == "BCWallViscous")
+            with h5py.File(self.folder / "out.h5") as out:
+                np.testing.assert_allclose(out["block_0/wall_distance"][:, 0], wanted)
+
     def test_a_wall_in_any_form_parts_two_blocks(self):
         def ranged(i, last): return "PointRange", [(i, 1, 1), (i, *last)]
         def listed(i, last): return "PointList", [(i, j + 1, k + 1) for j, k in np.ndindex(*last)]

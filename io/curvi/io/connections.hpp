@@ -57,4 +57,15 @@ struct NamedPatch {
 /// `topology` is of all the file's blocks. Joined and collapsed faces are left out.
 std::vector<NamedPatch> named_patches(const GridReader& reader, const Topology& topology);
 
+/// Those of them that a turbulence model measures its wall distance to: all walls but the inviscid
+/// ones, or those if there are no others.
+std::vector<NamedPatch> wall_patches(const GridReader& reader, const Topology& topology);
+
 }  // namespace curvi::io
+
+namespace curvi::detail {
+
+/// Of a CGNS boundary type.
+inline bool is_wall(const std::string& type) { return type.find("Wall") != std::string::npos; }
+
+}  // namespace curvi::detail
