@@ -1,0 +1,169 @@
+#include "arrays.hpp"
+
+#include <curvi/detail/device.hpp>
+
+#include <algorithm>
+
+namespace curvi::detail::c_api {
+namespace {
+
+struct Buffer : Object {
+  static constexpr const char* kind = "curvi_buffer";
+  std::shared_ptr<void> memory;
+};
+
+curvi_array contiguous(const double* data, int rank, const std::int64_t* extents,
+                       bool first_fastest) {
+  curvi_array array{const_cast<double*>(data), CURVI_FLOAT64, CURVI_HOST, rank, {}, {}};
+  if (extents == nullptr || rank > CURVI_MAX_RANK) return array;  // Its use is an error.
+  std::uint64_t stride = 1;
+  for (int n = 0; n < rank; ++n) {
+    const int a = first_fastest ? n : rank - 1 - n;
+    array.extents[a] = extents[a];
+    array.strides[a] = static_cast<std::int64_t>(stride);
+    stride *= static_cast<std::uint64_t>(extents[a]);
+  }
+  return array;
+}
+
+void require_extents(const curvi_array& array, const char* name) {
+  for (int a = 0; a < array.rank; ++a)
+    if (array.extents[a] < 1 || array.extents[a] > INT_MAX)
+      refuse("the shape of ", name, " has the extent ", array.extents[a], " at index ", a);
+}
+
+/// Each stride must step over all that the smaller ones reach.
+void require_distinct_elements(const curvi_array& array, const char* name) {
+  std::vector<std::pair<std::int64_t, std::int64_t>> steps;
+  for (int a = 0; a < array.rank; ++a)
+    if (array.extents[a] > 1) steps.emplace_back(array.strides[a], array.extents[a]);
+  std::sort(steps.begin(), steps.end());
+  double reach = 0;
+  for (const auto& [stride, extent] : steps) {
+    if (static_cast<double>(stride) <= reach)
+      refuse("the stride ", stride, " makes elements of ", name, " overlap, but it is written to");
+    reach += static_cast<double>(stride) * static_cast<double>(extent - 1);
+  }
+}
+
+}  // namespace
+
+curvi_array checked_array(const curvi_array* given, const char* name, int memory, int least_rank,
+                          int rank, Access access) {
+  curvi_array array = required(given, name);
+  if (array.type != CURVI_FLOAT64)
+    throw Refusal(CURVI_BAD_TYPE, "the type of ", name, " is ",
+                  array.type == CURVI_FLOAT32 ? "float32, not float64" : "not float64");
+  if (array.rank < least_rank || array.rank > rank)
+    refuse("the shape of ", name, " has ", array.rank, " indices, but needs ", least_rank,
+           rank > least_rank ? text(" or ", rank) : "");
+  require_extents(array, name);
+  if (array.data == nullptr) refuse("the data of ", name, " is a null pointer");
+  if (reinterpret_cast<std::uintptr_t>(array.data) % alignof(double) != 0)
+    refuse("the data of ", name, " is not aligned as a double is");
+  if (array.memory != memory)
+    refuse(name, " must be in ", memory_name(memory), " memory, as the grid is");
+  for (int a = 0; a < rank; ++a) {
+    if (a >= array.rank) array.extents[a] = 1;
+    if (array.extents[a] == 1) array.strides[a] = 1;
+    if (array.strides[a] < 0)
+      refuse("the stride of ", name, " at index ", a, " is ", array.strides[a],
+             "; negative strides are not taken");
+  }
+  array.rank = rank;
+  if (access == Access::write) require_distinct_elements(array, name);
+  return array;
+}
+
+bool has_one_component_index(const curvi_array& flux, int dimension) {
+  const int variable = dimension;
+  const int direction = dimension + 1;
+  return flux.rank != dimension + 2 || flux.extents[variable] == 1 ||
+         flux.extents[direction] == 1 ||
+         flux.strides[direction] == flux.extents[variable] * flux.strides[variable];
+}
+
+curvi_array with_one_component_index(curvi_array flux, int dimension, const char* name) {
+  if (flux.rank != dimension + 2) return flux;
+  require_extents(flux, name);
+  if (flux.extents[dimension + 1] != dimension)
+    refuse("the shape of ", name, " has ", flux.extents[dimension + 1], " directions, not ",
+           dimension);
+  if (!has_one_component_index(flux, dimension))
+    refuse("the stride of the directions of ", name, " must here be ",
+           flux.extents[dimension] * flux.strides[dimension],
+           ", so that each follows all variables");
+  if (flux.extents[dimension] == 1) flux.strides[dimension] = flux.strides[dimension + 1];
+  flux.extents[dimension] *= dimension;
+  --flux.rank;
+  return flux;
+}
+
+void require_count(int count, std::size_t pieces, const char* name) {
+  if (static_cast<std::size_t>(count) != pieces)
+    refuse("give ", name, " once for each of the ", pieces, " pieces, not ", count, " times");
+}
+
+curvi_array array_of(const Span<const double>& span, const Box& box, const Placement& where,
+                     bool vector) {
+  curvi_array array{const_cast<double*>(&span(box.lo)),
+                    CURVI_FLOAT64,
+                    where.memory,
+                    where.dimension + (vector ? 1 : 0),
+                    {},
+                    {}};
+  for (int a = 0; a < array.rank; ++a) {
+    array.extents[a] = a < where.dimension ? box.extent(a) : span.components;
+    array.strides[a] = a < where.dimension ? span.stride[a] : span.component_stride;
+  }
+  return array;
+}
+
+}  // namespace curvi::detail::c_api
+
+using namespace curvi::detail::c_api;
+
+curvi_array curvi_fortran_order(const double* data, int rank, const int64_t* extents) {
+  return contiguous(data, rank, extents, true);
+}
+
+curvi_array curvi_c_order(const double* data, int rank, const int64_t* extents) {
+  return contiguous(data, rank, extents, false);
+}
+
+curvi_status curvi_array_copy(int dimension, const curvi_array* from, const curvi_array* to) {
+  return guarded(__func__, [&] {
+    dispatch({dimension, required(from, "the source").memory}, [&](auto on) {
+      using On = decltype(on);
+      using namespace curvi::detail;
+      const auto source = span_of_view<On::dim>({"the shape", "the source", On::dim},
+                                                view_of<On>(from, "the source", Access::read));
+      copy_span<On>(source.box, source,
+                    Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
+                        "the target", view_of<On>(to, "the target", Access::write), source.box,
+                        source.components));
+    });
+  });
+}
+
+curvi_status curvi_buffer_create(curvi_array* array, curvi_buffer* buffer) {
+  return create(__func__, buffer, [&] {
+    const curvi_array wanted = required(array, "the array");
+    checked_choice(wanted.rank, CURVI_MAX_RANK, "the rank");
+    require_extents(wanted, "the array");
+    double bytes = sizeof(double);
+    for (int a = 0; a < wanted.rank; ++a) bytes *= static_cast<double>(wanted.extents[a]);
+    if (bytes > 1e18) throw std::bad_alloc();
+    auto own = std::make_shared<Buffer>();
+    dispatch({1, wanted.memory}, [&](auto on) {
+      using On = decltype(on);
+      const auto exec = On::exec();
+      own->memory = curvi::detail::DeviceOf<typename On::Exec, typename On::Memory>(exec).allocate(
+          "curvi::c::buffer", static_cast<std::size_t>(bytes), false);
+    });
+    *array =
+        curvi_fortran_order(static_cast<double*>(own->memory.get()), wanted.rank, wanted.extents);
+    array->memory = wanted.memory;
+    return own;
+  });
+}

@@ -1,0 +1,61 @@
+// A caller's curvi_array as a View, and the library's arrays as curvi_array.
+#pragma once
+
+#include "spaces.hpp"
+
+namespace curvi::detail::c_api {
+
+enum class Access { read, write };
+
+/// Checks all but the extents. The result has `rank` indices: one of the last kind may be left out,
+/// and gets the extent 1.
+curvi_array checked_array(const curvi_array* array, const char* name, int memory, int least_rank,
+                          int rank, Access access);
+
+template <class On, int Rank = On::dim + 1>
+using ViewOf = StridedView<double, Rank, typename On::Memory>;
+
+/// Indexed (i, j, k, component), unless another rank is asked for.
+template <class On, int Rank = On::dim + 1>
+ViewOf<On, Rank> view_of(const curvi_array* given, const char* name, Access access) {
+  const curvi_array array =
+      checked_array(given, name, On::memory, Rank == On::dim + 1 ? On::dim : Rank, Rank, access);
+  Kokkos::LayoutStride layout;
+  for (int a = 0; a < Rank; ++a) {
+    layout.dimension[a] = static_cast<std::size_t>(array.extents[a]);
+    layout.stride[a] = static_cast<std::size_t>(array.strides[a]);
+  }
+  return ViewOf<On, Rank>(static_cast<double*>(array.data), layout);
+}
+
+/// Whether a flux has one index for its variables and directions, or two that can be taken as one.
+bool has_one_component_index(const curvi_array& flux, int dimension);
+/// The same flux with that one index. Throws if it cannot have one.
+curvi_array with_one_component_index(curvi_array flux, int dimension, const char* name);
+
+void require_count(int count, std::size_t pieces, const char* name);
+
+/// One for each piece.
+template <class On>
+std::vector<ViewOf<On>> views_of(int count, const curvi_array* arrays, std::size_t pieces,
+                                 const char* name, Access access) {
+  require_count(count, pieces, name);
+  std::vector<ViewOf<On>> views;
+  views.reserve(pieces);
+  for (const curvi_array& array : list_of(count, arrays, name))
+    views.push_back(view_of<On>(&array, name, access));
+  return views;
+}
+
+template <class On>
+void copy_span(const Box& box, const Span<const double>& from, const Span<double>& to) {
+  const auto exec = On::exec();
+  using Loops = Backend<typename On::Exec>;
+  FieldKernels<Loops, double>::copy(Loops(exec), box, from, to);
+}
+
+/// A box of a span. Unless it is a `vector`, it has no index for its components.
+curvi_array array_of(const Span<const double>& span, const Box& box, const Placement& where,
+                     bool vector);
+
+}  // namespace curvi::detail::c_api

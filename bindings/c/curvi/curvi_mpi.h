@@ -1,0 +1,16 @@
+/* The one call of curvi for C that takes an MPI_Comm. */
+#ifndef CURVI_CURVI_MPI_H
+#define CURVI_CURVI_MPI_H
+
+#include <curvi/curvi.h>
+
+#include <mpi.h>
+
+/* Collective. Every rank gives the same `whole`. `ranks` has a rank for each block. If it is null,
+ * blocks are cut and balanced. */
+static inline curvi_status curvi_domain_distribute(curvi_domain whole, MPI_Comm communicator,
+                                                   const int* ranks, curvi_domain* domain) {
+  return curvi_domain_distribute_f(whole, MPI_Comm_c2f(communicator), ranks, domain);
+}
+
+#endif

@@ -1,0 +1,58 @@
+// Schemes by name, and the caller's own.
+#include <algorithm>
+
+#include "objects.hpp"
+
+using namespace curvi;
+using namespace curvi::detail::c_api;
+
+namespace {
+
+DifferenceRow row_from(const curvi_row& row) {
+  return {list_of(row.count, row.weights, "the weights of a row"), row.below, row.above};
+}
+
+void add_closure(const std::vector<curvi_row>& given, std::vector<DifferenceRow>& rows,
+                 std::vector<double>& quadrature) {
+  for (const curvi_row& row : given) {
+    rows.push_back(row_from(row));
+    quadrature.push_back(row.quadrature);
+  }
+  if (std::all_of(quadrature.begin(), quadrature.end(), [](double weight) { return weight == 0; }))
+    quadrature.clear();
+}
+
+}  // namespace
+
+curvi_status curvi_scheme_named(const char* name, curvi_scheme* scheme) {
+  return create(__func__, scheme, [&] {
+    const std::string wanted = &required(name, "the name");
+    std::string known;
+    for (const bool closures : {false, true}) {
+      for (const std::string& own : closures ? DifferenceScheme::names() : Scheme::names()) {
+        if (own == wanted)
+          return closures ? std::make_shared<SchemeObject>(DifferenceScheme::named(own))
+                          : std::make_shared<SchemeObject>(Scheme::named(own));
+        known += detail::text(known.empty() ? "" : ", ", own);
+      }
+    }
+    refuse("there is no scheme '", wanted, "'; the schemes are ", known);
+  });
+}
+
+curvi_status curvi_scheme_central(int radius, const double* coefficients, curvi_scheme* scheme) {
+  return create(__func__, scheme, [&] {
+    return std::make_shared<SchemeObject>(
+        Scheme::custom(list_of(radius, coefficients, "the coefficients")));
+  });
+}
+
+curvi_status curvi_scheme_custom(const curvi_row* interior, int lower_count, const curvi_row* lower,
+                                 int upper_count, const curvi_row* upper, curvi_scheme* scheme) {
+  return create(__func__, scheme, [&] {
+    DifferenceRows rows{row_from(required(interior, "the interior row")), {}};
+    add_closure(list_of(lower_count, lower, "the lower rows"), rows.lower, rows.lower_quadrature);
+    add_closure(list_of(upper_count, upper, "the upper rows"), rows.upper, rows.upper_quadrature);
+    return std::make_shared<SchemeObject>(DifferenceScheme::custom(rows));
+  });
+}
