@@ -1,0 +1,16 @@
+!> curvi for Fortran. Indices, axes, blocks and pieces count from 1, and reals are real(c_double). Every procedure has an
+!> optional `stat`; without it, a failure prints curvi_last_error() and stops the program.
+module curvi
+  use curvi_detail_files
+  use curvi_detail_metrics
+  implicit none
+  private
+
+  public :: curvi_initialize, curvi_finalize, curvi_set_stream, curvi_synchronize, curvi_last_error
+  public :: curvi_grid, curvi_domain, curvi_exchange, curvi_scheme, curvi_metrics, curvi_motion, curvi_walls, curvi_file
+  public :: curvi_array, curvi_quality, curvi_rigid_motion, curvi_join, curvi_piece, curvi_region, curvi_row
+  public :: curvi_ok, curvi_error, curvi_bad_handle, curvi_bad_type, curvi_no_memory, curvi_not_started
+  public :: curvi_host, curvi_device, curvi_cell, curvi_node, curvi_symmetric, curvi_thomas_lombard
+  public :: curvi_planar, curvi_cylindrical, curvi_spherical, curvi_about_x, curvi_about_y
+  public :: curvi_imin, curvi_imax, curvi_jmin, curvi_jmax, curvi_kmin, curvi_kmax, curvi_all_blocks
+end module

@@ -1,0 +1,77 @@
+! Wall distance, and the load on walls.
+module curvi_detail_walls
+  use curvi_detail_domains
+  implicit none
+
+  type, extends(curvi_object) :: curvi_walls
+  contains
+    procedure, private :: load_of_one, load_of_each
+    procedure :: create => create_walls
+    procedure :: update => update_walls
+    procedure :: distance
+    generic :: load => load_of_one, load_of_each
+  end type
+
+contains
+
+  !> The physical faces within the regions, of one grid or of one for each piece of the domain.
+  subroutine create_walls(self, grids, regions, domain, stat)
+    class(curvi_walls), intent(out) :: self
+    type(curvi_grid), intent(in) :: grids(..)
+    type(curvi_region), intent(in) :: regions(:)
+    type(curvi_domain), intent(in), optional :: domain
+    integer, intent(out), optional :: stat
+    self%memory = memory_of(handles_of(grids))
+    call check(c_walls_create(domain_handle(domain), size(handles_of(grids)), handles_of(grids), size(regions), &
+                              renumbered_region(regions, -1), self%handle), stat)
+  end subroutine
+
+  !> After the nodes have moved in place, or from other grids of the same shapes.
+  subroutine update_walls(self, grids, stat)
+    class(curvi_walls), intent(in) :: self
+    type(curvi_grid), intent(in), optional :: grids(..)
+    integer, intent(out), optional :: stat
+    call check(c_walls_update(self%handle, size(handles_of(grids)), handles_of(grids)), stat)
+  end subroutine
+
+  !> From points(i, j, k, coordinate). faces(i, j, k, :) gets the block, the side and the cell of the nearest face.
+  subroutine distance(self, points, out, faces, stat)
+    class(curvi_walls), intent(in) :: self
+    real(c_double), intent(in), target :: points(..)
+    real(c_double), intent(inout), target :: out(..)
+    real(c_double), intent(inout), target, optional :: faces(..)
+    integer, intent(out), optional :: stat
+    type(curvi_array), allocatable :: names
+    if (present(faces)) names = curvi_array(faces, self%memory)
+    call check(c_wall_distance(self%handle, curvi_array(points, self%memory), curvi_array(out, self%memory), names, 1), stat)
+  end subroutine
+
+  !> The force of a pressure on the walls, and its moment about a point.
+  subroutine load_of_each(self, pressure, force, moment, about, centering, symmetry, stat)
+    class(curvi_walls), intent(in) :: self
+    type(curvi_array), intent(in) :: pressure(:)
+    real(c_double), intent(out) :: force(3), moment(3)
+    real(c_double), intent(in), optional :: about(3)
+    integer, intent(in), optional :: centering, symmetry
+    integer, intent(out), optional :: stat
+    call check(c_walls_load(self%handle, size(pressure), pressure, given(centering, curvi_cell), &
+                            given(symmetry, curvi_planar), about, force, moment), stat)
+  end subroutine
+
+  subroutine load_of_one(self, pressure, force, moment, about, centering, symmetry, stat)
+    class(curvi_walls), intent(in) :: self
+    real(c_double), intent(in), target :: pressure(..)
+    real(c_double), intent(out) :: force(3), moment(3)
+    real(c_double), intent(in), optional :: about(3)
+    integer, intent(in), optional :: centering, symmetry
+    integer, intent(out), optional :: stat
+    call load_of_each(self, [curvi_array(pressure, self%memory)], force, moment, about, centering, symmetry, stat)
+  end subroutine
+
+  elemental type(curvi_region) function renumbered_region(region, by)
+    type(curvi_region), intent(in) :: region
+    integer, intent(in) :: by
+    renumbered_region = curvi_region(region%block + by, region%side + by, region%partial, region%first + by, region%last + by)
+  end function
+
+end module
