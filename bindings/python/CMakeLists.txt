@@ -1,0 +1,28 @@
+# The Python package. Its __init__ is the compiled module.
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+if(NOT nanobind_DIR AND NOT nanobind_ROOT)
+  execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
+                  OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+endif()
+find_package(nanobind CONFIG REQUIRED)
+
+set(sources domains.cpp files.cpp grids.cpp metrics.cpp module.cpp schemes.cpp walls.cpp)
+set(package ${PROJECT_BINARY_DIR}/python/curvi)
+nanobind_add_module(curvi_python NB_SUPPRESS_WARNINGS ${sources})
+curvi_configure(curvi_python)
+curvi_compile_together(curvi_python python ${sources})
+set_target_properties(curvi_python PROPERTIES OUTPUT_NAME __init__ LIBRARY_OUTPUT_DIRECTORY ${package}
+                                              INSTALL_RPATH_USE_LINK_PATH ON)
+target_link_libraries(curvi_python PRIVATE curvi::c)
+foreach(device CUDA HIP)
+  if(device IN_LIST Kokkos_DEVICES)
+    target_compile_definitions(curvi_python PRIVATE CURVI_PYTHON_${device})
+  endif()
+endforeach()
+
+nanobind_add_stub(curvi_python_stub MODULE curvi PYTHON_PATH ${PROJECT_BINARY_DIR}/python DEPENDS curvi_python
+                  OUTPUT ${package}/__init__.pyi MARKER_FILE ${package}/py.typed)
+if(SKBUILD)
+  install(TARGETS curvi_python LIBRARY DESTINATION curvi)
+  install(FILES ${package}/__init__.pyi ${package}/py.typed DESTINATION curvi)
+endif()

@@ -1,0 +1,134 @@
+// Grids, their quality and their centroids.
+#include "common.hpp"
+
+namespace curvi::detail::python {
+namespace {
+
+Grid grid_from(const Input& x, const std::optional<Input>& y, const std::optional<Input>& z,
+               const OneOrMany<int>& halo) {
+  if (z && !y) throw Failure("z is given without y");
+  const auto arrays = std::make_shared<std::vector<Input>>(1, x);
+  for (const auto& more : {y, z})
+    if (more) arrays->push_back(*more);
+  std::vector<int> depth = as_list(halo);
+  if (halo.index() == 0) depth.resize(arrays->size(), depth[0]);
+  if (depth.size() != arrays->size()) throw Failure("halo needs one depth, or one for each axis");
+  const Grid grid{Shared<curvi_grid>::made_by([&](curvi_grid* made) {
+    return curvi_grid_create(count_of(*arrays), described(*arrays).data(), depth.data(), made);
+  })};
+  grid.shared.owned->kept.push_back(arrays);
+  return grid;
+}
+
+/// A position for each cell or, with an axis, for each face across it.
+NewArray positions_on(const curvi_grid_info& info, int axis) {
+  Shape shape(info.nodes, info.nodes + info.dimension);
+  for (int a = 0; a < info.dimension; ++a) shape[static_cast<std::size_t>(a)] -= a == axis ? 0 : 1;
+  return {with_last(shape, info.dimension), info.memory};
+}
+
+void add_quality(nb::module_& module) {
+  using Q = curvi_quality;
+  nb::class_<Q>(module, "Quality", "Of the exact cells. A measure that no cell has is NaN.")
+      .def_ro("volume", &Q::volume, "Negative in a left-handed block.")
+      .def_prop_ro(
+          "valid", [](const Q& q) { return q.folded_cells == 0; }, "Whether no cell is folded.")
+      .def_ro("folded_cells", &Q::folded_cells, "Cells whose volume has the wrong sign.")
+      .def_prop_ro(
+          "first_folded_cell",
+          [](const Q& q) { return tuple_of(q.first_folded_cell, q.folded_cells > 0 ? 3 : 0); },
+          "Its three indices, or an empty tuple.")
+      .def_ro("zero_cells", &Q::zero_cells, "Cells without volume.")
+      .def_ro("negative_corner_cells", &Q::negative_corner_cells,
+              "Sound cells with a corner of the wrong handedness.")
+      .def_ro("collapsed_faces", &Q::collapsed_faces, "Faces without area, as on an axis.")
+      .def_ro("mdo", &Q::mdo, "The largest deviation from a right angle, in degrees.")
+      .def_ro("ado", &Q::ado, "The mean deviation from a right angle, in degrees.")
+      .def_ro("aspect_ratio", &Q::aspect_ratio,
+              "The worst ratio of a cell's longest and shortest mean edge.")
+      .def_ro("stretching_ratio", &Q::stretching_ratio,
+              "The worst ratio of mean edges from one cell to the next.")
+      .def_ro("scaled_jacobian", &Q::scaled_jacobian,
+              "The least corner Jacobian of unit edges; 1 is best.")
+      .def_ro("anisotropy", &Q::anisotropy, "The worst ratio of the metric tensor's eigenvalues.");
+  module.def(
+      "quality",
+      [](const Grid& grid) {
+        Q found{};
+        check(curvi_grid_quality(grid.shared.get(), &found));
+        return found;
+      },
+      "grid"_a, "The validity and the quality of a grid.");
+}
+
+}  // namespace
+
+curvi_grid_info Grid::info() const {
+  curvi_grid_info found{};
+  check(curvi_grid_describe(shared.get(), &found));
+  return found;
+}
+
+GridList::GridList(const std::optional<OneOrMany<Grid>>& grids)
+    : owners(std::make_shared<std::vector<Grid>>(grids ? as_list(*grids) : std::vector<Grid>())) {
+  handles.reserve(owners->size());
+  for (const Grid& grid : *owners) handles.push_back(grid.shared.get());
+}
+
+void add_grids(nb::module_& module) {
+  nb::class_<Grid>(module, "Grid", "The nodes of one structured block.")
+      .def(
+          "__init__",
+          [](Grid* self, const Input& x, const std::optional<Input>& y,
+             const std::optional<Input>& z,
+             const OneOrMany<int>& halo) { new (self) Grid(grid_from(x, y, z, halo)); },
+          "x"_a.noconvert(), "y"_a.noconvert() = nb::none(), "z"_a.noconvert() = nb::none(),
+          nb::kw_only(), "halo"_a = 0,
+          "Shares the arrays: after they change, Metrics.update sees it. `halo` says how many of\n"
+          "their layers are halo nodes.")
+      .def_prop_ro(
+          "dimension", [](const Grid& grid) { return grid.info().dimension; }, "1, 2 or 3.")
+      .def_prop_ro(
+          "shape",
+          [](const Grid& grid) {
+            const curvi_grid_info info = grid.info();
+            return tuple_of(info.nodes, info.dimension);
+          },
+          "The nodes on each axis, without the halo.")
+      .def_prop_ro(
+          "left_handed", [](const Grid& grid) { return grid.info().left_handed != 0; },
+          "Whether the signed volume is negative.")
+      .def_prop_ro(
+          "coordinates",
+          [](const Grid& grid) {
+            const curvi_grid_info info = grid.info();
+            std::vector<Array> arrays;
+            arrays.reserve(3);
+            for (int d = 0; d < info.dimension; ++d)
+              arrays.push_back(shown(info.coordinates[d], grid.shared.owned));
+            return arrays;
+          },
+          "x, y and z, not copied.")
+      .def(
+          "centroids",
+          [](const Grid& grid, const std::string& symmetry) {
+            const NewArray out = positions_on(grid.info(), -1);
+            check(
+                curvi_grid_centroids(grid.shared.get(), symmetry_named(symmetry), &out.described));
+            return out.object;
+          },
+          "symmetry"_a = "planar",
+          "Of the exact cells. On a body of revolution they are weighted by the radius.")
+      .def(
+          "face_centres",
+          [](const Grid& grid, int axis, const std::string& symmetry) {
+            const NewArray out = positions_on(grid.info(), axis);
+            check(curvi_grid_face_centres(grid.shared.get(), axis, symmetry_named(symmetry),
+                                          &out.described));
+            return out.object;
+          },
+          "axis"_a, "symmetry"_a = "planar", "Of the exact faces across an axis.");
+  add_quality(module);
+}
+
+}  // namespace curvi::detail::python

@@ -1,0 +1,262 @@
+// Metrics, motion and the divergence.
+#include "common.hpp"
+
+namespace curvi::detail::python {
+namespace {
+
+struct Motion {
+  Shared<curvi_motion> shared;
+};
+
+Metrics metrics_from(const OneOrMany<Grid>& grids, const std::variant<std::string, Scheme>& scheme,
+                     const std::optional<std::string>& centering,
+                     const std::optional<Domain>& domain, const std::string& form,
+                     const std::string& symmetry, int halo, bool blend, bool faces_only,
+                     bool moving, bool penalty_joins) {
+  const Scheme own = scheme.index() == 0 ? Scheme::named(std::get<0>(scheme)) : std::get<1>(scheme);
+  const curvi_metric_options options{centering_named(centering),
+                                     choice("form", form, {"symmetric", "thomas_lombard"}),
+                                     symmetry_named(symmetry),
+                                     halo,
+                                     !blend,
+                                     faces_only,
+                                     moving,
+                                     penalty_joins};
+  const GridList list(grids);
+  const auto shared = Shared<curvi_metrics>::made_by([&](curvi_metrics* made) {
+    return curvi_metrics_create(handle_of(domain), count_of(list.handles), list.handles.data(),
+                                own.shared.get(), &options, made);
+  });
+  shared.owned->kept.push_back(list.owners);
+  return {{shared, Piece::the_only_one, halo}};
+}
+
+/// Without `out`, a flux that has only a direction gives a result without a last index.
+OneOrMany<Array> divergence_of(const Metrics& metrics, const OneOrMany<Input>& flux,
+                               const nb::object& out, bool integrated, const Motion* motion,
+                               const std::optional<OneOrMany<Input>>& state,
+                               const std::string& kinds) {
+  const curvi_metrics_info info = metrics.info();
+  const std::vector<curvi_array> fluxes = described(as_list(flux));
+  const std::vector<curvi_array> states =
+      state ? described(as_list(*state)) : std::vector<curvi_array>();
+  std::vector<Array> results;
+  if (!out.is_none())
+    results = flux.index() == 0 ? std::vector{nb::borrow<Array>(out)}
+                                : nb::cast<std::vector<Array>>(nb::list(out));
+  for (int n = 0; out.is_none() && n < count_of(fluxes); ++n) {
+    const curvi_array& own = fluxes[static_cast<std::size_t>(n)];
+    const bool both = own.rank == info.dimension + 2;
+    const std::int64_t variables = own.extents[info.dimension] / (both ? 1 : info.dimension);
+    const Shape shape = metrics.piece(n).shape();
+    results.push_back(
+        NewArray(both || variables > 1 ? with_last(shape, variables) : shape, info.memory).object);
+  }
+  std::vector<Output> outputs(results.size());
+  for (std::size_t n = 0; n < results.size(); ++n)
+    if (!nb::try_cast(results[n], outputs[n], false))
+      throw nb::type_error("out must be an array that can be written to");
+  if (outputs.size() != fluxes.size() || (state && states.size() != fluxes.size()))
+    throw Failure("flux, out and state must each have one array for each block");
+  const curvi_divergence_options options{integrated,
+                                         motion != nullptr ? motion->shared.get() : nullptr,
+                                         state ? states.data() : nullptr, kinds.c_str()};
+  check(curvi_flux_divergence(metrics.shared.get(), count_of(fluxes), fluxes.data(),
+                              described(outputs).data(), &options));
+  if (flux.index() == 0) return results[0];
+  return results;
+}
+
+void add_piece(nb::module_& module) {
+  nb::class_<Piece>(
+      module, "BlockMetrics",
+      "The metrics of one block. Their arrays are not copies: they follow every update.")
+      .def_prop_ro(
+          "volumes", [](const Piece& piece) { return piece.get(CURVI_VOLUMES, 0); },
+          "Positive in a block of either handedness.")
+      .def(
+          "faces", [](const Piece& piece, int axis) { return piece.get(CURVI_FACES, axis); },
+          "axis"_a,
+          "Area times normal, toward growing index. There is one more along the axis than there "
+          "are points.")
+      .def(
+          "point_vectors",
+          [](const Piece& piece, int axis) { return piece.get(CURVI_POINT_VECTORS, axis); },
+          "axis"_a, "|J| grad xi at the points, for the index along the axis.")
+      .def_prop_ro(
+          "weights", [](const Piece& piece) { return piece.get(CURVI_WEIGHTS, 0); },
+          "The quadrature weights of a scheme with closures.")
+      .def(
+          "store_in",
+          [](const Piece& piece, const std::string& quantity, const Output& array, int axis) {
+            const curvi_array own = described(array);
+            check(curvi_metrics_store_in(
+                piece.shared.get(), piece.checked_number(),
+                choice("quantity", quantity, {"volumes", "faces", "point_vectors", "weights"}),
+                axis, &own));
+            piece.shared.owned->kept.push_back(std::make_shared<Output>(array));
+          },
+          "quantity"_a, "array"_a.noconvert(), "axis"_a = 0,
+          "Fills an array of yours with the volumes, faces, point_vectors or weights, and makes "
+          "every\n"
+          "update write to it.");
+}
+
+void add_motion(nb::module_& module) {
+  nb::class_<Motion>(module, "Motion", "What a moving grid adds to its metrics.")
+      .def(
+          "__init__",
+          [](Motion* self, const Metrics& metrics) {
+            new (self) Motion{Shared<curvi_motion>::made_by([&](curvi_motion* made) {
+              return curvi_motion_create(metrics.shared.get(), made);
+            })};
+            self->shared.owned->kept.push_back(metrics.shared.owned);
+          },
+          "metrics"_a, "A grid at rest. The metrics need moving=True.")
+      .def(
+          "set_step",
+          [](const Motion& motion, const Metrics& before, const Metrics& after, double dt) {
+            check(curvi_motion_set_step(motion.shared.get(), before.shared.get(),
+                                        after.shared.get(), dt));
+          },
+          "before"_a, "after"_a, "dt"_a = 1.,
+          "For a step in which every node moves in a straight line.")
+      .def(
+          "set_velocity",
+          [](const Motion& motion, const Metrics& metrics, const OneOrMany<Input>& velocity) {
+            const auto all = described(as_list(velocity));
+            check(curvi_motion_set_velocity(motion.shared.get(), metrics.shared.get(),
+                                            count_of(all), all.data()));
+          },
+          "metrics"_a, "velocity"_a.noconvert(),
+          "For an instant. The velocity is that of the nodes with fv2 or closures; else it is that "
+          "of the\n"
+          "solution points, with flux_halo ghost layers.")
+      .def(
+          "swept_volumes",
+          [](const Motion& motion, int axis, int block) {
+            curvi_array array{};
+            check(curvi_motion_get(motion.shared.get(), block, axis, &array));
+            return shown(array, motion.shared.owned);
+          },
+          "axis"_a, "block"_a = 0,
+          "What the faces across an axis sweep in the step, or in unit time after set_velocity. "
+          "With\n"
+          "closures it is the rate at the nodes.");
+}
+
+}  // namespace
+
+curvi_metrics_info Piece::info() const {
+  curvi_metrics_info found{};
+  check(curvi_metrics_describe(shared.get(), &found));
+  return found;
+}
+
+int Piece::checked_number() const {
+  if (number != the_only_one) return number;
+  if (info().pieces != 1)
+    throw Failure("these metrics are of several blocks; take one, as in metrics[0]");
+  return 0;
+}
+
+Array Piece::get(int quantity, int axis) const {
+  curvi_array array{};
+  check(curvi_metrics_get(shared.get(), checked_number(), quantity, axis, &array));
+  return shown(array, shared.owned);
+}
+
+Shape Piece::shape() const {
+  curvi_array array{};
+  check(curvi_metrics_get(shared.get(), checked_number(), CURVI_VOLUMES, 0, &array));
+  Shape extents(array.extents, array.extents + array.rank);
+  for (std::int64_t& extent : extents) extent -= 2 * halo;
+  return extents;
+}
+
+OneOrMany<Array> Metrics::points() const {
+  const curvi_metrics_info own = info();
+  std::vector<curvi_array> targets;
+  std::vector<Array> arrays;
+  for (int n = 0; n < own.pieces; ++n) {
+    const NewArray out(with_last(piece(n).shape(), own.dimension), own.memory);
+    targets.push_back(out.described);
+    arrays.push_back(out.object);
+  }
+  check(curvi_metrics_points(shared.get(), own.pieces, targets.data()));
+  if (own.pieces == 1) return arrays[0];
+  return arrays;
+}
+
+void add_metrics(nb::module_& module) {
+  add_piece(module);
+  nb::class_<Metrics, Piece>(module, "Metrics",
+                             "The metrics of one block, or a sequence of BlockMetrics.")
+      .def("__len__", [](const Metrics& metrics) { return metrics.info().pieces; })
+      .def(
+          "__getitem__",
+          [](const Metrics& metrics, int block) {
+            const int count = metrics.info().pieces;
+            if (block < -count || block >= count) throw nb::index_error("there is no such block");
+            return metrics.piece((block + count) % count);
+          },
+          "block"_a)
+      .def(
+          "update",
+          [](const Metrics& metrics, const std::optional<OneOrMany<Grid>>& grids) {
+            const GridList list(grids);
+            check(curvi_metrics_update(metrics.shared.get(), count_of(list.handles),
+                                       list.handles.data()));
+            if (!list.handles.empty()) metrics.shared.owned->kept[0] = list.owners;
+          },
+          "grids"_a = nb::none(),
+          "After the nodes have moved in place, or from other grids of the same shapes.")
+      .def("points", &Metrics::points,
+           "A copy of the coordinates of the solution points; a list if there are several blocks.")
+      .def_prop_ro(
+          "flux_halo", [](const Metrics& metrics) { return metrics.info().flux_halo; },
+          "The ghost layers that the inputs of a divergence need.")
+      .def(
+          "nonpositive_volumes",
+          [](const Metrics& metrics) {
+            std::int64_t count = 0;
+            check(curvi_metrics_nonpositive_volumes(metrics.shared.get(), &count));
+            return count;
+          },
+          "How many points have no positive volume, as can happen without blending on a rough "
+          "grid.");
+  module.def("conservative_metrics", metrics_from, "grid"_a, "scheme"_a = "central6",
+             "centering"_a = nb::none(), nb::kw_only(), "domain"_a = nb::none(),
+             "form"_a = "symmetric", "symmetry"_a = "planar", "halo"_a = 0, "blend"_a = true,
+             "faces_only"_a = false, "moving"_a = false, "penalty_joins"_a = false,
+             "Metrics that keep a uniform flow uniform, of a grid or of a list of the domain's.\n\n"
+             "centering: cell or node. By default cell, or node for a scheme with closures.\n"
+             "form: symmetric or thomas_lombard.\n"
+             "symmetry: planar, cylindrical, spherical, about_x or about_y.\n"
+             "halo: so many ghost layers get metrics too.\n"
+             "blend: whether cells that a wide stencil gets badly wrong become exact ones.\n"
+             "faces_only: leaves out the point vectors, which is quicker.\n"
+             "moving: keeps what a Motion needs.\n"
+             "penalty_joins: with closures, no stencil runs through a join.");
+  module.def(
+      "gcl_residual",
+      [](const Metrics& metrics) {
+        double residual = 0;
+        check(curvi_metrics_gcl_residual(metrics.shared.get(), &residual));
+        return residual;
+      },
+      "metrics"_a, "The largest leak of a uniform flow out of a cell, over the cell's surface.");
+  add_motion(module);
+  module.def(
+      "flux_divergence", divergence_of, "metrics"_a, "flux"_a.noconvert(), "out"_a = nb::none(),
+      nb::kw_only(), "integrated"_a = false, "motion"_a = nb::none(),
+      "state"_a.noconvert() = nb::none(), "kinds"_a = "",
+      "(1/V) times the sum over a of D_a (S^a . F), or with `integrated` the net flux.\n\n"
+      "A flux is indexed [i, j, k, variable, direction], or has one index for both with the "
+      "variable\n"
+      "fastest. Fill its flux_halo ghost layers first; with closures this call does that, and "
+      "takes\n"
+      "`kinds` as HaloExchange does. On a moving grid, give the motion and the conserved state.");
+}
+
+}  // namespace curvi::detail::python

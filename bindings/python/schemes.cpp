@@ -1,0 +1,62 @@
+// Schemes by name, and the caller's own.
+#include "common.hpp"
+
+namespace curvi::detail::python {
+namespace {
+
+struct Row {
+  std::vector<double> weights;
+  double below;
+  double above;
+  double quadrature;
+
+  curvi_row described() const {
+    return {count_of(weights), weights.data(), below, above, quadrature};
+  }
+};
+
+Scheme custom_scheme(const Row& interior, const std::vector<Row>& lower,
+                     const std::vector<Row>& upper) {
+  std::vector<curvi_row> rows{interior.described()};
+  for (const std::vector<Row>* end : {&lower, &upper})
+    for (const Row& row : *end) rows.push_back(row.described());
+  return {Shared<curvi_scheme>::made_by([&](curvi_scheme* made) {
+    return curvi_scheme_custom(rows.data(), count_of(lower), rows.data() + 1, count_of(upper),
+                               rows.data() + 1 + lower.size(), made);
+  })};
+}
+
+}  // namespace
+
+Scheme Scheme::named(const std::string& name) {
+  return {Shared<curvi_scheme>::made_by(
+      [&](curvi_scheme* made) { return curvi_scheme_named(name.c_str(), made); })};
+}
+
+void add_schemes(nb::module_& module) {
+  nb::class_<Row>(module, "Row",
+                  "below f'[i - 1] + f'[i] + above f'[i + 1] = weights . f, by growing index.")
+      .def(nb::init<std::vector<double>, double, double, double>(), "weights"_a, "below"_a = 0.,
+           "above"_a = 0., "quadrature"_a = 0.,
+           "`quadrature` is the weight of a closure row's node in a conservative scheme.");
+  nb::class_<Scheme>(module, "Scheme", "A first derivative on unit spacing.")
+      .def_static(
+          "named", &Scheme::named, "name"_a,
+          "fv2, central2, central4, central6, central8 or meg6; or, with closures at walls, sbp2,\n"
+          "sbp4, sbp6, compact4, compact6, reduced6 or weno5.")
+      .def_static(
+          "central",
+          [](const std::vector<double>& coefficients) {
+            return Scheme{Shared<curvi_scheme>::made_by([&](curvi_scheme* made) {
+              return curvi_scheme_central(count_of(coefficients), coefficients.data(), made);
+            })};
+          },
+          "coefficients"_a, "D f[i] = the sum over m of coefficients[m - 1] (f[i + m] - f[i - m]).")
+      .def_static("custom", custom_scheme, "interior"_a, "lower"_a, "upper"_a = nb::tuple(),
+                  "Your own operator. The interior row is centred. The weights of a lower row "
+                  "start at the first\n"
+                  "node, and those of an upper row end at the last. Without upper rows, the lower "
+                  "are mirrored.");
+}
+
+}  // namespace curvi::detail::python

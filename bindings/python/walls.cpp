@@ -1,0 +1,121 @@
+// Wall distance, and the load on walls.
+#include "common.hpp"
+
+namespace curvi::detail::python {
+namespace {
+
+const std::vector<std::string>& side_names() {
+  static const std::vector<std::string> names{"imin", "imax", "jmin", "jmax", "kmin", "kmax"};
+  return names;
+}
+
+struct Walls {
+  Shared<curvi_walls> shared;
+  int dimension;
+
+  /// The distance and, if they are wanted, the nearest faces.
+  std::pair<Array, Array> measure(const Input& points, bool with_faces) const {
+    const curvi_array from = described(points);
+    if (from.rank != dimension + 1)
+      throw Failure(
+          "the shape of the points needs an index for each axis, and one for the coordinate");
+    const Shape shape(from.extents, from.extents + dimension);
+    const NewArray distance(shape, from.memory);
+    std::optional<NewArray> faces;
+    if (with_faces) faces.emplace(with_last(shape, dimension + 2), from.memory);
+    check(curvi_wall_distance(shared.get(), &from, &distance.described,
+                              faces ? &faces->described : nullptr, 0));
+    return {distance.object, faces ? faces->object : Array()};
+  }
+};
+
+Walls walls_from(const OneOrMany<Grid>& grids, const std::vector<curvi_region>& regions,
+                 const std::optional<Domain>& domain) {
+  const GridList list(grids);
+  const auto shared = Shared<curvi_walls>::made_by([&](curvi_walls* made) {
+    return curvi_walls_create(handle_of(domain), count_of(list.handles), list.handles.data(),
+                              count_of(regions), regions.data(), made);
+  });
+  shared.owned->kept.push_back(list.owners);
+  return {shared, list.owners->at(0).info().dimension};
+}
+
+}  // namespace
+
+void add_walls(nb::module_& module) {
+  using Region = curvi_region;
+  using Position = std::array<double, 3>;
+  nb::class_<Region>(module, "Region",
+                     "The physical faces of a side: joined ones, as on a wake cut, never count.")
+      .def(
+          "__init__",
+          [](Region* self, const std::string& side, std::optional<int> block,
+             const std::optional<std::pair<std::vector<int>, std::vector<int>>>& cells) {
+            *self = {block.value_or(CURVI_ALL_BLOCKS),
+                     choice("side", side, side_names()),
+                     cells.has_value(),
+                     {},
+                     {}};
+            if (!cells) return;
+            copy_indices("the first cell", cells->first, self->first);
+            copy_indices("the last cell", cells->second, self->last);
+          },
+          "side"_a, "block"_a = nb::none(), "cells"_a = nb::none(),
+          "A side from imin to kmax, of one block or of all. `cells` limits it to those from a "
+          "first to a last.")
+      .def_prop_ro("side",
+                   [](const Region& region) {
+                     return side_names().at(static_cast<std::size_t>(region.side));
+                   })
+      .def_prop_ro("block", [](const Region& region) {
+        return region.block == CURVI_ALL_BLOCKS ? std::optional<int>() : region.block;
+      });
+
+  nb::class_<Walls>(module, "Walls", "The exact faces of some walls, and their periodic images.")
+      .def(
+          "__init__",
+          [](Walls* self, const OneOrMany<Grid>& grids, const std::vector<Region>& regions,
+             const std::optional<Domain>& domain) {
+            new (self) Walls(walls_from(grids, regions, domain));
+          },
+          "grids"_a, "regions"_a, "domain"_a = nb::none())
+      .def(
+          "update",
+          [](const Walls& walls, const std::optional<OneOrMany<Grid>>& grids) {
+            const GridList list(grids);
+            check(curvi_walls_update(walls.shared.get(), count_of(list.handles),
+                                     list.handles.data()));
+            if (!list.handles.empty()) walls.shared.owned->kept[0] = list.owners;
+          },
+          "grids"_a = nb::none(),
+          "After the nodes have moved in place, or from other grids of the same shapes.")
+      .def(
+          "distance",
+          [](const Walls& walls, const Input& points) {
+            return walls.measure(points, false).first;
+          },
+          "points"_a.noconvert(),
+          "To the nearest wall, from positions such as Metrics.points or Grid.centroids.")
+      .def(
+          "nearest",
+          [](const Walls& walls, const Input& points) { return walls.measure(points, true); },
+          "points"_a.noconvert(),
+          "The distance, and the nearest face: its block, its side from 0 for imin, and its cell's "
+          "indices.")
+      .def(
+          "load",
+          [](const Walls& walls, const OneOrMany<Input>& pressure, const Position& about,
+             const std::string& centering, const std::string& symmetry) {
+            const auto all = described(as_list(pressure));
+            std::pair<Position, Position> load{};
+            check(curvi_walls_load(walls.shared.get(), count_of(all), all.data(),
+                                   centering_named(centering), symmetry_named(symmetry),
+                                   about.data(), load.first.data(), load.second.data()));
+            return load;
+          },
+          "pressure"_a.noconvert(), "about"_a = Position{}, "centering"_a = "cell",
+          "symmetry"_a = "planar",
+          "The force of a pressure on the walls, and its moment about a point.");
+}
+
+}  // namespace curvi::detail::python
