@@ -53,3 +53,7 @@ target_link_libraries(curvi_io PUBLIC curvi::curvi
 curvi_compile_together(curvi_io plot3d ${plot3d_sources})
 curvi_compile_together(curvi_io cgns ${cgns_sources})
 curvi_compile_together(curvi_io other ${other_sources})
+
+set(line "")
+curvi_add_to_link_line(curvi_io)
+set_property(TARGET curvi_io PROPERTY CURVI_LINK_LINE ${line})
