@@ -136,4 +136,68 @@ class EulerInFull(Euler):
     time = 1
 
 
+class Bindings(unittest.TestCase):
+    root = Path(__file__).parents[2]
+
+    def test_c_has_the_area_of_its_ring(self):
+        self.assertAlmostEqual(run("c")["area"], 1.5, 8)
+
+    def test_fortran_keeps_a_uniform_flow_with_its_own_operator_alone(self):
+        result = run("fortran")
+        self.assertLess(result["drift"], 1e-13)
+        self.assertGreater(result["control"], 1e-4)
+
+    def test_python_reads_a_ring(self):
+        with tempfile.TemporaryDirectory() as folder:
+            grid = Path(folder) / "ring.cgns"
+            subprocess.run([BIN / "curvi", "generate", "annulus", "--inner", "1", "--outer", "3", "-o", grid], check=True)
+            output = subprocess.run([sys.executable, self.root / "examples/11_python.py", grid], capture_output=True, text=True, check=True).stdout
+        result = {name: float(value) for name, value in map(str.split, output.splitlines())}
+        self.assertAlmostEqual(result["volume"], 8 * math.pi, 6)
+        self.assertAlmostEqual(result["furthest"], 2 - 1 / 32, delta=0.01)
+
+    def test_the_manual_shows_their_lines(self):
+        manual = (self.root / "docs/bindings.md").read_text()
+        for language, source in (("c", "09_c.c"), ("fortran", "10_fortran/uniform_flow.f90"), ("python", "11_python.py")):
+            for line in re.search(f"```{language}\n(.*?)```", manual, re.S).group(1).splitlines():
+                self.assertIn(line.strip(), (self.root / "examples" / source).read_text())
+
+
+class Weno(unittest.TestCase):
+    uniform = {"cells": 12, "time": 0.2}
+    cells = 96
+    time = 0.1
+
+    def test_a_uniform_flow_stays_uniform(self):
+        for grid in ("wavy", "random", "deforming"):
+            for weights in ("z", "js"):
+                with self.subTest(grid=grid, weights=weights):
+                    self.assertLessEqual(run("weno", flow="uniform", grid=grid, weights=weights, **self.uniform)["largest_error"], 1e-13)
+
+    def test_a_vortex_converges_on_a_wavy_grid(self):
+        for weights in ("z", "js"):
+            # The step shrinks fast enough for Runge-Kutta's third order not to show.
+            coarse, fine = (run("weno", flow="vortex", weights=weights, cells=self.cells * n, time=self.time, cfl=cfl)["density_error"]
+                            for n, cfl in ((1, 0.6), (2, 0.4)))
+            print(f"order {math.log2(coarse / fine):.2f}")
+            self.assertGreaterEqual(math.log2(coarse / fine), 4.5)
+
+    def test_a_shock_tube_on_a_skewed_grid_has_its_exact_solution(self):
+        for weights in ("z", "js"):
+            result = run("weno", flow="sod", weights=weights)
+            self.assertLess(result["density_error"], 4e-3)
+            self.assertLessEqual(result["overshoot"], 0.01)
+        self.assertGreater(run("weno", flow="sod", cells=50)["density_error"], 4e-3)  # The control.
+
+
+class WenoInFull(Weno):
+    uniform = {}
+    time = 1
+
+    def test_a_transonic_airfoil_has_the_published_lift_and_drag(self):
+        result = run("weno", flow="airfoil")
+        self.assertTrue(0.33 <= result["lift"] <= 0.37)
+        self.assertTrue(0.021 <= result["drag"] <= 0.024)
+
+
 unittest.main()

@@ -1,0 +1,239 @@
+// The C interface, in a program that has started Kokkos itself.
+#include <curvi/curvi.h>
+
+#include <thread>
+
+#include "support/differences.hpp"
+
+namespace curvi::test {
+namespace {
+
+#define ASSERT_OK(call) ASSERT_EQ(call, CURVI_OK) << curvi_last_error()
+
+/// A caller's array in C's order, which is the reverse of the library's.
+struct Plain {
+  Box box;
+  std::vector<double> data;
+  curvi_array array;
+
+  Plain(const Box& interior, int components, int ghosts, const Values& f)
+      : box(interior.grown(on_all_axes<3>(ghosts))),
+        data(static_cast<std::size_t>(box.size() * components)) {
+    const std::array<std::int64_t, 4> extents{box.extent(0), box.extent(1), box.extent(2),
+                                              components};
+    array = curvi_c_order(data.data(), components > 1 ? 4 : 3, extents.data());
+    each(box, [&](const Index& p) {
+      for (int c = 0; c < components; ++c) at(p, c) = f(p, c);
+    });
+  }
+  Plain(const Plain&) = delete;
+  Plain& operator=(const Plain&) = delete;
+  ~Plain() = default;
+
+  double& at(const Index& p, int c) const { return element(array, p - box.lo, c); }
+  Values get() const {
+    return [this](const Index& p, int c) { return at(p, c); };
+  }
+
+  static double& element(const curvi_array& of, const Index& p, int c) {
+    return static_cast<double*>(of.data)[p[0] * of.strides[0] + p[1] * of.strides[1] +
+                                         p[2] * of.strides[2] + c * of.strides[3]];
+  }
+};
+
+Values shown(const curvi_array& array) {
+  return [array](const Index& p, int c) { return Plain::element(array, p, c); };
+}
+
+double untouched(const Index& /*p*/, int /*c*/) { return -7; }
+double rough(const Index& p, int c) { return std::sin(p[0] + 2. * p[1] + 3. * p[2] + c); }
+
+testing::AssertionResult fails(curvi_status status, curvi_status wanted, const std::string& words) {
+  if (status == wanted && std::string(curvi_last_error()).find(words) != std::string::npos)
+    return testing::AssertionSuccess();
+  return testing::AssertionFailure() << "status " << status << ": " << curvi_last_error();
+}
+
+class BindingsC : public testing::Test {
+ protected:
+  static Values warp(double shift) {
+    return [shift](const Index& p, int d) {
+      return bent<3>((1. / 20) * vec_cast<double>(p) + Point{{shift, 0, 0}})[d];
+    };
+  }
+  Grid<3> in_cpp(double shift = 0) const { return grid_of<3>(box.hi, warp(shift)); }
+  void move_nodes(double shift) const {
+    each(box, [&](const Index& p) {
+      for (int d = 0; d < 3; ++d) nodes.at(p, d) = warp(shift)(p, d);
+    });
+  }
+  std::array<curvi_array, 3> coordinates() const {
+    std::array<curvi_array, 3> x{nodes.array, nodes.array, nodes.array};
+    for (std::size_t d = 0; d < 3; ++d) {
+      x[d].data = &nodes.at({}, static_cast<int>(d));
+      x[d].rank = 3;
+    }
+    return x;
+  }
+  curvi_metrics make(const char* name, const curvi_metric_options& options = {}) const {
+    curvi_scheme scheme = nullptr;
+    curvi_metrics metrics = nullptr;
+    EXPECT_EQ(curvi_scheme_named(name, &scheme), CURVI_OK);
+    EXPECT_EQ(curvi_metrics_create(nullptr, 1, &grid, scheme, &options, &metrics), CURVI_OK)
+        << curvi_last_error();
+    curvi_destroy(scheme);
+    return metrics;
+  }
+
+  void SetUp() override {
+    ASSERT_OK(curvi_initialize());
+    ASSERT_OK(curvi_grid_create(3, coordinates().data(), nullptr, &grid));
+  }
+  void TearDown() override {
+    ASSERT_OK(curvi_finalize());
+    EXPECT_TRUE(Kokkos::is_initialized());
+    EXPECT_EQ(curvi_destroy(grid), CURVI_BAD_HANDLE);
+  }
+
+  Box box = Box::of(27, 14, 13);
+  Plain nodes{box, 3, 0, warp(0)};
+  curvi_grid grid = nullptr;
+};
+
+TEST_F(BindingsC, GivesTheBitsOfCppAlsoIntoArraysWithGhostLayers) {
+  for (const Scheme& scheme : all_schemes) {
+    move_nodes(0.1);
+    curvi_metric_options options{};
+    options.halo = 1;
+    curvi_metrics metrics = make(scheme.name(), options);
+    curvi_array early{};
+    ASSERT_OK(curvi_metrics_get(metrics, 0, CURVI_FACES, 1, &early));
+    const Box cells = in_cpp().cells();
+    const Plain volumes(cells, 1, 3, untouched);
+    const Plain faces(cells.faces(1), 3, 2, untouched);
+    const Plain bare(cells.faces(2), 3, 0, untouched);
+    ASSERT_OK(curvi_metrics_store_in(metrics, 0, CURVI_VOLUMES, 0, &volumes.array));
+    ASSERT_OK(curvi_metrics_store_in(metrics, 0, CURVI_FACES, 1, &faces.array));
+    ASSERT_OK(curvi_metrics_store_in(metrics, 0, CURVI_FACES, 2, &bare.array));
+    const auto how = MetricOptions().with_halo(1);
+    EXPECT_EQ(error(Metrics<3>(Exec(), in_cpp(0.1), scheme, how).volumes(), volumes.get()), 0);
+
+    move_nodes(0);
+    const Metrics<3> wanted(Exec(), in_cpp(), scheme, how);
+    EXPECT_GT(error(wanted.volumes(), volumes.get()), 0);  // The control.
+    ASSERT_OK(curvi_metrics_update(metrics, 0, nullptr));
+    EXPECT_EQ(error(wanted.volumes(), volumes.get(), wanted.volumes().box()), 0) << scheme.name();
+    EXPECT_EQ(error(wanted.faces(1), faces.get(), wanted.faces(1).box()), 0);
+    EXPECT_EQ(error(wanted.faces(2), bare.get()), 0);
+    EXPECT_EQ(error(wanted.faces(1),
+                    [&](const Index& p, int c) { return shown(early)(p + on_all_axes<3>(1), c); }),
+              0);
+    const Box reach = wanted.volumes().box();
+    EXPECT_EQ(largest(volumes.box,
+                      [&](const Index& p) { return reach.contains(p) ? 0 : volumes.at(p, 0) + 7; }),
+              0);
+
+    const Plain flux(cells, 6, scheme.radius(), rough);
+    const Plain out(cells, 2, 1, untouched);
+    ASSERT_OK(curvi_flux_divergence(metrics, 1, &flux.array, &out.array, nullptr));
+    const Field<3> divergence = wanted.make_field(Exec(), "test::out", 2);
+    flux_divergence(Exec(), wanted, sample<3>(cells, 6, scheme.radius(), rough), divergence);
+    EXPECT_LT(error(divergence, out.get()), 1e-12);  // Another loop, for strides other than 1.
+    ASSERT_OK(curvi_destroy(metrics));
+  }
+}
+
+TEST_F(BindingsC, GivesTheBitsOfCppWithClosures) {
+  for (const std::string& name : closure_names) {
+    move_nodes(0.1);
+    curvi_metrics metrics = make(name.c_str());
+    const Plain volumes(box, 1, 2, untouched);
+    const Plain vectors(box, 3, 1, untouched);
+    ASSERT_OK(curvi_metrics_store_in(metrics, 0, CURVI_VOLUMES, 0, &volumes.array));
+    ASSERT_OK(curvi_metrics_store_in(metrics, 0, CURVI_POINT_VECTORS, 0, &vectors.array));
+    curvi_array faces{};
+    const curvi_status has_faces = curvi_metrics_get(metrics, 0, CURVI_FACES, 2, &faces);
+    move_nodes(0);
+    ASSERT_OK(curvi_metrics_update(metrics, 1, &grid));
+    const DifferenceMetrics<3> wanted(Exec(), in_cpp(), DifferenceScheme::named(name));
+    EXPECT_EQ(error(wanted[0].volumes(), volumes.get()), 0) << name;
+    EXPECT_EQ(error(wanted[0].point_vectors(0), vectors.get()), 0) << name;
+    EXPECT_EQ(largest(vectors.box,
+                      [&](const Index& p) { return box.contains(p) ? 0 : vectors.at(p, 1) + 7; }),
+              0);
+    if (wanted.scheme().conservative()) {
+      EXPECT_EQ(error(wanted.face_vectors(Exec(), 0, 2), shown(faces)), 0);
+    } else {
+      EXPECT_TRUE(fails(has_faces, CURVI_ERROR, "no flux form"));
+    }
+    ASSERT_OK(curvi_destroy(metrics));
+  }
+}
+
+TEST_F(BindingsC, NamesAWrongHandle) {
+  curvi_metrics metrics = make("central2");
+  double residual = 0;
+  EXPECT_TRUE(fails(curvi_metrics_gcl_residual(nullptr, &residual), CURVI_BAD_HANDLE,
+                    "the metrics is null"));
+  EXPECT_TRUE(fails(curvi_metrics_gcl_residual(reinterpret_cast<curvi_metrics>(grid), &residual),
+                    CURVI_BAD_HANDLE, "curvi_grid, not a curvi_metrics"));
+  EXPECT_TRUE(fails(curvi_metrics_gcl_residual(metrics, nullptr), CURVI_ERROR, "null pointer"));
+  ASSERT_OK(curvi_destroy(grid));
+  ASSERT_OK(curvi_metrics_update(metrics, 0, nullptr));
+  EXPECT_TRUE(fails(curvi_metrics_update(metrics, 1, &grid), CURVI_BAD_HANDLE, "destroyed"));
+  EXPECT_TRUE(fails(curvi_destroy(&residual), CURVI_BAD_HANDLE, "never made"));
+  ASSERT_OK(curvi_destroy(nullptr));
+}
+
+TEST_F(BindingsC, NamesAWrongShapeTypeOrStride) {
+  const auto made_with = [&](const std::function<void(curvi_array&)>& change) {
+    auto x = coordinates();
+    change(x[1]);
+    curvi_grid other = grid;
+    const curvi_status status = curvi_grid_create(3, x.data(), nullptr, &other);
+    EXPECT_EQ(other, nullptr);
+    return status;
+  };
+  EXPECT_TRUE(fails(made_with([](curvi_array& y) { y.type = CURVI_FLOAT32; }), CURVI_BAD_TYPE,
+                    "type of y is float32"));
+  EXPECT_TRUE(fails(made_with([](curvi_array& y) { y.rank = 2; }), CURVI_ERROR,
+                    "shape of y has 2 indices"));
+  EXPECT_TRUE(fails(made_with([](curvi_array& y) { --y.extents[0]; }), CURVI_ERROR,
+                    "y has the extents 26"));
+  EXPECT_TRUE(fails(made_with([](curvi_array& y) { y.strides[2] = -1; }), CURVI_ERROR,
+                    "stride of y at index 2"));
+  EXPECT_TRUE(
+      fails(made_with([](curvi_array& y) { y.data = nullptr; }), CURVI_ERROR, "null pointer"));
+  EXPECT_TRUE(fails(made_with([](curvi_array& y) { y.memory = CURVI_DEVICE; }), CURVI_ERROR,
+                    "host memory"));
+
+  curvi_metrics metrics = make("sbp2");
+  Plain out(box, 1, 0, untouched);
+  EXPECT_TRUE(
+      fails(curvi_metrics_store_in(metrics, 0, CURVI_FACES, 0, &out.array), CURVI_ERROR, "shape"));
+  EXPECT_TRUE(fails(curvi_metrics_store_in(metrics, 1, CURVI_VOLUMES, 0, &out.array), CURVI_ERROR,
+                    "no piece 1"));
+  EXPECT_TRUE(fails(curvi_metrics_get(metrics, 0, CURVI_FACES, 3, &out.array), CURVI_ERROR,
+                    "the axis is 3"));
+  out.array.strides[1] = 2;
+  EXPECT_TRUE(fails(curvi_metrics_store_in(metrics, 0, CURVI_VOLUMES, 0, &out.array), CURVI_ERROR,
+                    "stride 2 makes"));
+  EXPECT_EQ(out.data[0], -7);
+  curvi_motion motion = nullptr;
+  EXPECT_TRUE(fails(curvi_motion_create(metrics, &motion), CURVI_ERROR, "'moving'"));
+  EXPECT_TRUE(fails(curvi_set_stream(&motion), CURVI_ERROR, "stream"));
+}
+
+TEST_F(BindingsC, WorksOrRefusesOnAnotherThreadWhichHasItsOwnLastError) {
+  curvi_metrics metrics = make("central2");
+  EXPECT_EQ(curvi_metrics_update(nullptr, 0, nullptr), CURVI_BAD_HANDLE);
+  std::thread([&] {
+    EXPECT_STREQ(curvi_last_error(), "");
+    const curvi_status status = curvi_metrics_update(metrics, 0, nullptr);
+    EXPECT_TRUE(status == CURVI_OK || fails(status, CURVI_NOT_STARTED, "thread"));
+    EXPECT_EQ(curvi_destroy(metrics), CURVI_OK);
+  }).join();
+}
+
+}  // namespace
+}  // namespace curvi::test

@@ -1,0 +1,213 @@
+"""The Python module. The command stands for C++: python_test.py CURVI."""
+
+import gc
+import re
+import subprocess
+import sys
+import unittest
+import weakref
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+sys.path.insert(0, str(ROOT / "tests/cli"))
+
+from harness import Case, lattice, need, np
+
+import curvi
+
+h5py = need("h5py")
+AXES = ("xi", "eta", "zeta")
+SCHEMES = ("fv2", "central2", "central4", "central6", "central8", "meg6", "sbp2", "sbp4", "sbp6", "compact4", "compact6", "reduced6", "weno5")
+
+
+def wavy(*nodes, time=0):
+    x = lattice(*nodes)
+    return x + 0.3 * np.sin(0.3 * np.roll(x, 1, -1) + 0.2 * x + time)
+
+
+def grid_of(x, **options):
+    return curvi.Grid(*np.moveaxis(x, -1, 0), **options)
+
+
+class OnlyDLPack:
+    def __init__(self, array):
+        self.array = array
+
+    def __dlpack__(self, **options):
+        return self.array.__dlpack__(**options)
+
+    def __dlpack_device__(self):
+        return self.array.__dlpack_device__()
+
+
+class Results(Case):
+    def test_every_scheme_gives_the_bits_of_cpp(self):
+        x = wavy(19, 13, 12)
+        self.write("grid.xyz", x)
+        for scheme in SCHEMES:
+            on_nodes = SCHEMES.index(scheme) > 5
+            self.curvi("metrics", "grid.xyz", "-o", "out.h5", "--scheme", scheme, "--point-vectors", "--point-metrics", "--wall-distance",
+                       "--wall", "0:kmax", *(("--centering", "node") if on_nodes else ("--centroids",)))
+            with h5py.File(self.folder / "out.h5") as out:
+                wanted = {name: data[()].T for name, data in out["block_0"].items()}
+            for grid in (grid_of(x), grid_of(np.asfortranarray(x)), curvi.read_grid(self.folder / "grid.xyz").blocks[0].grid()):
+                m = curvi.conservative_metrics(grid, scheme)
+                got = {"volume": lambda: m.volumes, "points": m.points, "weight": lambda: m.weights, "centroid": grid.centroids,
+                       "face_eta": lambda: m.faces(1), "face_centre_xi": lambda: grid.face_centres(0),
+                       "wall_distance": lambda: curvi.Walls(grid, [curvi.Region("kmax")]).distance(m.points())}
+                if scheme != "fv2":
+                    got["point_vector_zeta"] = lambda: m.point_vectors(2)
+                for name in got.keys() & wanted.keys():
+                    np.testing.assert_array_equal(got[name](), wanted[name], f"{scheme} {name}")
+                self.assertLess(curvi.gcl_residual(m), 1e-13)
+
+    def test_an_operator_of_ones_own_keeps_a_uniform_flow_in_numpy(self):
+        scheme = curvi.Scheme.custom(curvi.Row([-0.5, 0, 0.5]), [curvi.Row([-1.5, 2, -0.5])])
+        for own, kept in ((scheme, True), (curvi.Scheme.central([2 / 3, -1 / 12]), False)):
+            m = curvi.conservative_metrics(grid_of(wavy(9, 8, 7)), own, "node")
+            leak = sum(np.gradient(m.point_vectors(a), axis=a, edge_order=2) for a in range(3))
+            self.assertEqual(abs(leak).max() < 1e-13, kept)
+
+    def test_the_divergence_of_a_linear_flux_in_any_layout(self):
+        for shape in ((14,), (14, 12), (14, 12, 13)):
+            dimension = len(shape)
+            slopes = np.arange(2 * dimension, dtype=float).reshape(2, dimension)
+            for scheme in ("central4", "sbp4"):
+                m = curvi.conservative_metrics(grid_of(2 * lattice(*shape)), scheme, "node")
+                flux = (2 * (lattice(*(n + 2 * m.flux_halo for n in shape))))[..., None, :] * slopes
+                for layout in (flux, np.asfortranarray(flux), np.concatenate(np.moveaxis(flux, -1, 0), -1)):
+                    np.testing.assert_allclose(curvi.flux_divergence(m, layout), np.broadcast_to(slopes.sum(1), (*shape, 2)), atol=1e-12)
+                out = np.zeros(shape)
+                self.assertIs(curvi.flux_divergence(m, flux[..., 1, :], out, integrated=True), out)
+                np.testing.assert_allclose(out, slopes[1].sum() * 2**dimension)
+
+    def test_a_moving_grid_keeps_a_uniform_state(self):
+        for scheme in ("fv2", "central6", "sbp4"):
+            before, after = (curvi.conservative_metrics(grid_of(wavy(12, 11, 10, time=t)), scheme, moving=True) for t in (0, 0.2))
+            motion = curvi.Motion(before)
+            motion.set_step(before, after, 0.5)
+            shape = [n + 2 * after.flux_halo for n in after.volumes.shape]
+            rate = curvi.flux_divergence(after, np.ones((*shape, 3)), integrated=True, motion=motion, state=np.ones(shape))
+            np.testing.assert_allclose(-0.5 * rate, after.volumes - before.volumes, atol=1e-12)
+            motion.set_velocity(after, np.ones((*(shape if scheme == "central6" else (12, 11, 10)), 3)))
+            vectors = after.point_vectors(1) if scheme == "sbp4" else after.faces(1)
+            np.testing.assert_allclose(motion.swept_volumes(1), vectors.sum(-1), atol=1e-12)
+
+    def test_joins_are_found_given_and_read(self):
+        x = wavy(25, 9, 8)
+        halves = [x[:13], x[12:]]
+        grids = [grid_of(half) for half in halves]
+        file = curvi.read_grid(self.folder / self.write("two.xyz", *halves))
+        given = curvi.Domain([g.shape for g in grids], [curvi.Join(0, (12, 0, 0), (12, 8, 7), 1, (0, 0, 0))])
+        whole = curvi.conservative_metrics(grid_of(x)).volumes
+        for domain in (curvi.find_joins(grids), given, file.domain()):
+            self.assertEqual(sorted((j.block, j.first, j.donor_first) for j in domain.joins), [(0, (12, 0, 0), (0, 0, 0)), (1, (0, 0, 0), (12, 0, 0))])
+            m = curvi.conservative_metrics(grids, domain=domain)
+            np.testing.assert_allclose(np.concatenate([block.volumes for block in m]), whole, atol=1e-12)
+        self.assertGreater(abs(curvi.conservative_metrics(grids)[0].volumes - whole[:12]).max(), 1e-9)
+        arrays = [np.pad(block.volumes, 2) for block in m]
+        curvi.HaloExchange(domain, 1, 2).run(arrays)
+        np.testing.assert_array_equal(arrays[0][-2:, 2:-2, 2:-2], m[-1].volumes[:2])
+        self.assertEqual(len(curvi.find_joins(grid_of(lattice(4, 5)), [curvi.RigidMotion(translation=(3, 0, 0))]).joins), 2)
+
+    def test_quality_walls_and_loads(self):
+        x = lattice(5, 4, 3) * [1, 2, 1]
+        grid = grid_of(x)
+        found = curvi.quality(grid)
+        self.assertEqual((found.volume, found.valid, found.aspect_ratio, found.first_folded_cell), (48, True, 2, ()))
+        walls = curvi.Walls(grid, [curvi.Region("imax", 0, ((0, 1, 0), (0, 2, 1)))])
+        distance, faces = walls.nearest(grid.centroids())
+        self.assertEqual((distance[0, 2, 1], faces[0, 2, 1].tolist()), (3.5, [0, 1, 3, 2, 1]))
+        np.testing.assert_allclose(walls.load(np.full((4, 3, 2), 2.0), about=(0, 4, 0)), [[16, 0, 0], [0, 16, 0]], atol=1e-13)
+        x[-1, :, :, 0] = -1
+        walls.update()
+        self.assertEqual(walls.distance(np.full((1, 1, 1, 3), 2.0)).item(), 3)
+
+
+class Arrays(Case):
+    def test_nothing_is_copied(self):
+        x = lattice(6, 5)
+        grid = curvi.Grid(OnlyDLPack(x[..., 0]), OnlyDLPack(x[..., 1]))
+        self.assertTrue(np.shares_memory(grid.coordinates[1], x))
+        m = curvi.conservative_metrics(grid, "central2")
+        volumes, mine = np.from_dlpack(m.volumes), np.full((9, 9, 2), -7.0)
+        m.store_in("faces", mine, axis=1)
+        x *= 2
+        m.update()
+        np.testing.assert_array_equal(volumes, np.full((5, 4), 4))
+        np.testing.assert_array_equal(mine, np.pad(np.broadcast_to([0, 2], (5, 5, 2)), ((2, 2), (2, 2), (0, 0)), constant_values=-7))
+        self.assertTrue(np.shares_memory(m.faces(1), mine))
+
+    def test_halo_nodes_are_used(self):
+        x = wavy(16, 15)
+        whole = curvi.conservative_metrics(grid_of(x), "central4").volumes
+        np.testing.assert_allclose(curvi.conservative_metrics(grid_of(x, halo=3), "central4").volumes, whole[3:-3, 3:-3], atol=1e-13)
+        self.assertEqual(grid_of(x, halo=(3, 0)).shape, (10, 15))
+
+    def test_an_array_keeps_its_memory_alive_and_no_longer(self):
+        x = 2 * lattice(40, 30)[..., 0]
+        alive = weakref.ref(x)
+        volumes = curvi.conservative_metrics(curvi.Grid(x, lattice(40, 30)[..., 1])).volumes
+        del x
+        gc.collect()
+        for _ in range(3):
+            curvi.conservative_metrics(grid_of(lattice(40, 30)))
+        np.testing.assert_allclose(volumes, 2)
+        self.assertIsNotNone(alive())
+        del volumes
+        self.assertIsNone(alive())
+
+    def test_an_array_outlives_the_module_at_exit(self):
+        program = """if True:
+            import atexit, os
+            atexit.register(lambda: print(late.volumes.sum()))
+            import curvi, numpy
+            class Late:
+                def __del__(self, write=os.write): write(1, b"%d" % self.volumes.sum())
+            late = Late()
+            late.me, late.metrics = late, curvi.conservative_metrics(curvi.Grid(numpy.arange(9.)), "fv2")
+            late.volumes = late.metrics.volumes
+        """
+        done = subprocess.run([sys.executable, "-u", "-c", program], capture_output=True, text=True)
+        self.assertEqual((done.returncode, done.stdout, done.stderr), (0, "8.0\n8", ""))
+
+    def test_errors_name_their_cause(self):
+        x, y = np.moveaxis(lattice(6, 5), -1, 0)
+        grid = curvi.Grid(x, y)
+        m = curvi.conservative_metrics(grid, "central2")
+        frozen = np.zeros((5, 4))
+        frozen.flags.writeable = False
+        for kind, words, call in (
+                (TypeError, "type of y is float32", lambda: curvi.Grid(x, y.astype("f4"))),
+                (TypeError, "not float64", lambda: curvi.Grid(x.astype(int), y)),
+                (TypeError, "list", lambda: curvi.Grid([0., 1.])),
+                (TypeError, "written", lambda: curvi.flux_divergence(m, np.zeros((7, 6, 2)), frozen)),
+                (TypeError, "Grid", lambda: curvi.gcl_residual(grid)),
+                (ValueError, "shape of x", lambda: curvi.Grid(x)),
+                (ValueError, "extents 6 x 4", lambda: curvi.Grid(x, y[:, 1:])),
+                (ValueError, "stride of x", lambda: curvi.Grid(x[::-1], y)),
+                (ValueError, "finite", lambda: curvi.Grid(x * np.nan, y)),
+                (ValueError, "halo", lambda: curvi.flux_divergence(m, np.zeros((5, 4, 2)))),
+                (ValueError, "shape of the flux", lambda: curvi.flux_divergence(m, np.zeros(7))),
+                (ValueError, "axis", lambda: m.faces(2)),
+                (ValueError, "cell node", lambda: curvi.conservative_metrics(grid, centering="face")),
+                (ValueError, "no grids", lambda: curvi.conservative_metrics([])),
+                (ValueError, "several blocks", lambda: curvi.conservative_metrics([grid, grid]).volumes),
+                (ValueError, "no wall", lambda: curvi.Walls(grid, [])),
+                (ValueError, "bad.xyz", lambda: curvi.read_grid(self.folder / "bad.xyz")),
+                (FileNotFoundError, "missing", lambda: curvi.read_grid("missing.xyz"))):
+            (self.folder / "bad.xyz").write_text("1\n9 9 9\n0 1")
+            with self.subTest(words), self.assertRaisesRegex(kind, words):
+                call()
+        self.assertTrue(issubclass(curvi.Error, ValueError))
+
+    def test_the_package_has_its_version_stubs_and_docstrings(self):
+        self.assertEqual(curvi.__version__, re.search(r'^version = "(.*)"', (ROOT / "pyproject.toml").read_text(), re.M).group(1))
+        self.assertTrue(Path(curvi.__file__).with_name("py.typed").exists())
+        stubs = Path(curvi.__file__).with_name("__init__.pyi").read_text()
+        for name in (name for name in dir(curvi) if name[0] != "_"):
+            self.assertRegex(stubs, f"(def|class) {name}\\b")
+            self.assertRegex(getattr(curvi, name).__doc__, r"\.$", name)
+
+
+unittest.main()
