@@ -16,7 +16,9 @@ using Work = std::function<void()>;
 /// that a cell must read and write at the least.
 void add(const std::string& name, double cells, double bytes, const std::function<Work()>& prepare);
 
+void add_bindings();
 void add_floors();
+void add_geometry();
 void add_metrics();
 void add_operators();
 void add_multi_pass();

@@ -34,11 +34,15 @@ int main(int argc, char** argv) try {
   benchmark::AddCustomContext("execution_space", curvi::bench::Exec::name());
   benchmark::AddCustomContext("concurrency", std::to_string(curvi::bench::Exec().concurrency()));
   curvi::bench::add_floors();
+  curvi::bench::add_geometry();
   curvi::bench::add_metrics();
   curvi::bench::add_multi_pass();
   curvi::bench::add_operators();
 #ifdef CURVI_BENCH_HAS_SOLVERS
   curvi::bench::add_solvers();
+#endif
+#ifdef CURVI_BENCH_HAS_C
+  curvi::bench::add_bindings();
 #endif
 #ifdef CURVI_BENCH_HAS_IO
   curvi::bench::add_reading();

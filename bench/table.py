@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs curvi_bench once, and prints each median beside its ratio to a baseline of the same run."""
+"""Runs curvi_bench once, and prints each median beside its ratio, cell for cell, to a baseline of the same run."""
 
 import argparse
 import json
@@ -13,6 +13,7 @@ HEADLINE = r"^(stream/.*|metrics3d/(central6|fv2|meg6)/.*|divergence3d/central6)
 
 # Each benchmark's baseline, by the first pattern that fits its name.
 BASELINES = [
+    (r"metrics3d/(?:sbp|compact|reduced|weno)\d/node/(\d+)", r"metrics3d/central6/node/\1"),
     (r"(metrics3d|multi_pass)/.*/(\d+)", r"stream/metrics3d/\2"),
     (r"divergence3d/.*/(\d+)", r"stream/divergence3d/\1"),
     (r"(.*)_(?:float|serial)(/.*)", r"\1\2"),
@@ -20,6 +21,8 @@ BASELINES = [
     (r"(.*)/thin_i", r"\1/thin_k"),
     (r"(?:expanded_)?(.*)/orthogonal/(.*)", r"\1/general/\2"),
     (r"poisson/multigrid/(.*)", r"poisson/jacobi/\1"),
+    (r"wall_distance/brute_force/sample", r"wall_distance/tree/2M"),
+    (r"bindings/(?:in_place|c)/(.*)", r"bindings/cpp/\1"),
     (r"read/text/(.*)", r"read/istream/\1"),
 ]
 
@@ -31,6 +34,10 @@ def baseline_of(name: str) -> str:
     return ""
 
 
+def time_a_cell(row: dict[str, float]) -> float:
+    return row["real_time"] / row["cells"]
+
+
 def print_table(results: Path) -> None:
     report = json.loads(results.read_text())
     medians = {row["run_name"].removesuffix("/real_time"): row
@@ -40,7 +47,7 @@ def print_table(results: Path) -> None:
     print("| Benchmark | ms | Mcells/s | Bytes a cell | Ratio | To |\n|---|--:|--:|--:|--:|---|")
     for name, row in sorted(medians.items()):
         base = medians.get(baseline_of(name))
-        ratio = f"{row['real_time'] / base['real_time']:.2f} | `{baseline_of(name)}`" if base else " | "
+        ratio = f"{time_a_cell(row) / time_a_cell(base):.2f} | `{baseline_of(name)}`" if base else " | "
         print(f"| `{name}` | {row['real_time']:.1f} | {row['cells_per_second'] / 1e6:.1f} "
               f"| {row['bytes_per_cell']:.0f} | {ratio} |")
 
