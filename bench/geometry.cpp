@@ -24,28 +24,30 @@ constexpr double wing_cells = 1. * around * layers * span;
 
 Grid<3> wing() { return mapped_grid(Exec(), Wing{}, Lattice<3>{{{around, layers, span}}}); }
 
-/// Every face in turn, for a sample of the points that is spread over the grid. It skips the exact
-/// distance of a face whose bounding sphere is further away than the best so far.
+/// Every face in turn, for a sample of the points that is spread over the grid. If it `skips`, it
+/// leaves out the exact distance of a face whose bounding sphere is further away than the best so
+/// far.
 struct BruteForce {
   Field<3> spheres;  ///< The centre and the radius of each face's.
   Grid<3> grid;
   Field<3> points;
   Field<1> out;
+  bool skips;
 
   KOKKOS_FUNCTION detail::FaceCorners corners(const Index& face) const {
     return make_vec<4>([&](int c) { return grid.node(face + Index{{c % 2, 0, c / 2}}); });
   }
 
-  KOKKOS_FUNCTION void operator()(const Index& n) const {
+  KOKKOS_FUNCTION void operator()(int n) const {
     const Box& cells = points.interior();
-    const Vec<double, 3> x = points.get<3>(cells.index(std::int64_t{n[0]} * 7919 % cells.size()));
+    const Vec<double, 3> x = points.get<3>(cells.index(std::int64_t{n} * 7919 % cells.size()));
     double least = 1e100;
     for (int k = 0; k < span; ++k) {
       for (int i = 0; i < around; ++i) {
         const Index face{{i, 0, k}};
         const Vec<double, 3> way = spheres.get<3>(face) - x;
         const double reach = least + spheres(face, 3);
-        if (dot(way, way) < reach * reach)
+        if (!skips || dot(way, way) < reach * reach)
           least = detail::min(least, math::sqrt(detail::way_to_face(corners(face), 3, x).squared));
       }
     }
@@ -65,6 +67,21 @@ struct StoreSphere {
   }
 };
 
+void add_brute_force(const char* name, int sample, bool skips) {
+  add(name, sample, 32, [=]() -> Work {
+    const Grid<3> grid = wing();
+    const BruteForce search{{Exec(), "bench::spheres", Box::of(around, 1, span), 4},
+                            grid,
+                            centroids(Exec(), grid),
+                            {Exec(), "bench::distance", Box::of(sample)},
+                            skips};
+    for_each(Exec(), "bench::spheres", search.spheres.interior(), StoreSphere{search});
+    return [search, sample] {
+      Kokkos::parallel_for("bench::brute_force", Kokkos::RangePolicy<Exec>(0, sample), search);
+    };
+  });
+}
+
 }  // namespace
 
 void add_geometry() {
@@ -79,16 +96,8 @@ void add_geometry() {
       WallDistance<3>(Exec(), grid, {lower(1)}).measure(Exec(), points, out);
     };
   });
-  constexpr int sample = 8192;
-  add("wall_distance/brute_force/sample", sample, 32, []() -> Work {
-    const Grid<3> grid = wing();
-    const BruteForce search{{Exec(), "bench::spheres", Box::of(around, 1, span), 4},
-                            grid,
-                            centroids(Exec(), grid),
-                            {Exec(), "bench::distance", Box::of(sample)}};
-    for_each(Exec(), "bench::spheres", search.spheres.interior(), StoreSphere{search});
-    return [search] { for_each(Exec(), "bench::brute_force", search.out.interior(), search); };
-  });
+  add_brute_force("wall_distance/brute_force/sample", 1024, false);
+  add_brute_force("wall_distance/with_spheres/sample", 8192, true);
 }
 
 }  // namespace curvi::bench

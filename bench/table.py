@@ -21,7 +21,7 @@ BASELINES = [
     (r"(.*)/thin_i", r"\1/thin_k"),
     (r"(?:expanded_)?(.*)/orthogonal/(.*)", r"\1/general/\2"),
     (r"poisson/multigrid/(.*)", r"poisson/jacobi/\1"),
-    (r"wall_distance/brute_force/sample", r"wall_distance/tree/2M"),
+    (r"wall_distance/.*/sample", r"wall_distance/tree/2M"),
     (r"bindings/(?:in_place|c)/(.*)", r"bindings/cpp/\1"),
     (r"read/text/(.*)", r"read/istream/\1"),
 ]

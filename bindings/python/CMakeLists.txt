@@ -20,8 +20,12 @@ foreach(device CUDA HIP)
   endif()
 endforeach()
 
+set(raw_stubs ${CMAKE_CURRENT_BINARY_DIR}/curvi.pyi)
 nanobind_add_stub(curvi_python_stub MODULE curvi PYTHON_PATH ${PROJECT_BINARY_DIR}/python DEPENDS curvi_python
-                  OUTPUT ${package}/__init__.pyi MARKER_FILE ${package}/py.typed)
+                  OUTPUT ${raw_stubs} MARKER_FILE ${package}/py.typed)
+add_custom_command(OUTPUT ${package}/__init__.pyi DEPENDS curvi_python_stub ${raw_stubs} name_stub_types.cmake
+  COMMAND ${CMAKE_COMMAND} -DFROM=${raw_stubs} -DTO=${package}/__init__.pyi -P ${CMAKE_CURRENT_SOURCE_DIR}/name_stub_types.cmake)
+add_custom_target(curvi_python_types ALL DEPENDS ${package}/__init__.pyi)
 if(SKBUILD)
   install(TARGETS curvi_python LIBRARY DESTINATION curvi)
   install(FILES ${package}/__init__.pyi ${package}/py.typed DESTINATION curvi)

@@ -73,21 +73,43 @@ WallNode box_around_faces(FaceIterator begin, FaceIterator end) {
           0.5 * (local.high - local.low), 0, 0};
 }
 
-/// Fills in a node for these faces, and halves them along its longest axis.
-void grow_branch(WallTree& tree, int node, FaceIterator begin, FaceIterator end) {
-  WallNode box = box_around_faces(begin, end);
+void halve_along(const Point3& direction, FaceIterator begin, FaceIterator end) {
+  std::nth_element(begin, begin + (end - begin) / 2, end,
+                   [&](const WallFace& a, const WallFace& b) {
+                     return dot(direction, a.corners[0] + a.corners[3]) <
+                            dot(direction, b.corners[0] + b.corners[3]);
+                   });
+}
+
+/// How much of a surface at some distance has to look into a box. That is its own area, widened by
+/// how far aside a point can be and still have the box's thickness make up for it.
+double exposure(const WallNode& box, double distance) {
+  Point3 half = box.half;
+  std::sort(half.values, half.values + 3);
+  const double margin = std::sqrt(distance * half[0]);
+  return (half[1] + margin) * (half[2] + margin);
+}
+
+/// Fills in a node for these faces. Of its three axes, it halves them along the one that leaves the
+/// least exposure at a distance of its own size: where a wall is curved, across the curve.
+void grow_branch(WallTree& tree, int node, WallNode box, FaceIterator begin, FaceIterator end) {
   box.face = static_cast<int>(begin - tree.faces.begin());
   if (end - begin > 1) {
-    const Point3& longest = box.axes[static_cast<int>(
-        std::max_element(box.half.values, box.half.values + 3) - box.half.values)];
     const auto middle = begin + (end - begin) / 2;
-    std::nth_element(begin, middle, end, [&](const WallFace& a, const WallFace& b) {
-      return dot(longest, a.corners[0] + a.corners[3]) < dot(longest, b.corners[0] + b.corners[3]);
-    });
+    const double reach = 2 * norm(box.half);
+    double least = HUGE_VAL;
+    int best = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      halve_along(box.axes[axis], begin, end);
+      const double own = exposure(box_around_faces(begin, middle), reach) +
+                         exposure(box_around_faces(middle, end), reach);
+      if (own < least) std::tie(least, best) = std::pair(own, axis);
+    }
+    halve_along(box.axes[best], begin, end);
     box.children = count_of(tree.nodes);
     tree.nodes.resize(tree.nodes.size() + 2);
-    grow_branch(tree, box.children, begin, middle);
-    grow_branch(tree, box.children + 1, middle, end);
+    grow_branch(tree, box.children, box_around_faces(begin, middle), begin, middle);
+    grow_branch(tree, box.children + 1, box_around_faces(middle, end), middle, end);
   }
   item(tree.nodes, node) = box;
 }
@@ -156,7 +178,7 @@ WallTree build_wall_tree(const char* function, const Domain& domain,
       for (const Point3& x : end->corners.values) wall.include(x);
     const int root = count_of(tree.nodes);
     tree.nodes.emplace_back();
-    grow_branch(tree, root, begin, end);
+    grow_branch(tree, root, box_around_faces(begin, end), begin, end);
     const std::vector<RigidMotion> images =
         group < 0 ? std::vector<RigidMotion>(1)
                   : periodic_images(function, groups.periods.at(group), grid, wall);

@@ -36,10 +36,13 @@ struct WallNode {
   int face;      ///< Of a leaf.
 
   CURVI_INLINE double squared_distance(const Point3& x) const {
-    const Point3 local = axes * (x - centre);
-    const auto outside =
-        make_vec<3>([&](int a) { return max(math::fabs(local[a]) - half[a], 0.); });
-    return dot(outside, outside);
+    const Point3 way = x - centre;
+    const auto local = make_vec<3>([&](int a) { return dot(axes[a], way); });
+    const auto twice_outside = make_vec<3>([&](int a) {  // Without a branch.
+      const double beyond = math::fabs(local[a]) - half[a];
+      return beyond + math::fabs(beyond);
+    });
+    return dot(twice_outside, twice_outside) / 4;
   }
 };
 
