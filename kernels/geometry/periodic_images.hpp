@@ -8,7 +8,7 @@
 namespace curvi::detail {
 
 /// A box along the axes.
-struct Bounds {
+struct BoundingBox {
   Vec<double, 3> low{{HUGE_VAL, HUGE_VAL, HUGE_VAL}};
   Vec<double, 3> high{{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
 
@@ -27,6 +27,6 @@ struct Bounds {
 /// enough: in a staggered cascade the nearest blade can be several passages away.
 std::vector<RigidMotion> periodic_images(const char* function,
                                          const std::vector<RigidMotion>& periods,
-                                         const Bounds& grid, const Bounds& wall);
+                                         const BoundingBox& grid, const BoundingBox& wall);
 
 }  // namespace curvi::detail
