@@ -172,18 +172,17 @@ CURVI_HOT_LOOP void solve_lines(const OneThread& /*place*/, const Line& line, co
   const std::ptrdiff_t step = values.stride[line.axis];
   const std::ptrdiff_t apart = values.stride[across];
   for (int layer = 0; layer < box.extent(outer); ++layer) {
-    Real* first = &values(shifted(box.lo, outer, layer));
-    int left = box.extent(across);
-    const auto solve = [&](int count, const auto& bundle) CURVI_IN_HOT_LOOP {
-      solve_left_side<Real>(line, bundle);
-      left -= count;
-      if (left > 0) first += count * apart;
-    };
-    while (apart == 1 && left >= packs * width)
-      solve(packs * width, LinesInPacks<Real, packs>{first, step});
-    while (apart == 1 && left >= width) solve(width, LinesInPacks<Real, 1>{first, step});
-    while (left >= scalars) solve(scalars, LinesApart<Real, scalars>{first, step, apart});
-    while (left > 0) solve(1, LinesApart<Real, 1>{first, step, 0});
+    Real* const first = &values(shifted(box.lo, outer, layer));
+    const int count = box.extent(across);
+    int n = 0;
+    for (; apart == 1 && n + packs * width <= count; n += packs * width)
+      solve_left_side<Real>(line, LinesInPacks<Real, packs>{first + n, step});
+    for (; apart == 1 && n + width <= count; n += width)
+      solve_left_side<Real>(line, LinesInPacks<Real, 1>{first + n, step});
+    for (; n + scalars <= count; n += scalars)
+      solve_left_side<Real>(line, LinesApart<Real, scalars>{first + n * apart, step, apart});
+    for (; n < count; ++n)
+      solve_left_side<Real>(line, LinesApart<Real, 1>{first + n * apart, step, 0});
   }
 #else
   static_cast<void>(line.axis + box.lo[0] + values.components);
