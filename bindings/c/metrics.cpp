@@ -59,7 +59,15 @@ curvi_status curvi_metrics_store_in(curvi_metrics metrics, int piece, int quanti
                                     const curvi_array* array) {
   return guarded(__func__, [&] {
     const auto own = object_of<AnyMetrics>(metrics, "the metrics");
-    own->store_in(result_of(*own, piece, quantity, axis), array);
+    own->store_in(result_of(*own, piece, quantity, axis), array, false);
+  });
+}
+
+curvi_status curvi_metrics_copy_to(curvi_metrics metrics, int piece, int quantity, int axis,
+                                   const curvi_array* array) {
+  return guarded(__func__, [&] {
+    const auto own = object_of<AnyMetrics>(metrics, "the metrics");
+    own->store_in(result_of(*own, piece, quantity, axis), array, true);
   });
 }
 

@@ -2,6 +2,7 @@
 // reach into a halo, and one for those with closures.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <set>
 
@@ -50,7 +51,7 @@ class AnyMetrics : public Object {
   virtual curvi_metrics_info info() const = 0;
   virtual void update(int count, const curvi_grid* grids) = 0;
   virtual curvi_array get(const Result& result) = 0;
-  virtual void store_in(const Result& result, const curvi_array* array) = 0;
+  virtual void store_in(const Result& result, const curvi_array* array, bool once) = 0;
   virtual void points(int count, const curvi_array* out) const = 0;
   virtual double residual() const = 0;
   virtual std::vector<Count> nonpositive_volumes() const = 0;
@@ -116,11 +117,12 @@ class MetricsOn : public AnyMetrics {
 
   /// Kernels write straight to an array that has room for all that they store. Any other array gets
   /// a copy after each update, as does one that a later array takes the place of.
-  void store_in(const Result& result, const curvi_array* array) final {
+  void store_in(const Result& result, const curvi_array* array, bool once) final {
     Span<double> target = Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
         "the array", view_of<On>(array, "the array", Access::write), points_of(result),
         components_of(result));
     copy_out(result, target);
+    if (once || is_target(result, target)) return;
     Span<double>* own = stored(result);
     if (own == nullptr || own->box.intersection(target.box) != own->box) {
       copies_.emplace(result, target);
@@ -173,6 +175,18 @@ class MetricsOn : public AnyMetrics {
   Box points_of(const Result& result) const {
     const Box box = interior(result.piece);
     return result.quantity == CURVI_FACES ? box.faces(result.axis) : box;
+  }
+
+  /// Whether updates already write to this array.
+  bool is_target(const Result& result, const Span<double>& array) {
+    const Index first = points_of(result).lo;
+    const auto is_same = [&](const Span<double>& known) {
+      return &known(first) == &array(first) && known.stride == array.stride;
+    };
+    if (const Span<double>* own = stored(result); own != nullptr && is_same(*own)) return true;
+    const auto copies = copies_.equal_range(result);
+    return std::any_of(copies.first, copies.second,
+                       [&](const auto& copy) { return is_same(copy.second); });
   }
 
   void copy_out(const Result& result, const Span<double>& target) {

@@ -153,6 +153,12 @@ module curvi_detail_calls
       integer(c_int), value :: piece, quantity, axis
       type(curvi_array), intent(in) :: array
     end function
+    integer(c_int) function c_metrics_copy_to(metrics, piece, quantity, axis, array) bind(c, name="curvi_metrics_copy_to")
+      import
+      type(c_ptr), value :: metrics
+      integer(c_int), value :: piece, quantity, axis
+      type(curvi_array), intent(in) :: array
+    end function
     integer(c_int) function c_metrics_points(metrics, count, out) bind(c, name="curvi_metrics_points")
       import
       type(c_ptr), value :: metrics

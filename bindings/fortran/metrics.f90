@@ -71,51 +71,61 @@ contains
     call check(c_metrics_update(self%handle, size(handles_of(grids)), handles_of(grids)), stat)
   end subroutine
 
-  !> Fills an array now, and makes every update write to it: give it the TARGET attribute, and keep it.
-  subroutine store_volumes_in(self, array, piece, stat)
+  !> Fills an array now, and makes every update write to it: give it the TARGET attribute, and keep it. With `once`,
+  !> it only gets a copy.
+  subroutine store_volumes_in(self, array, piece, once, stat)
     class(curvi_metrics), intent(in) :: self
     real(c_double), intent(inout), target :: array(..)
     integer, intent(in), optional :: piece
+    logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_volumes, 1, curvi_array(array, self%memory), piece, stat)
+    call store(self, of_volumes, 1, curvi_array(array, self%memory), piece, once, stat)
   end subroutine
 
   !> Likewise area times normal, as array(i, j, k, coordinate), with one more face along the axis than there are points.
-  subroutine store_faces_in(self, axis, array, piece, stat)
+  subroutine store_faces_in(self, axis, array, piece, once, stat)
     class(curvi_metrics), intent(in) :: self
     integer, intent(in) :: axis
     real(c_double), intent(inout), target :: array(..)
     integer, intent(in), optional :: piece
+    logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_faces, axis, curvi_array(array, self%memory), piece, stat)
+    call store(self, of_faces, axis, curvi_array(array, self%memory), piece, once, stat)
   end subroutine
 
   !> Likewise |J| grad xi at the points.
-  subroutine store_point_vectors_in(self, axis, array, piece, stat)
+  subroutine store_point_vectors_in(self, axis, array, piece, once, stat)
     class(curvi_metrics), intent(in) :: self
     integer, intent(in) :: axis
     real(c_double), intent(inout), target :: array(..)
     integer, intent(in), optional :: piece
+    logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_point_vectors, axis, curvi_array(array, self%memory), piece, stat)
+    call store(self, of_point_vectors, axis, curvi_array(array, self%memory), piece, once, stat)
   end subroutine
 
   !> Likewise the quadrature weights of a scheme with closures.
-  subroutine store_weights_in(self, array, piece, stat)
+  subroutine store_weights_in(self, array, piece, once, stat)
     class(curvi_metrics), intent(in) :: self
     real(c_double), intent(inout), target :: array(..)
     integer, intent(in), optional :: piece
+    logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_weights, 1, curvi_array(array, self%memory), piece, stat)
+    call store(self, of_weights, 1, curvi_array(array, self%memory), piece, once, stat)
   end subroutine
 
-  subroutine store(metrics, quantity, axis, array, piece, stat)
+  subroutine store(metrics, quantity, axis, array, piece, once, stat)
     type(curvi_metrics), intent(in) :: metrics
     integer, intent(in) :: quantity, axis
     type(curvi_array), intent(in) :: array
     integer, intent(in), optional :: piece
+    logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call check(c_metrics_store_in(metrics%handle, given(piece, 1) - 1, quantity, axis - 1, array), stat)
+    if (given(once, .false.) == 1) then
+      call check(c_metrics_copy_to(metrics%handle, given(piece, 1) - 1, quantity, axis - 1, array), stat)
+    else
+      call check(c_metrics_store_in(metrics%handle, given(piece, 1) - 1, quantity, axis - 1, array), stat)
+    end if
   end subroutine
 
   !> Copies the coordinates of the solution points.

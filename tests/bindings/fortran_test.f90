@@ -54,7 +54,7 @@ contains
 
   subroutine test_same_bits()
     real(dp) :: volumes(ni - 1, nj - 1, nk - 1), faces(ni - 1, nj, nk - 1, 3), vectors(ni, nj, nk, 3)
-    real(dp), dimension(ni - 1, nj - 1, nk - 1) :: distance, own_distance
+    real(dp), dimension(ni - 1, nj - 1, nk - 1), target :: distance, own_distance, early
     real(dp) :: centroids(ni - 1, nj - 1, nk - 1, 3), nearest(ni - 1, nj - 1, nk - 1, 5)
     real(dp), allocatable, target :: own_volumes(:, :, :), own_faces(:, :, :, :), own_vectors(:, :, :, :)
     type(curvi_metrics) :: central, sbp
@@ -66,6 +66,9 @@ contains
     call walls%create(grid, [curvi_region(block=1, side=curvi_jmin)])
     call central%store_volumes_in(own_volumes)
     call central%store_faces_in(2, own_faces)
+    call central%store_faces_in(2, own_faces)
+    call central%store_volumes_in(early, once=.true.)
+    call expect(all(own_volumes(1:ni - 1, 1:nj - 1, 1:nk - 1) == early), "a copy")
     call sbp%store_point_vectors_in(3, own_vectors(:, :, :, 2::2))
 
     call place_nodes(1.0_dp)
@@ -77,6 +80,7 @@ contains
     call grid%centroids(centroids)
     call walls%distance(centroids, own_distance, nearest)
     call expect(all(own_volumes(1:ni - 1, 1:nj - 1, 1:nk - 1) == volumes), "the bits of the volumes")
+    call expect(any(early /= volumes), "a copy that an update leaves alone")
     call expect(count(own_volumes /= -7) == size(volumes), "untouched ghost layers")
     call expect(all(own_faces(1:ni - 1, 1:nj, 1:nk - 1, :) == faces), "the bits of the faces")
     call expect(all(own_vectors(:, :, :, 2::2) == vectors), "the bits of the point vectors")

@@ -256,6 +256,9 @@ curvi_status curvi_metrics_get(curvi_metrics metrics, int piece, int quantity, i
  * Ghost layers that the metrics do not reach are left alone. */
 curvi_status curvi_metrics_store_in(curvi_metrics metrics, int piece, int quantity, int axis,
                                     const curvi_array* array);
+/* The same, but only this once: the metrics do not keep the array. */
+curvi_status curvi_metrics_copy_to(curvi_metrics metrics, int piece, int quantity, int axis,
+                                   const curvi_array* array);
 /* Copies the coordinates of the solution points. */
 curvi_status curvi_metrics_points(curvi_metrics metrics, int count, const curvi_array* out);
 
