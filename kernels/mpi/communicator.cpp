@@ -17,24 +17,20 @@ namespace curvi::detail {
 namespace {
 
 constexpr const char* mpi_function = "curvi::mpi";
-constexpr int alarm_tag = 0;
-constexpr int largest_tag = 32767;  // What the standard promises.
 std::atomic<bool> unheard_error = false;
 
-void check_mpi(int status) {
-  if (status == MPI_SUCCESS) return;
-  std::array<char, MPI_MAX_ERROR_STRING> message{};
-  int length = 0;
-  MPI_Error_string(status, message.data(), &length);
-  fail(mpi_function, message.data());
+std::shared_ptr<Channel> open_channel(MPI_Comm comm) {
+  if (!mpi_is_running()) fail(mpi_function, "MPI is not initialised");
+  if (comm == MPI_COMM_NULL) fail(mpi_function, "the communicator is MPI_COMM_NULL");
+  return Channel::open(comm);
 }
 
-bool mpi_is_running() {
-  int started = 0;
-  int ended = 0;
-  MPI_Initialized(&started);
-  MPI_Finalized(&ended);
-  return started != 0 && ended == 0;
+/// The standard promises 32767. Open MPI and MPICH have millions.
+int largest_tag() {
+  const int* bound = nullptr;
+  int found = 0;
+  check_mpi(MPI_Comm_get_attr(MPI_COMM_WORLD, MPI_TAG_UB, static_cast<void*>(&bound), &found));
+  return found != 0 ? *bound : 32767;
 }
 
 bool mpi_reads_device_memory() {
@@ -45,12 +41,6 @@ bool mpi_reads_device_memory() {
 #else
   return false;
 #endif
-}
-
-/// For memory that a request which cannot be cancelled may still use.
-void keep_for_ever(const std::shared_ptr<void>& memory) {
-  static auto* const kept = new std::vector<std::shared_ptr<void>>;
-  kept->push_back(memory);
 }
 
 /// Where each rank's bytes start, and at the end their total.
@@ -72,14 +62,11 @@ class MpiCommunicator::Messages final : public Post {
   Messages(MpiCommunicator& owner, std::shared_ptr<void> memory)
       : owner_(owner), memory_(std::move(memory)) {}
 
-  /// Gives up what is not done. A send cannot be taken back, so its memory stays.
+  /// What is not done goes on in the background, so that no message is left without a receiver.
   ~Messages() override {
-    for (std::size_t n = 0; n < requests_.size() && mpi_is_running(); ++n) {
-      if (requests_[n] == MPI_REQUEST_NULL) continue;
-      if (n < receives_) MPI_Cancel(&requests_[n]);
-      MPI_Request_free(&requests_[n]);
-      if (memory_) keep_for_ever(std::exchange(memory_, {}));
-    }
+    for (std::size_t n = 0; n < requests_.size(); ++n)
+      if (requests_[n] != MPI_REQUEST_NULL && mpi_is_running())
+        owner_.channel_->adopt(requests_[n], n < receives_, memory_);
   }
 
   /// Receives come first. A message too long for an int goes in parts, which arrive in order.
@@ -87,12 +74,11 @@ class MpiCommunicator::Messages final : public Post {
     constexpr std::size_t longest = std::size_t{1} << 30;
     for (std::size_t done = 0; done < message.bytes; done += longest) {
       const int count = checked_count(min(longest, message.bytes - done));
-      MPI_Request* request = &requests_.emplace_back(MPI_REQUEST_NULL);
+      MPI_Request& request = requests_.emplace_back(MPI_REQUEST_NULL);
       char* data = message.data + done;
       receives_ += receive ? 1 : 0;
-      check_mpi(receive
-                    ? MPI_Irecv(data, count, MPI_BYTE, message.rank, tag, owner_.comm_, request)
-                    : MPI_Isend(data, count, MPI_BYTE, message.rank, tag, owner_.comm_, request));
+      request = receive ? owner_.channel_->receive(data, count, message.rank, tag)
+                        : owner_.channel_->send(data, count, message.rank, tag);
     }
   }
 
@@ -108,17 +94,14 @@ class MpiCommunicator::Messages final : public Post {
 };
 
 MpiCommunicator::MpiCommunicator(MPI_Comm comm, const mpi::Options& options)
-    : buffers_(options.buffers),
+    : channel_(open_channel(comm)),
+      comm_(channel_->comm()),
+      rank_(channel_->rank()),
+      size_(channel_->size()),
+      buffers_(options.buffers),
       patience_(options.patience),
-      exceptions_(std::uncaught_exceptions()) {
-  if (!mpi_is_running()) fail(mpi_function, "MPI is not initialised");
-  if (comm == MPI_COMM_NULL) fail(mpi_function, "the communicator is MPI_COMM_NULL");
-  check_mpi(MPI_Comm_dup(comm, &comm_));
-  check_mpi(MPI_Comm_set_errhandler(comm_, MPI_ERRORS_RETURN));
-  check_mpi(MPI_Comm_rank(comm_, &rank_));
-  check_mpi(MPI_Comm_size(comm_, &size_));
-  check_mpi(MPI_Irecv(nullptr, 0, MPI_BYTE, MPI_ANY_SOURCE, alarm_tag, comm_, &alarm_));
-}
+      largest_tag_(largest_tag()),
+      exceptions_(std::uncaught_exceptions()) {}
 
 MpiCommunicator::~MpiCommunicator() {
   if (!mpi_is_running()) return;
@@ -127,12 +110,6 @@ MpiCommunicator::~MpiCommunicator() {
       MpiCommunicator::abandon("its domain was destroyed by an exception");
   } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): one is on its way already.
   }
-  if (alarm_ != MPI_REQUEST_NULL) {
-    MPI_Cancel(&alarm_);
-    MPI_Wait(&alarm_, MPI_STATUS_IGNORE);
-  }
-  // After a failure, late messages must not reach a new communicator that takes this one's place.
-  if (failure_.empty()) MPI_Comm_free(&comm_);
 }
 
 void MpiCommunicator::require_alive() const {
@@ -153,6 +130,7 @@ void MpiCommunicator::roll_call(const std::string* why) {
     check_mpi(MPI_Test(&request, &done, MPI_STATUS_IGNORE));
     if (done == 0 && MPI_Wtime() > deadline) {
       keep_for_ever(call);
+      channel_->never_free();
       unheard_error = true;
       throw Error(failure_ = text("rank ", rank_, ": ", *why));
     }
@@ -163,18 +141,14 @@ void MpiCommunicator::roll_call(const std::string* why) {
   std::array<char, 4096> message{};
   if (why != nullptr) why->copy(message.data(), message.size() - 1);
   MPI_Bcast(message.data(), checked_count(message.size()), MPI_CHAR, first_failed, comm_);
+  channel_->count_messages();
   throw Error(failure_ = (first_sound == size_ ? "" : text("rank ", first_failed, ": ")) +
                          (message[0] == 0 ? "an error" : message.data()));
 }
 
 void MpiCommunicator::abandon(const std::string& why) {
   if (!failure_.empty() || !mpi_is_running()) return;
-  for (int rank = 0; rank < size_; ++rank) {
-    MPI_Request request = MPI_REQUEST_NULL;
-    if (rank != rank_ &&
-        MPI_Isend(nullptr, 0, MPI_BYTE, rank, alarm_tag, comm_, &request) == MPI_SUCCESS)
-      MPI_Request_free(&request);
-  }
+  channel_->alarm_the_others();
   roll_call(&why);
 }
 
@@ -183,9 +157,9 @@ bool MpiCommunicator::wait_for(std::vector<MPI_Request>& requests) {
   const int count = count_of(requests);
   for (int left = count; left > 0; --left) {
     int which = 0;
-    requests.push_back(alarm_);
+    requests.push_back(channel_->alarm());
     const int status = MPI_Waitany(count + 1, requests.data(), &which, MPI_STATUS_IGNORE);
-    alarm_ = requests.back();
+    channel_->alarm() = requests.back();
     requests.pop_back();
     check_mpi(status);
     if (which == count) return false;
@@ -240,7 +214,7 @@ bool MpiCommunicator::stages(bool on_host) const {
   return !on_host && !mpi_reads_device_memory();
 }
 
-int MpiCommunicator::new_tag() { return tags_ = tags_ % largest_tag + 1; }
+int MpiCommunicator::new_tag() { return tags_ = tags_ % largest_tag_ + 1; }
 
 std::unique_ptr<Post> MpiCommunicator::post(int tag, const std::vector<Message>& sends,
                                             const std::vector<Message>& receives,
@@ -248,7 +222,7 @@ std::unique_ptr<Post> MpiCommunicator::post(int tag, const std::vector<Message>&
   require_alive();
   // A rank that has no messages to wait for hears the alarm here.
   int alarmed = 0;
-  check_mpi(MPI_Test(&alarm_, &alarmed, MPI_STATUS_IGNORE));
+  check_mpi(MPI_Test(&channel_->alarm(), &alarmed, MPI_STATUS_IGNORE));
   if (alarmed != 0) roll_call();
   auto messages = std::make_unique<Messages>(*this, memory);
   for (const Message& message : receives) messages->add(message, tag, true);

@@ -5,7 +5,7 @@
 // which takes those that wait for a message there too. A halo exchange so needs no collective call.
 #pragma once
 
-#include <curvi/mpi.hpp>
+#include "mpi/channel.hpp"
 
 namespace curvi::detail {
 
@@ -37,14 +37,15 @@ class MpiCommunicator final : public Communicator {
   /// Returns early, with false, on an alarm.
   bool wait_for(std::vector<MPI_Request>& requests);
 
-  MPI_Comm comm_ = MPI_COMM_NULL;
-  int rank_ = 0;
-  int size_ = 1;
+  std::shared_ptr<Channel> channel_;
+  MPI_Comm comm_;
+  int rank_;
+  int size_;
   mpi::Buffers buffers_;
   double patience_;
+  int largest_tag_;
   int tags_ = 0;
   int exceptions_;
-  MPI_Request alarm_ = MPI_REQUEST_NULL;
   std::string failure_;  ///< Empty for as long as no rank has failed.
 };
 

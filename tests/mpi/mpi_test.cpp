@@ -274,6 +274,79 @@ TEST_F(RankErrors, InTheTopologyReachAll) {
   EXPECT_TRUE(throws([&] { HaloExchange<2>(Exec(), domain, 1, last ? 1 : 2); }, {"different"}));
 }
 
+// MPICH has about 2000 communicators to give.
+TEST_F(RankErrors, LeaveNoCommunicatorBehind) {
+  const Topology line(1, {Box::of(40)});
+  const auto live_handle = [] {
+    MPI_Comm probe = MPI_COMM_NULL;
+    MPI_Comm_dup(MPI_COMM_WORLD, &probe);
+    const int handle = MPI_Comm_c2f(probe) & 0xffff;  // Its place in MPI's table.
+    MPI_Comm_free(&probe);
+    return handle;
+  };
+  const int before = live_handle();
+  for (int n = 0; n < 100; ++n) {
+    const Domain inner = mpi::distribute(MPI_COMM_WORLD, line);
+    const auto work = [&] {
+      if (last) throw Error("no pressure");
+      inner.sum(1);
+    };
+    EXPECT_TRUE(throws([&] { inner.together(work); }, {"no pressure"}));
+  }
+  EXPECT_LT(live_handle(), before + 20);
+}
+
+/// A periodic block, with a field of one value on each piece.
+struct UniformExchange {
+  Domain domain;
+  HaloExchange<2> exchange{Exec(), domain, 1, 2};
+  Fields<2> fields{};
+
+  void start(double value) {
+    for (const Piece& piece : domain.pieces()) {
+      const Box cells{piece.nodes.lo, piece.nodes.hi - on_all_axes<2>(1)};
+      fields.emplace_back(Exec(), "test::field", cells, 1, 2).fill(Exec(), value);
+    }
+    exchange.start(Exec(), fields);
+  }
+
+  void expect_to_finish_with(double value) const {
+    exchange.finish(Exec());
+    for (const Field<2>& field : fields)
+      EXPECT_EQ(error(field, [&](const Index&, int) { return value; }, field.box()), 0);
+  }
+};
+
+TEST(RankExchanges, ThatAreDroppedReachNoLaterDomain) {
+  const Topology topology = periodic_block<2>(40).topology();
+  for (int round = 0; round < 5; ++round) {
+    {
+      UniformExchange dropped{mpi::distribute(MPI_COMM_WORLD, topology)};
+      const bool late = dropped.domain.rank() > 0;
+      if (late) MPI_Barrier(MPI_COMM_WORLD);
+      dropped.start(-1);
+      dropped.exchange = {};
+      if (!late) MPI_Barrier(MPI_COMM_WORLD);
+      MPI_Barrier(MPI_COMM_WORLD);
+    }
+    UniformExchange next{mpi::distribute(MPI_COMM_WORLD, topology)};
+    next.start(round);
+    next.expect_to_finish_with(round);
+  }
+}
+
+TEST(RankExchanges, StayApartAfterTheStandardsLastTag) {
+  const Domain domain = mpi::distribute(MPI_COMM_WORLD, periodic_block<2>(40).topology());
+  UniformExchange early{domain};
+  for (int n = 0; n < 32766; ++n) domain.communicator().new_tag();
+  UniformExchange late{domain};
+  if (domain.rank() == 0) early.start(1);
+  late.start(2);
+  if (domain.rank() != 0) early.start(1);
+  early.expect_to_finish_with(1);
+  late.expect_to_finish_with(2);
+}
+
 // It ends the job, so CTest runs it alone and reads what it prints.
 TEST(DISABLED_RankOutOfReach, LeavesTheFailedOneToAbort) {
   mpi::Options options;
@@ -296,7 +369,28 @@ int main(int argc, char** argv) {
   testing::InitGoogleTest(&argc, argv);
   Kokkos::initialize(argc, argv);
   const int status = RUN_ALL_TESTS();
+
+  // A domain that outlives MPI_Finalize must have given its communicator back by then.
+  static int duplicates = 0;
+  const auto copied = [](MPI_Comm, int, void*, void*, void* copy, int* flag) {
+    *static_cast<void**>(copy) = nullptr;
+    *flag = 1;
+    ++duplicates;
+    return MPI_SUCCESS;
+  };
+  const auto freed = [](MPI_Comm, int, void*, void*) {
+    --duplicates;
+    return MPI_SUCCESS;
+  };
+  int key = 0;
+  MPI_Comm_create_keyval(copied, freed, &key, nullptr);
+  MPI_Comm_set_attr(MPI_COMM_WORLD, key, nullptr);
+  const curvi::Domain survivor =
+      curvi::mpi::distribute(MPI_COMM_WORLD, curvi::Topology(1, {curvi::Box::of(40)}));
+  ++duplicates;
+  MPI_Comm_delete_attr(MPI_COMM_WORLD, key);
   Kokkos::finalize();
   MPI_Finalize();
-  return status;
+  if (duplicates != 0) std::cerr << "MPI_Finalize left a domain's communicator behind\n";
+  return duplicates != 0 ? 1 : status;
 }
