@@ -32,7 +32,7 @@ Status check_on_ranks(const CheckOptions& options, char** argv) {
   program.replace_filename("curvi-mpi");
   share_cores();
   ::execvp(program.c_str(), argv);
-  if (launcher_says({"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"}, 0) > 0) return done;
+  if (launched_rank() > 0) return done;
   std::cerr << "note: there is no " << for_terminal(program) << ", so rank 0 works alone\n";
   const Runtime runtime;
   return check(options);

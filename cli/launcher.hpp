@@ -19,4 +19,8 @@ inline long launched_ranks() {
                        step ? launcher_says({"SLURM_STEP_NUM_TASKS"}, 1) : 1);
 }
 
+inline long launched_rank() {
+  return launcher_says({"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK"}, 0);
+}
+
 }  // namespace curvi::cli

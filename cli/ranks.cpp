@@ -1,6 +1,7 @@
 // `check` in the program `curvi-mpi`.
 
 #include "common.hpp"
+#include "launcher.hpp"
 #include "mpi/communicator.hpp"
 
 namespace curvi::cli {
@@ -10,6 +11,15 @@ Status check_on_ranks(const CheckOptions& options, char** /*argv*/) {
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
   int rank = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  int ranks = 0;
+  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+  if (ranks < launched_ranks()) {  // Under another MPI's launcher each process is alone.
+    MPI_Finalize();
+    if (launched_rank() != 0) return failed;
+    throw std::runtime_error(detail::text(
+        "the launcher started ", launched_ranks(), " processes, but MPI joins only ", ranks,
+        "; use the mpirun of the MPI that curvi was built with"));
+  }
   Status status = failed;
   try {
     const Runtime runtime;

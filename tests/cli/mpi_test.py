@@ -1,6 +1,8 @@
 """`mpirun curvi check`: mpi_test.py CURVI LAUNCHER... , the last of which takes the number of ranks."""
 
 import json
+import os
+import re
 import shutil
 import subprocess
 import sys
@@ -64,6 +66,16 @@ class Ranks(Case):
         done = self.on_ranks(2, self.write("grid.xyz", lattice(3, 3)), "--json", program=shutil.copy(CURVI, self.folder))
         self.assertTrue(json.loads(done.stdout)["valid"])
         self.assertIn("works alone", done.stderr)
+
+    def test_under_another_mpis_launcher_the_first_process_says_so(self):
+        grid = self.write("grid.xyz", lattice(3, 3))
+        open_mpi = re.search("Open ?(MPI|RTE)", subprocess.run([LAUNCHER[1], "--version"], capture_output=True, text=True).stdout)
+        foreign = "PMI_" if open_mpi else "OMPI_COMM_WORLD_"
+        for rank in (0, 1):
+            done = subprocess.run([LAUNCHER[0], CURVI, "check", grid, "--json"], cwd=self.folder, capture_output=True, text=True,
+                                  env={**os.environ, foreign + "SIZE": "2", foreign + "RANK": str(rank)}, timeout=120)
+            self.assertEqual((done.returncode, done.stdout), (2, ""), done.stderr)
+            self.assertEqual("started 2 processes, but MPI joins only 1" in done.stderr, rank == 0, done.stderr)
 
 
 unittest.main()
