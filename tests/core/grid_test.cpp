@@ -70,6 +70,12 @@ TEST(CoreField, ViewsAndSlicesShareTheData) {
   EXPECT_TRUE(throws([&] { Field<2>(Exec(), "f", Box::of(2, 2, 2)); }, {"2 x 2 x 2", "2D"}));
 }
 
+TEST(CoreField, AViewOfANullPointerIsRefused) {
+  const Kokkos::View<double**> nowhere(static_cast<double*>(nullptr), 4, 3);
+  const Field<2> field(Exec(), "test::field", Box::of(4, 3));
+  EXPECT_TRUE(throws([&] { copy(Exec(), field, nowhere); }, {"the target", "null pointer"}));
+}
+
 TEST(CoreField, OffsetsPassTwoToThe31) {
   const Box box = Box::of(2048, 2048, 1024);
   const auto layout = detail::padded_layout("big", box, 3, sizeof(double));
