@@ -37,8 +37,8 @@ class Domain {
 
   /// The same pieces, with every side of every block taken as physical; or with only some joins
   /// gone, given by their places in Topology::joins from both sides.
-  Domain without_joins() const;
-  Domain without_joins(const std::vector<int>& some) const;
+  [[nodiscard]] Domain without_joins() const;
+  [[nodiscard]] Domain without_joins(const std::vector<int>& some) const;
 
   /// Over all ranks. A NaN on any rank gives NaN.
   double sum(double value) const;

@@ -104,7 +104,7 @@ class Grid {
   KOKKOS_INLINE_FUNCTION Handedness handedness() const { return data_.handedness; }
 
   /// The same nodes, with the first of them at another index: for a piece of a block.
-  Grid starting_at(const Index& first) const {
+  [[nodiscard]] Grid starting_at(const Index& first) const {
     const Index by = make_vec<3>([&](int a) { return a < Dim ? first[a] - nodes().lo[a] : 0; });
     Grid moved = *this;
     moved.data_.nodes = {nodes().lo + by, nodes().hi + by};

@@ -19,8 +19,8 @@ struct Lattice {
   Vec<double, Dim> hi = make_vec<Dim>([](int) { return 1.; });
   Index halo{};  ///< Layers of nodes beyond the box, on each axis, that the mapping gives too.
 
-  Lattice with_halo(int depth) const { return with_halo(on_all_axes<Dim>(depth)); }
-  Lattice with_halo(const Index& depth) const { return {cells, lo, hi, depth}; }
+  [[nodiscard]] Lattice with_halo(int depth) const { return with_halo(on_all_axes<Dim>(depth)); }
+  [[nodiscard]] Lattice with_halo(const Index& depth) const { return {cells, lo, hi, depth}; }
 
   KOKKOS_INLINE_FUNCTION Box nodes() const {
     return {{}, make_vec<3>([&](int a) { return a < Dim ? cells[a % Dim] + 1 : 1; })};

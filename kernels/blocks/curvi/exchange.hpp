@@ -29,7 +29,7 @@ struct Variables {
 
   /// The fluxes of these variables, as flux_divergence takes them in one array: all those in x,
   /// then in y, then in z.
-  Variables fluxes() const {
+  [[nodiscard]] Variables fluxes() const {
     Variables result = *this;
     result.as_fluxes = true;
     return result;

@@ -56,22 +56,22 @@ struct MetricOptions {
   Blending blending = Blending::automatic;
 
   // For chaining: MetricOptions().with(Centering::node).with(Store::all).with_halo(2).
-  constexpr MetricOptions with(Centering value) const {
+  [[nodiscard]] constexpr MetricOptions with(Centering value) const {
     return {value, store, form, symmetry, halo, blending};
   }
-  constexpr MetricOptions with(Store value) const {
+  [[nodiscard]] constexpr MetricOptions with(Store value) const {
     return {centering, value, form, symmetry, halo, blending};
   }
-  constexpr MetricOptions with(Form value) const {
+  [[nodiscard]] constexpr MetricOptions with(Form value) const {
     return {centering, store, value, symmetry, halo, blending};
   }
-  constexpr MetricOptions with(Symmetry value) const {
+  [[nodiscard]] constexpr MetricOptions with(Symmetry value) const {
     return {centering, store, form, value, halo, blending};
   }
-  constexpr MetricOptions with_halo(int depth) const {
+  [[nodiscard]] constexpr MetricOptions with_halo(int depth) const {
     return {centering, store, form, symmetry, depth, blending};
   }
-  constexpr MetricOptions with(Blending value) const {
+  [[nodiscard]] constexpr MetricOptions with(Blending value) const {
     return {centering, store, form, symmetry, halo, value};
   }
 };

@@ -28,9 +28,9 @@ struct Boundaries {
   /// the side's condition.
   std::vector<Join> joins;
 
-  Boundaries with(Side side, Condition condition) const;
-  Boundaries with(Condition on_all_sides) const;
-  Boundaries periodic(int axis) const;
+  [[nodiscard]] Boundaries with(Side side, Condition condition) const;
+  [[nodiscard]] Boundaries with(Condition on_all_sides) const;
+  [[nodiscard]] Boundaries periodic(int axis) const;
 };
 
 enum class Preconditioner { multigrid, jacobi };
