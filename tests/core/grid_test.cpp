@@ -88,6 +88,11 @@ TEST(CoreField, OffsetsPassTwoToThe31) {
   EXPECT_TRUE(box.index(box.rank(last)) == last);
 }
 
+TEST(CoreOptions, AlsoAddsToWhatIsStored) {
+  EXPECT_TRUE(MetricOptions().also(Store::points).store == Store::motion);
+  EXPECT_TRUE(MetricOptions().with(Store::points).store == Store::points);
+}
+
 TEST(CoreScheme, CustomCoefficientsAreCheckedAndGiveTheirOrder) {
   EXPECT_EQ(Scheme::custom({5. / 6, -5. / 21, 5. / 84, -5. / 504, 1. / 1260}).order(), 10);
   EXPECT_EQ(Scheme::custom({0.770882380518, -0.166705904415, 0.020843142770}).order(),

@@ -62,6 +62,8 @@ struct MetricOptions {
   [[nodiscard]] constexpr MetricOptions with(Store value) const {
     return {centering, value, form, symmetry, halo, blending};
   }
+  /// with(Store) replaces what is stored; this adds to it.
+  [[nodiscard]] constexpr MetricOptions also(Store more) const { return with(store | more); }
   [[nodiscard]] constexpr MetricOptions with(Form value) const {
     return {centering, store, value, symmetry, halo, blending};
   }
