@@ -68,6 +68,11 @@ GridReader::GridReader(const GridFile& file, const std::string& name)
   open_->shapes.resize(file.blocks.size());
 }
 
+GridReader::GridReader(GridFile&& file, const std::string& name) : GridReader(file, name) {
+  open_->grid.file = std::move(file);
+  open_->file = &open_->grid.file;
+}
+
 GridReader::GridReader(GridReader&& other) noexcept = default;
 GridReader& GridReader::operator=(GridReader&& other) noexcept = default;
 GridReader::~GridReader() = default;

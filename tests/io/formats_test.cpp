@@ -75,6 +75,13 @@ TEST(IoFiles, AWriteThatFailsLeavesTheOldFileAndNoOther) {
                      {"no/such/folder", "cannot create"}));
 }
 
+TEST(IoBlocks, AReaderKeepsATemporaryFile) {
+  const io::GridFile file = some_blocks(3, 2, false);
+  const io::GridReader reader(io::GridFile(file), "a copy");
+  const std::vector<double> x = reader.values(1, 0, reader.nodes(1));
+  EXPECT_TRUE(std::equal(x.begin(), x.end(), file.blocks[1].values.begin()));
+}
+
 TEST(IoBlocks, APlaneOfNodesIsAGridIfItIsFlat) {
   io::Block block{
       "", 3, 3, Box::of(1, 3, 2), {0, 1, 2, 0, 1, 2, 7, 7, 7, 7, 7, 7, 0, 0, 0, 3, 3, 3}, {}, {}};

@@ -15,6 +15,8 @@ class GridReader {
   explicit GridReader(const std::string& path, const ReadOptions& options = {});
   /// On a grid in memory, which must outlive the reader. `name` stands for it in messages.
   GridReader(const GridFile& file, const std::string& name);
+  /// On a temporary one, which the reader keeps.
+  GridReader(GridFile&& file, const std::string& name);
   GridReader(GridReader&& other) noexcept;
   GridReader& operator=(GridReader&& other) noexcept;
   ~GridReader();
