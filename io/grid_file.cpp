@@ -71,6 +71,48 @@ io::Shape shape_from(const io::Block& block, const std::function<double(int)>& r
   return shape;
 }
 
+namespace {
+
+/// One plane of the block's nodes, across `axis`.
+io::Block plane_of(const io::Block& block, int axis, int number) {
+  const Box nodes = block.nodes.with(axis, number, number + 1);
+  io::Block plane{block.name, 3, 3, block.nodes.with(axis, 0, 1), {}, {}, {}};
+  plane.values.resize(static_cast<std::size_t>(3 * nodes.size()));
+  for (std::int64_t n = 0; n < nodes.size(); ++n) {
+    const Index p = nodes.index(n);
+    for (int d = 0; d < 3; ++d) plane.at(plane.nodes.index(n), d) = block.at(p, d);
+    if (!block.iblank.empty()) plane.iblank.push_back(item(block.iblank, block.nodes.rank(p)));
+  }
+  return plane;
+}
+
+/// Whether `second` is the flat `first`, moved along its normal, to a single-precision file's digits.
+bool is_extrusion(const io::Block& first, const io::Block& second) {
+  const io::Shape shape = io::shape_of(first);
+  if (shape.kind != io::Shape::Kind::grid) return false;
+  const auto bounds = io::bounding_box(first);
+  const double tolerance = 1e-6 * norm(bounds[1] - bounds[0]);
+  for (std::int64_t n = 0; n < first.nodes.size(); ++n) {
+    const Index p = first.nodes.index(n);
+    for (const int d : {shape.coordinates[0], shape.coordinates[1]})
+      if (std::abs(second.at(p, d) - first.at(p, d)) > tolerance) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+io::Block first_plane(const io::Block& block) {
+  check_sizes("curvi::io", block, 0);
+  for (int axis = 2; axis >= 0; --axis) {
+    if (block.nodes.extent(axis) != 2) continue;
+    io::Block first = plane_of(block, axis, 0);
+    if (is_extrusion(first, plane_of(block, axis, 1))) return first;
+  }
+  fail("curvi::io", "the block has 3 dimensions, not 2, and its ", extents_text(block.nodes, 3),
+       " nodes are not two equal flat planes");
+}
+
 void check_sizes(const std::string& where, const io::Block& block, std::size_t number) {
   const auto size = static_cast<std::size_t>(block.nodes.size());
   const bool shaped = block.dimension >= 1 && block.dimension <= block.coordinates &&

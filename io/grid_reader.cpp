@@ -114,6 +114,15 @@ const Shape& GridReader::shape(int number) const {
   }));
 }
 
+Block GridReader::plane_in(int number, const Box& nodes) const {
+  Block part{block(number).name, 3, 3, {{}, nodes.extents()}, {}, {}, {}};
+  for (int d = 0; d < 3; ++d) {
+    const std::vector<double> coordinate = values(number, d, nodes);
+    part.values.insert(part.values.end(), coordinate.begin(), coordinate.end());
+  }
+  return shape_of(part).dimension == 3 ? detail::first_plane(part) : part;
+}
+
 std::vector<double> GridReader::values(int number, int coordinate, const Box& nodes) const {
   const Block& own = block(number);
   if (nodes.empty() || !detail::within(nodes, this->nodes(number)))

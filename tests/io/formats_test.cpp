@@ -82,6 +82,29 @@ TEST(IoBlocks, AReaderKeepsATemporaryFile) {
   EXPECT_TRUE(std::equal(x.begin(), x.end(), file.blocks[1].values.begin()));
 }
 
+TEST(IoBlocks, TwoEqualPlanesAreA2DGrid) {
+  io::GridFile file;
+  io::Block& block = file.blocks.emplace_back(
+      io::Block{"", 3, 3, Box::of(2, 4, 3), std::vector<double>(72), std::vector<int>(24, 1), {}});
+  each(block.nodes, [&](const Index& p) {
+    block.at(p, 0) = 2 * p[1] + p[2];
+    block.at(p, 1) = -p[0];
+    block.at(p, 2) = 0.5 * p[2];
+  });
+  block.iblank[2] = 0;
+  EXPECT_EQ(validity(Exec(), io::to_grid<2>(Exec(), block)).volume, 6);
+  EXPECT_EQ(error(io::to_blanking<2>(Exec(), block),
+                  [](const Index& p, int) { return p == Index{{1, 0, 0}} ? 0 : 1; }),
+            0);
+  const io::GridReader reader(file, "two planes");
+  EXPECT_EQ(validity(Exec(), reader.grid<2>(Exec(), 0, reader.nodes(0))).volume, 6);
+  const auto part = reader.grid<2>(Exec(), 0, {{{1, 2, 0}}, {{2, 4, 3}}});
+  EXPECT_TRUE(part.nodes().lo == (Index{{2, 0, 0}}));
+  EXPECT_EQ(validity(Exec(), part).volume, 2);
+  block.at({{1, 2, 1}}, 0) += 0.01;
+  EXPECT_TRUE(throws([&] { io::to_grid<2>(Exec(), block); }, {"2 x 4 x 3", "two equal"}));
+}
+
 TEST(IoBlocks, APlaneOfNodesIsAGridIfItIsFlat) {
   io::Block block{
       "", 3, 3, Box::of(1, 3, 2), {0, 1, 2, 0, 1, 2, 7, 7, 7, 7, 7, 7, 0, 0, 0, 3, 3, 3}, {}, {}};

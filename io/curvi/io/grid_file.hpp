@@ -98,6 +98,9 @@ Box grid_nodes(const io::Block& block);
 /// `range(coordinate)` is its greatest value less its least, and is asked for only if needed.
 io::Shape shape_from(const io::Block& block, const std::function<double(int)>& range);
 
+/// The first plane of a 3D block that is a 2D grid drawn out into two planes. Throws for any other.
+io::Block first_plane(const io::Block& block);
+
 /// `component(c)` gives something with the values of one component, i fastest.
 template <int Dim, class Real, class Exec, class Component>
 auto field_of_values(const Exec& exec, const Box& box, int components, const Component& component) {
@@ -126,9 +129,11 @@ auto field_from_block(const Exec& exec, const io::Block& block, int components,
 namespace curvi::io {
 
 /// The block's nodes where `exec` can use them: Dim coordinates for a Grid, or three for a Surface.
+/// With Dim = 2, a block of two equal planes gives its first plane, here and in the next two.
 template <int Dim, class Real = double, class Exec>
-auto to_field(const Exec& exec, const Block& block) {
+Field<Dim, Real, typename Exec::memory_space> to_field(const Exec& exec, const Block& block) {
   const Shape shape = shape_of(block);
+  if (Dim == 2 && shape.dimension == 3) return to_field<Dim, Real>(exec, detail::first_plane(block));
   const bool grid = shape.kind == Shape::Kind::grid;
   const auto size = static_cast<std::size_t>(block.nodes.size());
   return detail::field_from_block<Dim, Real>(
@@ -146,9 +151,10 @@ auto to_grid(const Exec& exec, const Block& block) {
 
 /// IBLANK as the field that validity and quality take; not allocated if the block has none.
 template <int Dim, class Real = double, class Exec>
-auto to_blanking(const Exec& exec, const Block& block) {
-  using Memory = typename Exec::memory_space;
-  if (block.iblank.empty()) return Field<Dim, Real, Memory>();
+Field<Dim, Real, typename Exec::memory_space> to_blanking(const Exec& exec, const Block& block) {
+  if (block.iblank.empty()) return {};
+  if (Dim == 2 && shape_of(block).dimension == 3)
+    return to_blanking<Dim, Real>(exec, detail::first_plane(block));
   return detail::field_from_block<Dim, Real>(exec, block, 1, [&](int) {
     std::vector<char> kept;
     kept.reserve(block.iblank.size());

@@ -44,8 +44,14 @@ class GridReader {
     });
   }
 
+  /// With Dim = 2 and a 3D block, `nodes` is one flat plane of it, or two equal ones.
   template <int Dim, class Real = double, class Exec>
   auto grid(const Exec& exec, int block, const Box& nodes) const {
+    if (Dim == 2 && shape(block).dimension == 3) {
+      const Block plane = plane_in(block, nodes);
+      const Index axes = detail::grid_axes(plane);
+      return to_grid<Dim, Real>(exec, plane).starting_at({{nodes.lo[axes[0]], nodes.lo[axes[1]]}});
+    }
     if (shape(block).kind != Shape::Kind::grid)
       detail::fail(name(), "block ", block, " is a curved surface or line, which has no volume");
     return Grid<Dim, Real, typename Exec::memory_space>(exec, field<Dim, Real>(exec, block, nodes));
@@ -62,6 +68,8 @@ class GridReader {
   }
 
  private:
+  Block plane_in(int block, const Box& nodes) const;
+
   template <int Dim, class Real, class Exec, class Component>
   auto part(const Exec& exec, int block, const Box& nodes, int components,
             const Component& component) const {
