@@ -16,9 +16,9 @@ Status check_on_ranks(const CheckOptions& options, char** /*argv*/) {
   if (ranks < launched_ranks()) {  // Under another MPI's launcher each process is alone.
     MPI_Finalize();
     if (launched_rank() != 0) return failed;
-    throw std::runtime_error(detail::text(
-        "the launcher started ", launched_ranks(), " processes, but MPI joins only ", ranks,
-        "; use the mpirun of the MPI that curvi was built with"));
+    throw std::runtime_error(detail::text("the launcher started ", launched_ranks(),
+                                          " processes, but MPI joins only ", ranks,
+                                          "; use the mpirun of the MPI that curvi was built with"));
   }
   Status status = failed;
   try {

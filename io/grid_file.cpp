@@ -4,6 +4,8 @@
 #include <cmath>
 #include <optional>
 
+#include "topology/boxes.hpp"
+
 namespace curvi::io {
 
 Vec<Vec<double, 3>, 2> bounding_box(const Block& block) {
@@ -86,7 +88,8 @@ io::Block plane_of(const io::Block& block, int axis, int number) {
   return plane;
 }
 
-/// Whether `second` is the flat `first`, moved along its normal, to a single-precision file's digits.
+/// Whether `second` is the flat `first`, moved along its normal, to a single-precision file's
+/// digits.
 bool is_extrusion(const io::Block& first, const io::Block& second) {
   const io::Shape shape = io::shape_of(first);
   if (shape.kind != io::Shape::Kind::grid) return false;

@@ -109,7 +109,8 @@ Span<typename ArrayTraits<Array>::value_type> span_of_view(const Argument& argum
     span.component_stride = static_cast<std::ptrdiff_t>(view.stride(variable));
     span.components = checked_extent(argument, view.extent(variable));
   }
-  if (view.data() == nullptr) fail(argument.function, argument.name, " is a View of a null pointer");
+  if (view.data() == nullptr)
+    fail(argument.function, argument.name, " is a View of a null pointer");
   return span;
 }
 

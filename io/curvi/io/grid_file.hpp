@@ -133,7 +133,8 @@ namespace curvi::io {
 template <int Dim, class Real = double, class Exec>
 Field<Dim, Real, typename Exec::memory_space> to_field(const Exec& exec, const Block& block) {
   const Shape shape = shape_of(block);
-  if (Dim == 2 && shape.dimension == 3) return to_field<Dim, Real>(exec, detail::first_plane(block));
+  if (Dim == 2 && shape.dimension == 3)
+    return to_field<Dim, Real>(exec, detail::first_plane(block));
   const bool grid = shape.kind == Shape::Kind::grid;
   const auto size = static_cast<std::size_t>(block.nodes.size());
   return detail::field_from_block<Dim, Real>(
