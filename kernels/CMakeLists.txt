@@ -1,6 +1,7 @@
 # curvi::curvi: core/ and kernels/, on Kokkos alone.
 set(core ${PROJECT_SOURCE_DIR}/core)
-set(subjects blocks conditions differences diffusion generation geometry halo interpolation metrics motion operators quality)
+set(subjects blocks conditions differences diffusion exchange generation geometry halo interpolation joins metrics motion
+             operators quality)
 list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 set(host_sources
@@ -23,15 +24,15 @@ set(topology_sources
   ${core}/topology/topology.cpp
   ${core}/topology/irregular_parts.cpp
   ${core}/topology/walk.cpp
-  blocks/exchange_plan.cpp
-  blocks/find_joins.cpp
-  blocks/mailbag.cpp
+  exchange/exchange_plan.cpp
+  joins/find_joins.cpp
+  exchange/exchange_buffer.cpp
   blocks/merge.cpp
   blocks/node_plan.cpp
   blocks/seam_plan.cpp
   conditions/condition_book.cpp
   metrics/blend_lists.cpp)
-set(block_kernels blocks/exchange_kernels.cpp blocks/node_kernels.cpp blocks/roughness_kernels.cpp
+set(block_kernels exchange/exchange_kernels.cpp blocks/node_kernels.cpp blocks/roughness_kernels.cpp
                   blocks/seam_kernels.cpp)
 set(small_kernels
   ${core}/field_kernels.cpp

@@ -3,7 +3,7 @@
 #include <curvi/detail/launch.hpp>
 #include <curvi/detail/shell.hpp>
 
-#include "blocks/spacing.hpp"
+#include "joins/spacing.hpp"
 #include "launch/instantiate.hpp"
 #include "topology/boxes.hpp"
 

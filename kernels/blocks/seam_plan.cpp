@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "blocks/exchange_plan.hpp"
+#include "exchange/exchange_plan.hpp"
 #include "topology/walk.hpp"
 
 namespace curvi::detail {

@@ -3,8 +3,8 @@
 
 #include <curvi/detail/seams.hpp>
 
-#include "blocks/mailbag.hpp"
-#include "blocks/table.hpp"
+#include "exchange/exchange_buffer.hpp"
+#include "exchange/table.hpp"
 
 namespace curvi::detail {
 

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "blocks/exchange_plan.hpp"
 #include "differences/line_tables.hpp"
+#include "exchange/exchange_plan.hpp"
 
 namespace curvi::detail {
 namespace {

@@ -3,8 +3,8 @@
 #include <array>
 #include <map>
 
-#include "blocks/point_tree.hpp"
-#include "blocks/skin.hpp"
+#include "joins/boundary_cells.hpp"
+#include "joins/point_tree.hpp"
 
 namespace curvi {
 namespace detail {

@@ -1,6 +1,6 @@
 // Packing and unpacking. All goes through the buffer, so a shared node is read before it is
 // written.
-#include "blocks/exchange_plan.hpp"
+#include "exchange/exchange_plan.hpp"
 #include "launch/instantiate.hpp"
 
 namespace curvi::detail {

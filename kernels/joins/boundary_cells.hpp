@@ -3,7 +3,7 @@
 
 #include <curvi/find_joins.hpp>
 
-#include "blocks/spacing.hpp"
+#include "joins/spacing.hpp"
 #include "topology/boxes.hpp"
 
 namespace curvi::detail {

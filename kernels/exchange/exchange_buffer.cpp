@@ -1,4 +1,4 @@
-#include "blocks/mailbag.hpp"
+#include "exchange/exchange_buffer.hpp"
 
 #include "topology/boxes.hpp"
 

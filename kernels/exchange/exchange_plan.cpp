@@ -1,5 +1,5 @@
 // Each rank works out where its own halos come from, and tells the ranks that have those points.
-#include "blocks/exchange_plan.hpp"
+#include "exchange/exchange_plan.hpp"
 
 #include <algorithm>
 
