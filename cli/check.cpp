@@ -1,8 +1,8 @@
-// curvi check: the survey as JSON, or as a report to read.
+// curvi check: the findings as JSON, or as a report to read.
 #include <iomanip>
 #include <iostream>
 
-#include "survey.hpp"
+#include "findings.hpp"
 
 namespace curvi::cli {
 namespace {
@@ -130,8 +130,8 @@ void print(const Json& report) {
 }  // namespace
 
 Status check_among(const CheckOptions& options, const World& world) {
-  const Json report =
-      survey(open_input(options.input, world->rank() == 0), options.scheme, world, options.compare);
+  const Json report = examine(open_input(options.input, world->rank() == 0), options.scheme, world,
+                              options.compare);
   if (world->rank() == 0 && options.json) std::cout << report.dump(2) << '\n';
   if (world->rank() == 0 && !options.json) print(report);
   if (!std::cout.flush()) throw Error("cannot write to standard output");

@@ -49,7 +49,7 @@ Status report(const ReportOptions& options) {
   require_other_file(options.input.file, options.output);
   detail::AtomicFile page(options.output);
   const io::GridFile file = read_input(options.input);
-  Json found = survey({file, options.input.file}, options.scheme, alone());
+  Json found = examine({file, options.input.file}, options.scheme, alone());
   const std::vector<bool> chosen = choose_blocks(found["blocks"]);
   double nodes = 0;
   for (std::size_t b = 0; b < chosen.size(); ++b)

@@ -9,8 +9,8 @@ namespace curvi::detail {
 
 /// sum[0], top[0]: nodes that are not finite. sum[1]: the volume.
 template <int Dim, class Real>
-struct Survey {
-  using Result = Tally<2, 1>;
+struct InspectNodes {
+  using Result = SumsAndMaxima<2, 1>;
   GridData<Dim, Real> grid;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Result& result) const {
@@ -49,7 +49,8 @@ template <int Dim, class Real>
 struct WeighSamples {
   Samples<Dim, Real> samples;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& sample, Tally<Dim + 1, 0>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& sample,
+                                         SumsAndMaxima<Dim + 1, 0>& result) const {
     const auto corners = corners_of(samples.grid.coordinates, samples.cell(sample));
     const auto edges = mean_edges<Dim, double>(corners);
     double shortest = DBL_MAX;
@@ -67,7 +68,8 @@ struct MeasureFromCentre {
   Samples<Dim, Real> samples;
   Vec<double, Dim> centre;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& sample, Tally<0, Dim + 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& sample,
+                                         SumsAndMaxima<0, Dim + 1>& result) const {
     const auto corners = corners_of(samples.grid.coordinates, samples.cell(sample));
     const Vec<double, Dim> first = corners({}) - centre;
     const Vec<double, Dim> last = corners(on_all_axes<Dim>(1)) - centre;
@@ -78,11 +80,11 @@ struct MeasureFromCentre {
 };
 
 template <class Backend, int Dim, class Real>
-void GridKernels<Backend, Dim, Real>::survey(const Backend& backend, const char* function,
-                                             GridData<Dim, Real>& grid) {
+void GridKernels<Backend, Dim, Real>::inspect(const Backend& backend, const char* function,
+                                              GridData<Dim, Real>& grid) {
   const Box whole = grid.coordinates.parts[0].box;
-  const auto found =
-      reduce<Tally<2, 1>>(backend, "curvi::grid::survey", whole, Survey<Dim, Real>{grid});
+  const auto found = reduce<SumsAndMaxima<2, 1>>(backend, "curvi::grid::survey", whole,
+                                                 InspectNodes<Dim, Real>{grid});
   if (found.count(0) > 0)
     fail(function, "a coordinate of node ", index_text(found.noted(0, whole).first, Dim),
          " is not finite",
@@ -93,12 +95,12 @@ void GridKernels<Backend, Dim, Real>::survey(const Backend& backend, const char*
   grid.handedness = found.sum[1] < 0 ? Handedness::left : Handedness::right;
 
   const Samples<Dim, Real> samples{grid};
-  const auto mean = reduce<Tally<Dim + 1, 0>>(backend, "curvi::grid::origin", samples.box(),
-                                              WeighSamples<Dim, Real>{samples});
+  const auto mean = reduce<SumsAndMaxima<Dim + 1, 0>>(backend, "curvi::grid::origin", samples.box(),
+                                                      WeighSamples<Dim, Real>{samples});
   Vec<double, Dim> centre{};
   for (int d = 0; d < Dim && mean.sum[Dim] > 0; ++d) centre[d] = mean.sum[d] / mean.sum[Dim];
-  const auto away = reduce<Tally<0, Dim + 1>>(backend, "curvi::grid::origin", samples.box(),
-                                              MeasureFromCentre<Dim, Real>{samples, centre});
+  const auto away = reduce<SumsAndMaxima<0, Dim + 1>>(
+      backend, "curvi::grid::origin", samples.box(), MeasureFromCentre<Dim, Real>{samples, centre});
   grid.anchor = samples.cell(away.place(Dim, samples.box())) - grid.nodes.lo;
   for (int d = 0; d < Dim && std::is_same_v<Real, float>; ++d)
     grid.spread[d] = static_cast<Real>(away.top[d]);

@@ -39,7 +39,7 @@ set(small_kernels
   ${core}/grid_kernels.cpp
   generation/reshape_kernels.cpp
   halo/boundary_kernels.cpp
-  halo/shell_kernels.cpp
+  halo/node_halo_kernels.cpp
   interpolation/locate_kernels.cpp
   metrics/orthogonal_kernels.cpp
   metrics/rough_face_kernels.cpp

@@ -95,7 +95,7 @@ class CentralMetrics final : public MetricsOn<On> {
   Box interior(std::size_t piece) const override { return pieces_[piece].interior(); }
 
   Span<double>* stored(const Result& result) override {
-    auto& data = Inside::data(const_cast<typename Pieces::MetricsType&>(pieces_[result.piece]));
+    auto& data = Internals::data(const_cast<typename Pieces::MetricsType&>(pieces_[result.piece]));
     if (result.quantity == CURVI_VOLUMES) return &data.volume;
     if (result.quantity == CURVI_FACES) return &data.faces[result.axis];
     const bool kept = this->options().faces_only == 0 && !scheme_.finite_volume();

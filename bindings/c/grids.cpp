@@ -34,7 +34,7 @@ curvi_status curvi_grid_describe(curvi_grid grid, curvi_grid_info* info) {
       result = {On::dim, On::memory, {}, own.handedness() == Handedness::left ? 1 : 0, {}};
       for (int a = 0; a < 3; ++a) result.nodes[a] = own.nodes().extent(a);
       for (int d = 0; d < On::dim; ++d) {
-        const auto& x = detail::Inside::data(own).coordinates.parts[d];
+        const auto& x = detail::Internals::data(own).coordinates.parts[d];
         result.coordinates[d] = array_of(x, x.box, {On::dim, On::memory}, false);
       }
     });

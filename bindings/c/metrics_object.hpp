@@ -160,7 +160,7 @@ class MetricsOn : public AnyMetrics {
     for (std::size_t n = 0; n < grids_.size(); ++n) {
       const Span<double> target = bind_points(views[n], n);
       for (int d = 0; d < On::dim; ++d)
-        copy_span<On>(grids_[n].nodes(), Inside::data(grids_[n]).coordinates.parts[d],
+        copy_span<On>(grids_[n].nodes(), Internals::data(grids_[n]).coordinates.parts[d],
                       target.slice(d, 1));
     }
   }

@@ -115,7 +115,7 @@ void Digest::add_cells(std::size_t number, const io::Block& block, const Values&
       const double value = measure.component == cell_measure::volume ? std::abs(raw) : raw;
       if (!std::isfinite(value) || (measure.logarithmic && value <= 0)) continue;
       const double badness = m == folds ? std::abs(value) : measure.worse * value;
-      std::vector<Cell>& list = tallies_[m].worst;
+      std::vector<Cell>& list = distributions_[m].worst;
       if (list.size() < listed || badness > list.back().badness) {
         const auto place = std::find_if(list.begin(), list.end(),
                                         [&](const Cell& c) { return badness > c.badness; });
@@ -124,7 +124,7 @@ void Digest::add_cells(std::size_t number, const io::Block& block, const Values&
       }
       if (m == folds) continue;
       const double scaled = measure.logarithmic ? std::log10(value) : value;
-      ++tallies_[m]
+      ++distributions_[m]
             .histogram[static_cast<int>(std::floor(scaled / measure.bin + measure.worse * 1e-9))];
       float& shown = worst[m * size + patch];
       if (!(measure.worse * shown >= measure.worse * scaled)) shown = static_cast<float>(scaled);
@@ -159,14 +159,14 @@ Json Digest::json() const {
   Json described = Json::array();
   for (std::size_t m = 0; m < measure_count; ++m) {
     Json worst = Json::array();
-    for (const Cell& cell : tallies_[m].worst) worst.push_back(cell.json);
+    for (const Cell& cell : distributions_[m].worst) worst.push_back(cell.json);
     const Measure& measure = measures[m];
     described.push_back({{"key", measure.key},
                          {"title", measure.title},
                          {"logarithmic", measure.logarithmic},
                          {"bin", measure.bin},
                          {"worse", measure.worse},
-                         {"histogram", tallies_[m].histogram},
+                         {"histogram", distributions_[m].histogram},
                          {"worst", worst}});
   }
   return {{"measures", described}, {"drawings", drawings_}};

@@ -6,7 +6,7 @@
 #include <array>
 #include <map>
 
-#include "survey.hpp"
+#include "findings.hpp"
 
 namespace curvi::cli {
 
@@ -25,7 +25,7 @@ class Digest {
     double badness;
     Json json;
   };
-  struct Tally {
+  struct Distribution {
     std::map<int, std::int64_t> histogram;
     std::vector<Cell> worst;  ///< The worst first.
   };
@@ -34,7 +34,7 @@ class Digest {
   void add_cells(std::size_t number, const io::Block& block, const Values& values,
                  std::int64_t budget);
 
-  std::array<Tally, measure_count> tallies_;
+  std::array<Distribution, measure_count> distributions_;
   Json drawings_ = Json::array();
 };
 

@@ -38,7 +38,7 @@ inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
 void prefer_huge_pages(void* data, std::size_t bytes);
 
 /// The library's way into its own public classes.
-struct Inside {
+struct Internals {
   template <class T>
   CURVI_INLINE static const auto& span(const T& field) {
     return field.span_;
@@ -59,7 +59,7 @@ struct Inside {
 
 template <class T>
 CURVI_INLINE const auto& span_of(const T& field) {
-  return Inside::span(field);
+  return Internals::span(field);
 }
 
 template <class Backend, class Real>
@@ -207,7 +207,7 @@ class Field {
  private:
   template <int, class, class>
   friend class Field;
-  friend struct detail::Inside;
+  friend struct detail::Internals;
 
   using Storage = Kokkos::View<Real*, Memory>;
 

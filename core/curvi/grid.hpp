@@ -49,7 +49,7 @@ Box nodes_within(const char* function, int dimension, const Box& whole, const Gi
 template <class Backend, int Dim, class Real>
 struct GridKernels {
   /// Throws on a coordinate that is not finite; finds the handedness and the anchor.
-  static void survey(const Backend& backend, const char* function, GridData<Dim, Real>& grid);
+  static void inspect(const Backend& backend, const char* function, GridData<Dim, Real>& grid);
 };
 
 }  // namespace detail
@@ -92,7 +92,7 @@ class Grid {
     data_.nodes = detail::interior_of<Dim>({bind.function, "the field of nodes", Dim}, nodes);
     detail::nodes_within(bind.function, Dim, data_.nodes, {});
     data_.coordinates = bind.vector("the field of nodes", nodes, data_.nodes);
-    survey(exec);
+    inspect(exec);
   }
 
   /// The indices of the nodes and of the cells, without the halo.
@@ -117,7 +117,7 @@ class Grid {
   CURVI_INLINE Vec<Real, Dim> node(int i, int j = 0, int k = 0) const { return node({{i, j, k}}); }
 
  private:
-  friend struct detail::Inside;
+  friend struct detail::Internals;
 
   template <class Exec>
   void adopt_views(const Exec& exec, const GivenHalo& halo) {
@@ -133,14 +133,14 @@ class Grid {
       data_.coordinates.parts[d] =
           detail::Binder<Exec, Dim, Real>{function}.in(names[d], views_[d], data_.nodes);
     }
-    survey(exec);
+    inspect(exec);
   }
 
   template <class Exec>
-  void survey(const Exec& exec) {
+  void inspect(const Exec& exec) {
     using Backend = detail::Backend<Exec>;
     const detail::Region region("curvi::grid::survey");
-    detail::GridKernels<Backend, Dim, Real>::survey(Backend(exec), "curvi::Grid", data_);
+    detail::GridKernels<Backend, Dim, Real>::inspect(Backend(exec), "curvi::Grid", data_);
   }
 
   detail::GridData<Dim, Real> data_;
@@ -159,7 +159,7 @@ template <class Exec, int Dim, class Real, class Memory>
 const GridData<Dim, Real>& checked_grid(const char* function, const Grid<Dim, Real, Memory>& grid) {
   static_assert(can_access<Exec, Memory>, "the execution space cannot reach the grid's memory");
   if (grid.nodes().empty()) fail(function, "the grid is empty");
-  return Inside::data(grid);
+  return Internals::data(grid);
 }
 
 }  // namespace detail

@@ -41,18 +41,18 @@ struct TileShape {
   static constexpr int line = 64 / static_cast<int>(sizeof(Real));
   static constexpr int width = round_up(Width, line);
   static constexpr int rows = Dim == 3 ? Rows : 1;
-  // Each stage of a loop has an outbox at the start of the scratch memory, for what it cannot write
-  // directly of a row of three components.
-  static constexpr int outbox_pitch = width + 2 * lanes;
-  static constexpr int outbox = 3 * outbox_pitch;
-  static constexpr int outboxes = Dim == 3 ? 5 : 1;
+  // Each stage of a loop has a row buffer at the start of the scratch memory, for what it cannot
+  // write directly of a row of three components.
+  static constexpr int row_buffer_pitch = width + 2 * lanes;
+  static constexpr int row_buffer = 3 * row_buffer_pitch;
+  static constexpr int row_buffers = Dim == 3 ? 5 : 1;
 };
 
 /// The start of a chain of buffers.
 template <class Shape>
 struct NoBuffer {
   using Tile = Shape;
-  static constexpr int end = round_up(Tile::outboxes * Tile::outbox + 4 * Tile::lanes, 16);
+  static constexpr int end = round_up(Tile::row_buffers * Tile::row_buffer + 4 * Tile::lanes, 16);
 };
 
 /// N values a point, on a tile grown by ReachI and ReachJ. With a thread a point, the buffer is

@@ -19,7 +19,7 @@ class StageRows {
  public:
   /// `first` is at the first point of the plane.
   CURVI_IN_HOT_LOOP StageRows(const Program& program, const Place& first, int columns, int rows,
-                              Real* outbox, bool streaming)
+                              Real* row_buffer, bool streaming)
       : at_(first),
         span_{{{static_cast<int>(first.column + Tag::stagger) & -Tile::lanes,
                 static_cast<int>(first.row) + Behind, 0}},
@@ -29,7 +29,8 @@ class StageRows {
     if constexpr (output) {
       if (rows == 0) return;
       array_ = &program.output(Tag{});
-      at_.outlet = {outbox, 0, 0, 0, outbox};  // What is to be rounded all goes through the outbox.
+      at_.outlet = {row_buffer, 0, 0, 0,
+                    row_buffer};  // What is to be rounded all goes through the row buffer.
     }
     if constexpr (output && std::is_same_v<Stored, Real>) {
       next_row_ = Tile::dimension == 3 ? array_->stride[1] : 0;
@@ -37,13 +38,13 @@ class StageRows {
       Real* corner = &(*array_)(first.corner);
       const bool aligned = on_cache_lines(corner, array_->component_stride | next_row_);
       at_.outlet = {corner - next_row_, array_->component_stride, streaming && aligned ? whole : 0,
-                    whole, outbox};
+                    whole, row_buffer};
     }
   }
 
   /// The loop's columns and rows in which the stage has work.
   const Box& span() const { return span_; }
-  /// Whether rows end in the outbox.
+  /// Whether rows end in the row buffer.
   bool ragged() const { return output && rows_ > 0 && at_.outlet.whole < span_.hi[0]; }
 
   void start_row(std::ptrdiff_t row) {
@@ -58,12 +59,12 @@ class StageRows {
     if (__builtin_expect(column < until_, 1)) program(Tag{}, at_);
   }
 
-  CURVI_IN_HOT_LOOP void empty_outbox() const {
+  CURVI_IN_HOT_LOOP void flush_row_buffer() const {
     const auto sent = static_cast<int>(at_.outlet.whole);
     if (output && sent < until_)
       PlaneCopy<Stored, Real>::send(
           *array_, at_.corner + Index{{sent, static_cast<int>(at_.row) - Behind, 0}},
-          span_.hi[0] - sent, at_.outlet.outbox + sent, Tile::outbox_pitch);
+          span_.hi[0] - sent, at_.outlet.row_buffer + sent, Tile::row_buffer_pitch);
   }
 
  private:

@@ -52,8 +52,8 @@ struct TilePlace {
     Real* row;
     std::ptrdiff_t next;      ///< From one component to the next.
     std::ptrdiff_t streamed;  ///< Columns before this go around the caches,
-    std::ptrdiff_t whole;     ///< and those from this on into the outbox.
-    Real* outbox;
+    std::ptrdiff_t whole;     ///< and those from this on into the row buffer.
+    Real* row_buffer;
   } outlet{};
 
   template <class B>
@@ -93,10 +93,10 @@ struct TilePlace {
       return;
     }
     const bool direct = column < outlet.whole;
-    Real* to = (direct ? outlet.row : outlet.outbox) + column;
+    Real* to = (direct ? outlet.row : outlet.row_buffer) + column;
     CURVI_UNROLL
     for (int c = 0; c < N; ++c)
-      Simd<Real>::store(to + c * (direct ? outlet.next : Tile::outbox_pitch), value[c]);
+      Simd<Real>::store(to + c * (direct ? outlet.next : Tile::row_buffer_pitch), value[c]);
   }
 
   template <class T>

@@ -42,7 +42,7 @@ class TileRun {
   /// Stages on buffers, in one loop. Each may use all that those before it make.
   template <class... Tags>
   void interleave(const Stage<Tags>&... stages) {
-    static_assert(sizeof...(Tags) <= Tile::outboxes);
+    static_assert(sizeof...(Tags) <= Tile::row_buffers);
     const Vec<Box, sizeof...(Tags)> planes{{plane_of(stages)...}};
     if (std::any_of(std::begin(planes.values), std::end(planes.values),
                     [](const Box& plane) { return !plane.empty(); }))
@@ -132,7 +132,7 @@ class TileRun {
             place<true, Tag::stagger, Behind>(plane),
             plane.extent(0),
             plane.empty() ? 0 : rows_of(plane),
-            scratch_ + position * Tile::outbox,
+            scratch_ + position * Tile::row_buffer,
             streaming_};
   }
 
@@ -152,7 +152,7 @@ class TileRun {
         if constexpr (dim == 3) Prefetcher::give(*hint++);
         (stages.pack(program, column), ...);
       }
-      if (__builtin_expect(ragged, 0)) (stages.empty_outbox(), ...);
+      if (__builtin_expect(ragged, 0)) (stages.flush_row_buffer(), ...);
     }
     ahead.leave_off(hint);
   }

@@ -127,11 +127,11 @@ void PlaneCopy<Stored, Real>::store(const Span<Stored>& array, const Box& plane,
 
 template <class Stored, class Real>
 void PlaneCopy<Stored, Real>::send(const Span<Stored>& array, const Index& p, int length,
-                                   const Real* outbox, std::ptrdiff_t pitch) {
+                                   const Real* row_buffer, std::ptrdiff_t pitch) {
   Stored* to = &array(p);
   for (int c = 0; c < array.components; ++c) {
     prefetch_part(array, to + c * array.component_stride);
-    copy_row(outbox + c * pitch, 1, to + c * array.component_stride, array.stride[0], length,
+    copy_row(row_buffer + c * pitch, 1, to + c * array.component_stride, array.stride[0], length,
              Stored(0));
   }
 }

@@ -38,7 +38,7 @@ struct PlaneCopy {
   static void store(const Span<Stored>& array, const Box& plane, int rows, int component,
                     const Real* buffer, std::ptrdiff_t pitch, bool streaming);
   /// One row of every component, from p on.
-  static void send(const Span<Stored>& array, const Index& p, int length, const Real* outbox,
+  static void send(const Span<Stored>& array, const Index& p, int length, const Real* row_buffer,
                    std::ptrdiff_t pitch);
 };
 

@@ -106,30 +106,30 @@ void take_stock(const Node& node, io::GridFile& grid, std::set<std::string>& oth
 
 class ZoneStore final : public NodeStore {
  public:
-  explicit ZoneStore(std::unique_ptr<Survey> survey) : survey_(std::move(survey)) {}
+  explicit ZoneStore(std::unique_ptr<Contents> contents) : contents_(std::move(contents)) {}
 
   bool has_iblank(std::size_t block) const override {
-    return survey_->zones[block].iblank.node != nullptr || !survey_->zones[block].holes.empty();
+    return contents_->zones[block].iblank.node != nullptr || !contents_->zones[block].holes.empty();
   }
 
   void read(std::size_t block, int coordinate, const Box& nodes, double* to) override {
-    const Zone& zone = survey_->zones[block];
+    const Zone& zone = contents_->zones[block];
     if (coordinate >= 0) return zone.coordinates.read(coordinate, nodes, to);
     std::fill_n(to, nodes.size(), 1);
     if (zone.iblank.node != nullptr) zone.iblank.read(nodes, to);
-    const Box& all = survey_->outline.blocks[block].nodes;
+    const Box& all = contents_->outline.blocks[block].nodes;
     for (std::int64_t n = 0; n < nodes.size() && !zone.holes.empty(); ++n)
       if (zone.holes[static_cast<std::size_t>(all.rank(nodes.index(n)))]) to[n] = 0;
   }
 
  private:
-  std::unique_ptr<Survey> survey_;
+  std::unique_ptr<Contents> contents_;
 };
 
 }  // namespace
 
-std::unique_ptr<Survey> survey(const std::string& path, const io::Limits& limits) {
-  auto found = std::make_unique<Survey>();
+std::unique_ptr<Contents> list_contents(const std::string& path, const io::Limits& limits) {
+  auto found = std::make_unique<Contents>();
   found->root = read_tree(path, limits);
   io::GridFile& grid = found->outline;
   std::set<std::string> others;
@@ -180,7 +180,7 @@ std::unique_ptr<Survey> survey(const std::string& path, const io::Limits& limits
 }  // namespace cgns
 
 OpenGrid open_cgns(const std::string& path, const io::Limits& limits) {
-  std::unique_ptr<cgns::Survey> found = cgns::survey(path, limits);
+  std::unique_ptr<cgns::Contents> found = cgns::list_contents(path, limits);
   io::GridFile outline = found->outline;
   return {std::move(outline), std::make_unique<cgns::ZoneStore>(std::move(found))};
 }

@@ -58,7 +58,7 @@ void unlink_within_file(Node& node, const std::set<std::string>& changed) {
   for (Node& child : node.children) unlink_within_file(child, changed);
 }
 
-void rewrite(const std::string& path, const Survey& original, const io::GridFile& grid,
+void rewrite(const std::string& path, const Contents& original, const io::GridFile& grid,
              const io::Progress& progress) {
   Node root = original.root;
   std::set<std::string> changed;
@@ -110,7 +110,7 @@ void rewrite(const std::string& path, const Survey& original, const io::GridFile
 void curvi::io::rewrite_cgns(const std::string& path, const std::string& original,
                              const GridFile& grid, const Progress& progress) {
   detail::cgns::check_grid(path, grid);
-  const auto found = detail::cgns::survey(original, {});
+  const auto found = detail::cgns::list_contents(original, {});
   const std::vector<Block>& blocks = found->outline.blocks;
   if (!std::equal(blocks.begin(), blocks.end(), grid.blocks.begin(), grid.blocks.end(),
                   [](const Block& a, const Block& b) {

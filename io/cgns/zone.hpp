@@ -51,12 +51,12 @@ struct Zone {
 };
 
 /// A file's tree and the structured zones in it, one for each block of the outline.
-struct Survey {
+struct Contents {
   Node root;
   std::vector<Zone> zones;
   io::GridFile outline;
 };
-std::unique_ptr<Survey> survey(const std::string& path, const io::Limits& limits);
+std::unique_ptr<Contents> list_contents(const std::string& path, const io::Limits& limits);
 
 /// Whether the first of these nodes that has units has its angles in degrees.
 bool has_degrees(std::initializer_list<const Node*> innermost_first);

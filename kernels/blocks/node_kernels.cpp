@@ -1,7 +1,7 @@
 // Every side is extrapolated first, and the exchange then overwrites what is not physical.
 #include <curvi/detail/joined_nodes.hpp>
 #include <curvi/detail/launch.hpp>
-#include <curvi/detail/shell.hpp>
+#include <curvi/detail/node_halo.hpp>
 
 #include "joins/spacing.hpp"
 #include "launch/instantiate.hpp"
@@ -13,18 +13,18 @@ template <class Backend, int Dim, class Real>
 void NodeKernels<Backend, Dim, Real>::fill(const Backend& backend, const Device& device,
                                            const NodePlan& plan, const Grids& grids,
                                            const Copies& copies) {
-  using Shells = ShellKernels<Backend, Dim, double>;
+  using Halos = NodeHaloKernels<Backend, Dim, double>;
   for (std::size_t n = 0; n < grids.size(); ++n)
     if (copies[n].present())
-      ShellKernels<Backend, Dim, Real>::extend_precisely(backend, grids[n], copies[n], plan.degree);
+      NodeHaloKernels<Backend, Dim, Real>::extend_precisely(backend, grids[n], copies[n],
+                                                            plan.degree);
   if (plan.weld) ExchangeKernels<Backend, double>::run(backend, device, *plan.weld, copies);
   ExchangeKernels<Backend, double>::run(backend, device, *plan.exchange, copies);
   // Each round mends the halo nodes that lie beyond one physical side more.
   for (int round = 0; plan.thin && round < Dim; ++round) {
     for (const LongerLines& lines : plan.lines)
       if (copies[lines.piece].present() && grids[lines.piece].halo()[lines.side.axis] == 0)
-        Shells::extrapolate_side(backend, copies[lines.piece], lines.side, lines.halo,
-                                 lines.degree);
+        Halos::extrapolate_side(backend, copies[lines.piece], lines.side, lines.halo, lines.degree);
     ExchangeKernels<Backend, double>::run(backend, device, *plan.exchange, copies);
   }
 }
@@ -35,7 +35,7 @@ struct MeasureWeld {
   GridData<Dim, Real> grid;
   Span<double> copy;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
     const double gap = norm(copy.template get<Dim>(p) - vec_cast<double>(grid.coordinates(p)));
     if (gap == 0) return;
     const Index cell = make_vec<3>([&](int a) { return min(p[a], grid.cells().hi[a] - 1); });
@@ -52,8 +52,8 @@ void NodeKernels<Backend, Dim, Real>::check_joins(const Backend& backend, const 
   for (std::size_t n = 0; n < grids.size(); ++n) {
     for (const Side side : sides_of(copies[n].present() ? Dim : 0)) {
       const auto found =
-          reduce<Tally<0, 1>>(backend, "curvi::blocks::gaps", layers(grids[n].nodes, side),
-                              MeasureWeld<Dim, Real>{grids[n], copies[n]});
+          reduce<SumsAndMaxima<0, 1>>(backend, "curvi::blocks::gaps", layers(grids[n].nodes, side),
+                                      MeasureWeld<Dim, Real>{grids[n], copies[n]});
       if (found.top[0] > widest_gap)
         fail(function, "node ", index_text(found.place(0, grids[n].nodes), Dim), " of block ",
              domain.pieces()[n].block, " is ", found.top[0],

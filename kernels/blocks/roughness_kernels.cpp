@@ -17,7 +17,7 @@ struct CompareWithExact {
   GridData<Dim, Real> grid;
   MetricData<Dim, Real> metrics;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
     const auto x = corners_of(grid.coordinates, p);
     const Revolution<double> revolution{metrics.options.symmetry};
     double exact = static_cast<double>(metrics.sign) * cell_volume<Dim, double>(x);
@@ -60,7 +60,7 @@ std::vector<double> RoughnessKernels<Backend, Dim, Real>::soundness(
         const Box near = deepened(patch.cells, side, reach - 1).intersection(compare.grid.cells());
         if (patch.kind != FaceKind::joined || near.empty()) continue;
         const double found =
-            reduce<Tally<0, 1>>(backend, "curvi::blocks::roughness", near, compare).top[0];
+            reduce<SumsAndMaxima<0, 1>>(backend, "curvi::blocks::roughness", near, compare).top[0];
         item(worst, patch.join) = max(item(worst, patch.join), found);
       }
     }

@@ -186,13 +186,13 @@ void SeamKernels<Backend, Dim, Real>::close(const Backend& backend, const Device
       for (std::size_t n = 0; n < inputs.size(); ++n)
         f(SeamPiece<Dim, Real>{plan.pieces[n], inputs[n].grid->coordinates}, *inputs[n].metrics);
     };
-    auto* buffer = plan.bag->data<SeamValue>();
+    auto* buffer = plan.buffer->data<SeamValue>();
     const auto take_means = [&](bool last) {
       for (const PieceSeams& seams : plan.pieces)
         for_each(backend, "curvi::seams::pack", Box::of(seams.owed.size),
                  PackShared{seams, buffer, last});
-      plan.bag->send(device);
-      plan.bag->receive(device);
+      plan.buffer->send(device);
+      plan.buffer->receive(device);
       for (const PieceSeams& seams : plan.pieces)
         for_each(backend, "curvi::seams::average", Box::of(seams.shared.size),
                  AverageShared{seams, buffer, last ? seams.change : seams.wanted});

@@ -187,13 +187,13 @@ std::shared_ptr<SeamPlan> plan_seams(const Device& device, const Domain& domain,
     draft.find_shared(topology, piece.block);
     draft.ask_holders(domain, piece.block, places, asked);
   }
-  const auto owed = delivered(domain.communicator(), asked);
+  const auto owed = all_to_all(domain.communicator(), asked);
 
   auto plan = std::make_shared<SeamPlan>();
-  plan->bag = std::make_unique<Mailbag>(device, domain, counts_of(owed), counts_of(asked),
-                                        sizeof(SeamValue));
+  plan->buffer = std::make_unique<ExchangeBuffer>(device, domain, counts_of(owed), counts_of(asked),
+                                                  sizeof(SeamValue));
   for (int rank = 0; rank < domain.ranks(); ++rank) {
-    std::int64_t place = plan->bag->first_for(rank);
+    std::int64_t place = plan->buffer->first_for(rank);
     for (const Request& request : item(owed, rank)) {
       Draft& draft = item(drafts, request.piece);
       draft.owed.push_back({draft.value_at(request.node, request.slot), place++});
@@ -202,7 +202,7 @@ std::shared_ptr<SeamPlan> plan_seams(const Device& device, const Domain& domain,
   for (const Piece& piece : domain.pieces()) {
     Draft& draft = drafts[plan->pieces.size()];
     for (std::size_t n = 0; n < draft.holders.size(); ++n)
-      draft.holders[n].place += plan->bag->first_from(draft.holder_ranks[n]);
+      draft.holders[n].place += plan->buffer->first_from(draft.holder_ranks[n]);
     std::vector<Backing> backings;
     for (const Seam& part : parts)
       if (part.block == piece.block && !part.nodes.intersection(piece.nodes).empty())

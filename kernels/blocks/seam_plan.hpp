@@ -60,7 +60,7 @@ struct SeamPlan {
   Tables tables;
   std::vector<PieceSeams> pieces;
   std::vector<BlendLists> corrected;
-  std::unique_ptr<Mailbag> bag;
+  std::unique_ptr<ExchangeBuffer> buffer;
 };
 
 }  // namespace curvi::detail

@@ -34,7 +34,7 @@ struct InspectValues {
   Span<Real> values;
   bool nonnegative;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<2, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<2, 1>& result) const {
     for (int c = 0; c < values.components; ++c) {
       const auto value = static_cast<double>(values(p, c));
       if (!math::isfinite(value) || (nonnegative && value < 0)) result.note(0, values.box, p);
@@ -47,15 +47,15 @@ template <class Backend, int Dim, class Real>
 Count ConditionKernels<Backend, Dim, Real>::find_bad_values(const Backend& backend,
                                                             const Span<Real>& values,
                                                             bool nonnegative) {
-  return reduce<Tally<2, 1>>(backend, "curvi::conditions::check", values.box,
-                             InspectValues<Real>{values, nonnegative})
+  return reduce<SumsAndMaxima<2, 1>>(backend, "curvi::conditions::check", values.box,
+                                     InspectValues<Real>{values, nonnegative})
       .noted(0, values.box);
 }
 
 template <class Backend, int Dim, class Real>
 double ConditionKernels<Backend, Dim, Real>::sum(const Backend& backend, const Span<Real>& values) {
-  return reduce<Tally<2, 1>>(backend, "curvi::conditions::sum", values.box,
-                             InspectValues<Real>{values, false})
+  return reduce<SumsAndMaxima<2, 1>>(backend, "curvi::conditions::sum", values.box,
+                                     InspectValues<Real>{values, false})
       .sum[1];
 }
 

@@ -206,7 +206,7 @@ struct UnitInOneCell {
 
 template <int Dim, class Real>
 struct AdvectionRowSum : BoundedFaces<Dim, Real> {
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
     double sum = 0;
     for (int axis = 0; axis < Dim; ++axis) {
       for (int m = -this->radius(); m <= this->radius(); ++m) {
@@ -230,8 +230,9 @@ Rate WallKernels<Backend, Dim, Real>::advection_rate(const Backend& backend,
   PointFlux<Dim, Real> flux;
   flux.vectors = velocity;
   flux.factor = velocity.parts[0];  // Present, to say that this is advection; never read.
-  const auto found = reduce<Tally<0, 1>>(backend, "curvi::operators::time_step", metrics.interior,
-                                         AdvectionRowSum<Dim, Real>{{{metrics, flux}, conditions}});
+  const auto found =
+      reduce<SumsAndMaxima<0, 1>>(backend, "curvi::operators::time_step", metrics.interior,
+                                  AdvectionRowSum<Dim, Real>{{{metrics, flux}, conditions}});
   return {found.top[0], found.place(0, metrics.interior)};
 }
 

@@ -317,7 +317,7 @@ struct CountBadVolumes {
   GridData<Dim, Real> grid;  ///< Without nodes, only the sign counts.
   double sign;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& result) const {
     const auto own = static_cast<double>(volume(p));
     bool has_smaller = grid.nodes.empty();
     bool has_larger = has_smaller;
@@ -338,7 +338,8 @@ Count DifferenceMetricKernels<Backend, Dim, Real>::count_bad_volumes(
     const GridData<Dim, Real>* grid, double sign) {
   const CountBadVolumes<Dim, Real> count{metrics.volume, box,
                                          grid != nullptr ? *grid : GridData<Dim, Real>{}, sign};
-  return reduce<Tally<1, 1>>(backend, "curvi::differences::bad_volumes", box, count).noted(0, box);
+  return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::differences::bad_volumes", box, count)
+      .noted(0, box);
 }
 
 CURVI_INSTANTIATE_BY_DIMENSION(DifferenceMetricKernels)

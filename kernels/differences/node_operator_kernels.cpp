@@ -186,7 +186,7 @@ struct LargestLeak {
       sum += static_cast<double>(vector(p, d)) * static_cast<double>(vector(p, d));
     return math::sqrt(sum);
   }
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
     double surface = 0;
     for (int a = 0; a < metrics.dimension; ++a) surface += length(metrics.vectors[a], p);
     result.raise(0, surface == 0 ? 0 : length(leak, p) / surface, metrics.nodes, p);
@@ -200,8 +200,8 @@ double DifferenceKernels<Backend, Real>::gcl_residual(const Backend& backend, co
     volume_rate(backend, piece,
                 {make_vec<3>([&](int a) { return piece.metrics.vectors[a].slice(d, 1); }),
                  leak.slice(d, 1)});
-  return reduce<Tally<0, 1>>(backend, "curvi::differences::gcl", piece.metrics.nodes,
-                             LargestLeak<Real>{piece.metrics, leak})
+  return reduce<SumsAndMaxima<0, 1>>(backend, "curvi::differences::gcl", piece.metrics.nodes,
+                                     LargestLeak<Real>{piece.metrics, leak})
       .top[0];
 }
 

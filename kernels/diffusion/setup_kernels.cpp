@@ -25,7 +25,7 @@ struct SetDiffusionCells {
     return true;
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& bad) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& bad) const {
     const Real diffusivity = nu.field.present() ? nu.field(p) : nu.constant;
     if (!(diffusivity >= 0 && math::isfinite(diffusivity))) bad.note(0, data.interior, p);
     auto areas = make_vec<Dim>([&](int a) { return metrics.mean_face(a, p); });
@@ -76,8 +76,8 @@ Count DiffusionSetupKernels<Backend, Dim, Real>::set_cells(const Backend& backen
                                                            const Conditions& conditions,
                                                            const MetricData<Dim, Real>& metrics,
                                                            const Coefficient<Real>& nu) {
-  return reduce<Tally<1, 1>>(backend, "curvi::diffusion::cells", data.interior,
-                             SetDiffusionCells<Dim, Real>{data, conditions, metrics, nu})
+  return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::diffusion::cells", data.interior,
+                                     SetDiffusionCells<Dim, Real>{data, conditions, metrics, nu})
       .noted(0, data.interior);
 }
 
@@ -176,7 +176,7 @@ struct FastestDiffusion {
     return kind == ConditionKind::value || inner == 0 ? inner : inner * outer / (inner + outer);
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
     auto sum = static_cast<double>(data.phi(p));
     for (int slot = 0; slot < 2 * Dim; ++slot) sum += static_cast<double>(to_boundary(p, slot));
     result.raise(0, sum / (2 * static_cast<double>(data.volume(p))), data.interior, p);
@@ -196,8 +196,9 @@ Rate DiffusionSetupKernels<Backend, Dim, Real>::fastest_rate(const Backend& back
   const LinesOfCells<Dim, Real> bulk(data, axis_order<Backend, Dim>(data.interior));
   pointwise<Dim, Real>(backend, "curvi::diffusion::rows", bulk.data.interior, 1,
                        SumRowOfDiffusion<Dim, Real>{bulk});
-  const auto found = reduce<Tally<0, 1>>(backend, "curvi::diffusion::time_step", data.interior,
-                                         FastestDiffusion<Dim, Real>{data, conditions});
+  const auto found =
+      reduce<SumsAndMaxima<0, 1>>(backend, "curvi::diffusion::time_step", data.interior,
+                                  FastestDiffusion<Dim, Real>{data, conditions});
   return {found.top[0], found.place(0, data.interior)};
 }
 

@@ -4,8 +4,9 @@
 
 namespace curvi::detail {
 
-Mailbag::Mailbag(const Device& device, const Domain& domain, const std::vector<std::int64_t>& sent,
-                 const std::vector<std::int64_t>& received, std::size_t item_bytes)
+ExchangeBuffer::ExchangeBuffer(const Device& device, const Domain& domain,
+                               const std::vector<std::int64_t>& sent,
+                               const std::vector<std::int64_t>& received, std::size_t item_bytes)
     : domain_(domain),
       tag_(domain.communicator().new_tag()),
       first_for_(sent.size()),
@@ -39,21 +40,21 @@ Mailbag::Mailbag(const Device& device, const Domain& domain, const std::vector<s
   }
 }
 
-std::int64_t Mailbag::first_for(int rank) const { return item(first_for_, rank); }
-std::int64_t Mailbag::first_from(int rank) const { return item(first_from_, rank); }
+std::int64_t ExchangeBuffer::first_for(int rank) const { return item(first_for_, rank); }
+std::int64_t ExchangeBuffer::first_from(int rank) const { return item(first_from_, rank); }
 
-void Mailbag::send(const Device& device) {
+void ExchangeBuffer::send(const Device& device) {
   if (staging_)
     device.download(static_cast<char*>(staging_.get()) + incoming_bytes_,
                     data<char>() + incoming_bytes_, outgoing_bytes_);
   // This also lets the kernels finish that still read the last items that came.
   if (incoming_bytes_ + outgoing_bytes_ > 0) device.wait();
-  post_ = domain_.communicator().post(tag_, sends_, receives_, staging_ ? staging_ : memory_);
+  pending_ = domain_.communicator().post(tag_, sends_, receives_, staging_ ? staging_ : memory_);
 }
 
-void Mailbag::receive(const Device& device) {
-  const std::unique_ptr<Post> post = std::move(post_);
-  post->wait();
+void ExchangeBuffer::receive(const Device& device) {
+  const std::unique_ptr<PendingMessages> pending = std::move(pending_);
+  pending->wait();
   if (staging_) device.upload(data<char>(), staging_.get(), incoming_bytes_);
 }
 

@@ -7,11 +7,11 @@
 namespace curvi::detail {
 
 /// It holds the items from each other rank, then those for each rank, this one last.
-class Mailbag {
+class ExchangeBuffer {
  public:
   /// `sent` and `received` count the items for and from each rank. Collective.
-  Mailbag(const Device& device, const Domain& domain, const std::vector<std::int64_t>& sent,
-          const std::vector<std::int64_t>& received, std::size_t item_bytes);
+  ExchangeBuffer(const Device& device, const Domain& domain, const std::vector<std::int64_t>& sent,
+                 const std::vector<std::int64_t>& received, std::size_t item_bytes);
 
   template <class T>
   T* data() const {
@@ -23,7 +23,7 @@ class Mailbag {
 
   std::int64_t bytes_sent() const { return static_cast<std::int64_t>(outgoing_bytes_); }
   int messages() const { return static_cast<int>(sends_.size()); }
-  bool under_way() const { return post_ != nullptr; }
+  bool under_way() const { return pending_ != nullptr; }
 
   /// Once the kernels that fill the buffer are queued. Waits for them only if another rank has a
   /// part.
@@ -42,7 +42,7 @@ class Mailbag {
   std::shared_ptr<void> staging_;  ///< On the host, if messages do not use `memory_` itself.
   std::vector<Message> sends_;
   std::vector<Message> receives_;
-  std::unique_ptr<Post> post_;
+  std::unique_ptr<PendingMessages> pending_;
 };
 
 }  // namespace curvi::detail

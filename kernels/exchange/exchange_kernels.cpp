@@ -108,21 +108,22 @@ struct UnpackPart {
 template <class Backend, class Real>
 void ExchangeKernels<Backend, Real>::start(const Backend& backend, const Device& device,
                                            ExchangePlan& plan, const Arrays& arrays) {
-  if (plan.bag->under_way()) fail("curvi::HaloExchange::start", "the last one is not finished");
+  if (plan.buffer->under_way()) fail("curvi::HaloExchange::start", "the last one is not finished");
   for (std::size_t n = 0; n < arrays.size(); ++n)
     for_parts(backend, "curvi::exchange::pack", plan.outgoing[n],
-              PackPart<Real>{arrays[n], plan.bag->data<Real>()});
-  plan.bag->send(device);
+              PackPart<Real>{arrays[n], plan.buffer->data<Real>()});
+  plan.buffer->send(device);
 }
 
 template <class Backend, class Real>
 void ExchangeKernels<Backend, Real>::finish(const Backend& backend, const Device& device,
                                             ExchangePlan& plan, const Arrays& arrays) {
-  if (!plan.bag->under_way()) fail("curvi::HaloExchange::finish", "no exchange was started");
-  plan.bag->receive(device);
+  if (!plan.buffer->under_way()) fail("curvi::HaloExchange::finish", "no exchange was started");
+  plan.buffer->receive(device);
   for (std::size_t n = 0; n < arrays.size(); ++n)
-    for_parts(backend, "curvi::exchange::unpack", plan.incoming[n],
-              UnpackPart<Real>{arrays[n], plan.bag->data<Real>(), plan.components, plan.dimension});
+    for_parts(
+        backend, "curvi::exchange::unpack", plan.incoming[n],
+        UnpackPart<Real>{arrays[n], plan.buffer->data<Real>(), plan.components, plan.dimension});
 }
 
 CURVI_INSTANTIATE(ExchangeKernels)

@@ -147,13 +147,13 @@ std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domai
   plan->dimension = domain.topology().dimension();
   plan->components = plan->tables.add(device, components);
 
-  const auto owed = delivered(domain.communicator(), wanted);
-  plan->bag = std::make_unique<Mailbag>(device, domain, points_of(owed), points_of(wanted),
-                                        components.size() * real_bytes);
+  const auto owed = all_to_all(domain.communicator(), wanted);
+  plan->buffer = std::make_unique<ExchangeBuffer>(
+      device, domain, points_of(owed), points_of(wanted), components.size() * real_bytes);
   const auto by_piece = [&](const auto& orders, int Order::* piece, auto first_of) {
     std::vector<std::vector<Shipment>> shipments(domain.pieces().size());
     for (int rank = 0; rank < domain.ranks(); ++rank) {
-      std::int64_t offset = (*plan->bag.*first_of)(rank);
+      std::int64_t offset = (*plan->buffer.*first_of)(rank);
       for (const Order& order : item(orders, rank)) {
         item(shipments, order.*piece).emplace_back(order.shipment).offset = offset;
         offset += order.shipment.box.size();
@@ -164,8 +164,8 @@ std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domai
     for (auto& own : shipments) lists.push_back(box_list(device, plan->tables, own));
     return lists;
   };
-  plan->outgoing = by_piece(owed, &Order::sender, &Mailbag::first_for);
-  plan->incoming = by_piece(wanted, &Order::receiver, &Mailbag::first_from);
+  plan->outgoing = by_piece(owed, &Order::sender, &ExchangeBuffer::first_for);
+  plan->incoming = by_piece(wanted, &Order::receiver, &ExchangeBuffer::first_from);
   return plan;
 }
 
@@ -223,7 +223,7 @@ int count_components(const Variables& variables, int dimension) {
 }
 
 ExchangeFacts facts_of(const ExchangePlan& plan) {
-  return {plan.components.size, plan.bag->bytes_sent(), plan.bag->messages()};
+  return {plan.components.size, plan.buffer->bytes_sent(), plan.buffer->messages()};
 }
 
 }  // namespace detail

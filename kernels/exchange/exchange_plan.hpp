@@ -32,7 +32,7 @@ struct ExchangePlan {
   Table<Cartesian> components;
   std::vector<BoxList<Shipment>> outgoing;  ///< For each of this rank's pieces.
   std::vector<BoxList<Shipment>> incoming;
-  std::unique_ptr<Mailbag> bag;
+  std::unique_ptr<ExchangeBuffer> buffer;
 };
 
 /// For each of all the domain's pieces, its place among those of its own rank.

@@ -14,7 +14,7 @@ struct MeasureWallDistance {
   Span<Real> distance;
   Span<Real> faces;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& not_finite) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& not_finite) const {
     const Point3 x = in_3d(points(p)) + (origin != nullptr ? in_3d(*origin) : Point3{});
     const NearestWall wall = finder.nearest(x);
     if (!math::isfinite(wall.distance)) not_finite.note(0, box, p);
@@ -27,7 +27,8 @@ struct MeasureWallDistance {
 
   template <class Backend>
   Count run(const Backend& backend) const {
-    return reduce<Tally<1, 1>>(backend, "curvi::geometry::wall_distance", box, *this).noted(0, box);
+    return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::geometry::wall_distance", box, *this)
+        .noted(0, box);
   }
 };
 

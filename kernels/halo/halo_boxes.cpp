@@ -1,11 +1,11 @@
 // The boxes that halo kernels run over.
 #include <curvi/boundary.hpp>
-#include <curvi/detail/shell.hpp>
+#include <curvi/detail/node_halo.hpp>
 
 namespace curvi::detail {
 
-Vec<Box, 6> shell_boxes(const char* function, int dimension, const Box& nodes, const Index& given,
-                        int depth) {
+Vec<Box, 6> halo_slab_boxes(const char* function, int dimension, const Box& nodes,
+                            const Index& given, int depth) {
   Vec<Box, 6> boxes{};
   Box covered = nodes;
   for (int a = 0; a < dimension; ++a) {

@@ -167,7 +167,7 @@ struct Locate {
     }
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& n, Tally<1, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& n, SumsAndMaxima<1, 1>& result) const {
     Place index{};
     const bool inside = find(vec_cast<double>(positions.template get<Dim>(n)), index);
     out.put(n, vec_cast<Real>(inside ? index : Place{}));
@@ -181,8 +181,8 @@ Count LocateKernels<Backend, Dim, Real>::locate(const Backend& backend,
                                                 const Pyramid<Dim, Real>& pyramid, int width,
                                                 const Span<const Real>& positions,
                                                 const Span<Real>& out) {
-  return reduce<Tally<1, 1>>(backend, "curvi::locate::locate", out.box,
-                             Locate<Dim, Real>{pyramid, width, positions, out})
+  return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::locate::locate", out.box,
+                                     Locate<Dim, Real>{pyramid, width, positions, out})
       .noted(0, out.box);
 }
 

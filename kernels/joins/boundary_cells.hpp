@@ -8,11 +8,11 @@
 
 namespace curvi::detail {
 
-class Skin {
+class BoundaryCells {
  public:
   using Position = Vec<double, 3>;
 
-  Skin(const NodeSource& source, int dimension, int block, Side side, const Box& cells)
+  BoundaryCells(const NodeSource& source, int dimension, int block, Side side, const Box& cells)
       : block(block),
         side(side),
         cells(cells),
@@ -99,7 +99,8 @@ class Skin {
 };
 
 /// The widest gap between a join's nodes, once the donor's have made the periodic motion.
-inline double widest_gap(const Skin& own, const Skin& donor, const Join& join, double enough) {
+inline double widest_gap(const BoundaryCells& own, const BoundaryCells& donor, const Join& join,
+                         double enough) {
   double widest = 0;
   for (int n = 0; n < join.nodes.size() && widest <= enough; ++n) {
     const Index node = join.nodes.index(n);

@@ -19,10 +19,11 @@ class JoinFinder {
     motions_.insert(motions_.end(), search.periodic.begin(), search.periodic.end());
     for (int b = 0; b < count_of(known.blocks()); ++b) {
       for (const Side side : sides_of(dimension_)) {
-        skins_.emplace_back(source, dimension_, b, side, layers(known.cells(b), side));
-        labels_.emplace_back(static_cast<std::size_t>(skins_.back().cells.size()), open);
+        boundaries_.emplace_back(source, dimension_, b, side, layers(known.cells(b), side));
+        labels_.emplace_back(static_cast<std::size_t>(boundaries_.back().cells.size()), open);
         for (const Patch& patch : known.patches(b, side))
-          if (patch.kind != FaceKind::physical) label(count_of(skins_) - 1, patch.cells, taken);
+          if (patch.kind != FaceKind::physical)
+            label(count_of(boundaries_) - 1, patch.cells, taken);
       }
     }
   }
@@ -48,16 +49,16 @@ class JoinFinder {
 
   /// Uses up the labels.
   void gather(std::vector<Join>& joins, std::vector<BoundaryPart>& collapsed) {
-    for (int s = 0; s < count_of(skins_); ++s) {
-      const Skin& skin = item(skins_, s);
-      for (std::int64_t n = 0; n < skin.cells.size(); ++n) {
+    for (int s = 0; s < count_of(boundaries_); ++s) {
+      const BoundaryCells& boundary = item(boundaries_, s);
+      for (std::int64_t n = 0; n < boundary.cells.size(); ++n) {
         const int found = item(item(labels_, s), n);
         if (found == open || found == taken) continue;
-        const Box cells = rectangle(s, skin.cells.index(n), found);
+        const Box cells = rectangle(s, boundary.cells.index(n), found);
         label(s, cells, taken);
-        const Box nodes = layers(nodes_of(cells, dimension_), skin.side);
+        const Box nodes = layers(nodes_of(cells, dimension_), boundary.side);
         if (found == without_area) {
-          collapsed.push_back({skin.block, nodes});
+          collapsed.push_back({boundary.block, nodes});
         } else {
           joins.push_back(item(maps_, found).part(nodes));
         }
@@ -72,7 +73,7 @@ class JoinFinder {
   struct Face {
     Vec<double, 3> centre;
     double tolerance;
-    int skin;
+    int boundary;
     Index cell;
   };
 
@@ -82,26 +83,26 @@ class JoinFinder {
     Join join{};
   };
 
-  int& label_of(int skin, const Index& cell) {
-    return item(item(labels_, skin), item(skins_, skin).cells.rank(cell));
+  int& label_of(int boundary, const Index& cell) {
+    return item(item(labels_, boundary), item(boundaries_, boundary).cells.rank(cell));
   }
-  int& label_of(const Face& face) { return label_of(face.skin, face.cell); }
-  void label(int skin, const Box& cells, int value) {
-    for (std::int64_t n = 0; n < cells.size(); ++n) label_of(skin, cells.index(n)) = value;
+  int& label_of(const Face& face) { return label_of(face.boundary, face.cell); }
+  void label(int boundary, const Box& cells, int value) {
+    for (std::int64_t n = 0; n < cells.size(); ++n) label_of(boundary, cells.index(n)) = value;
   }
 
   std::vector<Face> open_faces() {
     std::vector<Face> faces;
-    for (int s = 0; s < count_of(skins_); ++s) {
-      const Skin& skin = item(skins_, s);
-      for (std::int64_t n = 0; n < skin.cells.size(); ++n) {
-        const Index cell = skin.cells.index(n);
-        const Vec<double, 3> centre = skin.centre(skin.face(cell));
-        const double spacing = skin.spacing(cell);
+    for (int s = 0; s < count_of(boundaries_); ++s) {
+      const BoundaryCells& boundary = item(boundaries_, s);
+      for (std::int64_t n = 0; n < boundary.cells.size(); ++n) {
+        const Index cell = boundary.cells.index(n);
+        const Vec<double, 3> centre = boundary.centre(boundary.face(cell));
+        const double spacing = boundary.spacing(cell);
         const double tolerance =
             min(search_.tolerance * spacing + 4 * search_.precision * norm(centre),
                 widest_tolerance * spacing);
-        if (label_of(s, cell) == open && skin.width(cell) <= tolerance)
+        if (label_of(s, cell) == open && boundary.width(cell) <= tolerance)
           label_of(s, cell) = without_area;
         if (label_of(s, cell) == open) faces.push_back({centre, tolerance, s, cell});
       }
@@ -111,8 +112,8 @@ class JoinFinder {
 
   /// Tries each way to lay one face on the other.
   void consider(const Face& face, const Face& other, int motion, Match& best) const {
-    const Skin& own = item(skins_, face.skin);
-    const Skin& donor = item(skins_, other.skin);
+    const BoundaryCells& own = item(boundaries_, face.boundary);
+    const BoundaryCells& donor = item(boundaries_, other.boundary);
     Join join{own.block, donor.block, own.face(face.cell), {}, {{1, 2, 3}}, item(motions_, motion)};
     // Cells on the same side overlap. On a surface they may meet at any other angle.
     if (dot(own.inward(face.cell), join.periodic.rotation * donor.inward(other.cell)) > 0.999)
@@ -144,12 +145,12 @@ class JoinFinder {
   }
 
   /// Grows along each axis in turn, for as long as the faces have the label.
-  Box rectangle(int skin, const Index& first, int wanted) {
+  Box rectangle(int boundary, const Index& first, int wanted) {
     Box cells{first, first + on_all_axes<3>(1)};
     const auto all_wanted = [&](const Box& more) {
-      bool all = within(more, item(skins_, skin).cells);
+      bool all = within(more, item(boundaries_, boundary).cells);
       for (std::int64_t n = 0; all && n < more.size(); ++n)
-        all = label_of(skin, more.index(n)) == wanted;
+        all = label_of(boundary, more.index(n)) == wanted;
       return all;
     };
     for (int a = 0; a < dimension_; ++a)
@@ -160,7 +161,7 @@ class JoinFinder {
   int dimension_;
   const JoinSearch& search_;
   std::vector<RigidMotion> motions_;
-  std::vector<Skin> skins_;
+  std::vector<BoundaryCells> boundaries_;
   std::vector<std::vector<int>> labels_;
   std::vector<Join> maps_;
   std::map<std::array<int, 9>, int> numbers_;
@@ -188,16 +189,17 @@ Topology find_topology(int dimension, const std::vector<Box>& blocks, const Node
 
 std::vector<Gap> join_gaps(const Topology& topology, const NodeSource& source) {
   const int dimension = topology.dimension();
-  const auto skin_of = [&](const Join& join) {
+  const auto cells_beside = [&](const Join& join) {
     const Side side =
         detail::side_of(join.nodes, topology.nodes(join.block), dimension).value_or(Side{});
-    return detail::Skin(source, dimension, join.block, side,
-                        detail::cells_of(detail::deepened(join.nodes, side, 1), dimension));
+    return detail::BoundaryCells(
+        source, dimension, join.block, side,
+        detail::cells_of(detail::deepened(join.nodes, side, 1), dimension));
   };
   std::vector<Gap> gaps;
   for (const Join& join : topology.joins()) {
-    const detail::Skin own = skin_of(join);
-    const detail::Skin donor = skin_of(join.reversed());
+    const detail::BoundaryCells own = cells_beside(join);
+    const detail::BoundaryCells donor = cells_beside(join.reversed());
     Gap& gap = gaps.emplace_back();
     for (std::int64_t n = 0; n < own.cells.size(); ++n) {
       const Index cell = own.cells.index(n);

@@ -150,7 +150,7 @@ struct Soundness {
     return off;
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& result) const {
     if (unsound(p)) result.note(0, metrics.interior, p);
   }
 };
@@ -159,8 +159,8 @@ template <class Backend, int Dim, class Real>
 Count BlendKernels<Backend, Dim, Real>::unsound_cells(const Backend& backend,
                                                       const GridData<Dim, Real>& grid,
                                                       const MetricData<Dim, Real>& metrics) {
-  return reduce<Tally<1, 1>>(backend, "curvi::blend::judge", metrics.interior,
-                             Soundness<Dim, Real>{metrics, grid.coordinates})
+  return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::blend::judge", metrics.interior,
+                                     Soundness<Dim, Real>{metrics, grid.coordinates})
       .noted(0, metrics.interior);
 }
 
@@ -177,7 +177,7 @@ struct RequestExactNodes {
   Span<Real> requests;
   bool first_sweep;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 0>& changes) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 0>& changes) const {
     const auto& blend = soundness.metrics.blend;
     const Real before = requests(p);
     if (before == 0) {
@@ -222,7 +222,7 @@ double BlendKernels<Backend, Dim, Real>::request_exact_nodes(const Backend& back
                                                              const MetricData<Dim, Real>& metrics,
                                                              const Span<Real>& requests,
                                                              bool first_sweep) {
-  return reduce<Tally<1, 0>>(
+  return reduce<SumsAndMaxima<1, 0>>(
              backend, "curvi::blend::judge", metrics.interior,
              RequestExactNodes<Dim, Real>{{metrics, grid.coordinates}, requests, first_sweep})
       .sum[0];

@@ -100,7 +100,7 @@ struct ConservativeProgram {
 
   Box box;
   int reach;
-  const Shell<Dim, Stored, Real>* nodes;  ///< For the schedule, on the host.
+  const ExtendedNodes<Dim, Stored, Real>* nodes;  ///< For the schedule, on the host.
   const Vec<Stored, Dim>* origin;
   Weights<Weight> derivative;
   Weights<Weight> reconstruction;

@@ -37,15 +37,16 @@ template <class Backend, int Dim, class Real>
 void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
                       const MetricData<Dim, Real>& metrics, const MetricScratch<Dim>& scratch) {
   const Scheme& scheme = metrics.scheme;
-  Shell<Dim, Real, double> shell{grid.coordinates, scratch.sides};
+  ExtendedNodes<Dim, Real, double> extended{grid.coordinates, scratch.sides};
   if (grid.precise.present()) {
-    shell = Shell<Dim, Real, double>::around(grid);
+    extended = ExtendedNodes<Dim, Real, double>::around(grid);
   } else {
-    ShellKernels<Backend, Dim, Real>::extrapolate(backend, shell, scheme.extrapolation_degree());
+    NodeHaloKernels<Backend, Dim, Real>::extrapolate(backend, extended,
+                                                     scheme.extrapolation_degree());
   }
 
   const Index order = axis_order<Backend, Dim>(metrics.box());
-  const auto nodes = shell.permuted(order);
+  const auto nodes = extended.permuted(order);
   const int m = metrics.options.centering == Centering::cell ? scheme.centering_radius() : 0;
   const bool conservative = metrics.options.form != Form::nonconservative;
   const bool unrolled = conservative && (m == 0 || m == usual_centering_radius(scheme.radius()));
@@ -92,8 +93,8 @@ void MetricKernels<Backend, Dim, Real>::update(const Backend& backend,
     for_each(backend, "curvi::metrics::origin", Box::of(1), move);
   }
   if (metrics.nodes.present())
-    ShellKernels<Backend, Dim, Real>::extend(backend, grid, metrics.nodes,
-                                             metrics.scheme.extrapolation_degree());
+    NodeHaloKernels<Backend, Dim, Real>::extend(backend, grid, metrics.nodes,
+                                                metrics.scheme.extrapolation_degree());
   if (metrics.scheme.finite_volume()) {
     run_exact(backend, grid, metrics);
   } else {
@@ -118,7 +119,7 @@ struct CountNonpositive {
   Box box;
   Real sign;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& result) const {
     const Real value = field.components == 1 ? field(p) : determinant(get_tangents<Dim>(field, p));
     if (!(sign * value > 0)) result.note(0, box, p);
   }
@@ -128,8 +129,8 @@ template <class Backend, int Dim, class Real>
 Count MetricKernels<Backend, Dim, Real>::nonpositive_volumes(const Backend& backend,
                                                              const MetricData<Dim, Real>& metrics) {
   const Box& box = metrics.interior;
-  return reduce<Tally<1, 1>>(backend, "curvi::metrics::nonpositive", box,
-                             CountNonpositive<Dim, Real>{metrics.volume, box, 1})
+  return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::metrics::nonpositive", box,
+                                     CountNonpositive<Dim, Real>{metrics.volume, box, 1})
       .noted(0, box);
 }
 
@@ -137,8 +138,9 @@ template <class Backend, int Dim, class Real>
 Count MetricKernels<Backend, Dim, Real>::nonpositive_jacobians(
     const Backend& backend, const MetricData<Dim, Real>& metrics) {
   const Box& box = metrics.interior;
-  return reduce<Tally<1, 1>>(backend, "curvi::metrics::nonpositive", box,
-                             CountNonpositive<Dim, Real>{metrics.tangents, box, metrics.sign})
+  return reduce<SumsAndMaxima<1, 1>>(
+             backend, "curvi::metrics::nonpositive", box,
+             CountNonpositive<Dim, Real>{metrics.tangents, box, metrics.sign})
       .noted(0, box);
 }
 
@@ -148,7 +150,7 @@ struct CountNegativeRadii {
   GridData<Dim, Real> grid;
   Revolution<Real> revolution;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& result) const {
     const Vec<Real, Dim> x = grid.coordinates(p);
     Real edges = 0;
     for (int a = 0; a < Dim; ++a)
@@ -162,8 +164,8 @@ void MetricKernels<Backend, Dim, Real>::check_radii(const Backend& backend, cons
                                                     const GridData<Dim, Real>& grid,
                                                     Symmetry symmetry) {
   const Revolution<Real> revolution{symmetry};
-  const Count bad = reduce<Tally<1, 1>>(backend, "curvi::metrics::radii", grid.nodes,
-                                        CountNegativeRadii<Dim, Real>{grid, revolution})
+  const Count bad = reduce<SumsAndMaxima<1, 1>>(backend, "curvi::metrics::radii", grid.nodes,
+                                                CountNegativeRadii<Dim, Real>{grid, revolution})
                         .noted(0, grid.nodes);
   if (bad.count > 0)
     fail(function, "the radius ", revolution.radial() == 1 ? "y" : "x", " is negative at ",

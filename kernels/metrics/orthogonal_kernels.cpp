@@ -76,7 +76,7 @@ struct CheckAxis {
   Box points;
   Span<Real> entries;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<3, 3>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<3, 3>& result) const {
     const Box& box = nodes.nodes;
     const Real q = nodes.coordinates(p)[0];
     if (p[0] > box.lo[0] && !(q > nodes.coordinates(shifted(p, 0, -1))[0])) result.note(0, box, p);
@@ -103,8 +103,9 @@ void OrthogonalKernels<Backend, Real>::tabulate(const Backend& backend, Coordina
            Tabulate<Real>{kind, line, table, derivative_weights(scheme),
                           second_derivative_weights(scheme), reconstruction_weights(scheme),
                           scheme.finite_volume()});
-  const auto found = reduce<Tally<3, 3>>(backend, "curvi::orthogonal::check", nodes.nodes,
-                                         CheckAxis<Real>{kind, nodes, line.interior, table});
+  const auto found =
+      reduce<SumsAndMaxima<3, 3>>(backend, "curvi::orthogonal::check", nodes.nodes,
+                                  CheckAxis<Real>{kind, nodes, line.interior, table});
   const auto first = [&](int n) { return found.place(n, nodes.nodes)[0]; };
   if (found.count(0) > 0)
     fail(function, "the nodes of axis ", axis, " must increase, but node ", first(0), " does not");

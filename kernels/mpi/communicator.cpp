@@ -57,7 +57,7 @@ int checked_count(std::size_t bytes) { return static_cast<int>(min<std::size_t>(
 
 }  // namespace
 
-class MpiCommunicator::Messages final : public Post {
+class MpiCommunicator::Messages final : public PendingMessages {
  public:
   Messages(MpiCommunicator& owner, std::shared_ptr<void> memory)
       : owner_(owner), memory_(std::move(memory)) {}
@@ -83,7 +83,7 @@ class MpiCommunicator::Messages final : public Post {
   }
 
   void wait() override {
-    if (!owner_.wait_for(requests_)) owner_.roll_call();
+    if (!owner_.wait_for(requests_)) owner_.share_failures();
   }
 
  private:
@@ -117,7 +117,7 @@ void MpiCommunicator::require_alive() const {
   if (!mpi_is_running()) fail(mpi_function, "MPI has been finalised");
 }
 
-void MpiCommunicator::roll_call(const std::string* why) {
+void MpiCommunicator::share_failures(const std::string* why) {
   require_alive();
   // The lowest rank that has failed, and the lowest that has not.
   const auto call = std::make_shared<std::array<int, 2>>();
@@ -149,7 +149,7 @@ void MpiCommunicator::roll_call(const std::string* why) {
 void MpiCommunicator::abandon(const std::string& why) {
   if (!failure_.empty() || !mpi_is_running()) return;
   channel_->alarm_the_others();
-  roll_call(&why);
+  share_failures(&why);
 }
 
 bool MpiCommunicator::wait_for(std::vector<MPI_Request>& requests) {
@@ -168,32 +168,32 @@ bool MpiCommunicator::wait_for(std::vector<MPI_Request>& requests) {
 }
 
 Bytes MpiCommunicator::gather(const Bytes& own) {
-  roll_call();
+  share_failures();
   const int count = checked_count(own.size());
   std::vector<int> counts(static_cast<std::size_t>(size_));
   check_mpi(MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm_));
   const std::vector<int> offsets = offsets_of(counts);
   Bytes all(static_cast<std::size_t>(offsets.back()));
-  roll_call();  // That may have failed for want of memory.
+  share_failures();  // That may have failed for want of memory.
   check_mpi(MPI_Allgatherv(own.data(), count, MPI_BYTE, all.data(), counts.data(), offsets.data(),
                            MPI_BYTE, comm_));
   return all;
 }
 
-std::vector<Bytes> MpiCommunicator::deliver(const std::vector<Bytes>& letters) {
+std::vector<Bytes> MpiCommunicator::all_to_all(const std::vector<Bytes>& for_ranks) {
   std::vector<int> sent;
   Bytes out;
-  for (const Bytes& letter : letters) {
-    sent.push_back(checked_count(letter.size()));
-    out.insert(out.end(), letter.begin(), letter.end());
+  for (const Bytes& for_rank : for_ranks) {
+    sent.push_back(checked_count(for_rank.size()));
+    out.insert(out.end(), for_rank.begin(), for_rank.end());
   }
   std::vector<int> received(sent.size());
-  roll_call();
+  share_failures();
   check_mpi(MPI_Alltoall(sent.data(), 1, MPI_INT, received.data(), 1, MPI_INT, comm_));
   const std::vector<int> from = offsets_of(sent);
   const std::vector<int> to = offsets_of(received);
   Bytes in(static_cast<std::size_t>(to.back()));
-  roll_call();
+  share_failures();
   check_mpi(MPI_Alltoallv(out.data(), sent.data(), from.data(), MPI_BYTE, in.data(),
                           received.data(), to.data(), MPI_BYTE, comm_));
   std::vector<Bytes> parts;
@@ -204,7 +204,7 @@ std::vector<Bytes> MpiCommunicator::deliver(const std::vector<Bytes>& letters) {
 }
 
 void MpiCommunicator::reduce(std::vector<double>& values, Reduction how) {
-  roll_call();
+  share_failures();
   check_mpi(MPI_Allreduce(MPI_IN_PLACE, values.data(), count_of(values), MPI_DOUBLE,
                           how == Reduction::sum ? MPI_SUM : MPI_MAX, comm_));
 }
@@ -216,14 +216,14 @@ bool MpiCommunicator::stages(bool on_host) const {
 
 int MpiCommunicator::new_tag() { return tags_ = tags_ % largest_tag_ + 1; }
 
-std::unique_ptr<Post> MpiCommunicator::post(int tag, const std::vector<Message>& sends,
-                                            const std::vector<Message>& receives,
-                                            const std::shared_ptr<void>& memory) {
+std::unique_ptr<PendingMessages> MpiCommunicator::post(int tag, const std::vector<Message>& sends,
+                                                       const std::vector<Message>& receives,
+                                                       const std::shared_ptr<void>& memory) {
   require_alive();
   // A rank that has no messages to wait for hears the alarm here.
   int alarmed = 0;
   check_mpi(MPI_Test(&channel_->alarm(), &alarmed, MPI_STATUS_IGNORE));
-  if (alarmed != 0) roll_call();
+  if (alarmed != 0) share_failures();
   auto messages = std::make_unique<Messages>(*this, memory);
   for (const Message& message : receives) messages->add(message, tag, true);
   for (const Message& message : sends) messages->add(message, tag, false);

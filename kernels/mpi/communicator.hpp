@@ -1,8 +1,9 @@
 // The ranks of an MPI communicator, and how they all hear of an error on one.
 //
-// Every collective call starts with a roll call, in which each rank says whether it has failed. A
-// rank that fails goes straight to the next roll call, and first sends every other rank an alarm,
-// which takes those that wait for a message there too. A halo exchange so needs no collective call.
+// Every collective call starts with share_failures, in which each rank says whether it has failed.
+// A rank that fails goes straight to the next share_failures, and first sends every other rank an
+// alarm, which takes those that wait for a message there too. A halo exchange so needs no
+// collective call.
 #pragma once
 
 #include "mpi/channel.hpp"
@@ -18,21 +19,21 @@ class MpiCommunicator final : public Communicator {
   int size() const override { return size_; }
 
   Bytes gather(const Bytes& own) override;
-  std::vector<Bytes> deliver(const std::vector<Bytes>& letters) override;
+  std::vector<Bytes> all_to_all(const std::vector<Bytes>& for_ranks) override;
   void reduce(std::vector<double>& values, Reduction how) override;
 
   bool stages(bool on_host) const override;
   int new_tag() override;
-  std::unique_ptr<Post> post(int tag, const std::vector<Message>& sends,
-                             const std::vector<Message>& receives,
-                             const std::shared_ptr<void>& memory) override;
+  std::unique_ptr<PendingMessages> post(int tag, const std::vector<Message>& sends,
+                                        const std::vector<Message>& receives,
+                                        const std::shared_ptr<void>& memory) override;
   void abandon(const std::string& why) override;
 
  private:
   class Messages;
 
   /// Throws if any rank has failed; `why` is set if this one has.
-  void roll_call(const std::string* why = nullptr);
+  void share_failures(const std::string* why = nullptr);
   void require_alive() const;
   /// Returns early, with false, on an alarm.
   bool wait_for(std::vector<MPI_Request>& requests);

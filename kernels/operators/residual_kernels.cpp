@@ -31,7 +31,7 @@ struct Residual {
   Weights<Real> derivative;
   Vec<double, Dim> direction;  ///< Of a constant flux; zero for the GCL.
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
     Closure<Dim> cell(metrics, p);
     const Revolution<Real> revolution{metrics.options.symmetry};
     double leak = 0;
@@ -55,7 +55,7 @@ struct Residual {
 template <class Backend, int Dim, class Real>
 double largest_residual(const Backend& backend, const MetricData<Dim, Real>& metrics,
                         const Vec<double, Dim>& direction) {
-  return reduce<Tally<0, 1>>(
+  return reduce<SumsAndMaxima<0, 1>>(
              backend, "curvi::operators::residual", metrics.interior,
              Residual<Dim, Real>{metrics, derivative_weights(metrics.scheme).template as<Real>(),
                                  direction})

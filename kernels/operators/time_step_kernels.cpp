@@ -31,7 +31,7 @@ struct ConvectiveRate {
   Components<const Real, Data::dimension> velocity;
   Coefficient<Real> sound_speed;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
     const auto u = vec_cast<double>(velocity(p));
     double flow = 0;
     for (int a = 0; a < Data::dimension; ++a) {
@@ -65,7 +65,7 @@ struct ViscousRate {
     return wall;
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
     constexpr int dim = Data::dimension;
     const double scale = 1 / static_cast<double>(metrics.volume_at(p));
     const auto basis = make_vec<dim>([&](int a) { return scale * area_across(metrics, a, p); });
@@ -87,7 +87,7 @@ struct ViscousRate {
 template <class Backend, class F>
 Rate fastest(const Backend& backend, const F& rate) {
   const Box& box = rate.metrics.interior;
-  const auto found = reduce<Tally<0, 1>>(backend, "curvi::operators::time_step", box, rate);
+  const auto found = reduce<SumsAndMaxima<0, 1>>(backend, "curvi::operators::time_step", box, rate);
   return {found.top[0], found.place(0, box)};
 }
 

@@ -9,7 +9,7 @@ namespace curvi::detail {
 /// the volume that is not blanked.
 template <int Dim, class Real>
 struct Judge {
-  using Result = Tally<7, 4>;
+  using Result = SumsAndMaxima<7, 4>;
   Mesh<Dim, Real> mesh;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Result& result) const {
@@ -31,9 +31,9 @@ struct Judge {
 };
 
 template <class Backend, int Dim, class Real>
-Tally<7, 4> judge(const Backend& backend, const Mesh<Dim, Real>& mesh) {
-  return reduce<Tally<7, 4>>(backend, "curvi::quality::validity", mesh.part,
-                             Judge<Dim, Real>{mesh});
+SumsAndMaxima<7, 4> judge(const Backend& backend, const Mesh<Dim, Real>& mesh) {
+  return reduce<SumsAndMaxima<7, 4>>(backend, "curvi::quality::validity", mesh.part,
+                                     Judge<Dim, Real>{mesh});
 }
 
 template <class Backend, int Dim, class Real>
@@ -58,7 +58,7 @@ template <int Dim, class Real>
 struct CountFolds {
   Mesh<Dim, Real> mesh;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<1, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& result) const {
     const CellShape<Dim> cell(mesh, p);
     if (!(mesh.sign * cell.volume() > 0) && cell.defect(cell.lengths()) == Defect::folded)
       result.note(0, mesh.cells(), p);
@@ -68,8 +68,8 @@ struct CountFolds {
 template <class Backend, int Dim, class Real>
 Count QualityKernels<Backend, Dim, Real>::folds(const Backend& backend,
                                                 const Mesh<Dim, Real>& mesh) {
-  return reduce<Tally<1, 1>>(backend, "curvi::quality::folds", mesh.cells(),
-                             CountFolds<Dim, Real>{mesh})
+  return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::quality::folds", mesh.cells(),
+                                     CountFolds<Dim, Real>{mesh})
       .noted(0, mesh.cells());
 }
 
@@ -103,7 +103,7 @@ struct MeasureCells {
     out.put(p, vec_cast<Real>(measures(p)));
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 4>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 4>& result) const {
     const auto m = measures(p);
     const auto defect = static_cast<Defect>(static_cast<int>(m[cell_measure::defect]));
     if (defect == Defect::blanked || defect == Defect::zero) return;
@@ -150,7 +150,7 @@ struct MeasureNodes {
   }
 
   /// Sums: the deviations, their number, and the nodes left out.
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<3, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<3, 1>& result) const {
     bool blanked = false;
     const auto t = tangents(p, blanked);
     if (blanked) return;
@@ -175,16 +175,16 @@ Quality QualityKernels<Backend, Dim, Real>::quality(const Backend& backend,
   const MeasureNodes<Dim, Real> nodes{mesh, {}};
   Box own = mesh.part;  // A node on a cut is the upper part's.
   for (int a = 0; a < Dim; ++a) own.hi[a] += own.hi[a] == mesh.cells().hi[a] ? 1 : 0;
-  const auto angles = reduce<Tally<3, 1>>(backend, "curvi::quality::angles",
-                                          nodes.interior().intersection(own), nodes);
+  const auto angles = reduce<SumsAndMaxima<3, 1>>(backend, "curvi::quality::angles",
+                                                  nodes.interior().intersection(own), nodes);
   result.angles = angles.count(1);
   result.nodes_left_out = angles.count(2);
   if (angles.count(1) > 0) {
     result.mdo = {angles.top[0], angles.place(0, nodes.interior())};
     result.ado = angles.sum[0] / angles.sum[1];
   }
-  const auto cells = reduce<Tally<0, 4>>(backend, "curvi::quality::shapes", mesh.part,
-                                         MeasureCells<Dim, Real>{mesh, {}});
+  const auto cells = reduce<SumsAndMaxima<0, 4>>(backend, "curvi::quality::shapes", mesh.part,
+                                                 MeasureCells<Dim, Real>{mesh, {}});
   if (cells.top[0] < 0) return result;
   const auto extreme = [&](int n, double sign) {
     return Extreme{sign * cells.top[n], cells.place(n, mesh.cells())};

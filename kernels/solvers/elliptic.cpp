@@ -22,7 +22,7 @@ struct SetCoefficients {
     return make_vec<3>([&](int d) { return d < cells.dimension ? geometry.faces[axis](p, d) : 0; });
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<2, 2>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<2, 2>& result) const {
     const double diffusivity = nu.field.present() ? nu.field(p) : nu.constant;
     const double reaction = sigma.field.present() ? sigma.field(p) : sigma.constant;
     if (!(diffusivity > 0 && reaction >= 0 && math::isfinite(diffusivity + reaction)))
@@ -50,8 +50,9 @@ bool set_coefficients(const Cells& cells, const CellGeometry& geometry,
                       const Vector& volumes, const Index& first) {
   const char* function = "curvi::solvers::refill";
   const SolverExec exec;
-  const auto found = reduce<Tally<2, 2>>(Backend<SolverExec>(exec), function, cells.box,
-                                         SetCoefficients{cells, geometry, nu, sigma, volumes});
+  const auto found =
+      reduce<SumsAndMaxima<2, 2>>(Backend<SolverExec>(exec), function, cells.box,
+                                  SetCoefficients{cells, geometry, nu, sigma, volumes});
   if (found.count(0) > 0)
     fail(function, "nu must be positive and sigma not negative, and both finite; they are not at ",
          index_text(first + found.place(0, cells.box), cells.dimension));

@@ -14,7 +14,7 @@ void multiply(double a, const solvers::Matrix& matrix, const solvers::Vector& x,
 struct CompareAxes {
   Cells cells;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 6>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 6>& result) const {
     const auto strength = [&](int a) {
       return cells.box.hi[a % 3] > 1 ? cells.coefficients(p, 4 * (a % 3)) : 0;
     };
@@ -167,7 +167,7 @@ Multigrid::Multigrid(const Cells& cells, const std::vector<Link>& links,
   for (std::vector<Link> host_links = links;;) {
     Level& level = levels_.back();
     const Box& box = level.cells.box;
-    const auto ratios = reduce<Tally<0, 6>>(
+    const auto ratios = reduce<SumsAndMaxima<0, 6>>(
         Backend<SolverExec>(exec), "curvi::solvers::compare_axes", box, CompareAxes{level.cells});
     int stiffest = 0;
     for (int a = 1; a < cells.dimension; ++a)

@@ -88,7 +88,7 @@ struct Winslow {
   }
 
   /// Moves a node, and finds how far for its shortest edge.
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Tally<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
     constexpr double damping = 0.7;
     Position moved = at(p) + damping * work.template get<Dim>(p);
     double shortest = DBL_MAX;
@@ -123,7 +123,7 @@ Smoothed<Dim> smooth(const Kokkos::DefaultExecutionSpace& exec, const Grid<Dim>&
   if (options.max_iterations < 0 || !(options.tolerance >= 0))
     detail::fail(function, "the iterations and the tolerance cannot be negative");
   detail::QualityCall<Exec, Grid<Dim>> call(exec, function, grid, blanking);
-  const auto given = detail::Inside::data(grid).coordinates;
+  const auto given = detail::Internals::data(grid).coordinates;
   const Box box = grid.nodes();
   const Field<Dim> x(exec, "curvi::solvers::nodes", box, Dim);
   const Field<Dim> best(exec, "curvi::grid::nodes", box, Dim);
@@ -157,8 +157,8 @@ Smoothed<Dim> smooth(const Kokkos::DefaultExecutionSpace& exec, const Grid<Dim>&
     for (sweep.axis = 0; sweep.axis < Dim; ++sweep.axis) {
       for_each(exec, "curvi::solvers::winslow",
                inner.with(sweep.axis, inner.lo[sweep.axis], inner.lo[sweep.axis] + 1), sweep);
-      moved += detail::reduce<detail::Tally<0, 1>>(call.backend, "curvi::solvers::move_nodes",
-                                                   inner, sweep)
+      moved += detail::reduce<detail::SumsAndMaxima<0, 1>>(
+                   call.backend, "curvi::solvers::move_nodes", inner, sweep)
                    .top[0];
     }
     if (!math::isfinite(moved)) break;

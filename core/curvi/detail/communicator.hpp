@@ -18,12 +18,12 @@ struct Message {
 };
 
 /// Messages that are on their way.
-class Post {
+class PendingMessages {
  public:
-  Post() = default;
-  Post(const Post&) = delete;
-  Post& operator=(const Post&) = delete;
-  virtual ~Post() = default;
+  PendingMessages() = default;
+  PendingMessages(const PendingMessages&) = delete;
+  PendingMessages& operator=(const PendingMessages&) = delete;
+  virtual ~PendingMessages() = default;
   virtual void wait() {}
 };
 
@@ -43,17 +43,17 @@ class Communicator {
   /// The bytes of all ranks, one after the other.
   virtual Bytes gather(const Bytes& own) { return own; }
   /// Sends element r to rank r, and returns what each rank has sent here.
-  virtual std::vector<Bytes> deliver(const std::vector<Bytes>& letters) { return letters; }
+  virtual std::vector<Bytes> all_to_all(const std::vector<Bytes>& for_ranks) { return for_ranks; }
   virtual void reduce(std::vector<double>& /*values*/, Reduction /*how*/) {}
 
   /// Whether messages go through host buffers, if their data is or is not on the host.
   virtual bool stages(bool /*on_host*/) const { return false; }
   virtual int new_tag() { return 0; }
   /// `memory` is kept alive for as long as a message may use it.
-  virtual std::unique_ptr<Post> post(int /*tag*/, const std::vector<Message>& /*sends*/,
-                                     const std::vector<Message>& /*receives*/,
-                                     const std::shared_ptr<void>& /*memory*/) {
-    return std::make_unique<Post>();
+  virtual std::unique_ptr<PendingMessages> post(int /*tag*/, const std::vector<Message>& /*sends*/,
+                                                const std::vector<Message>& /*receives*/,
+                                                const std::shared_ptr<void>& /*memory*/) {
+    return std::make_unique<PendingMessages>();
   }
 
   /// This rank cannot go on. Makes the others throw too.
@@ -91,13 +91,13 @@ std::vector<T> gathered(Communicator& communicator, const std::vector<T>& own) {
 }
 
 template <class T>
-std::vector<std::vector<T>> delivered(Communicator& communicator,
-                                      const std::vector<std::vector<T>>& letters) {
+std::vector<std::vector<T>> all_to_all(Communicator& communicator,
+                                       const std::vector<std::vector<T>>& for_ranks) {
   std::vector<Bytes> sent;
-  sent.reserve(letters.size());
-  for (const auto& letter : letters) sent.push_back(to_bytes(letter));
+  sent.reserve(for_ranks.size());
+  for (const auto& for_rank : for_ranks) sent.push_back(to_bytes(for_rank));
   std::vector<std::vector<T>> received;
-  for (const Bytes& bytes : communicator.deliver(sent)) received.push_back(from_bytes<T>(bytes));
+  for (const Bytes& bytes : communicator.all_to_all(sent)) received.push_back(from_bytes<T>(bytes));
   return received;
 }
 

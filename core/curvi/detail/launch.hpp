@@ -12,7 +12,7 @@ namespace curvi::detail {
 /// The value of every reduction: some sums, and some maxima with the place of each. Counts and
 /// places are exact up to 2^53.
 template <int Sums, int Maxima>
-struct Tally {
+struct SumsAndMaxima {
   Vec<double, (Sums > 0 ? Sums : 1)> sum;
   Vec<double, (Maxima > 0 ? Maxima : 1)> top;
   Vec<double, (Maxima > 0 ? Maxima : 1)> where;  ///< A rank in the box; of equals, the first.
@@ -49,8 +49,8 @@ struct Tally {
     return {count(n), sum[n] > 0 ? place(n, box) : Index{}};
   }
 
-  KOKKOS_INLINE_FUNCTION static void join(CURVI_JOIN_QUALIFIER Tally& into,
-                                          const CURVI_JOIN_QUALIFIER Tally& from) {
+  KOKKOS_INLINE_FUNCTION static void join(CURVI_JOIN_QUALIFIER SumsAndMaxima& into,
+                                          const CURVI_JOIN_QUALIFIER SumsAndMaxima& from) {
     for (int n = 0; n < Sums; ++n) into.sum.values[n] = into.sum.values[n] + from.sum.values[n];
     for (int n = 0; n < Maxima; ++n) {
       const double value = from.top.values[n];

@@ -115,7 +115,7 @@ class MultiBlockMetrics {
     return domain_.together([&] {
       std::vector<Count> counts;
       for (const Piece& piece : domain_.pieces()) {
-        auto data = detail::Inside::data(pieces_[counts.size()]);
+        auto data = detail::Internals::data(pieces_[counts.size()]);
         data.interior = data.interior.intersection(detail::owned_nodes(domain_, piece));
         counts.push_back(
             detail::MetricKernels<Backend, Dim, Real>::nonpositive_volumes(Backend(exec), data));
@@ -242,13 +242,13 @@ class MultiBlockMetrics {
   void adopt_nodes(const Exec& exec, const Grids& grids) {
     std::vector<double> volumes;
     volumes.reserve(grids.size());
-    for (const auto& grid : grids) volumes.push_back(detail::Inside::data(grid).volume);
+    for (const auto& grid : grids) volumes.push_back(detail::Internals::data(grid).volume);
     const std::vector<bool> left = detail::left_handed(domain_, volumes);
     grids_ = grids;
     for (std::size_t n = 0; n < grids.size(); ++n) {
       if (!nodes_.fields()[n].allocated()) continue;
       grids_[n] = nodes_.grid(exec, n);
-      detail::Inside::data(grids_[n]).handedness =
+      detail::Internals::data(grids_[n]).handedness =
           left[static_cast<std::size_t>(domain_.pieces()[n].block)] ? Handedness::left
                                                                     : Handedness::right;
     }
@@ -258,7 +258,7 @@ class MultiBlockMetrics {
     std::vector<detail::PieceData<Dim, Real>> pieces;
     pieces.reserve(size());
     for (std::size_t n = 0; n < size(); ++n)
-      pieces.push_back({&detail::Inside::data(grids_[n]), &detail::Inside::data(pieces_[n])});
+      pieces.push_back({&detail::Internals::data(grids_[n]), &detail::Internals::data(pieces_[n])});
     return pieces;
   }
 

@@ -112,7 +112,7 @@ class BoundaryConditions {
       require_fit<Transfer>(function, "the transfer coefficient", 1);
       for (const BoundaryPatch& patch : state_->book.find(function, where)) {
         const Backend backend(exec);
-        const auto& metrics = detail::Inside::data(state_->metrics[patch.piece]);
+        const auto& metrics = detail::Internals::data(state_->metrics[patch.piece]);
         const detail::Span<Real> given = part(patch, Layout::given_component, variables());
         const detail::Span<Real> transfer = part(patch, Layout::transfer_component, 1);
         detail::ConditionBook::Refresh refresh;
@@ -176,7 +176,7 @@ class BoundaryConditions {
       if (!entry.refresh) continue;
       if (entry.tiled != backend.tiled)
         detail::fail(function, "a face flux was set on another kind of execution space");
-      entry.refresh(&backend, &detail::Inside::data(*pieces[entry.piece]), entry);
+      entry.refresh(&backend, &detail::Internals::data(*pieces[entry.piece]), entry);
     }
     return state_->data;
   }

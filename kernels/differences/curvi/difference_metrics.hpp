@@ -50,7 +50,7 @@ class DifferencePiece {
   }
 
  private:
-  friend struct detail::Inside;
+  friend struct detail::Internals;
   template <int, class, class>
   friend class DifferenceMetrics;
 

@@ -24,7 +24,7 @@ class MovingPiece {
   const FieldType& volume_rates() const { return volume_rate_; }
 
  private:
-  friend struct detail::Inside;
+  friend struct detail::Internals;
   template <int, class, class>
   friend class DifferenceMotion;
 
@@ -101,7 +101,7 @@ class DifferenceMotion {
                                        detail::piece_of(bind.function, velocity, n, size()), nodes);
         detail::GridData<Dim, Real> as_nodes{given, nodes, {}};
         for (auto& part : as_nodes.coordinates.parts.values) part.box = nodes;
-        detail::ShellKernels<Backend, Dim, Real>::extend_precisely(
+        detail::NodeHaloKernels<Backend, Dim, Real>::extend_precisely(
             backend, as_nodes, state_->velocities[n], detail::corner_degree);
       }
       if (state_->exchange)

@@ -103,7 +103,7 @@ class DifferenceOperators {
       const Spans output = context_.template output<Exec>(function, out, variables(), {&input, &q});
       for (std::size_t n = 0; n < input.size(); ++n)
         Kernels<Exec>::flux_divergence(Backend<Exec>(exec), context_.piece(exec, n), input[n], q[n],
-                                       detail::Inside::data(motion[n]), output[n], scaling);
+                                       detail::Internals::data(motion[n]), output[n], scaling);
     });
   }
 

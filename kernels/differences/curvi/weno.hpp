@@ -63,7 +63,7 @@ class Weno {
       for (std::size_t n = 0; n < q.size(); ++n) {
         const detail::OperatorPiece<Real> piece = context_.piece(exec, n);
         for (int a = 0; a < Dim; ++a) {
-          const auto sweep = motion != nullptr ? detail::Inside::data((*motion)[n]).sweep[a]
+          const auto sweep = motion != nullptr ? detail::Internals::data((*motion)[n]).sweep[a]
                                                : detail::Span<Real>();
           detail::for_each(backend, "curvi::weno::fluxes", piece.lines.nodes.faces(a),
                            detail::WenoFlux<Dim, Real, System>{

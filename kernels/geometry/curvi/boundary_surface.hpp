@@ -76,7 +76,8 @@ struct IntegrateOverFaces {
   F f;
   Vec<double, 3> about;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& cell, Tally<surface_sums, 0>& total) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& cell,
+                                         SumsAndMaxima<surface_sums, 0>& total) const {
     const SurfaceFace<Dim> face = faces(cell);
     const auto value = static_cast<double>(f(face));
     const Vec<double, 3> vector = in_3d(face.area * face.normal);
@@ -140,8 +141,8 @@ class BoundarySurface {
       const std::vector<bool> left = detail::left_handed(domain_, volumes);
       for (std::size_t n = 0; n < patches_.size(); ++n)
         detail::CentroidKernels<detail::Backend<Exec>, Dim, Real>::surface(
-            detail::Backend<Exec>(exec), detail::Inside::data(grids[patches_[n].piece]), symmetry_,
-            left[static_cast<std::size_t>(patches_[n].block)] ? -1 : 1, faces(n));
+            detail::Backend<Exec>(exec), detail::Internals::data(grids[patches_[n].piece]),
+            symmetry_, left[static_cast<std::size_t>(patches_[n].block)] ? -1 : 1, faces(n));
     });
   }
   template <class Exec>
@@ -215,7 +216,7 @@ class BoundarySurface {
       for (std::size_t n = 0; n < patches_.size(); ++n) {
         if constexpr (is_array<F>) detail::piece_of(function, f, 0, domain_.pieces().size());
         const auto value = on_faces<Exec>(function, f, patches_[n].piece, centering);
-        const auto part = detail::reduce<detail::Tally<detail::surface_sums, 0>>(
+        const auto part = detail::reduce<detail::SumsAndMaxima<detail::surface_sums, 0>>(
             detail::Backend<Exec>(exec), "curvi::geometry::integral", patches_[n].cells,
             detail::IntegrateOverFaces<Dim, std::decay_t<decltype(value)>>{faces(n), value, about});
         for (std::size_t k = 0; k < total.size(); ++k) total[k] += part.sum[static_cast<int>(k)];

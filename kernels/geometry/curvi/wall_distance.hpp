@@ -173,7 +173,7 @@ class WallDistance {
       const auto& data = detail::checked_metrics<Exec>(bind.function, points, Store::points);
       return from(Coordinates::split(data.points), data.origin);
     } else if constexpr (std::is_same_v<Points, DifferencePiece<Dim, Real, Memory>>) {
-      const detail::Span<double>& nodes = detail::Inside::data(points).points;
+      const detail::Span<double>& nodes = detail::Internals::data(points).points;
       if (!nodes.present())
         detail::fail(bind.function, "the metrics must be made with DifferenceOptions::keep_points");
       return from(nodes);

@@ -66,7 +66,7 @@ template <bool Neumann, class Exec, class Geometry, class Array, class Value>
 void impose(const Exec& exec, const char* function, const Geometry& metrics, const Array& array,
             Side side, const Value& value, const BoundaryOptions& options) {
   const BoundaryCall call(exec, function, metrics, array, side, options, Store::points);
-  const auto& data = Inside::data(metrics);
+  const auto& data = Internals::data(metrics);
   const int known = data.point_halo();
   if (call.lines.depth > known)
     fail(function, "the field's halo is ", call.lines.depth,
@@ -102,7 +102,7 @@ void fill_extrapolated(const Exec& exec, const Geometry& metrics, const Array& f
                        const BoundaryOptions& options = {}) {
   const detail::BoundaryCall call(exec, "curvi::halo::extrapolate", metrics, field, side, options,
                                   Store::faces);
-  const auto& data = detail::Inside::data(metrics);
+  const auto& data = detail::Internals::data(metrics);
   detail::ExtrapolationKernels<detail::Backend<Exec>, std::decay_t<decltype(data)>>::extrapolate(
       call.backend, data, call.lines, {}, call.field);
 }

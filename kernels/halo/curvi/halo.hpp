@@ -1,7 +1,7 @@
 // Halos of grids.
 #pragma once
 
-#include <curvi/detail/shell.hpp>
+#include <curvi/detail/node_halo.hpp>
 #include <curvi/scheme.hpp>
 
 namespace curvi {
@@ -15,8 +15,8 @@ Field<Dim, Real, Memory> nodes_with_halo(const Exec& exec, const Grid<Dim, Real,
   const detail::Region region("curvi::halo::nodes_with_halo");
   const auto& data = detail::checked_grid<Exec>("curvi::nodes_with_halo", grid);
   Field<Dim, Real, Memory> nodes(exec, "curvi::grid::nodes", grid.nodes(), Dim, depth);
-  detail::ShellKernels<Backend, Dim, Real>::extend(Backend(exec), data, detail::span_of(nodes),
-                                                   scheme.extrapolation_degree());
+  detail::NodeHaloKernels<Backend, Dim, Real>::extend(Backend(exec), data, detail::span_of(nodes),
+                                                      scheme.extrapolation_degree());
   return nodes;
 }
 

@@ -186,7 +186,7 @@ class Metrics {
   }
 
  private:
-  friend struct detail::Inside;
+  friend struct detail::Internals;
   template <int, class, class>
   friend class MultiBlockMetrics;
   template <int, class, class>
@@ -215,7 +215,7 @@ class Metrics {
                                                        const Grid<Dim, Real, Memory>& grid) {
     const FieldType marks = blend_.allocate(exec, data_);
     update(exec, grid);
-    return {&detail::Inside::data(grid), &data_, &blend_, marks, {}};
+    return {&detail::Internals::data(grid), &data_, &blend_, marks, {}};
   }
 
   bool has_rough_cells() const {
@@ -242,7 +242,7 @@ class Metrics {
     int count = 0;
     const auto keep = [&](const char* label, const Box& box, int components, const Index& depth) {
       const FieldType field(exec, label, box, components, depth);
-      others_[count++] = detail::Inside::storage(field);
+      others_[count++] = detail::Internals::storage(field);
       return span_of(field);
     };
     volume_ = FieldType(exec, "curvi::metrics::volume", interior(), 1, halo);
@@ -277,7 +277,7 @@ class Metrics {
   void allocate_scratch(const Exec& exec, const char* function, const Box& nodes) {
     const int halo = options().halo;
     const int depth = detail::halo_nodes_needed(scheme(), options());
-    const Vec<Box, 6> boxes = detail::shell_boxes(function, Dim, nodes, given_halo_, depth);
+    const Vec<Box, 6> boxes = detail::halo_slab_boxes(function, Dim, nodes, given_halo_, depth);
     if (scheme().finite_volume()) {
       if (depth > 0) nodes_ = FieldType(exec, "curvi::metrics::nodes", nodes, Dim, depth);
       data_.nodes = span_of(nodes_);
@@ -324,7 +324,7 @@ const MetricData<Dim, Real>& checked_metrics(const char* function,
   static_assert(can_access<Exec, Memory>, "the execution space cannot reach the metrics' memory");
   if (metrics.interior().empty()) fail(function, "the metrics are empty");
   require_stored(function, metrics.options().store, needs);
-  return Inside::data(metrics);
+  return Internals::data(metrics);
 }
 
 template <class Exec, int Dim, class Real, class Memory>

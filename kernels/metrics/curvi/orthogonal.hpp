@@ -84,8 +84,8 @@ class OrthogonalMetrics {
                                           detail::table::components, 2 * scheme.radius());
       data_.tables[a] = detail::span_of(tables_[a]);
       detail::OrthogonalKernels<Backend, Real>::tabulate(
-          Backend(exec), coordinates, a, detail::Inside::data(nodes), detail::Inside::data(line),
-          data_.tables[a]);
+          Backend(exec), coordinates, a, detail::Internals::data(nodes),
+          detail::Internals::data(line), data_.tables[a]);
     }
   }
 
@@ -135,7 +135,7 @@ class OrthogonalMetrics {
   }
 
  private:
-  friend struct detail::Inside;
+  friend struct detail::Internals;
 
   detail::OrthogonalData<Dim, Real> data_;
   Vec<Field<1, Real, Memory>, Dim> tables_;
@@ -164,7 +164,7 @@ const OrthogonalData<Dim, Real>& checked_metrics(
     Store /*needs*/ = Store::faces) {
   static_assert(can_access<Exec, Memory>, "the execution space cannot reach the metrics' memory");
   if (metrics.interior().empty()) fail(function, "the metrics are empty");
-  return Inside::data(metrics);
+  return Internals::data(metrics);
 }
 
 // Orthogonal metrics are refused when they are made, unless both hold.

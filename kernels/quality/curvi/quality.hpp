@@ -27,7 +27,7 @@ class Surface {
   Box cells() const { return {nodes().lo, nodes().hi - on_all_axes<2>(1)}; }
 
  private:
-  friend struct detail::Inside;
+  friend struct detail::Internals;
   Field<2, Real, Memory> data_;
 };
 
@@ -78,7 +78,7 @@ struct QualityCall {
     mesh.nodes = grid.nodes();
     mesh.part = grid.cells();
     if constexpr (std::is_same_v<G, Surface<Real, typename G::memory_space>>) {
-      const auto nodes = bind.in("the surface", Inside::data(grid), mesh.nodes);
+      const auto nodes = bind.in("the surface", Internals::data(grid), mesh.nodes);
       mesh.coordinates = Components<const Real, 3>::split(nodes).parts;
     } else {
       const auto& data = checked_grid<Exec>(function, grid);

@@ -91,7 +91,7 @@ class JoinedNodes {
   template <class Exec>
   Grid<Dim, Real, Memory> grid(const Exec& exec, std::size_t piece) const {
     Grid<Dim, Real, Memory> result(exec, fields_[piece]);
-    if (rounds) Inside::data(result).precise = copies_[piece];
+    if (rounds) Internals::data(result).precise = copies_[piece];
     return result;
   }
 

@@ -53,7 +53,7 @@ class BlendStorage {
     const int halo = data.options.halo;
     int count = 0;
     const auto keep = [&](const FieldType& field) {
-      arrays_[count++] = Inside::storage(field);
+      arrays_[count++] = Internals::storage(field);
       return span_of(field);
     };
     const FieldType marks(exec, "curvi::blend::marks", nodes, 1, depth(data));
@@ -71,7 +71,7 @@ class BlendStorage {
     } else {
       const Field<Dim, double, Memory> precise(exec, "curvi::blend::points", data.interior, Dim,
                                                depth(data));
-      precise_points_ = Inside::storage(precise);
+      precise_points_ = Internals::storage(precise);
       data.blend.precise_points = span_of(precise);
     }
     return marks;
@@ -94,7 +94,7 @@ class BlendStorage {
     const auto host = FieldType(exec, "curvi::blend::marks", nodes).on_host(exec);
     for (const Index& node : lists.nodes) host(node) = mark::corrected_join;
     const FieldType marks = host.template moved_to<Memory>(exec);
-    arrays_[0] = Inside::storage(marks);
+    arrays_[0] = Internals::storage(marks);
     data.blend.marks = span_of(marks);
     data.blend.cells = cells_.upload(exec, "curvi::blend::cells", lists.cells);
   }

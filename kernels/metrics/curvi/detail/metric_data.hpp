@@ -3,7 +3,7 @@
 
 #include <curvi/detail/blend_data.hpp>
 #include <curvi/detail/cell.hpp>
-#include <curvi/detail/shell.hpp>
+#include <curvi/detail/node_halo.hpp>
 #include <curvi/detail/stencil.hpp>
 #include <curvi/frame.hpp>
 #include <curvi/metric_options.hpp>

@@ -28,7 +28,7 @@ class RoughCellStorage {
                                     const Box& real) {
     const Field<Dim, Real, Memory> flags(exec, "curvi::metrics::rough", data.interior, 1,
                                          data.scheme.radius());
-    flags_ = Inside::storage(flags);
+    flags_ = Internals::storage(flags);
     data.rough.flags = span_of(flags);
     set(exec, data, real, cell_flag::real);
     return flags;
@@ -54,7 +54,7 @@ class RoughCellStorage {
         data.rough.cells.size > 0
             ? Field<Dim, Real, Memory>(exec, "curvi::metrics::rough_shares", data.interior, 2 * Dim)
             : Field<Dim, Real, Memory>();
-    shares_ = Inside::storage(shares);
+    shares_ = Internals::storage(shares);
     data.rough.shares = span_of(shares);
   }
 

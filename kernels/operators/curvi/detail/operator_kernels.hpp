@@ -122,7 +122,7 @@ template <class Exec, class Geometry>
 struct Call : Binder<Exec, Geometry::dimension, typename Geometry::value_type> {
   static constexpr int dim = Geometry::dimension;
   using Real = typename Geometry::value_type;
-  using Data = std::decay_t<decltype(Inside::data(std::declval<const Geometry&>()))>;
+  using Data = std::decay_t<decltype(Internals::data(std::declval<const Geometry&>()))>;
   template <template <class, class> class Kernels>
   using With = Kernels<Backend<Exec>, Data>;
 

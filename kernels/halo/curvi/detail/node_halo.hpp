@@ -9,25 +9,25 @@ namespace curvi::detail {
 
 /// The box of each slab that brings the nodes to `depth`; empty where the grid has a halo. Throws
 /// if that halo is too shallow.
-Vec<Box, 6> shell_boxes(const char* function, int dimension, const Box& nodes, const Index& given,
-                        int depth);
+Vec<Box, 6> halo_slab_boxes(const char* function, int dimension, const Box& nodes,
+                            const Index& given, int depth);
 
 /// Halo is the scalar type of the slabs, which may be more precise than the nodes.
 template <int Dim, class Real, class Halo = Real>
-struct Shell {
+struct ExtendedNodes {
   Components<const Real, Dim> core;
   Vec<Span<Halo>, 2 * Dim> sides;  ///< [2 * axis + upper]; absent where the halo is given.
 
   /// A grid's own nodes, with the halo that it has in `precise`.
-  static Shell around(const GridData<Dim, Real>& grid) {
-    const Vec<Box, 6> boxes = shell_boxes("", Dim, grid.nodes, {}, grid.halo()[0]);
-    Shell shell{grid.coordinates, {}};
+  static ExtendedNodes around(const GridData<Dim, Real>& grid) {
+    const Vec<Box, 6> boxes = halo_slab_boxes("", Dim, grid.nodes, {}, grid.halo()[0]);
+    ExtendedNodes extended{grid.coordinates, {}};
     for (int side = 0; side < 2 * Dim; ++side) {
-      shell.core.parts[side / 2].box = grid.nodes;
-      shell.sides[side] = grid.precise;
-      shell.sides[side].box = boxes[side];
+      extended.core.parts[side / 2].box = grid.nodes;
+      extended.sides[side] = grid.precise;
+      extended.sides[side].box = boxes[side];
     }
-    return shell;
+    return extended;
   }
 
   CURVI_INLINE Vec<Halo, Dim> operator()(const Index& p) const {
@@ -49,8 +49,8 @@ struct Shell {
     }
   }
 
-  Shell permuted(const Index& order) const {
-    Shell result;
+  ExtendedNodes permuted(const Index& order) const {
+    ExtendedNodes result;
     for (int a = 0; a < Dim; ++a) {
       result.core.parts[a] = core.parts[a].permuted(order);
       for (int upper = 0; upper < 2; ++upper)
@@ -61,8 +61,8 @@ struct Shell {
 };
 
 template <class Backend, int Dim, class Real>
-struct ShellKernels {
-  static void extrapolate(const Backend& backend, const Shell<Dim, Real, double>& shell,
+struct NodeHaloKernels {
+  static void extrapolate(const Backend& backend, const ExtendedNodes<Dim, Real, double>& extended,
                           int degree);
   /// Fills the box `halo` of `nodes`, which lies beyond one side.
   static void extrapolate_side(const Backend& backend, const Span<Real>& nodes, Side side,

@@ -1,4 +1,4 @@
-#include "survey.hpp"
+#include "findings.hpp"
 
 #include "metric_facts.hpp"
 #include "topology/boxes.hpp"
@@ -189,8 +189,8 @@ Json file_index(const io::Block& block, const io::Shape& shape, const Index& p) 
   return leading(index, block.dimension);
 }
 
-Json survey(const io::GridReader& reader, const SchemeOptions& options, const World& world,
-            bool compare) {
+Json examine(const io::GridReader& reader, const SchemeOptions& options, const World& world,
+             bool compare) {
   if (!has_closures(options)) metric_options_of(options);  // Wrong options fail before any work.
   Json report{{"file", for_terminal(reader.name())},
               {"format", reader.outline().format},

@@ -1,6 +1,6 @@
 // Limited extrapolation of node coordinates, axis by axis.
 #include <curvi/detail/launch.hpp>
-#include <curvi/detail/shell.hpp>
+#include <curvi/detail/node_halo.hpp>
 
 #include "halo/newton_series.hpp"
 #include "launch/instantiate.hpp"
@@ -12,7 +12,7 @@ namespace curvi::detail {
 /// two ends.
 template <int Dim, class Real, class Given = Real>
 struct ExtrapolateLines {
-  Shell<Dim, Given, Real> shell;
+  ExtendedNodes<Dim, Given, Real> extended;
   Span<Real> lower;
   Span<Real> upper;
   int axis;
@@ -42,7 +42,7 @@ struct ExtrapolateLines {
     const Index start = wall(p);
     const Index step = shifted({}, axis, inward(p));
     line<max_extrapolation_degree>(
-        [&](int n) { return shell(start + n * step); },
+        [&](int n) { return extended(start + n * step); },
         [&](int n, const Vec<Real, Dim>& x) { side(p).put(start - n * step, x); });
   }
 };
@@ -67,7 +67,8 @@ void prefetch_lines(const Real* wall, std::ptrdiff_t inward, std::ptrdiff_t acro
   }
 }
 
-/// Packs of neighbouring lines, side by side along the axis `across`, from one piece of the shell.
+/// Packs of neighbouring lines, side by side along the axis `across`, from one piece of the
+/// extended nodes.
 template <int Degree, int Dim, class Real>
 CURVI_HOT_LOOP void extrapolate_packs(const ExtrapolateLines<Dim, Real>& __restrict lines,
                                       const Components<const Real, Dim>& __restrict piece,
@@ -133,51 +134,52 @@ void run_lines(const HostBackend& backend, const char* label, const Box& ends,
                    : max_extrapolation_degree > (lines, piece, across, part);
       extrapolate_packs<max_extrapolation_degree>(lines, piece, across, part);
     };
-    extrapolate_piece(lines.shell.core);
+    extrapolate_piece(lines.extended.core);
     for (int side = 0; side < 2 * axis; ++side)
-      if (lines.shell.sides[side].present())
-        extrapolate_piece(Components<const Real, Dim>::split(lines.shell.sides[side]));
+      if (lines.extended.sides[side].present())
+        extrapolate_piece(Components<const Real, Dim>::split(lines.extended.sides[side]));
   });
 }
 
 template <class Backend, int Dim, class Given, class Real>
-void extrapolate_shell(const Backend& backend, const Shell<Dim, Given, Real>& shell, int degree) {
+void extrapolate_slabs(const Backend& backend, const ExtendedNodes<Dim, Given, Real>& extended,
+                       int degree) {
   for (int axis = 0; axis < Dim; ++axis) {
-    const Span<Real>& lower = shell.sides[2 * axis];
+    const Span<Real>& lower = extended.sides[2 * axis];
     if (!lower.present()) continue;
-    const int nodes = shell.core.parts[0].box.extent(axis);
-    run_lines(backend, "curvi::halo::extrapolate", lower.box.with(axis, 0, 2),
-              ExtrapolateLines<Dim, Real, Given>{shell, lower, shell.sides[2 * axis + 1], axis,
-                                                 min(degree, nodes - 1), lower.box.extent(axis)});
+    const int nodes = extended.core.parts[0].box.extent(axis);
+    run_lines(
+        backend, "curvi::halo::extrapolate", lower.box.with(axis, 0, 2),
+        ExtrapolateLines<Dim, Real, Given>{extended, lower, extended.sides[2 * axis + 1], axis,
+                                           min(degree, nodes - 1), lower.box.extent(axis)});
   }
 }
 
 template <class Backend, int Dim, class Real>
-void ShellKernels<Backend, Dim, Real>::extrapolate(const Backend& backend,
-                                                   const Shell<Dim, Real, double>& shell,
-                                                   int degree) {
-  extrapolate_shell(backend, shell, degree);
+void NodeHaloKernels<Backend, Dim, Real>::extrapolate(
+    const Backend& backend, const ExtendedNodes<Dim, Real, double>& extended, int degree) {
+  extrapolate_slabs(backend, extended, degree);
 }
 
 template <class Backend, int Dim, class Real>
-void ShellKernels<Backend, Dim, Real>::extrapolate_side(const Backend& backend,
-                                                        const Span<Real>& nodes, Side side,
-                                                        const Box& halo, int degree) {
+void NodeHaloKernels<Backend, Dim, Real>::extrapolate_side(const Backend& backend,
+                                                           const Span<Real>& nodes, Side side,
+                                                           const Box& halo, int degree) {
   Span<Real> slab = nodes;
   slab.box = halo;
-  const Shell<Dim, Real> shell{Components<const Real, Dim>::split(nodes), {}};
+  const ExtendedNodes<Dim, Real> extended{Components<const Real, Dim>::split(nodes), {}};
   const int end = side.upper ? 1 : 0;
   run_lines(
       backend, "curvi::halo::extrapolate", halo.with(side.axis, end, end + 1),
-      ExtrapolateLines<Dim, Real>{shell, slab, slab, side.axis, degree, halo.extent(side.axis)});
+      ExtrapolateLines<Dim, Real>{extended, slab, slab, side.axis, degree, halo.extent(side.axis)});
 }
 
 template <class Backend, int Dim, class Given, class Real>
 void extend_nodes(const Backend& backend, const GridData<Dim, Given>& grid, const Span<Real>& to,
                   int degree) {
-  const Vec<Box, 6> boxes = shell_boxes("curvi::nodes_with_halo", Dim, grid.nodes, grid.halo(),
-                                        grid.nodes.lo[0] - to.box.lo[0]);
-  Shell<Dim, Given, Real> shell{grid.coordinates, {}};
+  const Vec<Box, 6> boxes = halo_slab_boxes("curvi::nodes_with_halo", Dim, grid.nodes, grid.halo(),
+                                            grid.nodes.lo[0] - to.box.lo[0]);
+  ExtendedNodes<Dim, Given, Real> extended{grid.coordinates, {}};
   for (int d = 0; d < Dim; ++d) {
     const Span<const Given>& from = grid.coordinates.parts[d];
     const Box both = from.box.intersection(to.box);
@@ -189,26 +191,26 @@ void extend_nodes(const Backend& backend, const GridData<Dim, Given>& grid, cons
   }
   for (int side = 0; side < 2 * Dim; ++side) {
     if (boxes[side].empty()) continue;
-    shell.sides[side] = to;
-    shell.sides[side].box = boxes[side];
+    extended.sides[side] = to;
+    extended.sides[side].box = boxes[side];
   }
-  extrapolate_shell(backend, shell, degree);
+  extrapolate_slabs(backend, extended, degree);
 }
 
 template <class Backend, int Dim, class Real>
-void ShellKernels<Backend, Dim, Real>::extend(const Backend& backend,
-                                              const GridData<Dim, Real>& grid, const Span<Real>& to,
-                                              int degree) {
+void NodeHaloKernels<Backend, Dim, Real>::extend(const Backend& backend,
+                                                 const GridData<Dim, Real>& grid,
+                                                 const Span<Real>& to, int degree) {
   extend_nodes(backend, grid, to, degree);
 }
 
 template <class Backend, int Dim, class Real>
-void ShellKernels<Backend, Dim, Real>::extend_precisely(const Backend& backend,
-                                                        const GridData<Dim, Real>& grid,
-                                                        const Span<double>& to, int degree) {
+void NodeHaloKernels<Backend, Dim, Real>::extend_precisely(const Backend& backend,
+                                                           const GridData<Dim, Real>& grid,
+                                                           const Span<double>& to, int degree) {
   extend_nodes(backend, grid, to, degree);
 }
 
-CURVI_INSTANTIATE_BY_DIMENSION(ShellKernels)
+CURVI_INSTANTIATE_BY_DIMENSION(NodeHaloKernels)
 
 }  // namespace curvi::detail

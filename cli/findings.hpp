@@ -11,8 +11,8 @@ using Json = nlohmann::ordered_json;
 
 /// The report that `check --json` prints; its joins are on rank 0 alone. With `compare`, each
 /// block's metrics also have the residual of the non-conservative form, and their speed.
-Json survey(const io::GridReader& reader, const SchemeOptions& options, const World& world,
-            bool compare = false);
+Json examine(const io::GridReader& reader, const SchemeOptions& options, const World& world,
+             bool compare = false);
 
 /// An index of the block's grid, as the file counts its axes.
 Json file_index(const io::Block& block, const io::Shape& shape, const Index& p);
