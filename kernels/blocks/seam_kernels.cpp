@@ -186,6 +186,7 @@ void SeamKernels<Backend, Dim, Real>::close(const Backend& backend, const Device
       for (std::size_t n = 0; n < inputs.size(); ++n)
         f(SeamPiece<Dim, Real>{plan.pieces[n], inputs[n].grid->coordinates}, *inputs[n].metrics);
     };
+    plan.buffer->claim(device);
     auto* buffer = plan.buffer->data<SeamValue>();
     const auto take_means = [&](bool last) {
       for (const PieceSeams& seams : plan.pieces)

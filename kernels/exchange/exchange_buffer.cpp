@@ -1,5 +1,7 @@
 #include "exchange/exchange_buffer.hpp"
 
+#include <utility>
+
 #include "topology/boxes.hpp"
 
 namespace curvi::detail {
@@ -9,6 +11,7 @@ ExchangeBuffer::ExchangeBuffer(const Device& device, const Domain& domain,
                                const std::vector<std::int64_t>& received, std::size_t item_bytes)
     : domain_(domain),
       tag_(domain.communicator().new_tag()),
+      last_stream_(device.stream()),
       first_for_(sent.size()),
       first_from_(sent.size()) {
   const int own = domain.rank();
@@ -43,6 +46,11 @@ ExchangeBuffer::ExchangeBuffer(const Device& device, const Domain& domain,
 std::int64_t ExchangeBuffer::first_for(int rank) const { return item(first_for_, rank); }
 std::int64_t ExchangeBuffer::first_from(int rank) const { return item(first_from_, rank); }
 
+void ExchangeBuffer::claim(const Device& device) {
+  // The caller may have destroyed the other stream, so it cannot be fenced alone.
+  if (std::exchange(last_stream_, device.stream()) != device.stream()) Kokkos::fence();
+}
+
 void ExchangeBuffer::send(const Device& device) {
   if (staging_)
     device.download(static_cast<char*>(staging_.get()) + incoming_bytes_,
@@ -53,6 +61,7 @@ void ExchangeBuffer::send(const Device& device) {
 }
 
 void ExchangeBuffer::receive(const Device& device) {
+  claim(device);
   const std::unique_ptr<PendingMessages> pending = std::move(pending_);
   pending->wait();
   if (staging_) device.upload(data<char>(), staging_.get(), incoming_bytes_);

@@ -25,6 +25,8 @@ class ExchangeBuffer {
   int messages() const { return static_cast<int>(sends_.size()); }
   bool under_way() const { return pending_ != nullptr; }
 
+  /// Before kernels that use the buffer are queued. If another stream used it last, waits for that.
+  void claim(const Device& device);
   /// Once the kernels that fill the buffer are queued. Waits for them only if another rank has a
   /// part.
   void send(const Device& device);
@@ -34,6 +36,7 @@ class ExchangeBuffer {
  private:
   Domain domain_;
   int tag_;
+  std::uintptr_t last_stream_;
   std::vector<std::int64_t> first_for_;
   std::vector<std::int64_t> first_from_;
   std::size_t incoming_bytes_ = 0;

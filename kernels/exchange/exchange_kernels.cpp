@@ -109,6 +109,7 @@ template <class Backend, class Real>
 void ExchangeKernels<Backend, Real>::start(const Backend& backend, const Device& device,
                                            ExchangePlan& plan, const Arrays& arrays) {
   if (plan.buffer->under_way()) fail("curvi::HaloExchange::start", "the last one is not finished");
+  plan.buffer->claim(device);
   for (std::size_t n = 0; n < arrays.size(); ++n)
     for_parts(backend, "curvi::exchange::pack", plan.outgoing[n],
               PackPart<Real>{arrays[n], plan.buffer->data<Real>()});

@@ -4,7 +4,10 @@
 #include <Kokkos_Core.hpp>
 #include <Kokkos_MathematicalFunctions.hpp>
 
-#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP) || defined(KOKKOS_ENABLE_SYCL)
+#include <cstdint>
+
+#if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP) || defined(KOKKOS_ENABLE_SYCL) || \
+    defined(CURVI_EMULATED_DEVICE)
 #define CURVI_HAS_DEVICE 1
 #else
 #define CURVI_HAS_DEVICE 0
@@ -58,6 +61,22 @@ void fence(const Exec& exec, [[maybe_unused]] const char* label) {
   exec.fence(label);
 #endif
 }
+
+/// A number that tells a device's streams apart. Kokkos 3.4 gives all those of a GPU one instance
+/// id.
+template <class Exec>
+std::uintptr_t stream_id(const Exec& exec) {
+  return exec.impl_instance_id();
+}
+#if defined(KOKKOS_ENABLE_CUDA)
+inline std::uintptr_t stream_id(const Kokkos::Cuda& exec) {
+  return reinterpret_cast<std::uintptr_t>(exec.cuda_stream());
+}
+#elif defined(KOKKOS_ENABLE_HIP) && KOKKOS_VERSION < 40000
+inline std::uintptr_t stream_id(const Kokkos::Experimental::HIP& exec) {
+  return reinterpret_cast<std::uintptr_t>(exec.hip_stream());
+}
+#endif
 
 template <class View>
 inline constexpr int view_rank = static_cast<int>(View::traits::rank);

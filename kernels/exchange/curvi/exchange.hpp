@@ -121,8 +121,7 @@ class HaloExchange {
     });
   }
 
-  /// Waits for the other ranks' messages, and queues the kernels that fill the halos. Give it the
-  /// instance that `start` had.
+  /// Waits for the other ranks' messages, and queues the kernels that fill the halos.
   template <class Exec>
   void finish(const Exec& exec) const {
     const detail::Region region("curvi::exchange::finish");

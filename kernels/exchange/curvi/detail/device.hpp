@@ -23,6 +23,8 @@ class Device {
   virtual void upload(void* to, const void* from, std::size_t bytes) const = 0;
   virtual void download(void* to, const void* from, std::size_t bytes) const = 0;
   virtual void wait() const = 0;
+  /// The same for instances whose work runs in order: those of one stream, and all on the host.
+  virtual std::uintptr_t stream() const = 0;
 };
 
 template <class Exec, class Memory>
@@ -48,6 +50,7 @@ class DeviceOf final : public Device {
     copy<Kokkos::HostSpace, Memory>(to, from, bytes);
   }
   void wait() const override { fence(exec_, "curvi::blocks::wait"); }
+  std::uintptr_t stream() const override { return on_host() ? 0 : stream_id(exec_); }
 
  private:
   template <class Space>
