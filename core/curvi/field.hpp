@@ -166,8 +166,8 @@ class Field {
     detail::FieldKernels<Backend, Real>::fill(Backend(exec), span_, value);
   }
 
-  /// The data, halo included, as a View indexed (i, j, k, component) from 0. The View does not own
-  /// the data: keep the field alive.
+  /// The data, halo included, as a View indexed (i, j, k, component) from 0. It keeps the data
+  /// alive.
   detail::StridedView<Real, Dim + 1, Memory> view() const {
     Kokkos::LayoutStride layout;
     for (int a = 0; a <= Dim; ++a) {
@@ -175,8 +175,9 @@ class Field {
       layout.stride[a] =
           static_cast<std::size_t>(a < Dim ? span_.stride[a] : span_.component_stride);
     }
-    return detail::StridedView<Real, Dim + 1, Memory>(allocated() ? &span_(box().lo) : nullptr,
-                                                      layout);
+    using View = detail::StridedView<Real, Dim + 1, Memory>;
+    return detail::sharing_ownership(View(allocated() ? &span_(box().lo) : nullptr, layout),
+                                     storage_);
   }
 
   /// The field where the host can read it, once `exec` has finished: a copy only if it must be.

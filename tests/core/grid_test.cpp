@@ -70,6 +70,15 @@ TEST(CoreField, ViewsAndSlicesShareTheData) {
   EXPECT_TRUE(throws([&] { Field<2>(Exec(), "f", Box::of(2, 2, 2)); }, {"2 x 2 x 2", "2D"}));
 }
 
+TEST(CoreField, AViewOutlivesItsField) {
+  const Values pattern = [](const Index& p, int) { return p[0] + 100 * p[1]; };
+  const auto view = sample<2>(Box::of(70, 3), 1, 0, pattern).view();
+  EXPECT_EQ(view.use_count(), 1);
+  const Field<2> other(Exec(), "test::other", Box::of(70, 3));
+  copy(Exec(), view, other);
+  EXPECT_EQ(error(other, pattern), 0);
+}
+
 TEST(CoreField, AViewOfANullPointerIsRefused) {
   const Kokkos::View<double**> nowhere(static_cast<double*>(nullptr), 4, 3);
   const Field<2> field(Exec(), "test::field", Box::of(4, 3));

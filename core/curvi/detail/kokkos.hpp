@@ -78,6 +78,24 @@ inline std::uintptr_t stream_id(const Kokkos::Experimental::HIP& exec) {
 }
 #endif
 
+template <class View, class = void>
+inline constexpr bool is_built_on_mdspan = false;
+template <class View>
+inline constexpr bool
+    is_built_on_mdspan<View, std::void_t<decltype(std::declval<View>().data_handle().tracker())>> =
+        true;
+
+/// A View of a part of `owner`'s memory, made to keep that alive as a subview does. Kokkos has no
+/// public way to do so between ranks.
+template <class View, class Owner>
+View sharing_ownership(const View& view, const Owner& owner) {
+  if constexpr (is_built_on_mdspan<View>) {
+    return View(typename View::data_handle_type(owner.impl_track(), view.data()), view.mapping());
+  } else {
+    return View(owner.impl_track(), view.impl_map());
+  }
+}
+
 template <class View>
 inline constexpr int view_rank = static_cast<int>(View::traits::rank);
 
