@@ -31,6 +31,12 @@ adapt_to_cuda13() {
     "$cuda/Kokkos_CudaSpace.cpp"
 }
 
+# Kokkos 3.4 builds much sooner as one source, once names that are then ambiguous are spelled out.
+adapt_to_one_source() {
+  find "$1/core/src" -name '*.cpp' -print0 |
+    xargs -0 sed -i -E 's/([ (])(Impl::human_memory_size|Experimental::RawMemoryAllocationFailure)/\1Kokkos::\2/'
+}
+
 # build_kokkos FLAVOUR: openmp, checked (bounds checks), cuda or hip. Installs into $CURVI_CACHE/FLAVOUR.
 build_kokkos() {
   local flavour=$1
@@ -46,6 +52,10 @@ build_kokkos() {
   local core=(-DKokkos_ENABLE_SERIAL=ON)
   # The other flavours are for CI's checks, and build sooner without optimisation.
   [ "$flavour" = openmp ] || both+=(-DCMAKE_CXX_FLAGS_RELEASE=-O0)
+  if [ "$flavour" != openmp ] && grep -q 'Kokkos_VERSION_MAJOR 3' "$work/kokkos/CMakeLists.txt"; then
+    adapt_to_one_source "$work/kokkos"
+    both+=(-DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0)
+  fi
   case $flavour in
     openmp) core+=(-DKokkos_ENABLE_OPENMP=ON) ;;
     checked) core+=(-DKokkos_ENABLE_OPENMP=ON -DKokkos_ENABLE_DEBUG_BOUNDS_CHECK=ON) ;;
