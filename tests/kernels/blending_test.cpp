@@ -6,11 +6,6 @@ namespace {
 const MetricOptions for_motion = MetricOptions().with(Store::motion);
 const MetricOptions unblended = MetricOptions().with(Blending::off);
 
-template <int Dim, class Real = double>
-Grid<Dim, Real> only_grid(const Blocks<Dim>& blocks) {
-  return blocks.template grids<Real>(Topology(Dim, blocks.nodes))[0];
-}
-
 /// The largest factor between a volume and the exact one; infinite if one is not positive.
 template <int Dim>
 double worst_factor(const Metrics<Dim>& metrics, const Metrics<Dim>& exact) {

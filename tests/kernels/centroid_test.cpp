@@ -29,11 +29,6 @@ Blocks<Dim> shaken_box(int cells, const std::function<Point(const Point&)>& map)
           }};
 }
 
-template <int Dim>
-Grid<Dim> only_grid(const Blocks<Dim>& blocks) {
-  return blocks.grids(Topology(Dim, blocks.nodes))[0];
-}
-
 TEST(GeometryCentroids, GiveTheFirstMomentsOfAPyramidButMeansOfNodesDoNot) {
   for (const double mirror : {1., -1.}) {
     // Its base is a square of side 2 around the origin, and its apex is at (0.5, 0, 3).

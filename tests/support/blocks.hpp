@@ -161,4 +161,9 @@ inline Domain cut_for(const Topology& topology, int ranks) {
   return {topology, std::make_shared<detail::Communicator>(), pieces};
 }
 
+template <int Dim, class Real = double>
+Grid<Dim, Real> only_grid(const Blocks<Dim>& blocks) {
+  return blocks.template grids<Real>(Topology(Dim, blocks.nodes))[0];
+}
+
 }  // namespace curvi::test
