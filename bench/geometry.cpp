@@ -77,7 +77,8 @@ void add_brute_force(const char* name, int sample, bool skips) {
                             skips};
     for_each(Exec(), "bench::spheres", search.spheres.interior(), StoreSphere{search});
     return [search, sample] {
-      Kokkos::parallel_for("bench::brute_force", Kokkos::RangePolicy<Exec>(0, sample), search);
+      Kokkos::parallel_for("bench::brute_force",
+                           Kokkos::RangePolicy<Exec, Kokkos::IndexType<int>>(0, sample), search);
     };
   });
 }

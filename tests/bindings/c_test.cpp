@@ -221,7 +221,7 @@ TEST_F(BindingsC, NamesAWrongShapeTypeOrStride) {
   EXPECT_EQ(out.data[0], -7);
   curvi_motion motion = nullptr;
   EXPECT_TRUE(fails(curvi_motion_create(metrics, &motion), CURVI_ERROR, "'moving'"));
-  EXPECT_TRUE(fails(curvi_set_stream(&motion), CURVI_ERROR, "stream"));
+  EXPECT_TRUE(fails(curvi_set_stream(out.data.data()), CURVI_ERROR, "stream"));
 }
 
 TEST_F(BindingsC, WorksOrRefusesOnAnotherThreadWhichHasItsOwnLastError) {

@@ -1,3 +1,5 @@
+#include <curvi/io/grid_reader.hpp>
+
 #include "io/scratch.hpp"
 
 namespace curvi::test {

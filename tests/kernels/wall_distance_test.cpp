@@ -13,7 +13,7 @@ TEST(GeometryWallDistance, FindsTheNearestPointOfAnyFace) {
   for (int n = 0; n < 2000; ++n) {
     // Strongly warped faces, triangles, needles and points; from near and from far.
     Quad q{any(1), any(1), any(1), any(1)};
-    if (n % 5 == 1) q[3] = q[n % 3];
+    if (n % 5 == 1) q[3] = q[static_cast<std::size_t>(n % 3)];
     if (n % 5 == 2) q = {q[0], q[1], q[0] + any(1e-6), q[1] + any(1e-6)};
     if (n % 5 == 3) q = {q[0], q[0] + any(1e-6), q[1], q[1] + any(1e-6)};
     if (n % 500 == 4) q = {q[0], q[0], q[0], q[0]};
