@@ -18,8 +18,8 @@ static void check(curvi_status status) {
 int main(void) {
   for (int i = 0; i < ni; ++i) {
     for (int j = 0; j < nj; ++j) { /* One radian of a ring from r = 1 to 2. */
-      x[i][j] = (1 + j / (nj - 1.)) * cos(i / (ni - 1.));
-      y[i][j] = (1 + j / (nj - 1.)) * sin(i / (ni - 1.));
+      x[i][j] = (1 + (double)j / (nj - 1)) * cos((double)i / (ni - 1));
+      y[i][j] = (1 + (double)j / (nj - 1)) * sin((double)i / (ni - 1));
     }
   }
 
