@@ -45,6 +45,11 @@ if(TARGET curvi::solvers)
   curvi_test(solvers solvers 2 curvi_tests --gtest_filter=Solver*)
 endif()
 
+if(TARGET curvi_emulated)
+  target_sources(curvi_tests PRIVATE device/streams_test.cpp)
+  curvi_test(device backends 1 curvi_tests --gtest_filter=Device*)
+endif()
+
 # A suite's name starts with its subject. `core` takes all that no other test does.
 curvi_test(metrics metrics 2 curvi_tests --gtest_filter=Metric*)
 curvi_test(calculus calculus 2 curvi_tests --gtest_filter=Calculus*)
@@ -53,7 +58,7 @@ curvi_test(backends backends 2 curvi_tests --gtest_filter=Backend*)
 curvi_test(multiblock multiblock 2 curvi_tests --gtest_filter=Block*)
 curvi_test(closures closures 2 curvi_tests --gtest_filter=Closure*)
 curvi_test(geometry "geometry;bindings" 2 curvi_tests --gtest_filter=Geometry*)
-curvi_test(core core 2 curvi_tests --gtest_filter=-Geometry*:Closure*:Block*:Metric*:Calculus*:Motion*:Backend*:Solver*)
+curvi_test(core core 2 curvi_tests --gtest_filter=-Device*:Geometry*:Closure*:Block*:Metric*:Calculus*:Motion*:Backend*:Solver*)
 curvi_test(backends.one_thread backends 1 curvi_tests --gtest_filter=BackendThreads*)
 curvi_test(backends.three_threads backends 3 curvi_tests --gtest_filter=BackendThreads*)
 
@@ -133,7 +138,7 @@ if(CURVI_EXAMPLES)
   set_tests_properties(examples.weno_in_full examples.euler_in_full examples.flow_in_full PROPERTIES TIMEOUT 7200)
 endif()
 
-if(TARGET curvi::c AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
+if(TARGET curvi::c AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL" AND NOT TARGET curvi_emulated)
   add_subdirectory(bindings)
 endif()
 
