@@ -124,6 +124,12 @@ class ClosureMetrics final : public MetricsOn<On> {
     return result.quantity == CURVI_POINT_VECTORS ? &data.vectors[result.axis] : nullptr;
   }
 
+  /// A compact scheme passes over its results several times. Without unit stride along i it takes
+  /// other loops, which round differently.
+  bool suits_kernels(const Span<double>& target) const override {
+    return !pieces_.scheme().compact() || target.stride[0] == 1;
+  }
+
   void derive(const Result& result, const Span<double>& target) const override {
     if (result.quantity == CURVI_WEIGHTS)
       return curvi::for_each(On::exec(), "curvi::c::weights", interior(result.piece),

@@ -124,7 +124,7 @@ class MetricsOn : public AnyMetrics {
     copy_out(result, target);
     if (once || is_target(result, target)) return;
     Span<double>* own = stored(result);
-    if (own == nullptr || own->box.intersection(target.box) != own->box) {
+    if (own == nullptr || own->box.intersection(target.box) != own->box || !suits_kernels(target)) {
       copies_.emplace(result, target);
       return;
     }
@@ -147,6 +147,7 @@ class MetricsOn : public AnyMetrics {
   virtual Box interior(std::size_t piece) const = 0;
   /// Where the kernels of an update put a result; null if they do not.
   virtual Span<double>* stored(const Result& result) = 0;
+  virtual bool suits_kernels(const Span<double>& /*target*/) const { return true; }
   /// Works out one that is not stored, or throws.
   virtual void derive(const Result& result, const Span<double>& target) const = 0;
 
