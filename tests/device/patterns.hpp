@@ -32,12 +32,6 @@ void shuffled(const Launch& launch, const F& f) {
 template <class Pattern, class Functor, class Policy>
 class RangeKernel {
  public:
-  RangeKernel(Functor functor, Policy policy, void* result = nullptr, std::size_t result_bytes = 0)
-      : functor_(std::move(functor)),
-        policy_(std::move(policy)),
-        result_(result),
-        result_bytes_(result_bytes) {}
-
   void execute() const {
     static_assert(sizeof(Functor) <= sizeof(Launch::functor), "the kernel captures too much");
     queue_kernel(policy_.space().stream(),
@@ -47,6 +41,13 @@ class RangeKernel {
   }
 
  private:
+  friend Pattern;
+
+  // NOLINTNEXTLINE(modernize-pass-by-value): moving a functor would mostly copy it.
+  RangeKernel(const Functor& functor, const Policy& policy, void* result = nullptr,
+              std::size_t result_bytes = 0)
+      : functor_(functor), policy_(policy), result_(result), result_bytes_(result_bytes) {}
+
   static void run(Launch& launch) {
     // A device does not count the references to a View.
     Kokkos::Impl::SharedAllocationRecord<void, void>::tracking_disable();
@@ -68,7 +69,8 @@ class ParallelFor<F, RangePolicy<Traits...>, Emulated>
     : public curvi::emulated::RangeKernel<ParallelFor<F, RangePolicy<Traits...>, Emulated>, F,
                                           RangePolicy<Traits...>> {
  public:
-  using ParallelFor::RangeKernel::RangeKernel;
+  ParallelFor(const F& f, const RangePolicy<Traits...>& policy)
+      : ParallelFor::RangeKernel(f, policy) {}
 
   static void run(const F& f, curvi::emulated::Launch& launch) {
     curvi::emulated::shuffled<typename RangePolicy<Traits...>::member_type>(launch, f);
@@ -139,7 +141,8 @@ class ParallelScan<F, RangePolicy<Traits...>, Emulated>
     : public curvi::emulated::RangeKernel<ParallelScan<F, RangePolicy<Traits...>, Emulated>, F,
                                           RangePolicy<Traits...>> {
  public:
-  using ParallelScan::RangeKernel::RangeKernel;
+  ParallelScan(const F& f, const RangePolicy<Traits...>& policy)
+      : ParallelScan::RangeKernel(f, policy) {}
 
   static void run(const F& f, curvi::emulated::Launch& launch) {
     typename FunctorValueTraits<F, void>::value_type sum{};
