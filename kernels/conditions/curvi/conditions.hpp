@@ -62,6 +62,24 @@ struct ConditionKernels {
   static double sum(const Backend& backend, const Span<Real>& values);
 };
 
+enum class PatchData { values, transfer_coefficients };
+
+/// Throws, and leaves the patch without a condition, if its data is not finite or a transfer
+/// coefficient is negative. `place` is "cell" or "node".
+template <int Dim, class Backend, class Real>
+void require_sound(const char* function, const Backend& backend, ConditionBook& book,
+                   const BoundaryPatch& patch, const char* place, PatchData what,
+                   const Span<Real>& data) {
+  const bool transfer = what == PatchData::transfer_coefficients;
+  const Count bad = ConditionKernels<Backend, Dim, Real>::find_bad_values(backend, data, transfer);
+  if (bad.count == 0) return;
+  book.enter({patch, ConditionKind::unset, {}, false});
+  fail(function, book.describe(patch), " has ",
+       transfer ? "a transfer coefficient that is negative or not finite"
+                : "a value that is not finite",
+       " at ", place, " ", index_text(bad.first, Dim));
+}
+
 }  // namespace detail
 
 /// A condition for every physical face, for some number of variables. It belongs to cell-centred
@@ -126,12 +144,13 @@ class BoundaryConditions {
           };
         } else {
           evaluate(backend, metrics, patch.side, condition.data, given);
-          require_sound(backend, patch, "a value that is not finite", given, false);
+          detail::require_sound<Dim>(function, backend, state_->book, patch, "cell",
+                                     detail::PatchData::values, given);
         }
         evaluate(backend, metrics, patch.side, condition.transfer, transfer);
         if (condition.kind == ConditionKind::robin)
-          require_sound(backend, patch, "a transfer coefficient that is negative or not finite",
-                        transfer, true);
+          detail::require_sound<Dim>(function, backend, state_->book, patch, "cell",
+                                     detail::PatchData::transfer_coefficients, transfer);
         mark(exec, patch, condition.kind);
         state_->book.enter({patch, condition.kind, refresh, Backend::tiled});
       }
@@ -274,17 +293,6 @@ class BoundaryConditions {
       detail::for_each(backend, "curvi::conditions::evaluate", out.box,
                        detail::EvaluateOnFaces<Data, Dim, Real>{{data}, metrics, side, out});
     }
-  }
-
-  template <class Backend>
-  void require_sound(const Backend& backend, const BoundaryPatch& patch, const char* what,
-                     const detail::Span<Real>& values, bool nonnegative) const {
-    const Count bad =
-        detail::ConditionKernels<Backend, Dim, Real>::find_bad_values(backend, values, nonnegative);
-    if (bad.count == 0) return;
-    state_->book.enter({patch, detail::ConditionKind::unset, {}, false});
-    detail::fail("curvi::BoundaryConditions::set", state_->book.describe(patch), " has ", what,
-                 " at cell ", detail::index_text(bad.first, Dim));
   }
 
   std::shared_ptr<State> state_;

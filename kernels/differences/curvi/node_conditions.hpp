@@ -97,13 +97,14 @@ class NodeConditions {
                      ConditionKind::face_flux, flux, false);
           };
         } else {
-          require_sound(
-              backend, patch, "a value that is not finite", false,
+          detail::require_sound<Dim>(
+              function, backend, state_->book, patch, "node", detail::PatchData::values,
               evaluate(backend, metrics, layout, patch, condition.kind, condition.data, false));
         }
         if (condition.kind == ConditionKind::robin)
-          require_sound(
-              backend, patch, "a transfer coefficient that is negative or not finite", true,
+          detail::require_sound<Dim>(
+              function, backend, state_->book, patch, "node",
+              detail::PatchData::transfer_coefficients,
               evaluate(backend, metrics, layout, patch, condition.kind, condition.transfer, true));
         state_->book.enter({patch, condition.kind, refresh, Backend::tiled});
       }
@@ -208,17 +209,6 @@ class NodeConditions {
                          part(layout, patch.side, nodes, Layout::kind_component, 1),
                          kind});
     return out;
-  }
-
-  template <class Backend>
-  void require_sound(const Backend& backend, const BoundaryPatch& patch, const char* what,
-                     bool nonnegative, const detail::Span<Real>& values) const {
-    const Count bad =
-        detail::ConditionKernels<Backend, Dim, Real>::find_bad_values(backend, values, nonnegative);
-    if (bad.count == 0) return;
-    state_->book.enter({patch, detail::ConditionKind::unset, {}, false});
-    detail::fail("curvi::NodeConditions::set", state_->book.describe(patch), " has ", what,
-                 " at node ", detail::index_text(bad.first, Dim));
   }
 
   std::shared_ptr<State> state_;
