@@ -10,4 +10,4 @@ endfunction()
 curvi_edit_kokkos_header(Kokkos_Core_fwd.hpp "#if (defined.KOKKOS_ENABLE_DEFAULT_DEVICE_TYPE_CUDA.)"
   "#define CURVI_EMULATED_DEVICE\n#if 1\nclass Emulated;\nusing DefaultExecutionSpace = Emulated;\n#elif \\1")
 curvi_edit_kokkos_header(KokkosCore_Config_DeclareBackend.hpp "#endif"
-  "#include \"${CMAKE_CURRENT_LIST_DIR}/patterns.hpp\"\n#endif")
+  "#include \"${CMAKE_CURRENT_LIST_DIR}/teams.hpp\"\n#endif")

@@ -8,24 +8,19 @@
 
 #include <array>
 #include <cstring>
-#include <numeric>
 #include <tuple>
 #include <typeinfo>
 
+#include "scheduler.hpp"
 #include "spaces.hpp"
 
 namespace curvi::emulated {
 
-/// Calls f for every iteration, in an order that puts neighbours far apart.
 template <class Index, class F>
 void shuffled(const Launch& launch, const F& f) {
-  const std::int64_t count = launch.end - launch.begin;
-  std::int64_t step = count * 5 / 8 + 1;
-  while (count > 0 && std::gcd(step, count) != 1) ++step;
-  for (std::int64_t done = 0, n = 0; done < count; ++done) {
-    n = (n + step) % count;
-    f(static_cast<Index>(launch.begin + n));
-  }
+  Order order(launch.end - launch.begin);
+  for (std::int64_t n = launch.begin; n < launch.end; ++n)
+    f(static_cast<Index>(launch.begin + order.next()));
 }
 
 /// What the three patterns share. `Pattern::run(functor, launch)` runs on the device.
@@ -149,22 +144,6 @@ class ParallelScan<F, RangePolicy<Traits...>, Emulated>
     for (std::int64_t n = launch.begin; n < launch.end; ++n)
       f(static_cast<typename RangePolicy<Traits...>::member_type>(n), sum, true);
   }
-};
-
-// Teams compile, because Kokkos Kernels names them for every space, but they do not run.
-template <class... Traits>
-class TeamPolicyInternal<Emulated, Traits...> : public TeamPolicyInternal<Serial, Traits...> {
- public:
-  template <class Size, class Lanes = int>
-  TeamPolicyInternal(int league, const Size& size, const Lanes& lanes = 1)
-      : TeamPolicyInternal<Serial, Traits...>(Serial(), league, size, lanes) {}
-};
-
-template <class F, class... Traits>
-class ParallelFor<F, TeamPolicy<Traits...>, Emulated> {
- public:
-  ParallelFor(const F& /*f*/, const TeamPolicy<Traits...>& /*policy*/) {}
-  void execute() const { throw_runtime_exception("the emulated device has no teams"); }
 };
 
 }  // namespace Kokkos::Impl

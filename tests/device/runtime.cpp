@@ -21,7 +21,6 @@ namespace {
 constexpr std::size_t page = 4096;
 /// Address space alone. No address is used twice.
 constexpr std::size_t capacity = std::size_t{1} << 40;
-constexpr int nan_byte = 0xff;
 
 void require(bool done, const char* what) {
   if (done) return;
@@ -40,6 +39,7 @@ class DeviceProcess {
  public:
   [[noreturn]] static void serve(char* memory, int socket) {
     launch_ = reinterpret_cast<Launch*>(memory);
+    device_memory_start = reinterpret_cast<std::size_t>(memory);
     socket_ = socket;
     require(mprotect(memory, capacity, PROT_READ | PROT_WRITE) == 0, "emulated device: mprotect");
     std::ifstream maps("/proc/self/maps");
@@ -50,7 +50,7 @@ class DeviceProcess {
     static ucontext_t context;
     constexpr std::size_t stack_bytes = std::size_t{8} << 20;
     getcontext(&context);
-    context.uc_stack = {map(stack_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE), 0, stack_bytes};
+    context.uc_stack = {reserve_addresses(stack_bytes), 0, stack_bytes};
     makecontext(&context, run_kernels, 0);
     setcontext(&context);
     std::abort();
@@ -117,6 +117,7 @@ class Host {
     launch.run = kernel.run;
     launch.begin = kernel.begin;
     launch.end = kernel.end;
+    launch.team = kernel.team;
     functor.copy(launch.functor, functor.size());
     char signal = 0;
     if (send(socket_, &signal, 1, MSG_NOSIGNAL) != 1 ||
@@ -145,6 +146,15 @@ class Host {
 Host& host = *new Host;  // NOLINT(cert-err58-cpp)
 
 }  // namespace
+
+void kernel_fault(const char* why) {
+  static_cast<void>(std::fprintf(stderr, "emulated device: %s\n", why));
+  _exit(kernel_fault_status);
+}
+
+char* reserve_addresses(std::size_t bytes) {
+  return map(bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE);
+}
 
 int new_stream() {
   host.add_stream();
