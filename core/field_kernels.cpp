@@ -27,7 +27,8 @@ template <class Backend, class Real>
 void FieldKernels<Backend, Real>::fill(const Backend& backend, const Span<Real>& field,
                                        Real value) {
   for (int c = 0; c < field.components; ++c)
-    for_each(backend, "curvi::field::fill", field.box, Fill<Real>{field.slice(c, 1), value});
+    batched_for_each(backend, "curvi::field::fill", field.box,
+                     Fill<Real>{field.slice(c, 1), value});
 }
 
 template <class Backend, class Real>
@@ -44,7 +45,8 @@ void FieldKernels<Backend, Real>::copy(const Backend& backend, const Box& box,
       });
   }
   for (int c = 0; c < to.components; ++c)
-    for_each(backend, "curvi::field::copy", box, Copy<Real>{from.slice(c, 1), to.slice(c, 1)});
+    batched_for_each(backend, "curvi::field::copy", box,
+                     Copy<Real>{from.slice(c, 1), to.slice(c, 1)});
 }
 
 template <class Backend, class From, class To>
@@ -54,8 +56,8 @@ void convert(const Backend& backend, const Box& box, const Span<const From>& fro
     FieldKernels<Backend, To>::copy(backend, box, from, to);
   } else {
     for (int c = 0; c < to.components; ++c)
-      for_each(backend, "curvi::field::copy", box,
-               Copy<To, From>{from.slice(c, 1), to.slice(c, 1)});
+      batched_for_each(backend, "curvi::field::copy", box,
+                       Copy<To, From>{from.slice(c, 1), to.slice(c, 1)});
   }
 }
 

@@ -9,9 +9,12 @@ set(host_sources
   ${core}/field.cpp
   ${core}/grid.cpp
   ${core}/join.cpp
+  ${core}/launch/batch.cpp
   ${core}/launch/face_rows.cpp
   ${core}/launch/host_tasks.cpp
   ${core}/launch/prefetcher.cpp
+  ${core}/launch/stream_memory.cpp
+  ${core}/launch/teams.cpp
   ${core}/launch/tiling.cpp
   ${core}/scheme.cpp
   generation/reshape.cpp

@@ -44,8 +44,8 @@ struct Internals {
     return field.span_;
   }
   template <class T>
-  static void forget_checks(const T& metrics) {
-    metrics.forget_checks();
+  static const auto& checks(const T& metrics) {
+    return metrics.checks_;
   }
   template <class T>
   static const auto& storage(const T& field) {

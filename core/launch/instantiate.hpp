@@ -16,7 +16,11 @@
 #endif
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names of types.
-#ifdef CURVI_DOUBLE_ONLY
+#if defined(CURVI_ONLY_3D)  // It names the scalar type.
+#define CURVI_INSTANCE(Kernels, ...) template struct Kernels<__VA_ARGS__, CURVI_ONLY_3D>;
+#define CURVI_INSTANCE_ON(Kernels, Backend, Data, Dim) \
+  template struct Kernels<Backend, Data<Dim, CURVI_ONLY_3D>>;
+#elif defined(CURVI_DOUBLE_ONLY)
 #define CURVI_INSTANCE(Kernels, ...) template struct Kernels<__VA_ARGS__, double>;
 #define CURVI_INSTANCE_ON(Kernels, Backend, Data, Dim) \
   template struct Kernels<Backend, Data<Dim, double>>;
@@ -30,15 +34,16 @@
 #endif
 // NOLINTEND(bugprone-macro-parentheses)
 
-#define CURVI_INSTANCES_BY_DIMENSION(Kernels, Backend) \
-  CURVI_INSTANCE(Kernels, Backend, 1)                  \
-  CURVI_INSTANCE(Kernels, Backend, 2)                  \
-  CURVI_INSTANCE(Kernels, Backend, 3)
+#ifdef CURVI_ONLY_3D
+#define CURVI_DIMENSIONS(X, ...) X(__VA_ARGS__, 3)
+#else
+#define CURVI_DIMENSIONS(X, ...) X(__VA_ARGS__, 1) X(__VA_ARGS__, 2) X(__VA_ARGS__, 3)
+#endif
 
+#define CURVI_INSTANCES_BY_DIMENSION(Kernels, Backend) \
+  CURVI_DIMENSIONS(CURVI_INSTANCE, Kernels, Backend)
 #define CURVI_ON_METRICS(Kernels, Backend, Data) \
-  CURVI_INSTANCE_ON(Kernels, Backend, Data, 1)   \
-  CURVI_INSTANCE_ON(Kernels, Backend, Data, 2)   \
-  CURVI_INSTANCE_ON(Kernels, Backend, Data, 3)
+  CURVI_DIMENSIONS(CURVI_INSTANCE_ON, Kernels, Backend, Data)
 #define CURVI_INSTANCES_BY_METRICS(Kernels, Backend) \
   CURVI_ON_METRICS(Kernels, Backend, MetricData) CURVI_ON_METRICS(Kernels, Backend, OrthogonalData)
 

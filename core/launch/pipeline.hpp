@@ -1,6 +1,7 @@
 // A pipeline is a chain of stencil stages that pass values through buffers. It is written once, as
 // a "program", and run in either loop shape: tiles.hpp fuses it over cache-sized tiles of SIMD
-// packs; slabs.hpp gives each group of stages a kernel with a thread a point.
+// packs; slabs.hpp gives each group of stages a kernel with a thread a point. A marching kernel
+// can run the same stages through columns.hpp.
 //
 // tests/core/launch/pipeline_test.cpp is a worked example.
 //
@@ -9,7 +10,7 @@
 //   using Stored;                    the scalar type of its outputs, which may be less precise
 //   using Last;                      the Buffer that ends furthest, or NoBuffer<Tile>
 //   using Buffers;                   if it has any, a tuple of the last of each chain of them
-//   static constexpr int slots;      the components of a GPU's workspace: see make_workspace
+//   static constexpr int slots;      the components of a GPU's workspace
 //   Box box;  int reach;             where the results lie, and how far past that any stage goes
 //   int rows();  int lag();          of a tile, at most Tile::rows; the largest lag of a stage
 //   void operator()(Tag, At at);     one stage at one place
@@ -132,7 +133,7 @@ struct Placement {
   int variables = 1;  ///< The stage runs for each of these, with its number in `at.variable`.
 
   /// For one part (tile or slab) of the whole box.
-  Box region(const Box& part, const Box& whole) const {
+  KOKKOS_INLINE_FUNCTION Box region(const Box& part, const Box& whole) const {
     if (!enabled) return {};
     Box result = part;
     for (int a = 0; a < 3; ++a) {

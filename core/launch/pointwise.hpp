@@ -62,7 +62,7 @@ struct PointwiseProgram {
 template <int Dim, class Real, class Op>
 void pointwise(const HostBackend& backend, const char* label, const Box& box, int variables,
                const Op& op) {
-  run_pipeline(backend, label, PointwiseProgram<Dim, Real, Op>{box, variables, op}, {});
+  run_pipeline(backend, label, PointwiseProgram<Dim, Real, Op>{box, variables, op});
 }
 
 template <class Real, class Op>

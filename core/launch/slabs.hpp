@@ -6,6 +6,7 @@
 #include <curvi/detail/launch.hpp>
 
 #include "launch/pipeline.hpp"
+#include "launch/workspace.hpp"
 
 namespace curvi::detail {
 
@@ -115,26 +116,37 @@ struct SlabRun {
         {stages, stages.region(slab, program.box)}..., program, workspace};
     Box all;
     ((all = hull(all, stages.region(slab, program.box))), ...);
-    for_each(backend, label, all, group);
+    batched_for_each(backend, label, all, group);
   }
 
   template <class B, class Source, class Origin>
   void load(const char* label, B /*buffer*/, const Source& source, const Origin* origin,
             const Reach& reach, int lag) const {
-    for_each(backend, label, Placement{reach, lag, true, false}.region(slab, slab),
-             LoadBuffer<B, Source, Origin>{source, origin, workspace});
+    batched_for_each(backend, label, Placement{reach, lag, true, false}.region(slab, slab),
+                     LoadBuffer<B, Source, Origin>{source, origin, workspace});
   }
 };
 
+/// Slabs are cut across the last axis. They bound the memory, and are large enough to fill a
+/// device.
+inline int slab_thickness(const Box& box, int last_axis) {
+  constexpr std::int64_t points_a_slab = std::int64_t{1} << 22;
+  constexpr int thinnest = 32;
+  const int planes = box.extent(last_axis);
+  const auto most =
+      static_cast<int>(max<std::int64_t>(thinnest, points_a_slab / (box.size() / planes)));
+  return parts_of(planes, parts_of(planes, most));
+}
+
 template <class Exec, class Program>
-void run_pipeline(const FlatBackend<Exec>& backend, const char* label, const Program& program,
-                  const Span<typename Program::Tile::Real>& workspace) {
+void run_pipeline(const FlatBackend<Exec>& backend, const char* /*label*/, const Program& program) {
   constexpr int last = Program::Tile::dimension - 1;
   const Box& box = program.box;
-  if (workspace.components < Program::slots)
-    fail(label, "the storage was made for another kind of execution space");
-  const int thickness =
-      Program::slots > 0 ? workspace.box.extent(last) - 2 * program.reach : box.extent(last);
+  const int thickness = Program::slots > 0 ? slab_thickness(box, last) : box.extent(last);
+  const Workspace<typename Program::Tile::Real> memory(
+      backend, box.with(last, 0, thickness).grown(on_all_axes<last + 1>(program.reach)),
+      Program::slots);
+  const auto& workspace = memory.span();
   for (int from = box.lo[last]; from < box.hi[last]; from += thickness) {
     const Box slab = box.with(last, from, min(from + thickness, box.hi[last]));
     const int first = from - program.reach;

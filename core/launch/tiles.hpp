@@ -212,8 +212,7 @@ void clear_buffers(const Index& tile, Real* scratch, std::tuple<Last...> /*chain
 }
 
 template <class Program>
-void run_pipeline(const HostBackend& backend, const char* label, const Program& program,
-                  const Span<typename Program::Tile::Real>& /*workspace*/) {
+void run_pipeline(const HostBackend& backend, const char* label, const Program& program) {
   using Tile = typename Program::Tile;
   using Real = typename Tile::Real;
   const Tiling tiling(program.box, Tile::dimension, tile_limits_of(program), backend.threads());

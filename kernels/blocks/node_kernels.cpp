@@ -14,17 +14,20 @@ void NodeKernels<Backend, Dim, Real>::fill(const Backend& backend, const Device&
                                            const NodePlan& plan, const Grids& grids,
                                            const Copies& copies) {
   using Halos = NodeHaloKernels<Backend, Dim, double>;
-  for (std::size_t n = 0; n < grids.size(); ++n)
+  for_pieces(backend, grids.size(), [&](const Backend& on, std::size_t n) {
     if (copies[n].present())
-      NodeHaloKernels<Backend, Dim, Real>::extend_precisely(backend, grids[n], copies[n],
-                                                            plan.degree);
+      NodeHaloKernels<Backend, Dim, Real>::extend_precisely(on, grids[n], copies[n], plan.degree);
+  });
   if (plan.weld) ExchangeKernels<Backend, double>::run(backend, device, *plan.weld, copies);
   ExchangeKernels<Backend, double>::run(backend, device, *plan.exchange, copies);
   // Each round mends the halo nodes that lie beyond one physical side more.
   for (int round = 0; plan.thin && round < Dim; ++round) {
-    for (const LongerLines& lines : plan.lines)
-      if (copies[lines.piece].present() && grids[lines.piece].halo()[lines.side.axis] == 0)
-        Halos::extrapolate_side(backend, copies[lines.piece], lines.side, lines.halo, lines.degree);
+    auto lines = plan.lines.begin();
+    for_pieces(backend, grids.size(), [&](const Backend& on, std::size_t n) {
+      for (; lines != plan.lines.end() && lines->piece == n; ++lines)
+        if (copies[n].present() && grids[n].halo()[lines->side.axis] == 0)
+          Halos::extrapolate_side(on, copies[n], lines->side, lines->halo, lines->degree);
+    });
     ExchangeKernels<Backend, double>::run(backend, device, *plan.exchange, copies);
   }
 }

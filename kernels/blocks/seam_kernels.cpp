@@ -182,38 +182,43 @@ void SeamKernels<Backend, Dim, Real>::close(const Backend& backend, const Device
                                             SeamPlan& plan,
                                             const std::vector<PieceData<Dim, Real>>& inputs) {
   if constexpr (Dim > 1) {  // Two lines always meet regularly.
-    const auto for_pieces = [&](const auto& f) {
-      for (std::size_t n = 0; n < inputs.size(); ++n)
-        f(SeamPiece<Dim, Real>{plan.pieces[n], inputs[n].grid->coordinates}, *inputs[n].metrics);
+    const auto each_piece = [&](const auto& f) {
+      for_pieces(backend, inputs.size(), [&](const Backend& on, std::size_t n) {
+        f(on, SeamPiece<Dim, Real>{plan.pieces[n], inputs[n].grid->coordinates},
+          *inputs[n].metrics);
+      });
     };
     plan.buffer->claim(device);
     auto* buffer = plan.buffer->data<SeamValue>();
     const auto take_means = [&](bool last) {
-      for (const PieceSeams& seams : plan.pieces)
-        for_each(backend, "curvi::seams::pack", Box::of(seams.owed.size),
-                 PackShared{seams, buffer, last});
+      each_piece([&](const Backend& on, const auto& piece, const auto& /*metrics*/) {
+        batched_for_each(on, "curvi::seams::pack", piece.seams.owed.box(),
+                         PackShared{piece.seams, buffer, last});
+      });
       plan.buffer->send(device);
       plan.buffer->receive(device);
-      for (const PieceSeams& seams : plan.pieces)
-        for_each(backend, "curvi::seams::average", Box::of(seams.shared.size),
-                 AverageShared{seams, buffer, last ? seams.change : seams.wanted});
+      each_piece([&](const Backend& on, const auto& piece, const auto& /*metrics*/) {
+        const PieceSeams& seams = piece.seams;
+        batched_for_each(on, "curvi::seams::average", seams.shared.box(),
+                         AverageShared{seams, buffer, last ? seams.change : seams.wanted});
+      });
     };
 
-    for_pieces([&](const SeamPiece<Dim, Real>& piece, const MetricData<Dim, Real>& metrics) {
+    each_piece([&](const Backend& on, const auto& piece, const auto& metrics) {
       const MeasureShared<Dim, Real> measure{
           piece, metrics.points, metrics.origin, {metrics.scheme, metrics.options.form, 1}};
-      const Box all = Box::of(piece.seams.shared.size);
+      const Box all = piece.seams.shared.box();
       for (const Box& some :
            {Box::of(piece.seams.shared_nodes), all.with(0, piece.seams.shared_nodes, all.hi[0])})
-        for_each(backend, "curvi::seams::measure", some, measure);
+        batched_for_each(on, "curvi::seams::measure", some, measure);
     });
     take_means(false);
-    for_pieces([&](const SeamPiece<Dim, Real>& piece, const MetricData<Dim, Real>& /*metrics*/) {
-      for_parts(backend, "curvi::seams::follow", piece.seams.nodes, FollowJoins<Dim, Real>{piece});
+    each_piece([&](const Backend& on, const auto& piece, const auto& /*metrics*/) {
+      for_parts(on, "curvi::seams::follow", piece.seams.nodes, FollowJoins<Dim, Real>{piece});
     });
     take_means(true);
-    for_pieces([&](const SeamPiece<Dim, Real>& piece, const MetricData<Dim, Real>& metrics) {
-      for_parts(backend, "curvi::seams::faces", piece.seams.faces,
+    each_piece([&](const Backend& on, const auto& piece, const auto& metrics) {
+      for_parts(on, "curvi::seams::faces", piece.seams.faces,
                 CorrectFaces<Dim, Real>{piece, metrics.faces, static_cast<double>(metrics.sign)});
     });
   }

@@ -186,9 +186,9 @@ void WallKernels<Backend, Dim, Real>::divergence(const Backend& backend, const c
                                                  const PointFlux<Dim, Real>& flux,
                                                  const Span<Real>& out, Scaling scaling) {
   for (int slot = 0; slot < 2 * Dim; ++slot)
-    for_each(backend, label, conditions.sides[slot].box,
-             CorrectNearWall<Dim, Real>{
-                 {{metrics, flux}, conditions}, slot, out, scaling == Scaling::per_volume});
+    batched_for_each(backend, label, conditions.sides[slot].box,
+                     CorrectNearWall<Dim, Real>{
+                         {{metrics, flux}, conditions}, slot, out, scaling == Scaling::per_volume});
 }
 
 /// The advective flux of a phi that is 1 in one cell and 0 elsewhere.

@@ -6,6 +6,7 @@
 #include <curvi/boundary_surface.hpp>
 #include <curvi/bounded_divergence.hpp>
 #include <curvi/centroids.hpp>
+#include <curvi/device.hpp>
 #include <curvi/difference_operators.hpp>
 #include <curvi/diffusion.hpp>
 #include <curvi/exact_frames.hpp>

@@ -110,9 +110,10 @@ void ExchangeKernels<Backend, Real>::start(const Backend& backend, const Device&
                                            ExchangePlan& plan, const Arrays& arrays) {
   if (plan.buffer->under_way()) fail("curvi::HaloExchange::start", "the last one is not finished");
   plan.buffer->claim(device);
-  for (std::size_t n = 0; n < arrays.size(); ++n)
-    for_parts(backend, "curvi::exchange::pack", plan.outgoing[n],
+  for_pieces(backend, arrays.size(), [&](const Backend& on, std::size_t n) {
+    for_parts(on, "curvi::exchange::pack", plan.outgoing[n],
               PackPart<Real>{arrays[n], plan.buffer->data<Real>()});
+  });
   plan.buffer->send(device);
 }
 
@@ -121,10 +122,11 @@ void ExchangeKernels<Backend, Real>::finish(const Backend& backend, const Device
                                             ExchangePlan& plan, const Arrays& arrays) {
   if (!plan.buffer->under_way()) fail("curvi::HaloExchange::finish", "no exchange was started");
   plan.buffer->receive(device);
-  for (std::size_t n = 0; n < arrays.size(); ++n)
+  for_pieces(backend, arrays.size(), [&](const Backend& on, std::size_t n) {
     for_parts(
-        backend, "curvi::exchange::unpack", plan.incoming[n],
+        on, "curvi::exchange::unpack", plan.incoming[n],
         UnpackPart<Real>{arrays[n], plan.buffer->data<Real>(), plan.components, plan.dimension});
+  });
 }
 
 CURVI_INSTANTIATE(ExchangeKernels)

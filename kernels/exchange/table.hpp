@@ -104,7 +104,7 @@ struct AtOnePoint {
 template <class Exec, class T, class F>
 void for_parts(const FlatBackend<Exec>& backend, const char* label, const BoxList<T>& list,
                const F& f) {
-  for_each(backend, label, Box::of(list.points), AtOnePoint<T, F>{list, f});
+  batched_for_each(backend, label, Box::of(list.points), AtOnePoint<T, F>{list, f});
 }
 
 template <class T, class F>

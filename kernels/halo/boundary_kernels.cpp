@@ -35,8 +35,8 @@ void ExtrapolationKernels<Backend, Data>::extrapolate(
     const Backend& backend, const Data& metrics, const BoundaryLines& lines, const Box& skip,
     const Span<typename Data::value_type>& field) {
   if (lines.walls != skip)
-    for_each(backend, "curvi::halo::extrapolate", lines.walls,
-             ExtrapolateField<Data>{metrics, lines, skip, field});
+    batched_for_each(backend, "curvi::halo::extrapolate", lines.walls,
+                     ExtrapolateField<Data>{metrics, lines, skip, field});
 }
 
 /// Runs over the lower halo and the upper one side by side: index `first` stands for the first
@@ -59,9 +59,9 @@ struct Wrap {
 template <class Backend, class Real>
 void BoundaryKernels<Backend, Real>::wrap(const Backend& backend, int axis, const Box& interior,
                                           int period, const Span<Real>& field) {
-  for_each(backend, "curvi::halo::periodic",
-           field.box.with(axis, field.box.lo[axis], field.box.hi[axis] - period),
-           Wrap<Real>{axis, interior.lo[axis], period, field});
+  batched_for_each(backend, "curvi::halo::periodic",
+                   field.box.with(axis, field.box.lo[axis], field.box.hi[axis] - period),
+                   Wrap<Real>{axis, interior.lo[axis], period, field});
 }
 
 CURVI_INSTANTIATE(BoundaryKernels)

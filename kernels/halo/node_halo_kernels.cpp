@@ -50,7 +50,7 @@ struct ExtrapolateLines {
 /// A line at a time: on a GPU, and where the halo is more precise than the nodes.
 template <class Backend, class Lines>
 void run_lines(const Backend& backend, const char* label, const Box& ends, const Lines& lines) {
-  for_each(backend, label, ends, lines);
+  batched_for_each(backend, label, ends, lines);
 }
 
 /// Asks for the ends of lines that a later pack has. The hardware does not see so many short runs.

@@ -102,12 +102,13 @@ void BlendKernels<Backend, Dim, Real>::apply(const Backend& backend,
       metrics,
       metrics.nodes_or(grid),
       {metrics.scheme, metrics.options.form, static_cast<double>(metrics.sign)}};
-  for_each(backend, "curvi::blend::offsets", metrics.blend.nodes.box(),
-           MeasureOffsets<Dim, Real>{geometry});
-  for_each(backend, "curvi::blend::cells", metrics.blend.cells.box(),
-           BlendCell<Dim, Real>{geometry});
+  batched_for_each(backend, "curvi::blend::offsets", metrics.blend.nodes.box(),
+                   MeasureOffsets<Dim, Real>{geometry});
+  batched_for_each(backend, "curvi::blend::cells", metrics.blend.cells.box(),
+                   BlendCell<Dim, Real>{geometry});
   if (metrics.points.present())
-    for_each(backend, "curvi::blend::points", metrics.points.box, BlendPoint<Dim, Real>{geometry});
+    batched_for_each(backend, "curvi::blend::points", metrics.points.box,
+                     BlendPoint<Dim, Real>{geometry});
 }
 
 /// A cell is unsound if its volume is not within a factor of two of the exact one, or if a face is

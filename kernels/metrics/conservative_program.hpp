@@ -188,6 +188,17 @@ struct ConservativeProgram {
 
   int rows() const { return conservative_rows<Dim, Real, R, width>(midpoint.radius > 0); }
 
+  template <int A>
+  Stage<Face<A>> face_stage() const {
+    return stage<Face<A>>(vectors_as_faces[A] ? Reach{} : Reach::faces(A),
+                          A == last_axis ? lag() - 1 : lag(), faces[A].present());
+  }
+  template <int A>
+  Keep<S<A>, Stored> kept_vectors() const {
+    return keep(S<A>{}, point_vectors[A], Reach::along(A, derivative.radius),
+                A == last_axis ? midpoint.radius : lag());
+  }
+
   template <class Run>
   void schedule(Run& run) const {
     schedule(run, Indices<Dim>{});
@@ -216,11 +227,9 @@ struct ConservativeProgram {
     const std::tuple potential{stage<Potential<A>>(Reach::around(shifted(deep, A, -r)),
                                                    A == last_axis ? late : early, conservative)...};
     const std::tuple normal{stage<Normal<A>>(Reach::along(A, r), A == last_axis ? early : late)...};
-    const std::tuple face{stage<Face<A>>(vectors_as_faces[A] ? Reach{} : Reach::faces(A),
-                                         A == last_axis ? late - 1 : late, faces[A].present())...};
+    const std::tuple face{face_stage<A>()...};
     const auto cells = stage<Volume>({}, late);
-    const std::tuple kept{
-        keep(S<A>{}, point_vectors[A], Reach::along(A, r), A == last_axis ? early : late)...};
+    const std::tuple kept{kept_vectors<A>()...};
     const auto kept_points = keep(X{}, points, Reach::around(deep), early);
     const Reach loaded = uncentred(0);
     using std::get;

@@ -65,11 +65,12 @@ void require_stored(const char* function, Store has, Store wanted) {
       fail(function, "the metrics must be made with Store::", name, " in MetricOptions::store");
 }
 
-void refuse_division(const char* function, const char* what, const Count& bad, int dimension,
+void refuse_division(const char* function, Divisor divisor, const Count& bad, int dimension,
                      const Scheme& scheme) {
-  fail(function, "the ", what, " from ", scheme.name(), " is not positive at ", bad.count,
-       " points, first at ", index_text(bad.first, dimension),
-       ". Check the grid for folds with curvi::validity",
+  if (bad.count == 0) return;
+  fail(function, "the ", divisor == Divisor::volume ? "volume" : "Jacobian", " from ",
+       scheme.name(), " is not positive at ", bad.count, " points, first at ",
+       index_text(bad.first, dimension), ". Check the grid for folds with curvi::validity",
        scheme.finite_volume() ? "" : "; if it has none, it is too rough for this scheme: use fv2");
 }
 

@@ -4,7 +4,7 @@
 #include "launch/instantiate.hpp"
 #include "launch/slabs.hpp"
 #include "launch/tiles.hpp"
-#include "metrics/conservative_program.hpp"
+#include "metrics/conservative_march.hpp"
 #include "metrics/exact_program.hpp"
 #include "metrics/frames.hpp"
 
@@ -30,14 +30,14 @@ void run_exact(const Backend& backend, const GridData<Dim, Real>& grid,
   ExactProgram<Dim, Real> program{};
   aim(program, metrics, order);
   for (int d = 0; d < Dim; ++d) program.nodes.parts[d] = nodes.parts[d].permuted(order);
-  run_pipeline(backend, "curvi::metrics::exact_cells", program, {});
+  run_pipeline(backend, "curvi::metrics::exact_cells", program);
 }
 
 template <class Backend, int Dim, class Real>
 void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
-                      const MetricData<Dim, Real>& metrics, const MetricScratch<Dim>& scratch) {
+                      const MetricData<Dim, Real>& metrics, const HaloSlabs<Dim>& halo) {
   const Scheme& scheme = metrics.scheme;
-  ExtendedNodes<Dim, Real, double> extended{grid.coordinates, scratch.sides};
+  ExtendedNodes<Dim, Real, double> extended{grid.coordinates, halo};
   if (grid.precise.present()) {
     extended = ExtendedNodes<Dim, Real, double>::around(grid);
   } else {
@@ -69,7 +69,10 @@ void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
       program.vectors_as_faces[a] = !program.faces[a].present() && vectors.box == program.box;
       (program.vectors_as_faces[a] ? program.faces : program.point_vectors)[a] = vectors;
     }
-    run_pipeline(backend, "curvi::metrics::conservative", program, scratch.workspace);
+    if constexpr (has_teams<Backend> && Dim == 3 && decltype(radius)::value > 0)
+      if (should_march(backend, program.box, Dim))
+        return march_conservative<decltype(radius)::value>(backend, program);
+    run_pipeline(backend, "curvi::metrics::conservative", program);
   });
 }
 
@@ -85,12 +88,12 @@ template <class Backend, int Dim, class Real>
 void MetricKernels<Backend, Dim, Real>::update(const Backend& backend,
                                                const GridData<Dim, Real>& grid,
                                                const MetricData<Dim, Real>& metrics,
-                                               const MetricScratch<Dim>& scratch) {
+                                               const HaloSlabs<Dim>& halo) {
   const MoveOrigin<Dim, Real> move{grid, metrics.origin};
   if constexpr (Backend::tiled) {
     move({});
   } else {
-    for_each(backend, "curvi::metrics::origin", Box::of(1), move);
+    batched_for_each(backend, "curvi::metrics::origin", Box::of(1), move);
   }
   if (metrics.nodes.present())
     NodeHaloKernels<Backend, Dim, Real>::extend(backend, grid, metrics.nodes,
@@ -98,7 +101,7 @@ void MetricKernels<Backend, Dim, Real>::update(const Backend& backend,
   if (metrics.scheme.finite_volume()) {
     run_exact(backend, grid, metrics);
   } else {
-    run_conservative(backend, grid, metrics, scratch);
+    run_conservative(backend, grid, metrics, halo);
   }
   if (metrics.blend.active()) BlendKernels<Backend, Dim, Real>::apply(backend, grid, metrics);
   if (!metrics.points.present()) return;
@@ -107,41 +110,53 @@ void MetricKernels<Backend, Dim, Real>::update(const Backend& backend,
   for (int axis = -1; axis < Dim; ++axis) {
     const Span<Real>& frames = axis < 0 ? metrics.tangents : metrics.face_frames[axis];
     if (frames.present())
-      for_each(backend, "curvi::metrics::frames", frames.box,
-               StoreFrames<Dim, Real>{gradient, points, frames, axis});
+      batched_for_each(backend, "curvi::metrics::frames", frames.box,
+                       StoreFrames<Dim, Real>{gradient, points, frames, axis});
   }
 }
 
-/// Of the volumes, or with Dim * Dim components, of the Jacobians.
 template <int Dim, class Real>
-struct CountNonpositive {
-  Span<Real> field;
+struct FindNonpositive {
+  Span<Real> field;  ///< The volumes, or the Dim * Dim components of the tangents.
   Box box;
   Real sign;
+  BadPoints* note;
 
+  FindNonpositive(const MetricData<Dim, Real>& metrics, Divisor divisor, BadPoints* into = nullptr)
+      : field(divisor == Divisor::volume ? metrics.volume : metrics.tangents),
+        box(metrics.interior),
+        sign(divisor == Divisor::volume ? 1 : metrics.sign),
+        note(into) {}
+
+  KOKKOS_INLINE_FUNCTION bool positive(const Index& p) const {
+    return sign * (field.components == 1 ? field(p) : determinant(get_tangents<Dim>(field, p))) > 0;
+  }
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& result) const {
-    const Real value = field.components == 1 ? field(p) : determinant(get_tangents<Dim>(field, p));
-    if (!(sign * value > 0)) result.note(0, box, p);
+    if (!positive(p)) result.note(0, box, p);
+  }
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    if (positive(p)) return;
+    Kokkos::atomic_fetch_add(&note->count, 1ULL);
+    Kokkos::atomic_fetch_max(&note->from_end,
+                             static_cast<unsigned long long>(box.size() - box.rank(p)));
   }
 };
 
 template <class Backend, int Dim, class Real>
-Count MetricKernels<Backend, Dim, Real>::nonpositive_volumes(const Backend& backend,
-                                                             const MetricData<Dim, Real>& metrics) {
-  const Box& box = metrics.interior;
-  return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::metrics::nonpositive", box,
-                                     CountNonpositive<Dim, Real>{metrics.volume, box, 1})
-      .noted(0, box);
+Count MetricKernels<Backend, Dim, Real>::nonpositive(const Backend& backend,
+                                                     const MetricData<Dim, Real>& metrics,
+                                                     Divisor divisor) {
+  return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::metrics::nonpositive", metrics.interior,
+                                     FindNonpositive<Dim, Real>(metrics, divisor))
+      .noted(0, metrics.interior);
 }
 
 template <class Backend, int Dim, class Real>
-Count MetricKernels<Backend, Dim, Real>::nonpositive_jacobians(
-    const Backend& backend, const MetricData<Dim, Real>& metrics) {
-  const Box& box = metrics.interior;
-  return reduce<SumsAndMaxima<1, 1>>(
-             backend, "curvi::metrics::nonpositive", box,
-             CountNonpositive<Dim, Real>{metrics.tangents, box, metrics.sign})
-      .noted(0, box);
+void MetricKernels<Backend, Dim, Real>::note_nonpositive(const Backend& backend,
+                                                         const MetricData<Dim, Real>& metrics,
+                                                         Divisor divisor, BadPoints* note) {
+  batched_for_each(backend, "curvi::metrics::nonpositive", metrics.interior,
+                   FindNonpositive<Dim, Real>(metrics, divisor, note));
 }
 
 /// A node may miss the axis by round-off: by a millionth of the edges that meet there.

@@ -28,7 +28,7 @@ void run_swept(const Backend& backend, const MetricData<Dim, Real>& before,
         after.point_vectors,
         motion.points,
         motion.faces};
-    run_pipeline(backend, "curvi::motion::swept_volumes", program, motion.workspace);
+    run_pipeline(backend, "curvi::motion::swept_volumes", program);
   });
 }
 
@@ -48,7 +48,7 @@ void MotionKernels<Backend, Dim, Real>::sweep(const Backend& backend,
                                                instant,
                                                after.sign,
                                                motion.faces};
-    return run_pipeline(backend, "curvi::motion::exact_faces", program, {});
+    return run_pipeline(backend, "curvi::motion::exact_faces", program);
   }
   if (instant) {
     run_swept<true>(backend, before, after, velocity.points, motion);
@@ -59,15 +59,15 @@ void MotionKernels<Backend, Dim, Real>::sweep(const Backend& backend,
   const auto sweep_blended = [&](const MetricData<Dim, Real>& end) {
     if (!end.blend.active()) return;
     const auto sign = static_cast<double>(after.sign);
-    for_each(backend, "curvi::motion::blended_faces", end.blend.cells.box(),
-             Blended{{{typename Blended::End(before), typename Blended::End(after)}},
-                     velocity,
-                     {scheme, after.options.form, sign},
-                     sign,
-                     after.interior,
-                     after.volume,
-                     motion.faces,
-                     end.blend.cells});
+    batched_for_each(backend, "curvi::motion::blended_faces", end.blend.cells.box(),
+                     Blended{{{typename Blended::End(before), typename Blended::End(after)}},
+                             velocity,
+                             {scheme, after.options.form, sign},
+                             sign,
+                             after.interior,
+                             after.volume,
+                             motion.faces,
+                             end.blend.cells});
   };
   sweep_blended(after);
   if (!instant) sweep_blended(before);

@@ -1,4 +1,5 @@
 #include "launch/instantiate.hpp"
+#include "operators/divergence_march.hpp"
 #include "operators/exact_divergence_rows.hpp"
 #include "operators/point_fluxes.hpp"
 
@@ -22,22 +23,43 @@ struct Divergence {
 
   template <class At>
   CURVI_INLINE void operator()(const At& at) const {
-    const bool shared = flux.factor.present();
-    const int c = at.variable;
     const auto nets = make_vec<dim>([&](int a) {
-      const auto sum = net(geometry, at, a, [&](int m, int d) {
-        const auto f = at.read(flux.vectors.parts[d], shared ? 0 : c, along(a, m));
-        return shared ? f * at.read(flux.factor, c, along(a, m)) : f;
-      });
-      return flux.carried.present() ? sum - *flux.sweep_scale * swept(at, a, c) : sum;
+      const auto sum = net(geometry, at, a, [&](int m, int d) { return cartesian(at, a, m, d); });
+      return flux.carried.present() ? sum - *flux.sweep_scale * swept(at, a) : sum;
     });
-    at.write(out, c, geometry.total(at, nets, divide));
+    at.write(out, at.variable, geometry.total(at, nets, divide));
+  }
+
+  /// What a point scheme differentiates along an axis.
+  template <class At>
+  CURVI_INLINE typename At::Value through_point(const At& at, int axis) const {
+    const auto sum =
+        geometry.through_point(at, axis, 0, [&](int d) { return cartesian(at, axis, 0, d); });
+    if (!flux.carried.present()) return sum;
+    return sum - *flux.sweep_scale * (sweep(at, axis, 0) * carried(at, axis, 0));
+  }
+
+ private:
+  // Each of these is m points along the axis.
+  template <class At>
+  CURVI_INLINE auto cartesian(const At& at, int axis, int m, int d) const {
+    const bool shared = flux.factor.present();
+    const auto f = at.read(flux.vectors.parts[d], shared ? 0 : at.variable, along(axis, m));
+    return shared ? f * at.read(flux.factor, at.variable, along(axis, m)) : f;
+  }
+  template <class At>
+  CURVI_INLINE auto carried(const At& at, int axis, int m) const {
+    return at.read(flux.carried, at.variable, along(axis, m));
+  }
+  template <class At>
+  CURVI_INLINE auto sweep(const At& at, int axis, int m) const {
+    return at.read(flux.sweep[axis], 0, along(axis, m));
   }
 
   template <class At>
-  CURVI_INLINE typename At::Value swept(const At& at, int axis, int c) const {
-    const auto q = [&](int m) { return at.read(flux.carried, c, along(axis, m)); };
-    const auto w = [&](int m) { return at.read(flux.sweep[axis], 0, along(axis, m)); };
+  CURVI_INLINE typename At::Value swept(const At& at, int axis) const {
+    const auto q = [&](int m) { return carried(at, axis, m); };
+    const auto w = [&](int m) { return sweep(at, axis, m); };
     if (net.exact_cells) return Real(0.5) * (w(1) * (q(1) + q(0)) - w(0) * (q(0) + q(-1)));
     return differentiate(net.derivative, [&](int m) { return w(m) * q(m); });
   }
@@ -97,6 +119,29 @@ bool tiled_divergence(const HostBackend& backend, const char* label,
   return done;
 }
 
+/// Returns false if the scheme has no marching kernel, or if the box does not suit one.
+template <class Exec, class Data>
+bool marching_divergence(const FlatBackend<Exec>& backend, const char* label,
+                         const Divergence<Data>& all) {
+  const Data& metrics = all.geometry.data;
+  if (metrics.scheme.finite_volume() || !should_march(backend, metrics.interior, 3)) return false;
+  bool done = false;
+  with_radius<3>(metrics.scheme.radius(), [&](auto radius) {
+    if constexpr (decltype(radius)::value > 0) {
+      using March = MarchDivergence<Divergence<Data>, decltype(radius)::value>;
+      for (int first = 0; first < all.out.components; first += March::variables) {
+        const int count = min(all.out.components - first, int{March::variables});
+        March some{all};
+        some.op.flux = some_variables(all.flux, first, count, {{0, 1, 2}});
+        some.op.out = all.out.slice(first, count);
+        march(backend, label, metrics.interior, some);
+      }
+      done = true;
+    }
+  });
+  return done;
+}
+
 template <class Backend, class Data>
 void DivergenceKernels<Backend, Data>::divergence(const Backend& backend, const char* label,
                                                   const Data& metrics,
@@ -104,18 +149,25 @@ void DivergenceKernels<Backend, Data>::divergence(const Backend& backend, const 
                                                   const Span<Real>& out, Scaling scaling) {
   constexpr bool general = is_general<Data>;
   const bool divide = scaling == Scaling::per_volume;
+  const auto op = [&] {
+    return Divergence<Data>{{metrics}, NetFlux<Real>(metrics.scheme), flux, out, divide};
+  };
   bool done = false;
-  if constexpr (Backend::tiled && general)
-    done = tiled_divergence(backend, label, metrics, flux, out, scaling);
-  if (!done)
-    pointwise<dim, Real>(
-        backend, label, metrics.interior, out.components,
-        Divergence<Data>{{metrics}, NetFlux<Real>(metrics.scheme), flux, out, divide});
+  if constexpr (Backend::tiled) {
+    if constexpr (general) done = tiled_divergence(backend, label, metrics, flux, out, scaling);
+    if (!done) pointwise<dim, Real>(backend, label, metrics.interior, out.components, op());
+  } else {
+    if constexpr (has_teams<Backend> && general && dim == 3)
+      done = marching_divergence(backend, label, op());
+    if (!done)
+      batched_for_each(backend, label, metrics.interior,
+                       AtEachPoint<Real, Divergence<Data>>{op(), out.components});
+  }
   if constexpr (general) {
     const auto redo = [&](const Table<ListedCell>& cells) {
       if (cells.size > 0)
-        for_each(backend, label, cells.box(),
-                 DivergenceOfListedCells<dim, Real>{{metrics, flux}, cells, out, divide});
+        batched_for_each(backend, label, cells.box(),
+                         DivergenceOfListedCells<dim, Real>{{metrics, flux}, cells, out, divide});
     };
     redo(metrics.blend.cells);
     for (const Table<ListedCell>& cells : flux.blended_ends.values)

@@ -2,7 +2,7 @@
 // copy of the machine code: that is why Serial and OpenMP give the same bits.
 #pragma once
 
-#include <curvi/detail/kokkos.hpp>
+#include <curvi/detail/batch.hpp>
 
 #include <cstddef>
 
@@ -56,14 +56,38 @@ class HostBackend {
   int threads_;
 };
 
-/// The GPU loop shape: a thread a point, i fastest.
+/// A GPU's: a thread a point with i fastest, or the teams of teams.hpp.
 template <class Exec>
-struct FlatBackend {
+class FlatBackend {
+ public:
   static constexpr bool tiled = false;
 
-  explicit FlatBackend(const Exec& instance) : exec(instance) {}
+  explicit FlatBackend(const Exec& instance, Batch* batch = nullptr)
+      : exec_(instance), batch_(batch) {}
+  explicit FlatBackend(const InBatch<Exec>& piece) : exec_(piece.instance_), batch_(piece.batch_) {}
 
-  Exec exec;
+  /// To launch on at once. That comes after all that a batch has recorded.
+  const Exec& instance() const {
+    if (batch_ != nullptr) batch_->interrupt();
+    return exec_;
+  }
+  /// The batch that is recording, if any.
+  Batch* batch() const { return batch_ != nullptr && batch_->recording() ? batch_ : nullptr; }
+  /// How many pieces share a launch.
+  std::size_t pieces() const { return batch() != nullptr ? batch_->pieces() : 1; }
+  InBatch<Exec> as_space() const { return {exec_, batch_}; }
+  FlatBackend unbatched() const { return FlatBackend(exec_); }
+
+  /// Launches a job of so many threads or teams, or records it.
+  template <class Job>
+  void submit(const char* label, int size, const Job& job) const {
+    if (batch() == nullptr) return Job::launch(exec_, label, size, job);
+    batch_->next<JobsOf<Exec, Job>>(label, size, exec_).list.push_back(job);
+  }
+
+ private:
+  Exec exec_;
+  Batch* batch_;
 };
 
 /// A host execution space that asks for the GPU loop shape, so that tests can run it without a GPU.
@@ -77,6 +101,11 @@ struct BackendOf {
 };
 template <class Exec>
 struct BackendOf<FlatShape<Exec>> {
+  using type = FlatBackend<Exec>;
+};
+
+template <class Exec>
+struct BackendOf<InBatch<Exec>> {
   using type = FlatBackend<Exec>;
 };
 

@@ -5,12 +5,15 @@
 
 #if defined(__CUDA_ARCH__) || defined(__clang__)
 #define CURVI_UNROLL _Pragma("unroll")
+#define CURVI_NO_UNROLL _Pragma("unroll 1")
 #define CURVI_INDEPENDENT
 #elif defined(__GNUC__) && !defined(__CUDACC__)
 #define CURVI_UNROLL _Pragma("GCC unroll 9")
+#define CURVI_NO_UNROLL
 #define CURVI_INDEPENDENT _Pragma("GCC ivdep")
 #else
 #define CURVI_UNROLL
+#define CURVI_NO_UNROLL
 #define CURVI_INDEPENDENT
 #endif
 

@@ -130,12 +130,38 @@ Result reduce(const HostBackend& backend, const char* label, const Box& box, con
                                [&](int chunk) { return reduce_chunk<Result>(box, chunk, f); });
 }
 
+/// Constant memory, Kokkos's choice for large functors, would make launches on different streams
+/// wait for each other.
+template <class Policy>
+auto with_functor_as_argument(const Policy& policy) {
+  return Kokkos::Experimental::require(policy,
+                                       Kokkos::Experimental::WorkItemProperty::HintLightWeight);
+}
+
+/// A job, in the terms of batch.hpp.
 template <class F>
 struct FlatLoop {
   Box box;
   F f;
 
   CURVI_INLINE void operator()(std::uint32_t n) const { f(box.index(n)); }
+
+  struct Many {
+    JobTable table;
+
+    CURVI_INLINE void operator()(std::uint32_t n) const {
+      auto number = static_cast<int>(n);
+      const auto& job = table.find<FlatLoop>(number);
+      job(static_cast<std::uint32_t>(number));
+    }
+  };
+
+  template <class Exec, class Functor>
+  static void launch(const Exec& exec, const char* label, int threads, const Functor& functor) {
+    const Kokkos::RangePolicy<Exec, Kokkos::IndexType<std::uint32_t>> policy(
+        exec, 0, static_cast<std::uint32_t>(threads));
+    Kokkos::parallel_for(label, with_functor_as_argument(policy), functor);
+  }
 };
 
 template <class Result, class F>
@@ -155,25 +181,53 @@ struct FlatReduction {
   }
 };
 
-/// Thread numbers are 32-bit, because 64-bit division is slow on a GPU: a larger box is halved.
+/// Calls launch(part, its size) for the box, or for parts of it that have at most `most_threads`.
+template <class Launch>
+void in_launches(const Box& box, const Launch& launch) {
+  if (box.empty()) return;
+  if (box.size() <= most_threads) return launch(box, static_cast<int>(box.size()));
+  const int axis = box.extent(2) > 1 ? 2 : (box.extent(1) > 1 ? 1 : 0);
+  const int middle = box.lo[axis] + box.extent(axis) / 2;
+  in_launches(box.with(axis, box.lo[axis], middle), launch);
+  in_launches(box.with(axis, middle, box.hi[axis]), launch);
+}
+
 template <class Exec, class F>
 void for_each(const FlatBackend<Exec>& backend, const char* label, const Box& box, const F& f) {
-  constexpr std::int64_t most_threads = std::int64_t{1} << 30;
-  if (box.empty()) return;
-  if (box.size() > most_threads) {
-    const int axis = box.extent(2) > 1 ? 2 : (box.extent(1) > 1 ? 1 : 0);
-    const int middle = box.lo[axis] + box.extent(axis) / 2;
-    for_each(backend, label, box.with(axis, box.lo[axis], middle), f);
-    for_each(backend, label, box.with(axis, middle, box.hi[axis]), f);
+  in_launches(box, [&](const Box& part, int threads) {
+    FlatLoop<F>::launch(backend.instance(), label, threads, FlatLoop<F>{part, f});
+  });
+}
+
+/// A for_each that a batch can record. Its kernel is compiled twice, so this is for those that a
+/// time step repeats for every piece.
+template <class Exec, class F>
+void batched_for_each(const FlatBackend<Exec>& backend, const char* label, const Box& box,
+                      const F& f) {
+  in_launches(box, [&](const Box& part, int threads) {
+    backend.submit(label, threads, FlatLoop<F>{part, f});
+  });
+}
+template <class F>
+void batched_for_each(const HostBackend& backend, const char* label, const Box& box, const F& f) {
+  for_each(backend, label, box, f);
+}
+
+/// Calls f(backend, n) for each piece, in a batch if the backend has them and is not in one yet.
+template <class Exec, class F>
+void for_pieces(const FlatBackend<Exec>& backend, std::size_t pieces, const F& f) {
+  if (pieces < 2 || backend.batch() != nullptr) {
+    for (std::size_t n = 0; n < pieces; ++n) f(backend, n);
     return;
   }
-  // The hint passes the functor as a kernel argument. Constant memory, Kokkos's choice for large
-  // functors, would make launches on different streams wait for each other.
-  const auto policy =
-      Kokkos::Experimental::require(Kokkos::RangePolicy<Exec, Kokkos::IndexType<std::uint32_t>>(
-                                        backend.exec, 0, static_cast<std::uint32_t>(box.size())),
-                                    Kokkos::Experimental::WorkItemProperty::HintLightWeight);
-  Kokkos::parallel_for(label, policy, FlatLoop<F>{box, f});
+  const DeviceOf<Exec, typename Exec::memory_space> device(backend.instance());
+  Batch batch(device, pieces);
+  const FlatBackend<Exec> recording(backend.instance(), &batch);
+  batch.run([&](std::size_t n) { f(recording, n); });
+}
+template <class F>
+void for_pieces(const HostBackend& backend, std::size_t pieces, const F& f) {
+  for (std::size_t n = 0; n < pieces; ++n) f(backend, n);
 }
 
 template <class Result, class Exec, class F>
@@ -183,11 +237,11 @@ Result reduce(const FlatBackend<Exec>& backend, const char* label, const Box& bo
   if (box.empty()) return total;
   // Reducing into a View, not a scalar, keeps Kokkos from fencing more than this instance.
   const Kokkos::View<Result, Kokkos::HostSpace, Kokkos::MemoryUnmanaged> result(&total);
+  const Exec& exec = backend.instance();
   Kokkos::parallel_reduce(
-      label,
-      Kokkos::RangePolicy<Exec, Kokkos::IndexType<std::int64_t>>(backend.exec, 0, box.size()),
+      label, Kokkos::RangePolicy<Exec, Kokkos::IndexType<std::int64_t>>(exec, 0, box.size()),
       FlatReduction<Result, F>{box, f}, result);
-  fence(backend.exec, label);
+  fence(exec, label);
   return total;
 }
 
@@ -199,6 +253,12 @@ namespace curvi {
 template <class Exec, class F>
 void for_each(const Exec& exec, const char* label, const Box& box, const F& f) {
   detail::for_each(detail::Backend<Exec>(exec), label, box, f);
+}
+
+/// The same for one piece of for_each_piece.
+template <class Space, class F>
+void for_each(const detail::InBatch<Space>& on, const char* label, const Box& box, const F& f) {
+  detail::batched_for_each(detail::FlatBackend<Space>(on), label, box, f);
 }
 
 }  // namespace curvi

@@ -53,11 +53,14 @@ class MultiBlockMetrics {
       }
       if (includes(options.store, Store::diffusion) && options.centering == Centering::cell)
         find_rough_cells(exec, scheme);
+      // That sizes the stream's workspace for all pieces at once.
+      if (!detail::Backend<Exec>::tiled) update(exec, grids);
     });
   }
 
-  /// Recomputes everything from grids of the same shapes. Allocates nothing on the device, and
-  /// waits for `exec` only to send to another rank.
+  /// Recomputes everything from grids of the same shapes. On a GPU all pieces share their
+  /// launches, as in for_each_piece. Allocates and waits no more than that, and to send to another
+  /// rank.
   template <class Exec>
   void update(const Exec& exec, const Grids& grids) {
     const char* function = "curvi::MultiBlockMetrics::update";
@@ -65,10 +68,10 @@ class MultiBlockMetrics {
     if (domain_.all_pieces().empty()) detail::fail(function, "the metrics are empty");
     domain_.together([&] {
       nodes_.fill(exec, function, grids);
-      for (std::size_t n = 0; n < grids.size(); ++n) {
+      for_each_piece(exec, size(), [&](const auto& on, std::size_t n) {
         if (!nodes_.fields()[n].allocated()) grids_[n] = grids[n];
-        pieces_[n].update(exec, grids_[n]);
-      }
+        pieces_[n].update(on, grids_[n]);
+      });
       close_seams(exec);
       share_volumes(exec);
     });
@@ -123,10 +126,23 @@ class MultiBlockMetrics {
       for (const Piece& piece : domain_.pieces()) {
         auto data = detail::Internals::data(pieces_[counts.size()]);
         data.interior = data.interior.intersection(detail::owned_nodes(domain_, piece));
-        counts.push_back(
-            detail::MetricKernels<Backend, Dim, Real>::nonpositive_volumes(Backend(exec), data));
+        counts.push_back(detail::MetricKernels<Backend, Dim, Real>::nonpositive(
+            Backend(exec), data, detail::Divisor::volume));
       }
       return detail::merged(domain_, counts);
+    });
+  }
+
+  /// As Metrics::check_volumes, for all pieces. Collective. The error names the block.
+  template <class Exec>
+  void check_volumes(const Exec& exec) const {
+    domain_.together([&] {
+      for (std::size_t n = 0; n < size(); ++n) {
+        const std::string function = detail::text("curvi::MultiBlockMetrics::check_volumes, block ",
+                                                  domain_.pieces()[n].block);
+        pieces_[n].checks_.throw_noted(exec, function.c_str(), pieces_[n].data_);
+      }
+      domain_.sum(0);  // So that every rank hears of an error here.
     });
   }
 

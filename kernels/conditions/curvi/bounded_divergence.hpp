@@ -27,7 +27,8 @@ struct WallKernels {
                              const Components<const Real, Dim>& velocity);
 };
 
-/// Calls f(piece's metrics, its conditions, of), where of(argument) is the piece's part of one.
+/// Calls f(exec, piece's metrics, its conditions, of), where of(argument) is the piece's part of
+/// one.
 template <class Exec, class Geometry, class Conditions, class F>
 void for_bounded_pieces(const Exec& exec, const char* function, const Geometry& metrics,
                         const Conditions& conditions, const std::vector<ConditionKind>& refused,
@@ -35,10 +36,11 @@ void for_bounded_pieces(const Exec& exec, const char* function, const Geometry& 
   conditions.domain().together([&] {
     const auto pieces = pieces_of(metrics);
     const auto& data = conditions.prepare(exec, function, pieces, refused);
-    for (std::size_t n = 0; n < pieces.size(); ++n)
-      f(*pieces[n], data[n], [&](const auto& argument) -> const auto& {
+    for_each_piece(exec, pieces.size(), [&](const auto& on, std::size_t n) {
+      f(on, *pieces[n], data[n], [&](const auto& argument) -> const auto& {
         return piece_of(function, argument, n, pieces.size());
       });
+    });
   });
 }
 
@@ -55,17 +57,17 @@ void bounded_divergence(const Exec& exec, const Call<Exec, Geometry>& call, cons
                                                     call.out("the output", out, call.box), scaling);
 }
 
-/// Calls f(piece's metrics, bound, of) for a divergence of face fluxes into `out`.
+/// Calls f(exec, piece's metrics, bound, of) for a divergence of face fluxes into `out`.
 template <class Exec, class Geometry, int Dim, class Real, class Memory, class Out, class F>
 void for_bounded_faces(const Exec& exec, const char* function, const Geometry& metrics,
                        const BoundaryConditions<Dim, Real, Memory>& conditions, const Out& out,
                        const F& f) {
   for_bounded_pieces(exec, function, metrics, conditions,
                      {ConditionKind::value, ConditionKind::robin, ConditionKind::outflow},
-                     [&](const auto& piece, const auto& sides, const auto& of) {
+                     [&](const auto& on, const auto& piece, const auto& sides, const auto& of) {
                        Binder<Exec, Dim, Real>{function}.out("the output", of(out),
                                                              piece.interior(), sides.variables);
-                       f(piece, StatedFluxes<Dim, Real>{sides}, of);
+                       f(on, piece, StatedFluxes<Dim, Real>{sides}, of);
                      });
 }
 
@@ -80,9 +82,9 @@ void flux_divergence(const Exec& exec, const Geometry& metrics,
   detail::for_bounded_pieces(
       exec, function, metrics, conditions,
       {detail::ConditionKind::value, detail::ConditionKind::robin},
-      [&](const auto& piece, const auto& faces, const auto& of) {
-        const detail::Call call(exec, function, piece, detail::needs_of_point_fluxes(piece));
-        detail::bounded_divergence(exec, call, piece, faces, detail::point_flux(call, of(flux)),
+      [&](const auto& on, const auto& piece, const auto& faces, const auto& of) {
+        const detail::Call call(on, function, piece, detail::needs_of_point_fluxes(piece));
+        detail::bounded_divergence(on, call, piece, faces, detail::point_flux(call, of(flux)),
                                    of(out), scaling);
       });
 }
@@ -97,9 +99,9 @@ void advection(const Exec& exec, const Geometry& metrics,
   const char* function = "curvi::operators::advection";
   detail::for_bounded_pieces(
       exec, function, metrics, conditions, {},
-      [&](const auto& piece, const auto& faces, const auto& of) {
-        const detail::Call call(exec, function, piece, detail::needs_of_point_fluxes(piece));
-        detail::bounded_divergence(exec, call, piece, faces,
+      [&](const auto& on, const auto& piece, const auto& faces, const auto& of) {
+        const detail::Call call(on, function, piece, detail::needs_of_point_fluxes(piece));
+        detail::bounded_divergence(on, call, piece, faces,
                                    detail::advected_flux(call, of(velocity), of(phi)), of(out),
                                    scaling);
       });
@@ -113,15 +115,15 @@ void moving_flux_divergence(const Exec& exec, const Geometry& metrics,
                             const Motions& motion, const Flux& flux, const State& state,
                             const Out& out, Scaling scaling) {
   const char* function = "curvi::operators::moving_flux_divergence";
-  detail::for_bounded_pieces(exec, function, metrics, conditions,
-                             {detail::ConditionKind::value, detail::ConditionKind::robin},
-                             [&](const auto& piece, const auto& faces, const auto& of) {
-                               const detail::Call call(exec, function, piece, Store::motion);
-                               detail::bounded_divergence(
-                                   exec, call, piece, faces,
+  detail::for_bounded_pieces(
+      exec, function, metrics, conditions,
+      {detail::ConditionKind::value, detail::ConditionKind::robin},
+      [&](const auto& on, const auto& piece, const auto& faces, const auto& of) {
+        const detail::Call call(on, function, piece, Store::motion);
+        detail::bounded_divergence(on, call, piece, faces,
                                    of(motion).moving_flux(call, piece, of(flux), of(state)),
                                    of(out), scaling);
-                             });
+      });
 }
 
 /// The conditions are normal_flux or face_flux. The functor, or each piece's, is not called for
@@ -131,11 +133,11 @@ void face_flux_divergence(const Exec& exec, const Geometry& metrics,
                           const BoundaryConditions<Dim, Real, Memory>& conditions,
                           const FaceFlux& flux, const Out& out,
                           Scaling scaling = Scaling::per_volume) {
-  detail::for_bounded_faces(exec, "curvi::operators::face_flux_divergence", metrics, conditions,
-                            out, [&](const auto& piece, const auto& bound, const auto& of) {
-                              detail::face_flux_divergence(exec, piece, of(flux), of(out), scaling,
-                                                           bound);
-                            });
+  detail::for_bounded_faces(
+      exec, "curvi::operators::face_flux_divergence", metrics, conditions, out,
+      [&](const auto& on, const auto& piece, const auto& bound, const auto& of) {
+        detail::face_flux_divergence(on, piece, of(flux), of(out), scaling, bound);
+      });
 }
 
 /// The conditions are as for face_flux_divergence. The reconstruction at the next faces inside does
@@ -148,12 +150,12 @@ void riemann_divergence(const Exec& exec, const Geometry& metrics,
                         const Reconstruction& reconstruction, const Flux& flux, const State& state,
                         const Out& out, Scaling scaling = Scaling::per_volume) {
   const char* function = "curvi::operators::riemann_divergence";
-  detail::for_bounded_faces(exec, function, metrics, conditions, out,
-                            [&](const auto& piece, const auto& bound, const auto& of) {
-                              detail::riemann_divergence<N>(exec, function, piece, {},
-                                                            reconstruction, flux, of(state),
-                                                            of(out), scaling, bound);
-                            });
+  detail::for_bounded_faces(
+      exec, function, metrics, conditions, out,
+      [&](const auto& on, const auto& piece, const auto& bound, const auto& of) {
+        detail::riemann_divergence<N>(on, function, piece, {}, reconstruction, flux, of(state),
+                                      of(out), scaling, bound);
+      });
 }
 
 /// The same on a moving grid. A stated flux is that through the moving face.
@@ -165,13 +167,13 @@ void moving_riemann_divergence(const Exec& exec, const Geometry& metrics,
                                const Flux& flux, const State& state, const Out& out,
                                Scaling scaling) {
   const char* function = "curvi::operators::moving_riemann_divergence";
-  detail::for_bounded_faces(exec, function, metrics, conditions, out,
-                            [&](const auto& piece, const auto& bound, const auto& of) {
-                              detail::riemann_divergence<N>(
-                                  exec, function, piece,
-                                  of(motion).template sweep_rates<Exec>(function, piece),
-                                  reconstruction, flux, of(state), of(out), scaling, bound);
-                            });
+  detail::for_bounded_faces(
+      exec, function, metrics, conditions, out,
+      [&](const auto& on, const auto& piece, const auto& bound, const auto& of) {
+        detail::riemann_divergence<N>(on, function, piece,
+                                      of(motion).template sweep_rates<Exec>(function, piece),
+                                      reconstruction, flux, of(state), of(out), scaling, bound);
+      });
 }
 
 /// cfl over a bound on the eigenvalues of `advection` with these conditions: its largest sum of
@@ -185,10 +187,10 @@ double advection_time_step(const Exec& exec, const Geometry& metrics,
   double least = detail::time_step(function, Dim, {}, cfl);
   detail::for_bounded_pieces(
       exec, function, metrics, conditions, {},
-      [&](const auto& piece, const auto& faces, const auto& of) {
-        const detail::Call call(exec, function, piece, detail::needs_of_point_fluxes(piece));
+      [&](const auto& on, const auto& piece, const auto& faces, const auto& of) {
+        const detail::Call call(on, function, piece, detail::needs_of_point_fluxes(piece));
         const auto u = call.vector("the velocity", of(velocity), call.box, call.halo);
-        detail::require_positive_volumes(exec, function, piece);
+        detail::require_positive_volumes_now(on, function, piece);
         const detail::Rate rate =
             detail::WallKernels<detail::Backend<Exec>, Dim, Real>::advection_rate(
                 call.backend, call.data, faces, u);

@@ -193,12 +193,14 @@ class BoundaryConditions {
     require_same_cells(function, pieces);
     state_->book.require_complete(function, refused);
     const detail::Backend<Exec> backend(exec);
-    for (const auto& entry : state_->book.entries()) {
-      if (!entry.refresh) continue;
+    const auto& entries = state_->book.entries();
+    detail::for_pieces(backend, entries.size(), [&](const auto& on, std::size_t n) {
+      const auto& entry = entries[n];  // No two have the same face.
+      if (!entry.refresh) return;
       if (entry.tiled != backend.tiled)
         detail::fail(function, "a face flux was set on another kind of execution space");
-      entry.refresh(&backend, &detail::Internals::data(*pieces[entry.piece]), entry);
-    }
+      entry.refresh(&on, &detail::Internals::data(*pieces[entry.piece]), entry);
+    });
     return state_->data;
   }
 
@@ -294,8 +296,9 @@ class BoundaryConditions {
     if constexpr (std::is_arithmetic_v<Data>) {
       detail::FieldKernels<Backend, Real>::fill(backend, out, static_cast<Real>(data));
     } else {
-      detail::for_each(backend, "curvi::conditions::evaluate", out.box,
-                       detail::EvaluateOnFaces<Data, Dim, Real>{{data}, metrics, side, out});
+      detail::batched_for_each(
+          backend, "curvi::conditions::evaluate", out.box,
+          detail::EvaluateOnFaces<Data, Dim, Real>{{data}, metrics, side, out});
     }
   }
 

@@ -65,7 +65,7 @@ class DiffusionOperator {
                                 data.smooth.present() ? Store::point_vectors : Store::faces);
         if (call.data.scheme != data.scheme)
           detail::fail(function, "the operator was made for ", data.scheme.name());
-        detail::require_positive_volumes(exec, function, *pieces[n]);
+        detail::require_positive_volumes_now(exec, function, *pieces[n]);
         state_->metrics[n] = *pieces[n];
         data.volume = call.data.volume;
         const Count bad = Setup<Exec>::set_cells(

@@ -73,8 +73,8 @@ void impose(const Exec& exec, const char* function, const Geometry& metrics, con
          " deep, but the metrics know points only ", known, " deep; raise MetricOptions::halo");
   using Data = std::decay_t<decltype(data)>;
   const Box inner = call.lines.walls.intersection(metrics.interior());
-  for_each(call.backend, function, inner,
-           ImposeOnLine<Neumann, Data, Value>{data, call.lines, value, call.field});
+  batched_for_each(call.backend, function, inner,
+                   ImposeOnLine<Neumann, Data, Value>{data, call.lines, value, call.field});
   ExtrapolationKernels<Backend<Exec>, Data>::extrapolate(call.backend, data, call.lines, inner,
                                                          call.field);
 }

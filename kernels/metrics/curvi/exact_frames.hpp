@@ -42,7 +42,7 @@ void use_exact_frames(const Exec& exec, Metrics<Dim, Real, Memory>& metrics, con
       detail::for_each(detail::Backend<Exec>(exec), function, frames.box,
                        detail::ExactFrames<Mapping, Dim, Real>{mapped, data.origin, frames});
   }
-  detail::Internals::forget_checks(metrics);
+  detail::Internals::checks(metrics).forget();
 }
 
 }  // namespace curvi

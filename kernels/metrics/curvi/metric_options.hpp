@@ -49,6 +49,12 @@ enum class Blending {
   off,
 };
 
+/// When an operator that would divide by a volume or a Jacobian that is not positive is refused.
+enum class VolumeCheck {
+  immediate,  ///< It throws. To find that out, the first one after an update waits for the device.
+  deferred,   ///< It does not wait, and divides. The next call of `check_volumes` throws.
+};
+
 struct MetricOptions {
   Centering centering = Centering::cell;
   Store store = Store::point_vectors;
@@ -56,33 +62,38 @@ struct MetricOptions {
   Symmetry symmetry = Symmetry::planar;
   int halo = 0;  ///< Everything that is stored also covers this many points beyond each side.
   Blending blending = Blending::automatic;
+  VolumeCheck check = VolumeCheck::immediate;
 
   // For chaining: MetricOptions().with(Centering::node).with(Store::all).with_halo(2).
   /// A copy with this centring.
   [[nodiscard]] constexpr MetricOptions with(Centering value) const {
-    return {value, store, form, symmetry, halo, blending};
+    return {value, store, form, symmetry, halo, blending, check};
   }
   /// A copy that stores this, in place of what it stored.
   [[nodiscard]] constexpr MetricOptions with(Store value) const {
-    return {centering, value, form, symmetry, halo, blending};
+    return {centering, value, form, symmetry, halo, blending, check};
   }
   /// with(Store) replaces what is stored; this adds to it.
   [[nodiscard]] constexpr MetricOptions also(Store more) const { return with(store | more); }
   /// A copy with this form.
   [[nodiscard]] constexpr MetricOptions with(Form value) const {
-    return {centering, store, value, symmetry, halo, blending};
+    return {centering, store, value, symmetry, halo, blending, check};
   }
   /// A copy with this symmetry.
   [[nodiscard]] constexpr MetricOptions with(Symmetry value) const {
-    return {centering, store, form, value, halo, blending};
+    return {centering, store, form, value, halo, blending, check};
   }
   /// A copy with this halo.
   [[nodiscard]] constexpr MetricOptions with_halo(int depth) const {
-    return {centering, store, form, symmetry, depth, blending};
+    return {centering, store, form, symmetry, depth, blending, check};
   }
   /// A copy with this blending.
   [[nodiscard]] constexpr MetricOptions with(Blending value) const {
-    return {centering, store, form, symmetry, halo, value};
+    return {centering, store, form, symmetry, halo, value, check};
+  }
+  /// A copy with this check.
+  [[nodiscard]] constexpr MetricOptions with(VolumeCheck value) const {
+    return {centering, store, form, symmetry, halo, blending, value};
   }
 };
 

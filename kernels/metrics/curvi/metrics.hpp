@@ -1,14 +1,16 @@
 #pragma once
 
 #include <curvi/detail/blending.hpp>
+#include <curvi/detail/divisor_checks.hpp>
 #include <curvi/detail/rough_faces.hpp>
-#include <curvi/detail/workspace.hpp>
+#include <curvi/device.hpp>
+#include <curvi/metrics_handle.hpp>
 
 namespace curvi {
 
-/// Volumes, face vectors and, on request, more. Capture it by value in a kernel; copies share the
-/// data. Volumes are positive and face vectors point toward growing index, in a block of either
-/// handedness.
+/// Volumes, face vectors and, on request, more. Capture it, or its `handle`, by value in a kernel;
+/// copies share the data. Volumes are positive and face vectors point toward growing index, in a
+/// block of either handedness.
 template <int Dim, class Real = double, class Memory = DefaultMemory>
 class Metrics {
  public:
@@ -38,7 +40,7 @@ class Metrics {
     data_.interior = options.centering == Centering::cell ? grid.cells() : grid.nodes();
     given_halo_ = grid.halo();
     allocate_results(exec);
-    allocate_scratch(exec, function, grid.nodes());
+    allocate_halo_nodes(exec, function, grid.nodes());
     update(exec, grid);
     if (detail::can_blend(scheme, options) && unsound_cells(exec, grid).count > 0) {
       detail::find_exact_nodes(exec, std::vector{start_blending(exec, grid)});
@@ -52,26 +54,27 @@ class Metrics {
   }
 
   /// Recomputes everything from a grid of the same shape, or from the same grid after its nodes
-  /// have moved. Allocates nothing, and does not wait for `exec`: so the same cells stay blended.
+  /// have moved. Does not wait for `exec`: so the same cells stay blended. Allocates nothing, but
+  /// for the workspace of a GPU's stream that has not had such a call before.
   template <class Exec>
   void update(const Exec& exec, const Grid<Dim, Real, Memory>& grid) {
     const char* function = "curvi::Metrics::update";
     const detail::Region region("curvi::metrics::update");
     const auto& nodes = detail::checked_grid<Exec>(function, grid);
-    if (!volume_.allocated()) detail::fail(function, "the metrics are empty");
+    require_filled(function);
     detail::require_interior({function, "the grid's box of solution points", Dim},
                              centering() == Centering::cell ? grid.cells() : grid.nodes(),
                              interior());
     if (grid.halo() != given_halo_)
       detail::fail(function, "the grid's halo depths are ", detail::index_text(grid.halo(), Dim),
                    ", but these metrics were made for ", detail::index_text(given_halo_, Dim));
-    if (state_().filled && data_.sign != nodes.sign())
+    if (checks_.updated() && data_.sign != nodes.sign())
       detail::fail(function, "the grid's handedness has changed");
     data_.sign = nodes.sign();
-    forget_checks();
-    detail::MetricScratch<Dim> scratch{{}, detail::span_of(workspace_)};
-    for (int side = 0; side < 2 * Dim; ++side) scratch.sides[side] = detail::span_of(sides_[side]);
-    Kernels<Exec>::update(detail::Backend<Exec>(exec), nodes, data_, scratch);
+    checks_.forget();
+    detail::HaloSlabs<Dim> halo;
+    for (int side = 0; side < 2 * Dim; ++side) halo[side] = detail::span_of(sides_[side]);
+    Kernels<Exec>::update(detail::Backend<Exec>(exec), nodes, data_, halo);
   }
 
   /// The scheme that they were made with.
@@ -139,6 +142,12 @@ class Metrics {
     return at_face(axis, {{i, j, k}});
   }
 
+  /// The volumes and face vectors alone, for a kernel whose arguments must stay small.
+  MetricsHandle<Dim, Real> handle() const {
+    require_filled("curvi::Metrics::handle");
+    return MetricsHandle<Dim, Real>(data_);
+  }
+
   /// The field of volumes itself.
   const FieldType& volumes() const { return volume_; }
   /// The field of face vectors across an axis. Throws if there is no such axis.
@@ -165,10 +174,8 @@ class Metrics {
   /// but valid grid. The first call after an update waits for `exec`.
   template <class Exec>
   Count nonpositive_volumes(const Exec& exec) const {
-    Count& known = checked_state().volumes;
-    if (known.count < 0)
-      known = Kernels<Exec>::nonpositive_volumes(detail::Backend<Exec>(exec), data_);
-    return known;
+    require_filled("curvi::Metrics");
+    return checks_.nonpositive(exec, data_, detail::Divisor::volume);
   }
 
   /// The same for the Jacobian, taken with the block's handedness. Needs Store::point_frames.
@@ -176,10 +183,16 @@ class Metrics {
   Count nonpositive_jacobians(const Exec& exec) const {
     detail::require_stored("curvi::Metrics::nonpositive_jacobians", options().store,
                            Store::point_frames);
-    Count& known = checked_state().jacobians;
-    if (known.count < 0)
-      known = Kernels<Exec>::nonpositive_jacobians(detail::Backend<Exec>(exec), data_);
-    return known;
+    require_filled("curvi::Metrics");
+    return checks_.nonpositive(exec, data_, detail::Divisor::jacobian);
+  }
+
+  /// With VolumeCheck::deferred: throws if, since the last call, an operator has divided by a
+  /// volume or a Jacobian that was not positive, after any update. Waits for `exec`, which must
+  /// come after those operators. With VolumeCheck::immediate it does nothing.
+  template <class Exec>
+  void check_volumes(const Exec& exec) const {
+    checks_.throw_noted(exec, "curvi::Metrics::check_volumes", data_);
   }
 
   /// Interior cells that have an exact node: see MetricOptions::blending.
@@ -209,12 +222,6 @@ class Metrics {
   template <class Exec>
   using Kernels = detail::MetricKernels<detail::Backend<Exec>, Dim, Real>;
 
-  struct State {
-    bool filled;
-    Count volumes;  ///< A count of -1 has not been taken since the last update.
-    Count jacobians;
-  };
-
   static const detail::Span<Real>& span_of(const FieldType& field) {
     return detail::span_of(field);
   }
@@ -242,11 +249,8 @@ class Metrics {
     data_.rough.nonpositive_jacobians = nonpositive_jacobians(exec).count;
   }
 
-  void forget_checks() const { state_() = {true, {-1, {}}, {-1, {}}}; }
-
-  State& checked_state() const {
-    if (!volume_.allocated()) detail::fail("curvi::Metrics", "the metrics are empty");
-    return state_();
+  void require_filled(const char* function) const {
+    if (!volume_.allocated()) detail::fail(function, "the metrics are empty");
   }
 
   template <class Exec>
@@ -282,14 +286,11 @@ class Metrics {
     origin_ = Kokkos::View<Vector, Memory>(Kokkos::view_alloc(
         instance, Kokkos::WithoutInitializing, std::string("curvi::metrics::origin")));
     data_.origin = origin_.data();
-    state_ = Kokkos::View<State, Kokkos::HostSpace>(
-        Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string("curvi::metrics::state")));
-    state_() = State{};
+    checks_ = {exec, options().check};
   }
 
   template <class Exec>
-  void allocate_scratch(const Exec& exec, const char* function, const Box& nodes) {
-    const int halo = options().halo;
+  void allocate_halo_nodes(const Exec& exec, const char* function, const Box& nodes) {
     const int depth = detail::halo_nodes_needed(scheme(), options());
     const Vec<Box, 6> boxes = detail::halo_slab_boxes(function, Dim, nodes, given_halo_, depth);
     if (scheme().finite_volume()) {
@@ -300,9 +301,6 @@ class Metrics {
     for (int side = 0; side < 2 * Dim; ++side)
       if (!boxes[side].empty())
         sides_[side] = {exec, "curvi::metrics::halo_nodes", boxes[side], Dim};
-    workspace_ =
-        detail::make_workspace<Dim, double, Memory>(exec, "curvi::metrics::workspace", data_.box(),
-                                                    depth - halo + 1, detail::metric_slots<Dim>);
   }
 
   detail::MetricData<Dim, Real> data_;
@@ -312,11 +310,10 @@ class Metrics {
   Vec<Kokkos::View<Real*, Memory>, 2 * Dim + 3> others_;
   Vec<Field<Dim, double, Memory>, 2 * Dim> sides_;
   FieldType nodes_;
-  Field<Dim, double, Memory> workspace_;
   Kokkos::View<Vector, Memory> origin_;
   detail::BlendStorage<Dim, Real, Memory> blend_;
   detail::RoughCellStorage<Dim, Real, Memory> rough_;
-  Kokkos::View<State, Kokkos::HostSpace> state_;
+  detail::DivisorChecks<Dim, Real, Memory> checks_;
 };
 
 /// Metrics whose face vectors close every cell to round-off, on any grid.
@@ -344,15 +341,22 @@ const MetricData<Dim, Real>& checked_metrics(const char* function,
 template <class Exec, int Dim, class Real, class Memory>
 void require_positive_volumes(const Exec& exec, const char* function,
                               const Metrics<Dim, Real, Memory>& metrics) {
-  const Count bad = metrics.nonpositive_volumes(exec);
-  if (bad.count > 0) refuse_division(function, "volume", bad, Dim, metrics.scheme());
+  Internals::checks(metrics).require(exec, function, Internals::data(metrics), Divisor::volume);
+}
+
+/// Also with VolumeCheck::deferred: for a set-up, which waits in any case.
+template <class Exec, int Dim, class Real, class Memory>
+void require_positive_volumes_now(const Exec& exec, const char* function,
+                                  const Metrics<Dim, Real, Memory>& metrics) {
+  refuse_division(function, Divisor::volume, metrics.nonpositive_volumes(exec), Dim,
+                  metrics.scheme());
 }
 
 template <class Exec, int Dim, class Real, class Memory>
 void require_positive_jacobians(const Exec& exec, const char* function,
                                 const Metrics<Dim, Real, Memory>& metrics) {
-  const Count bad = metrics.nonpositive_jacobians(exec);
-  if (bad.count > 0) refuse_division(function, "Jacobian", bad, Dim, metrics.scheme());
+  require_stored(function, metrics.options().store, Store::point_frames);
+  Internals::checks(metrics).require(exec, function, Internals::data(metrics), Divisor::jacobian);
 }
 
 }  // namespace detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <curvi/divergence.hpp>
+#include <curvi/motion_handle.hpp>
 #include <curvi/riemann.hpp>
 
 namespace curvi {
@@ -11,7 +12,6 @@ template <int Dim, class Real>
 struct MotionData {
   Vec<Span<Real>, Dim> faces;   ///< Swept volumes.
   Vec<Span<Real>, Dim> points;  ///< The same at points, a radius deeper along their axis; not fv2.
-  Span<Real> workspace;         ///< On a GPU.
 };
 
 /// The components of the workspace: position, displacement, swept volumes and potentials.
@@ -38,7 +38,7 @@ void check_movable(const char* function, const MetricOptions& options);
 }  // namespace detail
 
 /// The volumes that faces sweep. Their sum over a cell is its change of volume to round-off, with
-/// every scheme. Capture it by value in a kernel; copies share the data.
+/// every scheme. Capture it, or its `handle`, by value in a kernel; copies share the data.
 template <int Dim, class Real = double, class Memory = DefaultMemory>
 class Motion {
  public:
@@ -62,15 +62,12 @@ class Motion {
       data_.faces[a] = detail::span_of(faces_[a]);
       data_.points[a] = detail::span_of(points_[a]);
     }
-    if (at_points)
-      workspace_ = detail::make_workspace<Dim, Real, Memory>(
-          exec, "curvi::motion::workspace", interior_, radius, detail::swept_slots<Dim>);
-    data_.workspace = detail::span_of(workspace_);
     step_ = Field<1, Real, Memory>(exec, "curvi::motion::step", Box::of(1));
     step_.fill(exec, 1);
   }
 
-  /// For a step of length dt in which every point moves in a straight line. Allocates nothing.
+  /// For a step of length dt in which every point moves in a straight line. Allocates nothing,
+  /// but for the workspace of a GPU's stream that has not had such a call before.
   template <class Exec>
   void set_step(const Exec& exec, const MetricsType& before, const MetricsType& after,
                 double dt = 1) {
@@ -90,7 +87,7 @@ class Motion {
 
   /// For one instant, as a Runge-Kutta stage needs it: swept volumes are then per unit time. The
   /// velocity is that of the solution points, with a halo of the scheme's radius; with fv2, that of
-  /// the nodes. Allocates nothing.
+  /// the nodes. Allocates no more than `set_step`.
   template <class Exec, class Velocity>
   void set_velocity(const Exec& exec, const MetricsType& metrics, const Velocity& velocity) {
     const detail::Binder<Exec, Dim, Real> bind{"curvi::Motion::set_velocity"};
@@ -138,6 +135,13 @@ class Motion {
   /// xi_t, eta_t or zeta_t; 0 where there is no volume.
   CURVI_INLINE Real temporal_metric(const MetricsType& metrics, int axis, const Index& p) const {
     return metrics.volume(p) != 0 ? weighted_temporal_metric(axis, p) / metrics.volume(p) : 0;
+  }
+
+  /// The swept volumes alone, for a kernel whose arguments must stay small. Throws if this is
+  /// empty.
+  MotionHandle<Dim, Real> handle() const {
+    if (!step_.allocated()) detail::fail("curvi::Motion::handle", "the motion is empty");
+    return {data_.faces, &detail::span_of(step_)({})};
   }
 
   /// The field of swept volumes across an axis. Throws if there is no such axis.
@@ -218,7 +222,6 @@ class Motion {
   detail::MotionData<Dim, Real> data_;
   Vec<FieldType, Dim> faces_;
   Vec<FieldType, Dim> points_;
-  FieldType workspace_;
   Field<1, Real, Memory> step_;  ///< 1 / dt, where kernels and every copy can see it.
   Vec<detail::Table<detail::ListedCell>, 2> blended_;
   Vec<detail::TableMemory<Memory>, 2> blended_memory_;

@@ -3,6 +3,7 @@
 // rounding.
 #pragma once
 
+#include <curvi/detail/launch.hpp>
 #include <curvi/exchange.hpp>
 #include <curvi/grid.hpp>
 
@@ -20,8 +21,8 @@ struct LongerLines {
 struct NodePlan {
   int depth = 0;  ///< At least what was asked for.
   int degree = 0;
-  bool thin = false;  ///< Whether any rank has longer lines.
-  std::vector<LongerLines> lines;
+  bool thin = false;               ///< Whether any rank has longer lines.
+  std::vector<LongerLines> lines;  ///< In the order of the pieces.
   std::shared_ptr<ExchangePlan> exchange;
   std::shared_ptr<ExchangePlan> weld;  ///< With rough joins: of the nodes on all joins.
 };
@@ -82,9 +83,11 @@ class JoinedNodes {
   void fill(const Exec& exec, const char* function, const Grids& grids) const {
     NodeKernels<Backend<Exec>, Dim, Real>::fill(Backend<Exec>(exec), DeviceOf<Exec, Memory>(exec),
                                                 plan_, checked<Exec>(function, grids), copies_);
-    for (std::size_t n = 0; rounds && n < copies_.size(); ++n)
-      FieldKernels<Backend<Exec>, Real>::round(Backend<Exec>(exec), copies_[n].box, copies_[n],
-                                               span_of(fields_[n]));
+    for_pieces(Backend<Exec>(exec), rounds ? copies_.size() : 0,
+               [&](const auto& on, std::size_t n) {
+                 FieldKernels<Backend<Exec>, Real>::round(on, copies_[n].box, copies_[n],
+                                                          span_of(fields_[n]));
+               });
   }
 
   /// A grid on a piece's copy.

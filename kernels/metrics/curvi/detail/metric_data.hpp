@@ -138,13 +138,11 @@ KOKKOS_INLINE_FUNCTION double height_of(const MetricData<Dim, Real>& metrics, in
   return area > 0 ? math::fabs(static_cast<double>(metrics.volume(p))) / area : 0;
 }
 
-/// The memory that an update works in. Wide stencils are evaluated in double precision, whatever
-/// is stored: they take products of coordinates, which cancel far more than a float can bear.
+/// The extrapolated nodes beyond each side. Wide stencils are evaluated in double precision,
+/// whatever is stored: they take products of coordinates, which cancel far more than a float can
+/// bear.
 template <int Dim>
-struct MetricScratch {
-  Vec<Span<double>, 2 * Dim> sides;
-  Span<double> workspace;
-};
+using HaloSlabs = Vec<Span<double>, 2 * Dim>;
 
 /// The components of the workspace: x, S and S . x, and in 3D the potentials.
 template <int Dim>
@@ -157,15 +155,22 @@ void require_conservative(const MetricOptions& options);
 int stored_halo(const Scheme& scheme, const MetricOptions& options);
 int halo_nodes_needed(const Scheme& scheme, const MetricOptions& options);
 void require_stored(const char* function, Store has, Store wanted);
-[[noreturn]] void refuse_division(const char* function, const char* what, const Count& bad,
-                                  int dimension, const Scheme& scheme);
+
+/// What an operator divides by.
+enum class Divisor { volume, jacobian };
+/// Throws if there are any bad points.
+void refuse_division(const char* function, Divisor divisor, const Count& bad, int dimension,
+                     const Scheme& scheme);
 
 template <class Backend, int Dim, class Real>
 struct MetricKernels {
   static void update(const Backend& backend, const GridData<Dim, Real>& grid,
-                     const MetricData<Dim, Real>& metrics, const MetricScratch<Dim>& scratch);
-  static Count nonpositive_volumes(const Backend& backend, const MetricData<Dim, Real>& metrics);
-  static Count nonpositive_jacobians(const Backend& backend, const MetricData<Dim, Real>& metrics);
+                     const MetricData<Dim, Real>& metrics, const HaloSlabs<Dim>& halo);
+  static Count nonpositive(const Backend& backend, const MetricData<Dim, Real>& metrics,
+                           Divisor divisor);
+  /// The same without waiting: it adds them to `note`, in the memory of the metrics.
+  static void note_nonpositive(const Backend& backend, const MetricData<Dim, Real>& metrics,
+                               Divisor divisor, BadPoints* note);
   /// Throws if a node lies on the wrong side of the axis of revolution.
   static void check_radii(const Backend& backend, const char* function,
                           const GridData<Dim, Real>& grid, Symmetry symmetry);

@@ -1,5 +1,6 @@
-// Sums a caller's face fluxes into cells. The host asks for them row by row; a GPU thread takes the
-// faces of its own cell, and needs no workspace. What gives the fluxes, the "faces", has:
+// Sums a caller's face fluxes into cells. The host asks for them row by row. On a GPU a team shares
+// those of a plane, or in a small block each thread takes the faces of its own cell. What gives the
+// fluxes, the "faces", has:
 //   Data metrics;  static constexpr int variables;
 //   Vec<Real, variables> operator()(int axis, Index face);
 //   Vec<Real, variables> through_collapsed(int axis, Index face, Index cell beside it);
@@ -7,8 +8,8 @@
 #pragma once
 
 #include <curvi/detail/face_rows.hpp>
-#include <curvi/detail/launch.hpp>
 #include <curvi/detail/operator_kernels.hpp>
+#include <curvi/detail/teams.hpp>
 
 namespace curvi::detail {
 
@@ -72,23 +73,73 @@ struct NoConditions {
 
 template <class Faces, class Real>
 struct SumFacesOfCell {
-  Faces faces;
+  static constexpr int dim = decltype(Faces::metrics)::dimension;
+  using Fluxes = Vec<Real, Faces::variables>;
+
   Span<Real> out;
   bool divide;
+  Faces faces;
 
   CURVI_INLINE void operator()(const Index& p) const {
-    Vec<Real, Faces::variables> net{};
-    for (int a = 0; a < decltype(faces.metrics)::dimension; ++a)
-      net = net + (faces(a, shifted(p, a, 1)) - faces(a, p));
+    Fluxes net{};
+    for (int a = 0; a < dim; ++a) net = net + (faces(a, shifted(p, a, 1)) - faces(a, p));
+    write(p, net);
+  }
+  CURVI_INLINE void write(const Index& p, const Fluxes& net) const {
     out.put(p, (divide ? 1 / faces.metrics.volume_at(p) : Real(1)) * net);
+  }
+};
+
+/// Evaluates a face once, but for those between two tiles.
+template <class Faces, class Real>
+struct MarchFaces {
+  using Sum = SumFacesOfCell<Faces, Real>;
+  static constexpr int width = 32;
+  static constexpr int rows = team_threads / width - 1;  // A thread for each face across j.
+  using AcrossI = SharedPlane<Real, Faces::variables, width + 1, rows, 0, 0>;
+  using AcrossJ = SharedPlane<Real, Faces::variables, width, rows + 1, 0, 0, AcrossI::end>;
+  static constexpr std::size_t scratch_bytes = AcrossJ::end;
+
+  Sum sum;
+
+  template <class Member>
+  CURVI_INLINE void operator()(const Team<Member>& team) const {
+    const Box& tile = team.tile;
+    const Column own = team.template column<width>(tile);
+    const Column own_i = team.template column<width + 1>(tile.faces(0));
+    const Column own_j = team.template column<width>(tile.faces(1));
+    const AcrossI across_i(team);
+    const AcrossJ across_j(team);
+    Ring<typename Sum::Fluxes, 2> across_k;
+
+    // In 3D the first step only gets the faces below the tile.
+    for (int k = tile.lo[2] - (Sum::dim == 3 ? 1 : 0); k < tile.hi[2]; ++k) {
+      if constexpr (Sum::dim == 3)
+        if (own.present) across_k.push(sum.faces(2, own.at(k + 1)));
+      if (k < tile.lo[2]) continue;
+      if (own_i.present) across_i.put(own_i.at(k), sum.faces(0, own_i.at(k)));
+      if (own_j.present) across_j.put(own_j.at(k), sum.faces(1, own_j.at(k)));
+      team.barrier();
+      if (const Index p = own.at(k); own.present)
+        sum.write(p, (across_i.get(shifted(p, 0, 1)) - across_i.get(p)) +
+                         (across_j.get(shifted(p, 1, 1)) - across_j.get(p)) +
+                         (across_k[0] - across_k[1]));
+      team.barrier();
+    }
   }
 };
 
 template <class Exec, class Faces, class Real>
 void sum_faces(const FlatBackend<Exec>& backend, const char* label, const Faces& faces,
                const Span<Real>& out, Scaling scaling) {
-  for_each(backend, label, faces.metrics.interior,
-           SumFacesOfCell<Faces, Real>{faces, out, scaling == Scaling::per_volume});
+  using Sum = SumFacesOfCell<Faces, Real>;
+  using March = MarchFaces<Faces, Real>;
+  const Sum sum{out, scaling == Scaling::per_volume, faces};
+  const Box& cells = faces.metrics.interior;
+  if constexpr (has_teams<FlatBackend<Exec>> && Sum::dim > 1 &&
+                March::scratch_bytes <= most_scratch_bytes)
+    if (should_march(backend, cells, Sum::dim)) return march(backend, label, cells, March{sum});
+  batched_for_each(backend, label, cells, sum);
 }
 
 /// It does not divide on an orthogonal grid, which stores no volumes.

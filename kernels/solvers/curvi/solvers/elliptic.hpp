@@ -143,7 +143,7 @@ class EllipticSolver {
       detail::fail(call.function, "the metrics must be cell-centred");
     detail::require_interior(detail::Argument{call.function, "the metrics' box of cells", Dim},
                              call.box, box_);
-    detail::require_positive_volumes(exec, call.function, metrics);
+    detail::require_positive_volumes_now(exec, call.function, metrics);
     detail::fence(exec, call.function);
     solver_->refill(detail::CellGeometry::of(call.data), call.coefficient("nu", nu, Index{}),
                     call.coefficient("sigma", sigma, Index{}));

@@ -1,0 +1,151 @@
+// Merges the launches of many pieces of a grid, so that their number does not grow with the
+// pieces'.
+//
+// While a batch is open, a piece's kernels are recorded and not launched. Each kernel of one piece
+// is a "job". Jobs of the same type from different pieces then share a launch, whose threads look
+// up their own job in a table in device memory. Every piece's jobs run in the order it gave them.
+#pragma once
+
+#include <curvi/detail/stream_memory.hpp>
+
+#include <functional>
+#include <typeinfo>
+#include <vector>
+
+namespace curvi::detail {
+
+/// The jobs of one launch, in device memory. Its threads or teams are numbered from job to job.
+struct JobTable {
+  const int* firsts;
+  const char* jobs;
+  int count;
+  int stride;  ///< The host's size of a job. With nvcc, a lambda's is smaller on the device.
+
+  /// The job that has this number, which becomes the number within the job.
+  template <class Job>
+  CURVI_INLINE const Job& find(int& number) const {
+    int below = 0;
+    for (int above = count; above - below > 1;) {
+      const int middle = (below + above) / 2;
+      (firsts[middle] <= number ? below : above) = middle;
+    }
+    number -= firsts[below];
+    return *reinterpret_cast<const Job*>(jobs + std::ptrdiff_t{below} * stride);
+  }
+};
+
+/// Thread numbers are 32-bit, because 64-bit division is slow on a GPU.
+inline constexpr int most_threads = 1 << 30;
+
+class Batch {
+ public:
+  /// Jobs of one type.
+  struct Launch {
+    Launch() = default;
+    Launch(const Launch&) = delete;
+    Launch& operator=(const Launch&) = delete;
+    virtual ~Launch() = default;
+
+    /// With only one job, there is no table.
+    virtual void run(const JobTable& table) const = 0;
+    virtual const void* jobs() const { return nullptr; }
+    virtual std::size_t job_bytes() const { return 0; }
+
+    std::string label;
+    std::vector<int> firsts;
+    int size = 0;  ///< In threads or teams.
+  };
+
+  Batch(const Device& device, std::size_t pieces);
+
+  /// Calls f(n) for each piece, and launches what they record: also if one of them throws.
+  void run(const std::function<void(std::size_t)>& f);
+
+  std::size_t pieces() const { return pieces_; }
+  bool recording() const { return recording_; }
+  /// Before work that cannot be recorded: launches all that is, and records no more of this piece.
+  /// So nothing that the piece allocates from here on can be freed before its kernels are launched.
+  void interrupt();
+
+  /// The launch of type L that is to take the piece's next job. The caller adds the job itself.
+  template <class L, class... Arguments>
+  L& next(const char* label, int size, const Arguments&... arguments) {
+    Launch* launch = find(typeid(L), label, size);
+    if (launch == nullptr) launch = insert(std::make_unique<L>(arguments...), label);
+    launch->firsts.push_back(launch->size);
+    launch->size += size;
+    return static_cast<L&>(*launch);
+  }
+
+  /// A part of the stream's workspace that no other job of the same launches has.
+  void* workspace(std::size_t bytes);
+
+  /// One for all pieces, in device memory.
+  BadPoints* alarm() { return memory_.alarm(); }
+  /// Has f(whether any job has raised the alarm) called once the piece's jobs so far are done. That
+  /// waits for the device, once for all pieces.
+  void after_alarm(std::function<void(bool)> f);
+
+ private:
+  struct AlarmReading;
+
+  Launch* find(const std::type_info& type, const char* label, int size);
+  Launch* insert(std::unique_ptr<Launch> launch, const char* label);
+  void flush();
+
+  StreamMemory memory_;
+  std::size_t pieces_;
+  std::vector<std::unique_ptr<Launch>> launches_;
+  std::size_t next_launch_ = 0;  ///< The first that the piece's next job may go into.
+  bool recording_ = false;
+  bool alarmed_ = false;
+  StreamMemory::Block workspace_;
+  std::size_t workspace_used_ = 0;
+  std::size_t workspace_wanted_ = 0;
+};
+
+/// What stands for an execution space instance in a piece of a batch.
+template <class Space>
+class InBatch {
+ public:
+  using execution_space = Space;
+  using memory_space = typename Space::memory_space;
+
+  InBatch(const Space& instance, Batch* batch) : instance_(instance), batch_(batch) {}
+
+  /// Whatever is done with the instance itself comes after all that was recorded.
+  operator const Space&() const {  // NOLINT(google-explicit-constructor)
+    if (batch_ != nullptr) batch_->interrupt();
+    return instance_;
+  }
+  template <class... Label>
+  void fence(const Label&... label) const {
+    static_cast<const Space&>(*this).fence(label...);
+  }
+
+ private:
+  template <class>
+  friend class FlatBackend;
+
+  const Space& instance_;
+  Batch* batch_;
+};
+
+/// A Job has `static void launch(exec, label, size, kernel)`, for a kernel that is one job or a
+/// Job::Many of a table of them.
+template <class Exec, class Job>
+struct JobsOf final : Batch::Launch {
+  explicit JobsOf(const Exec& instance) : exec(instance) {}
+
+  void run(const JobTable& table) const override {
+    if (list.size() == 1) return Job::launch(exec, label.c_str(), size, list[0]);
+    Job::launch(exec, label.c_str(), size, typename Job::Many{table});
+  }
+  const void* jobs() const override { return list.data(); }
+  std::size_t job_bytes() const override { return list.size() > 1 ? sizeof(Job) : 0; }
+
+  Exec exec;
+  std::vector<Job> list;
+};
+
+}  // namespace curvi::detail

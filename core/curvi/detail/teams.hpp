@@ -1,0 +1,190 @@
+// A GPU's other loop shape: a team of threads marches along k through one tile of a box. Each
+// thread keeps its column's k stencil in registers, and shares i and j through the team's scratch
+// memory.
+//
+// A marching kernel is a struct that a kernel can copy. It has:
+//   static constexpr int width, rows;               of its largest tile
+//   static constexpr std::size_t scratch_bytes;
+//   void operator()(const Team<Member>& team);      run by every thread of the team
+// All threads of a team must pass the same barriers, also those that have no point in a small tile.
+#pragma once
+
+#include <curvi/detail/launch.hpp>
+
+namespace curvi {
+
+/// Which kernels a GPU runs, where the library has two kinds.
+enum class DeviceKernels {
+  automatic,  ///< Marching ones if there are enough points to fill the device with their teams.
+  flat,       ///< A thread for each point.
+  marching,   ///< Teams of threads that march along k.
+};
+
+namespace detail {
+
+inline constexpr int team_threads = 256;
+/// Every GPU has 48 KB for a team, of which Kokkos takes a little.
+inline constexpr std::size_t most_scratch_bytes = std::size_t{45} * 1024;
+
+void choose_device_kernels(DeviceKernels kind);
+/// `pieces` of about this size share the launch.
+bool should_march(const Box& box, int dimension, std::size_t pieces);
+
+/// A host has no teams of that size.
+template <class Backend>
+inline constexpr bool has_teams = false;
+template <class Exec>
+inline constexpr bool has_teams<FlatBackend<Exec>> = !can_access<Exec, Kokkos::HostSpace>;
+
+template <class Exec>
+bool should_march(const FlatBackend<Exec>& backend, const Box& box, int dimension) {
+  return should_march(box, dimension, backend.pieces());
+}
+
+/// A box, cut into the tiles of the teams.
+struct TeamTiles {
+  Box box;
+  Index size;
+  Box places;  ///< Of the tiles among each other.
+
+  TeamTiles(const Box& whole, int width, int rows, std::size_t pieces);
+
+  CURVI_INLINE Box tile(int number) const {
+    const Index place = places.index(number);
+    const Index lo = box.lo + make_vec<3>([&](int a) { return place[a] * size[a]; });
+    return box.intersection({lo, lo + size});
+  }
+};
+
+/// A line along k that one thread has, if any.
+struct Column {
+  Index first;
+  bool present;
+
+  CURVI_INLINE Index at(int k) const { return {{first[0], first[1], k}}; }
+
+  /// The same, hidden from nvcc. It then works out addresses at each step, and does not keep one in
+  /// registers for every array.
+  CURVI_INLINE Index afresh_at(int k) const {
+    Index p = at(k);
+#ifdef __CUDA_ARCH__
+    asm volatile("" : "+r"(p.values[0]), "+r"(p.values[1]), "+r"(p.values[2]));
+#endif
+    return p;
+  }
+};
+
+/// What one thread knows of its team.
+template <class Member>
+struct Team {
+  const Member& member;
+  void* scratch;
+  Box tile;
+
+  CURVI_INLINE void barrier() const { member.team_barrier(); }
+
+  /// The thread's column of a box that is at most Width wide, and has no more of them than there
+  /// are threads from `first_thread` on.
+  template <int Width>
+  CURVI_INLINE Column column(const Box& box, int first_thread = 0) const {
+    const int n = member.team_rank() - first_thread;
+    const Index first = box.lo + Index{{n % Width, n / Width, 0}};
+    return {first, box.contains(first)};
+  }
+
+  /// Calls f(Index) for the thread's share of plane k of a box that is at most Width wide.
+  template <int Width, class F>
+  CURVI_INLINE void for_plane(const Box& box, int k, const F& f) const {
+    CURVI_NO_UNROLL
+    for (int n = member.team_rank(); n < Width * box.extent(1); n += team_threads)
+      if (n % Width < box.extent(0)) f(Index{{box.lo[0] + n % Width, box.lo[1] + n / Width, k}});
+  }
+};
+
+/// N values for each point of one plane, in scratch memory from byte Start on. The plane is that of
+/// a tile of Width by Rows, grown by ReachI and ReachJ.
+template <class Real, int N, int Width, int Rows, int ReachI, int ReachJ, std::size_t Start = 0>
+class SharedPlane {
+ public:
+  static constexpr int width = Width + 2 * ReachI;
+  static constexpr int points = width * (Rows + 2 * ReachJ);
+  static constexpr std::size_t end = Start + sizeof(Real) * N * points;
+
+  template <class Member>
+  CURVI_INLINE explicit SharedPlane(const Team<Member>& team)
+      : values_(static_cast<Real*>(team.scratch) + Start / sizeof(Real)),
+        origin_(ReachI - team.tile.lo[0] + (ReachJ - team.tile.lo[1]) * width) {}
+
+  CURVI_INLINE Real& operator()(const Index& p, int c) const {
+    return values_[origin_ + p[0] + p[1] * width + c * points];
+  }
+  CURVI_INLINE Vec<Real, N> get(const Index& p) const {
+    return make_vec<N>([&](int c) { return (*this)(p, c); });
+  }
+  CURVI_INLINE void put(const Index& p, const Vec<Real, N>& value) const {
+    CURVI_UNROLL
+    for (int c = 0; c < N; ++c) (*this)(p, c) = value[c];
+  }
+
+ private:
+  Real* values_;
+  int origin_;
+};
+
+/// The last Depth values of a thread's column. With constant ages, they stay in registers.
+template <class T, int Depth>
+class Ring {
+ public:
+  CURVI_INLINE void push(const T& newest) {
+    values_ = make_vec<Depth>([&](int age) { return age == 0 ? newest : values_[age - 1]; });
+  }
+  /// The value so many planes behind the newest.
+  CURVI_INLINE const T& operator[](int age) const { return values_[age]; }
+
+ private:
+  Vec<T, Depth> values_{};
+};
+
+template <class Exec, class Kernel>
+struct MarchJob {
+  using Policy = Kokkos::TeamPolicy<Exec, Kokkos::LaunchBounds<team_threads, 1>>;
+  using Member = typename Policy::member_type;
+  static_assert(Kernel::scratch_bytes <= most_scratch_bytes);
+
+  TeamTiles tiles;
+  Kernel kernel;
+
+  CURVI_INLINE void run(const Member& member, int number) const {
+    void* scratch = member.team_shmem().get_shmem(std::size_t{Kernel::scratch_bytes});
+    kernel(Team<Member>{member, scratch, tiles.tile(number)});
+  }
+  CURVI_INLINE void operator()(const Member& member) const { run(member, member.league_rank()); }
+
+  struct Many {
+    JobTable table;
+
+    CURVI_INLINE void operator()(const Member& member) const {
+      int number = member.league_rank();
+      const auto& job = table.find<MarchJob>(number);
+      job.run(member, number);
+    }
+  };
+
+  template <class Functor>
+  static void launch(const Exec& exec, const char* label, int teams, const Functor& functor) {
+    Policy policy(exec, teams, team_threads);
+    policy.set_scratch_size(0, Kokkos::PerTeam(static_cast<int>(Kernel::scratch_bytes)));
+    Kokkos::parallel_for(label, with_functor_as_argument(policy), functor);
+  }
+};
+
+template <class Exec, class Kernel>
+void march(const FlatBackend<Exec>& backend, const char* label, const Box& box,
+           const Kernel& kernel) {
+  const TeamTiles tiles(box, Kernel::width, Kernel::rows, backend.pieces());
+  backend.submit(label, static_cast<int>(tiles.places.size()),
+                 MarchJob<Exec, Kernel>{tiles, kernel});
+}
+
+}  // namespace detail
+}  // namespace curvi

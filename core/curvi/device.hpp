@@ -1,0 +1,40 @@
+// What matters only on a GPU: few launches for many pieces, the kind of kernels, and the workspace.
+#pragma once
+
+#include <curvi/detail/teams.hpp>
+
+namespace curvi {
+
+/// Calls f(on, n) for each n below `pieces`, where `on` stands for `exec`. On a GPU, the kernels
+/// that f gives to `on` are then launched together: those of all pieces that are of one kind in one
+/// launch.
+///
+/// A piece's kernels keep their order, but one piece must not read what another writes. Whatever
+/// they use must live until this returns, and f must queue work only through `on`. If f throws, the
+/// pieces before are still launched.
+///
+/// Merged are Metrics::update, Motion's steps, the halo fills, the divergences, Field::fill and
+/// curvi::for_each. Another call is right too, but from there on the piece is launched on its own.
+template <class Exec, class F>
+void for_each_piece(const Exec& exec, std::size_t pieces, const F& f) {
+  if constexpr (detail::Backend<Exec>::tiled) {
+    for (std::size_t n = 0; n < pieces; ++n) f(exec, n);
+  } else {
+    detail::for_pieces(detail::Backend<Exec>(exec), pieces,
+                       [&](const auto& backend, std::size_t n) { f(backend.as_space(), n); });
+  }
+}
+
+/// Chooses the kernels of all later calls in this process. Their results agree to round-off. The
+/// benchmarks `gpu_flat` and `gpu_marching` show which are quicker.
+inline void set_device_kernels(DeviceKernels kind) { detail::choose_device_kernels(kind); }
+
+/// The device memory that the library holds for its calls to work in. All calls on a stream share
+/// it.
+inline std::size_t workspace_bytes() { return detail::StreamMemory::bytes_held(); }
+
+/// Waits for the device and frees that memory, as Kokkos::finalize does. A later call allocates
+/// anew.
+inline void free_workspaces() { detail::StreamMemory::free_all(); }
+
+}  // namespace curvi
