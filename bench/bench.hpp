@@ -19,6 +19,7 @@ void add(const std::string& name, double cells, double bytes, const std::functio
 void add_bindings();
 void add_floors();
 void add_geometry();
+void add_gpu();
 void add_metrics();
 void add_operators();
 void add_multi_pass();

@@ -35,6 +35,7 @@ int main(int argc, char** argv) try {
   benchmark::AddCustomContext("concurrency", std::to_string(curvi::bench::Exec().concurrency()));
   curvi::bench::add_floors();
   curvi::bench::add_geometry();
+  curvi::bench::add_gpu();
   curvi::bench::add_metrics();
   curvi::bench::add_multi_pass();
   curvi::bench::add_operators();
