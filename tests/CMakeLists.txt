@@ -25,7 +25,8 @@ set(blocks core/topology_test.cpp kernels/blocks/multiblock_test.cpp kernels/met
 set(walls kernels/conditions/conditions_test.cpp kernels/diffusion/diffusion_matrix_test.cpp kernels/diffusion/diffusion_test.cpp)
 set(closures kernels/differences/difference_metrics_test.cpp kernels/differences/difference_operators_test.cpp)
 set(geometry kernels/geometry/centroid_test.cpp kernels/geometry/wall_distance_test.cpp)
-set(stage core/pack_test.cpp core/launch/tiling_test.cpp core/launch/pipeline_test.cpp kernels/operators/riemann_test.cpp)
+set(stage core/pack_test.cpp core/launch/tiling_test.cpp core/launch/pipeline_test.cpp core/launch/batch_test.cpp
+          kernels/metrics/volume_check_test.cpp kernels/operators/riemann_test.cpp)
 curvi_test_program(curvi_tests ${first} ${second} ${blocks} ${walls} ${closures} ${geometry} ${stage})
 curvi_compile_together(curvi_tests stage ${stage})
 curvi_compile_together(curvi_tests closures ${closures})
@@ -47,9 +48,17 @@ if(TARGET curvi::solvers)
   curvi_test(solvers solvers 2 curvi_tests --gtest_filter=Solver*)
 endif()
 
-if(TARGET curvi_emulated)
-  target_sources(curvi_tests PRIVATE device/streams_test.cpp)
+if(TARGET curvi_emulated OR Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
+  add_subdirectory(device)
+  target_sources(curvi_tests PRIVATE device/marching_test.cpp)
   curvi_test(device backends 1 curvi_tests --gtest_filter=Device*)
+  curvi_test(device.at_size long 1 curvi_tests --gtest_filter=AtSize*)
+  # Few grids of the tests are large enough for the marching kernels to be chosen.
+  curvi_test(device.marching backends 1 curvi_tests --marching
+             --gtest_filter=Metric*:Calculus*:Motion*:Block*:Backend*:-*Order*:*Converge*:*IsStable*)
+endif()
+if(TARGET curvi_emulated)
+  target_sources(curvi_tests PRIVATE device/faults_test.cpp device/streams_test.cpp)
 endif()
 
 # A suite's name starts with its subject. `core` takes all that no other test does.
@@ -60,7 +69,7 @@ curvi_test(backends backends 2 curvi_tests --gtest_filter=Backend*)
 curvi_test(multiblock multiblock 2 curvi_tests --gtest_filter=Block*)
 curvi_test(closures closures 2 curvi_tests --gtest_filter=Closure*)
 curvi_test(geometry "geometry;bindings" 2 curvi_tests --gtest_filter=Geometry*)
-curvi_test(core core 2 curvi_tests --gtest_filter=-Device*:Geometry*:Closure*:Block*:Metric*:Calculus*:Motion*:Backend*:Solver*)
+curvi_test(core core 2 curvi_tests --gtest_filter=-AtSize*:Device*:Geometry*:Closure*:Block*:Metric*:Calculus*:Motion*:Backend*:Solver*)
 curvi_test(backends.one_thread backends 1 curvi_tests --gtest_filter=BackendThreads*)
 curvi_test(backends.three_threads backends 3 curvi_tests --gtest_filter=BackendThreads*)
 curvi_test(backends.many_threads backends 24 curvi_tests --gtest_filter=BackendThreads*)

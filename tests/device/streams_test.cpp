@@ -1,45 +1,9 @@
-// Planted faults that the emulated device must catch, and the library on streams of the caller's.
+// The library on streams of the caller's.
 #include "support/differences.hpp"
 #include "support/manufactured.hpp"
 
 namespace curvi::test {
 namespace {
-
-class DeviceDeathTest : public testing::Test {
- protected:
-  // A forked test would share its device with this process.
-  void SetUp() override { GTEST_FLAG_SET(death_test_style, "threadsafe"); }
-};
-
-TEST_F(DeviceDeathTest, TheHostCannotReadDeviceMemory) {
-  const Field<1> field(Exec(), "test::field", Box::of(4));
-  EXPECT_EQ(field.on_host(Exec())(2), 0);
-  EXPECT_EXIT(std::exit(field(2) == 0), testing::KilledBySignal(SIGSEGV), "");
-}
-
-TEST_F(DeviceDeathTest, AKernelCannotReadHostMemory) {
-  const Field<1> field(Exec(), "test::field", Box::of(4));
-  const auto read = [&](const double* address) {
-    for_each(Exec(), "test::read", field.box(), [=](const Index& p) { field(p) = *address; });
-    Exec().fence();
-  };
-  read(&field(0));
-  const double on_stack = 1;
-  const std::vector<double> on_heap{1};
-  for (const double* address : {&on_stack, on_heap.data()})
-    EXPECT_EXIT(read(address), testing::ExitedWithCode(emulated::kernel_fault_status), "fault in");
-}
-
-TEST(DeviceStreams, RunOnlyWhenFencedAndStartFromNaN) {
-  const Exec stream = Exec::on_new_stream();
-  const Kokkos::View<double*> fresh(Kokkos::view_alloc(Kokkos::WithoutInitializing, "fresh"), 1);
-  const Kokkos::View<double*, Kokkos::HostSpace> seen("seen", 1);
-  Kokkos::deep_copy(stream, seen, fresh);
-  Exec().fence();
-  EXPECT_EQ(seen(0), 0);
-  stream.fence();
-  EXPECT_TRUE(std::isnan(seen(0)));
-}
 
 TEST(DeviceStreams, MayShareOneExchange) {
   const Blocks<2> blocks = periodic_block<2>(12);
@@ -62,6 +26,61 @@ TEST(DeviceStreams, MayShareOneExchange) {
   first.fence();
   EXPECT_EQ(error(ones[0], [](const Index&, int) { return 1; }, ones[0].box()), 0);
   EXPECT_EQ(error(twos[0], [](const Index&, int) { return 2; }, twos[0].box()), 0);
+}
+
+TEST(DeviceStreams, HaveAWorkspaceEach) {
+  const Grid<3> grid = warped<3>(12);
+  free_workspaces();
+  Metrics<3> first(Exec(), grid);
+  const std::size_t one = workspace_bytes();
+  Metrics<3> second(Exec(), grid);
+  EXPECT_GT(one, 0U);
+  EXPECT_EQ(workspace_bytes(), one);
+  second.update(Exec::on_new_stream(), grid);
+  EXPECT_EQ(workspace_bytes(), 2 * one);
+  free_workspaces();
+  EXPECT_EQ(workspace_bytes(), 0U);
+  first.update(Exec(), grid);
+  EXPECT_EQ(error(second.volumes(), values(first.volumes())), 0);
+}
+
+/// Whether any of a stage's kernels has run when its calls return.
+bool stage_waits(VolumeCheck check) {
+  const Blocks<2> blocks = junction<2>(3, {{9, 9, 1}});
+  const Domain domain = blocks.topology();
+  const auto grids = blocks.grids(domain);
+  MultiBlockMetrics<2> metrics(Exec(), domain, grids, central6,
+                               MetricOptions().with(Store::motion).with(check));
+  std::vector<Motion<2>> motions;
+  for (const Metrics<2>& piece : metrics) motions.emplace_back(Exec(), piece);
+  const Fields<2> u = metrics.make_fields(Exec(), "test::u", 2, 3);
+  const Fields<2> q = metrics.make_fields(Exec(), "test::q", 1, 3);
+  const Fields<2> out = metrics.make_fields(Exec(), "test::out");
+  const HaloExchange<2> exchange(Exec(), domain, 1, 3);
+  const auto stage = [&] {
+    metrics.update(Exec(), grids);
+    exchange.run(Exec(), q);
+    for_each_piece(Exec(), metrics.size(), [&](const auto& on, std::size_t n) {
+      motions[n].set_velocity(on, metrics[n], u[n]);
+      moving_flux_divergence(on, metrics[n], motions[n], u[n], q[n], out[n], Scaling::per_volume);
+    });
+  };
+  free_workspaces();
+  stage();  // The first one sizes the stream's memory.
+  stage();
+  const Kokkos::View<double*> zeros("zeros", 1);
+  const Kokkos::View<double*, Kokkos::HostSpace> seen("seen", 1);
+  seen(0) = 1;
+  Kokkos::deep_copy(Exec(), seen, zeros);
+  stage();
+  const bool waited = seen(0) == 0;
+  Exec().fence();
+  return waited;
+}
+
+TEST(DeviceStreams, AreNotWaitedForByAMovingStageWhoseCheckIsDeferred) {
+  EXPECT_FALSE(stage_waits(VolumeCheck::deferred));
+  EXPECT_TRUE(stage_waits(VolumeCheck::immediate));
 }
 
 /// Results of each part of the library, all worked out on one stream.

@@ -57,14 +57,11 @@ TEST(Launch, RunsAPipelineOverRaggedTiles) {
   const auto f = sample<3>(
       box, 1, 2, [](const Index& p, int) { return p[0] * p[0] * p[1] + p[2] * p[2] * p[2]; });
   const Field<3> out(Exec(), "test::out", box);
-  const auto workspace = detail::make_workspace<3, double, DefaultMemory>(
-      Exec(), "test::workspace", box, WideLaplacian::reach, WideLaplacian::slots);
   const auto error_with = [&](int planes_behind) {
     const Exec exec;
     detail::run_pipeline(
         detail::Backend<Exec>(exec), "test::laplacian",
-        WideLaplacian{box, detail::span_of(f), detail::span_of(out), planes_behind},
-        detail::span_of(workspace));
+        WideLaplacian{box, detail::span_of(f), detail::span_of(out), planes_behind});
     return error(out, [](const Index& p, int) { return 2 * p[1] + 6 * p[2]; });
   };
   EXPECT_EQ(error_with(1), 0);
