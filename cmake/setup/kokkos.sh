@@ -37,7 +37,10 @@ adapt_to_one_source() {
     xargs -0 sed -i -E 's/([ (])(Impl::human_memory_size|Experimental::RawMemoryAllocationFailure)/\1Kokkos::\2/'
 }
 
-# build_kokkos FLAVOUR: openmp, checked (bounds checks), cuda or hip. Installs into $CURVI_CACHE/FLAVOUR.
+cross_aarch64=(-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 -DCMAKE_CXX_COMPILER=aarch64-linux-gnu-g++
+  -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc)
+
+# build_kokkos FLAVOUR: openmp, checked (bounds checks), clang, aarch64, cuda or hip. Installs into $CURVI_CACHE/FLAVOUR.
 build_kokkos() {
   local flavour=$1
   local prefix=$CURVI_CACHE/$flavour work=$CURVI_CACHE/work-$flavour log=$CURVI_CACHE/logs/$flavour.log
@@ -59,6 +62,14 @@ build_kokkos() {
   case $flavour in
     openmp) core+=(-DKokkos_ENABLE_OPENMP=ON) ;;
     checked) core+=(-DKokkos_ENABLE_OPENMP=ON -DKokkos_ENABLE_DEBUG_BOUNDS_CHECK=ON) ;;
+    clang)
+      core+=(-DKokkos_ENABLE_OPENMP=ON)
+      both+=(-DCMAKE_CXX_COMPILER=clang++-19)
+      ;;
+    aarch64)
+      core+=(-DKokkos_ENABLE_OPENMP=ON)
+      both+=("${cross_aarch64[@]}")
+      ;;
     cuda)
       core+=(-DKokkos_ENABLE_CUDA=ON -DKokkos_ENABLE_CUDA_LAMBDA=ON -DKokkos_ARCH_AMPERE80=ON)
       if nvcc --version | grep -Eq 'release (1[3-9]|[2-9][0-9])\.'; then adapt_to_cuda13 "$work/kokkos"; fi
