@@ -24,7 +24,7 @@ double angle_of(const RigidMotion& motion) {
 }
 
 /// How far apart two motions put any point of a box.
-double separation(const RigidMotion& a, const RigidMotion& b, const BoundingBox& box) {
+double separation(const RigidMotion& a, const RigidMotion& b, const BoundingBox<>& box) {
   double most = 0;
   for (int n = 0; n < 8; ++n) most = max(most, norm(a(box.corner(n)) - b(box.corner(n))));
   return most;
@@ -32,8 +32,8 @@ double separation(const RigidMotion& a, const RigidMotion& b, const BoundingBox&
 
 /// Whether every point of the grid is as near to the `other` image of every point of the wall. The
 /// difference of the squared distances is linear in each of the two, so the corners decide.
-bool is_hidden(const RigidMotion& image, const RigidMotion& other, const BoundingBox& grid,
-               const BoundingBox& wall) {
+bool is_hidden(const RigidMotion& image, const RigidMotion& other, const BoundingBox<>& grid,
+               const BoundingBox<>& wall) {
   bool somewhere_nearer = false;
   for (int n = 0; n < 64; ++n) {
     const Vec<double, 3> a = image(wall.corner(n % 8));
@@ -49,7 +49,7 @@ bool is_hidden(const RigidMotion& image, const RigidMotion& other, const Boundin
 
 std::vector<RigidMotion> periodic_images(const char* function,
                                          const std::vector<RigidMotion>& periods,
-                                         const BoundingBox& grid, const BoundingBox& wall) {
+                                         const BoundingBox<>& grid, const BoundingBox<>& wall) {
   constexpr std::size_t most_images = 10000;
   // Motions that were fitted to rounded coordinates agree only so far, as after a full turn.
   double alike = HUGE_VAL;

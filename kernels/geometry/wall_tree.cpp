@@ -66,7 +66,7 @@ Mat<double, 3> axes_along(FaceIterator begin, FaceIterator end) {
 WallNode box_around_faces(FaceIterator begin, FaceIterator end) {
   const Mat<double, 3> axes = axes_along(begin, end);
   const Point3 origin = begin->corners[0];
-  BoundingBox local;
+  BoundingBox<> local;
   for (auto face = begin; face != end; ++face)
     for (const Point3& x : face->corners.values) local.include(axes * (x - origin));
   return {axes, origin + transpose(axes) * (0.5 * (local.low + local.high)),
@@ -137,17 +137,15 @@ struct PeriodicGroups {
   }
 };
 
-BoundingBox bounds_of_domain(const Domain& domain, const NodeSource& source) {
-  BoundingBox own;
+BoundingBox<> bounds_of_domain(const Domain& domain, const NodeSource& source) {
+  BoundingBox<> own;
   for (int n = 0; n < count_of(domain.pieces()); ++n)
     for (const Side side : sides_of(domain.topology().dimension()))
       for (const Point3& x : source(n, layers(item(domain.pieces(), n).nodes, side)))
         own.include(x);
-  BoundingBox all;
-  for (const BoundingBox& part : gathered(domain.communicator(), std::vector{own})) {
-    if (part.low[0] > part.high[0]) continue;
-    all.include(part.low);
-    all.include(part.high);
+  BoundingBox<> all;
+  for (const BoundingBox<>& part : gathered(domain.communicator(), std::vector{own})) {
+    all.include(part);
   }
   return all;
 }
@@ -168,13 +166,13 @@ WallTree build_wall_tree(const char* function, const Domain& domain,
   };
   std::sort(tree.faces.begin(), tree.faces.end(),
             [&](const WallFace& a, const WallFace& b) { return order_of(a) < order_of(b); });
-  const BoundingBox grid =
-      groups.periods.empty() ? BoundingBox() : bounds_of_domain(domain, source);
+  const BoundingBox<> grid =
+      groups.periods.empty() ? BoundingBox<>() : bounds_of_domain(domain, source);
 
   tree.nodes.reserve(2 * tree.faces.size());
   for (auto begin = tree.faces.begin(), end = begin; begin != tree.faces.end(); begin = end) {
     const int group = group_of(*begin);
-    BoundingBox wall;
+    BoundingBox<> wall;
     for (; end != tree.faces.end() && group_of(*end) == group; ++end)
       for (const Point3& x : end->corners.values) wall.include(x);
     const int root = count_of(tree.nodes);

@@ -3,47 +3,43 @@
 #include <curvi/frame.hpp>
 #include <curvi/locate.hpp>
 
+#include "bounding_box.hpp"
 #include "launch/instantiate.hpp"
 
 namespace curvi::detail {
 
+/// Room for the round-off in a point that was meant to be on the boundary.
 template <int Dim, class Real>
-struct Bounds {
-  Vec<Real, Dim> lo;
-  Vec<Real, Dim> hi;
+KOKKOS_INLINE_FUNCTION double slack_of(const BoundingBox<Dim, Real>& box, int d) {
+  constexpr double epsilon = sizeof(Real) == 4 ? FLT_EPSILON : DBL_EPSILON;
+  return 8 * epsilon * static_cast<double>(max(math::fabs(box.low[d]), math::fabs(box.high[d]))) +
+         1e-12 * static_cast<double>(box.high[d] - box.low[d]);
+}
 
-  KOKKOS_INLINE_FUNCTION void include(const Bounds& other) {
-    for (int d = 0; d < Dim; ++d) {
-      lo[d] = min(lo[d], other.lo[d]);
-      hi[d] = max(hi[d], other.hi[d]);
-    }
-  }
+template <int Dim, class Real>
+KOKKOS_INLINE_FUNCTION bool nearly_holds(const BoundingBox<Dim, Real>& box,
+                                         const Vec<double, Dim>& x) {
+  bool inside = true;
+  for (int d = 0; d < Dim; ++d)
+    inside =
+        inside && x[d] >= box.low[d] - slack_of(box, d) && x[d] <= box.high[d] + slack_of(box, d);
+  return inside;
+}
 
-  /// With room for the round-off in a point that was meant to be on the boundary.
-  KOKKOS_INLINE_FUNCTION double slack(int d) const {
-    constexpr double epsilon = sizeof(Real) == 4 ? FLT_EPSILON : DBL_EPSILON;
-    return 8 * epsilon * static_cast<double>(max(math::fabs(lo[d]), math::fabs(hi[d]))) +
-           1e-12 * static_cast<double>(hi[d] - lo[d]);
-  }
-  KOKKOS_INLINE_FUNCTION bool holds(const Vec<double, Dim>& x) const {
-    bool inside = true;
-    for (int d = 0; d < Dim; ++d)
-      inside = inside && x[d] >= lo[d] - slack(d) && x[d] <= hi[d] + slack(d);
-    return inside;
-  }
+template <int Dim, class Real>
+KOKKOS_INLINE_FUNCTION BoundingBox<Dim, Real> bounds_of_nodes(const GridData<Dim, Real>& grid,
+                                                              const Box& nodes) {
+  BoundingBox<Dim, Real> all;
+  for (int n = 0; n < nodes.size(); ++n) all.include(grid.coordinates(nodes.index(n)));
+  return all;
+}
 
-  KOKKOS_INLINE_FUNCTION static Bounds of_nodes(const GridData<Dim, Real>& grid, const Box& nodes) {
-    Bounds all{grid.coordinates(nodes.lo), grid.coordinates(nodes.lo)};
-    for (int n = 1; n < nodes.size(); ++n)
-      all.include({grid.coordinates(nodes.index(n)), grid.coordinates(nodes.index(n))});
-    return all;
-  }
-  KOKKOS_INLINE_FUNCTION static Bounds of_group(const Pyramid<Dim, Real>& tree, int level,
-                                                const Index& group) {
-    const Index slot = tree.slot(level, group);
-    return {tree.bounds.template get<Dim>(slot), tree.bounds.template get<Dim>(slot, Dim)};
-  }
-};
+template <int Dim, class Real>
+KOKKOS_INLINE_FUNCTION BoundingBox<Dim, Real> bounds_of_group(const Pyramid<Dim, Real>& tree,
+                                                              int level, const Index& group) {
+  const Index slot = tree.slot(level, group);
+  return {tree.bounds.template get<Dim>(slot), tree.bounds.template get<Dim>(slot, Dim)};
+}
 
 template <int Dim, class Real>
 KOKKOS_INLINE_FUNCTION Box cells_of_leaf(const Pyramid<Dim, Real>& tree, const Index& group) {
@@ -64,14 +60,13 @@ struct BuildLevel {
   int level;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& group) const {
-    using B = Bounds<Dim, Real>;
     const Box parts = level == 0 ? cells_of_leaf(tree, group) : children_of(tree, level, group);
-    B all = level == 0 ? B::of_nodes(tree.grid, {parts.lo, parts.hi + on_all_axes<Dim>(1)})
-                       : B::of_group(tree, level - 1, parts.lo);
-    for (int n = 1; n < parts.size() && level > 0; ++n)
-      all.include(B::of_group(tree, level - 1, parts.index(n)));
-    tree.bounds.put(tree.slot(level, group), all.lo);
-    tree.bounds.put(tree.slot(level, group), all.hi, Dim);
+    BoundingBox<Dim, Real> all;
+    if (level == 0) all = bounds_of_nodes(tree.grid, {parts.lo, parts.hi + on_all_axes<Dim>(1)});
+    for (int n = 0; n < parts.size() && level > 0; ++n)
+      all.include(bounds_of_group(tree, level - 1, parts.index(n)));
+    tree.bounds.put(tree.slot(level, group), all.low);
+    tree.bounds.put(tree.slot(level, group), all.high, Dim);
   }
 };
 
@@ -128,9 +123,9 @@ struct Locate {
 
   KOKKOS_INLINE_FUNCTION bool find_in_cell(const Place& x, const Index& cell, Place& index) const {
     const Box corners{cell, cell + on_all_axes<Dim>(1) + on_all_axes<3>(1)};
-    const auto bounds = Bounds<Dim, Real>::of_nodes(tree.grid, corners);
-    if (!bounds.holds(x)) return false;
-    const Place slack = make_vec<Dim>([&](int d) { return bounds.slack(d); });
+    const auto bounds = bounds_of_nodes(tree.grid, corners);
+    if (!nearly_holds(bounds, x)) return false;
+    const Place slack = make_vec<Dim>([&](int d) { return slack_of(bounds, d); });
     const Box just_this{cell, cell + on_all_axes<3>(1)};
     index = make_vec<Dim>([&](int a) { return cell[a] + 0.5; });
     if (!solve(x, slack, 2, corners, just_this, index)) return false;
@@ -146,7 +141,7 @@ struct Locate {
   KOKKOS_INLINE_FUNCTION bool find(const Place& x, Place& index) const {
     int level = tree.levels - 1;
     for (Index group{};;) {
-      if (Bounds<Dim, Real>::of_group(tree, level, group).holds(x)) {
+      if (nearly_holds(bounds_of_group(tree, level, group), x)) {
         if (level > 0) {
           --level;
           group = 2 * group;
