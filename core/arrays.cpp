@@ -53,6 +53,13 @@ void require_interior(const Argument& argument, const Box& given, const Box& wan
          index_text(wanted.lo, argument.dimension));
 }
 
+void require_exchanged(const Argument& argument, const Index& exchanged, const Index& depth) {
+  for (int a = 0; a < argument.dimension; ++a)
+    if (exchanged[a] < depth[a])
+      fail(argument.function, argument.name, " is read ", depth[a], " points deep on axis ", a,
+           ", but its HaloExchange fills only ", exchanged[a], "; make that one deeper");
+}
+
 void require_halo(const Argument& argument, const Box& given, const Box& interior,
                   const Index& depth) {
   for (int a = 0; a < argument.dimension; ++a) {

@@ -6,6 +6,7 @@ list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 set(host_sources
   ${core}/arrays.cpp
+  ${core}/exchanged_depths.cpp
   ${core}/field.cpp
   ${core}/grid.cpp
   ${core}/join.cpp

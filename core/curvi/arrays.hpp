@@ -85,6 +85,7 @@ int checked_extent(const Argument& argument, std::size_t extent);
 /// The box of a View with `extents`, around `interior`.
 Box box_around(const Argument& argument, const Index& extents, const Box& interior);
 void require_interior(const Argument& argument, const Box& given, const Box& wanted);
+void require_exchanged(const Argument& argument, const Index& exchanged, const Index& depth);
 void require_halo(const Argument& argument, const Box& given, const Box& interior,
                   const Index& depth);
 void require_components(const Argument& argument, int given, int wanted);
@@ -131,7 +132,7 @@ struct Binder {
   Span<const Real> in(const char* name, const Array& array, const Box& interior,
                       const Index& depth = {}, int components = 0) const {
     static_assert(ArrayTraits<Array>::rank <= Dim + 1, "this View has too many indices");
-    return bind(name, array, interior, depth, components);
+    return read(name, array, interior, depth, components);
   }
 
   template <class Array>
@@ -149,7 +150,7 @@ struct Binder {
   Components<const Real, Dim> vectors(const char* name, const Array& array, const Box& interior,
                                       const Index& depth = {}) const {
     using Traits = ArrayTraits<Array>;
-    const Span<const Real> whole = bind(name, array, interior, depth, 0);
+    const Span<const Real> whole = read(name, array, interior, depth, 0);
     if constexpr (Traits::rank == Dim + 2) {
       constexpr int direction = Traits::variables_lead ? 1 : Dim + 1;
       const auto& view = Traits::view(array);
@@ -205,6 +206,15 @@ struct Binder {
   }
 
  private:
+  template <class Array>
+  Span<const Real> read(const char* name, const Array& array, const Box& interior,
+                        const Index& depth, int components) const {
+    const Span<const Real> span = bind(name, array, interior, depth, components);
+    if (ArrayTraits<Array>::is_field && depth != Index{})
+      require_exchanged({function, name, Dim}, exchanged_depth(span.data), depth);
+    return span;
+  }
+
   template <class Array>
   Span<typename ArrayTraits<Array>::value_type> bind(const char* name, const Array& array,
                                                      const Box& interior, const Index& depth,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <curvi/detail/backend.hpp>
+#include <curvi/detail/exchanged_depths.hpp>
 #include <curvi/detail/span.hpp>
 #include <curvi/error.hpp>
 
@@ -119,6 +120,7 @@ class Field {
       detail::prefer_huge_pages(storage_.data(), bytes());
     span_ = {storage_.data(),         layout.origin, layout.stride,
              layout.component_stride, box,           components};
+    detail::forget_exchanged_depth(span_.data);
     fill(exec, 0);
   }
 
@@ -220,6 +222,7 @@ class Field {
       result.interior_ = interior_;
       result.span_ = span_;
       result.span_.data = result.storage_.data();
+      detail::forget_exchanged_depth(result.span_.data);
     }
     detail::fence(instance, "curvi::field::move");
     return result;

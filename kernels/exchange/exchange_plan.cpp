@@ -169,6 +169,15 @@ std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domai
   return plan;
 }
 
+bool has_neighbour_across(const Topology& topology, const Piece& piece, int axis) {
+  if (axis >= topology.dimension()) return false;
+  for (const Side side : {lower(axis), upper(axis)})
+    for (const Patch& patch : topology.patches(piece.block, side))
+      if (patch.kind == FaceKind::joined && !patch.nodes.intersection(piece.nodes).empty())
+        return true;
+  return piece.nodes.extent(axis) < topology.nodes(piece.block).extent(axis);
+}
+
 }  // namespace
 
 std::vector<int> places_on_ranks(const Domain& domain) {
@@ -193,7 +202,12 @@ std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& 
                        (options.centering == Centering::cell ? 1 : 0);
   if (domain.max(shape) != domain.min(shape))
     fail(exchange_function, "the ranks ask for different variables, depths or options");
-  return plan_for(device, domain, components, orders_of(domain, depth, options), real_bytes);
+  auto plan = plan_for(device, domain, components, orders_of(domain, depth, options), real_bytes);
+  for (const Piece& piece : domain.pieces())
+    plan->depths_filled.push_back(make_vec<3>([&](int axis) {
+      return has_neighbour_across(domain.topology(), piece, axis) ? depth : any_depth;
+    }));
+  return plan;
 }
 
 std::vector<Patch> joined_parts(const Topology& topology, const Piece& piece,
@@ -220,6 +234,10 @@ std::shared_ptr<ExchangePlan> plan_ghost_exchange(const Device& device, const Do
 
 int count_components(const Variables& variables, int dimension) {
   return count_of(components_of(variables, dimension));
+}
+
+Index depths_filled(const ExchangePlan& plan, std::size_t piece) {
+  return plan.depths_filled[piece];
 }
 
 ExchangeFacts facts_of(const ExchangePlan& plan) {

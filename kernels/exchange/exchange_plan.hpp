@@ -32,6 +32,7 @@ struct ExchangePlan {
   Table<Cartesian> components;
   std::vector<BoxList<Shipment>> outgoing;  ///< For each of this rank's pieces.
   std::vector<BoxList<Shipment>> incoming;
+  std::vector<Index> depths_filled;
   std::unique_ptr<ExchangeBuffer> buffer;
 };
 

@@ -60,6 +60,8 @@ struct ExchangeFacts {
   int messages;
 };
 ExchangeFacts facts_of(const ExchangePlan& plan);
+/// Along each axis of one of this rank's pieces: see exchanged_depths.hpp.
+Index depths_filled(const ExchangePlan& plan, std::size_t piece);
 
 /// A piece that has neither joins nor cuts needs no array.
 template <class Backend, class Real>
@@ -89,7 +91,7 @@ class HaloExchange {
 
   /// Plans the exchange of a halo that is `depth` points deep, and allocates its buffer.
   /// Collective. The depth must be what the operator reads: twice the radius for `laplacian` and
-  /// `diffusion`.
+  /// `diffusion`. An operator refuses a Field whose exchanges have all been shallower than that.
   template <class Exec>
   HaloExchange(const Exec& exec, const Domain& domain, const Variables& variables, int depth,
                const ExchangeOptions& options = {})
@@ -122,6 +124,8 @@ class HaloExchange {
       }
       Kernels<Exec>::start(detail::Backend<Exec>(exec), detail::DeviceOf<Exec, Memory>(exec),
                            *plan_, spans);
+      for (std::size_t n = 0; detail::ArrayTraits<Array>::is_field && n < spans.size(); ++n)
+        detail::note_exchanged_depth(spans[n].data, detail::depths_filled(*plan_, n));
       *arrays_ = std::move(spans);
     });
   }

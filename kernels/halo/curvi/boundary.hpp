@@ -116,6 +116,8 @@ void fill_periodic(const Exec& exec, const Geometry& metrics, const Array& field
       call.backend, axis, metrics.interior(),
       metrics.interior().extent(axis) - (metrics.centering() == Centering::node ? 1 : 0),
       call.field);
+  if (const Index known = detail::exchanged_depth(call.field.data); known[axis] < detail::any_depth)
+    detail::note_exchanged_depth(call.field.data, shifted({}, axis, detail::any_depth));
 }
 
 }  // namespace curvi
