@@ -45,6 +45,8 @@ class TableMemory {
     return table;
   }
 
+  Kokkos::View<char*, Memory>& bytes() { return bytes_; }
+
  private:
   using Bytes = Kokkos::View<char*, Memory>;
 

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <curvi/detail/blending.hpp>
+#include <curvi/detail/cloner.hpp>
 #include <curvi/detail/divisor_checks.hpp>
 #include <curvi/detail/rough_faces.hpp>
 #include <curvi/device.hpp>
+#include <curvi/field_maker.hpp>
 #include <curvi/metrics_handle.hpp>
 
 namespace curvi {
@@ -12,7 +14,7 @@ namespace curvi {
 /// copies share the data. Volumes are positive and face vectors point toward growing index, in a
 /// block of either handedness.
 template <int Dim, class Real = double, class Memory = DefaultMemory>
-class Metrics {
+class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory> {
  public:
   static constexpr int dimension = Dim;
   using value_type = Real;
@@ -75,6 +77,24 @@ class Metrics {
     detail::HaloSlabs<Dim> halo;
     for (int side = 0; side < 2 * Dim; ++side) halo[side] = detail::span_of(sides_[side]);
     Kernels<Exec>::update(detail::Backend<Exec>(exec), nodes, data_, halo);
+  }
+
+  /// Metrics of their own with the same values, as to keep those from before an update. A plain
+  /// copy shares the data. Waits for `exec` only with VolumeCheck::deferred.
+  template <class Exec>
+  [[nodiscard]] Metrics clone(const Exec& exec) const {
+    Metrics copy = *this;
+    if (!volume_.allocated()) return copy;
+    detail::Cloner<Exec> cloner(exec);
+    cloner.detach(copy.volume_, copy.faces_, copy.others_, copy.sides_, copy.nodes_, copy.origin_);
+    detail::MetricData<Dim, Real>& data = copy.data_;
+    copy.blend_.detach(cloner, data.blend);
+    copy.rough_.detach(cloner, data.rough);
+    cloner.redirect(data.origin, data.volume, data.faces, data.point_vectors, data.points,
+                    data.nodes, data.tangents, data.face_frames, data.gradient);
+    copy.checks_ = {exec, options().check};
+    copy.checks_.forget();
+    return copy;
   }
 
   /// The scheme that they were made with.
@@ -154,20 +174,6 @@ class Metrics {
   const FieldType& faces(int axis) const {
     detail::require_axis("curvi::Metrics::faces", axis, Dim);
     return faces_[axis];
-  }
-
-  /// A zeroed field on the solution points.
-  template <class Exec>
-  FieldType make_field(const Exec& exec, const std::string& label, int components = 1,
-                       int halo = 0) const {
-    return FieldType(exec, label, interior(), components, halo);
-  }
-  /// A zeroed field on the faces across an axis. Throws if there is no such axis.
-  template <class Exec>
-  FieldType make_face_field(const Exec& exec, const std::string& label, int axis,
-                            int components = 1) const {
-    detail::require_axis("curvi::Metrics::make_face_field", axis, Dim);
-    return FieldType(exec, label, interior().faces(axis), components);
   }
 
   /// Interior points where the scheme gives no positive volume, as a wide stencil can on a rough

@@ -51,7 +51,8 @@ KOKKOS_INLINE_FUNCTION Mat<Real, Dim> local_basis(Coordinates system, const Vec<
 /// The metrics of a grid q_0(xi), q_1(eta), q_2(zeta), in memory proportional to ni + nj + nk.
 /// Operators take it in place of Metrics. Vectors have components along the local unit vectors.
 template <int Dim, class Real = double, class Memory = DefaultMemory>
-class OrthogonalMetrics {
+class OrthogonalMetrics
+    : public FieldMaker<OrthogonalMetrics<Dim, Real, Memory>, Dim, Real, Memory> {
  public:
   static constexpr int dimension = Dim;
   using value_type = Real;
@@ -132,20 +133,6 @@ class OrthogonalMetrics {
   /// A Cartesian vector's components along the unit vectors at a point.
   KOKKOS_INLINE_FUNCTION Vector to_local(const Index& p, const Vector& cartesian) const {
     return local_basis(coordinates(), point(p)) * cartesian;
-  }
-
-  /// A zeroed field on the solution points.
-  template <class Exec>
-  FieldType make_field(const Exec& exec, const std::string& label, int components = 1,
-                       int halo = 0) const {
-    return FieldType(exec, label, interior(), components, halo);
-  }
-  /// The same on their faces across an axis. Throws if there is no such axis.
-  template <class Exec>
-  FieldType make_face_field(const Exec& exec, const std::string& label, int axis,
-                            int components = 1) const {
-    detail::require_axis("curvi::OrthogonalMetrics::make_face_field", axis, Dim);
-    return FieldType(exec, label, interior().faces(axis), components);
   }
 
  private:

@@ -78,8 +78,9 @@ class Motion {
     if (!(dt != 0 && math::isfinite(dt))) detail::fail(function, "dt is ", dt);
     if (old.sign != now.sign) detail::fail(function, "the grid's handedness changes in this step");
     if (old.volume.data == now.volume.data)
-      detail::fail(function,
-                   "both metrics are one and the same; a copy of Metrics shares its data");
+      detail::fail(
+          function,
+          "both metrics are one and the same; a copy of Metrics shares its data, so use clone");
     step_.fill(exec, static_cast<Real>(1 / dt));
     Kernels<Exec>::sweep(detail::Backend<Exec>(exec), old, now, {}, data_);
     remember_blended(before, after);

@@ -99,6 +99,13 @@ class BlendStorage {
     data.blend.cells = cells_.upload(exec, "curvi::blend::cells", lists.cells);
   }
 
+  /// For a clone. The lists of cells and nodes never change, and stay shared.
+  template <class Cloner>
+  void detach(Cloner& cloner, BlendData<Dim, Real>& data) {
+    cloner.detach(arrays_, precise_points_, offsets_.bytes());
+    cloner.redirect(data.marks, data.points, data.precise_points, data.offsets.data);
+  }
+
   std::int64_t blended_cells() const { return blended_; }
   const TableMemory<Memory>& cells() const { return cells_; }
 

@@ -58,6 +58,13 @@ class RoughCellStorage {
     data.rough.shares = span_of(shares);
   }
 
+  /// For a clone. The flags and the list never change, and stay shared.
+  template <class Cloner>
+  void detach(Cloner& cloner, RoughCells<Real>& data) {
+    cloner.detach(shares_);
+    cloner.redirect(data.shares);
+  }
+
  private:
   Kokkos::View<Real*, Memory> flags_;
   Kokkos::View<Real*, Memory> shares_;
