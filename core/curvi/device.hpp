@@ -5,6 +5,11 @@
 
 namespace curvi {
 
+/// The type of what stands for `exec` in for_each_piece. On a CPU it is Exec itself.
+template <class Exec>
+using PieceSpace = std::conditional_t<detail::Backend<Exec>::tiled, Exec,
+                                      detail::InBatch<typename Exec::execution_space>>;
+
 /// Calls f(on, n) for each n below `pieces`, where `on` stands for `exec`. On a GPU, the kernels
 /// that f gives to `on` are then launched together: those of all pieces that are of one kind in one
 /// launch.
