@@ -83,7 +83,7 @@ template <class Backend, int Dim, class Real>
 void GridKernels<Backend, Dim, Real>::inspect(const Backend& backend, const char* function,
                                               GridData<Dim, Real>& grid) {
   const Box whole = grid.coordinates.parts[0].box;
-  const auto found = reduce<SumsAndMaxima<2, 1>>(backend, "curvi::grid::survey", whole,
+  const auto found = reduce<SumsAndMaxima<2, 1>>(backend, "curvi::grid::check_nodes", whole,
                                                  InspectNodes<Dim, Real>{grid});
   if (found.count(0) > 0)
     fail(function, "a coordinate of node ", index_text(found.noted(0, whole).first, Dim),

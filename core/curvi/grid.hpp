@@ -148,7 +148,7 @@ class Grid {
   template <class Exec>
   void inspect(const Exec& exec) {
     using Backend = detail::Backend<Exec>;
-    const detail::Region region("curvi::grid::survey");
+    const detail::Region region("curvi::grid::check_nodes");
     detail::GridKernels<Backend, Dim, Real>::inspect(Backend(exec), "curvi::Grid", data_);
   }
 

@@ -228,7 +228,7 @@ class DifferenceMetrics {
     if (!options().keep_points)
       detail::fail(function, "the metrics must be made with DifferenceOptions::keep_points");
   }
-  /// Throws unless the other metrics have the same lines on the same pieces.
+  /// Internal: throws unless the other metrics have the same lines on the same pieces.
   void require_alike(const char* function, const DifferenceMetrics& other) const {
     bool alike = size() == other.size() && scheme().name() == other.scheme().name() &&
                  halo() == other.halo() && penalty_joins() == other.penalty_joins();
