@@ -170,6 +170,16 @@ TEST_F(BindingsC, GivesTheBitsOfCppWithClosures) {
   }
 }
 
+TEST_F(BindingsC, CopiesFromFortranOrderToThatOfC) {
+  const std::array<std::int64_t, 2> extents{2, 3};
+  const std::array<double, 6> columns{0, 10, 1, 11, 2, 12};
+  std::array<double, 6> rows{};
+  const curvi_array from = curvi_fortran_order(columns.data(), 2, extents.data());
+  const curvi_array to = curvi_c_order(rows.data(), 2, extents.data());
+  ASSERT_OK(curvi_array_copy(2, &from, &to));
+  EXPECT_EQ(rows, (std::array<double, 6>{0, 1, 2, 10, 11, 12}));
+}
+
 TEST_F(BindingsC, NamesAWrongHandle) {
   curvi_metrics metrics = make("central2");
   double residual = 0;

@@ -121,7 +121,7 @@ TEST(CoreDual, SlopesMatchDifferences) {
   EXPECT_NEAR(f(Dual(0.4, 1)).slope, (f(0.4 + 1e-6) - f(0.4 - 1e-6)) / 2e-6, 1e-8);
 }
 
-TEST(Field, HasACloneWithDataOfItsOwn) {
+TEST(CoreFieldCopies, HasACloneWithDataOfItsOwn) {
   const Values ramp = [](const Index& p, int c) { return p[0] + 10 * p[1] + 100 * c; };
   const auto field = sample<2>(Box::of(5, 3), 3, 2, ramp).slice(0, 2);
   const auto clone = field.clone(Exec());
@@ -130,6 +130,20 @@ TEST(Field, HasACloneWithDataOfItsOwn) {
   EXPECT_EQ(clone.components(), 2);
   EXPECT_EQ(error(clone, ramp, clone.box()), 0);
   EXPECT_FALSE(Field<2>().clone(Exec()).allocated());
+}
+
+TEST(CoreScheme, KnowsHowFarItsCentringAndItsExtrapolationGo) {
+  // Interpolation to a midpoint is of sixth order from three nodes on each side.
+  EXPECT_EQ(central6.centering_radius(), 3);
+  EXPECT_EQ(central6.extrapolation_degree(), 6);
+}
+
+TEST(CoreOptions, IncludeWhatTheirStoreNeeds) {
+  EXPECT_TRUE(includes(Store::motion, Store::points | Store::point_vectors));
+  EXPECT_FALSE(includes(Store::points, Store::motion));
+  const Metrics<1> metrics(Exec(), warped<1>(8), central6,
+                           MetricOptions().with(Store::point_frames));
+  EXPECT_TRUE(metrics.stores(Store::points) && !metrics.stores(Store::face_frames));
 }
 
 }  // namespace

@@ -49,12 +49,12 @@ void expect_mathematics() {
   });
 }
 
-TEST(Pack, DoesInEachLaneWhatANumberDoes) {
+TEST(CorePack, DoesInEachLaneWhatANumberDoes) {
   expect_mathematics<double>();
   expect_mathematics<float>();
 }
 
-TEST(Pack, LoadsAndStoresAtAnyAddressAndTellsOfAllItsLanes) {
+TEST(CorePack, LoadsAndStoresAtAnyAddressAndTellsOfAllItsLanes) {
   using T = NativePack<double>;
   std::vector<double> memory(2 * T::width + 2, -1);
   T::make([](int n) { return n; }).store(&memory[1]);

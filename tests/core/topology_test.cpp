@@ -3,7 +3,7 @@
 namespace curvi::test {
 namespace {
 
-TEST(BlockTopology, ClassesEveryFaceOnce) {
+TEST(CoreTopology, ClassesEveryFaceOnce) {
   const Box block = Box::of(9, 7, 5);
   const Join wake{0, 0, {{}, {{3, 1, 5}}}, {{8, 0, 0}}, {{-1, -2, 3}}, {}};
   const Topology topology(3, {block}, {wake, wake.reversed(), periodic_join(0, block, 2)},
@@ -23,7 +23,7 @@ TEST(BlockTopology, ClassesEveryFaceOnce) {
   }
 }
 
-TEST(BlockTopology, RefusesJoinsThatCannotBe) {
+TEST(CoreTopology, RefusesJoinsThatCannotBe) {
   const Box block = Box::of(5, 5);
   const auto refuses = [&](const std::function<void(Join&)>& spoil, const std::string& part) {
     Join join = periodic_join(0, block, 0);
@@ -49,7 +49,7 @@ Blocks<2> wall_cells(double gap, double unit) {
           }};
 }
 
-TEST(BlockSearch, JudgesGapsByTheLocalSpacing) {
+TEST(CoreSearch, JudgesGapsByTheLocalSpacing) {
   for (const double unit : {1e-9, 1., 1e6}) {
     const Blocks<2> near = wall_cells(1e-4, unit);
     ASSERT_EQ(near.topology().joins().size(), 2U);
@@ -62,7 +62,7 @@ TEST(BlockSearch, JudgesGapsByTheLocalSpacing) {
   }
 }
 
-TEST(BlockSearch, TellsApartTheTwoSidesOfAFlatShearedBlock) {
+TEST(CoreSearch, TellsApartTheTwoSidesOfAFlatShearedBlock) {
   const auto flat = [](int, const Index& p) {
     return Point{{p[0] + 0.3 * (p[1] % 2), 1e-8 * p[1], 1. * p[2]}};
   };
@@ -70,7 +70,7 @@ TEST(BlockSearch, TellsApartTheTwoSidesOfAFlatShearedBlock) {
   EXPECT_EQ((Blocks<3>{{Box::of(4, 5, 3)}, flat}.topology().faces(FaceKind::joined)), 0);
 }
 
-TEST(BlockSearch, LeavesOverlapsAndWallsAlone) {
+TEST(CoreSearch, LeavesOverlapsAndWallsAlone) {
   EXPECT_EQ(cut_up<3>({Box::of(4, 4, 4), Box::of(4, 4, 3)}).topology().faces(FaceKind::joined), 0);
   Blocks<2> plate = wall_cells(0, 1);
   plate.search.walls = {{0, {{{3, 2, 0}}, {{4, 6, 1}}}}};
@@ -78,7 +78,7 @@ TEST(BlockSearch, LeavesOverlapsAndWallsAlone) {
   EXPECT_EQ(plate.topology().faces(FaceKind::collapsed), 0);
 }
 
-TEST(BlockSearch, FindsSeamsAxesAndWakeCuts) {
+TEST(CoreSearch, FindsSeamsAxesAndWakeCuts) {
   const Blocks<3> cylinder{
       {Box::of(4, 13, 3)}, [](int, const Index& p) {
         const double angle = pi * p[1] / 6;
@@ -91,7 +91,7 @@ TEST(BlockSearch, FindsSeamsAxesAndWakeCuts) {
   EXPECT_EQ(sector<3>({{4, 5, 6}}).topology().faces(FaceKind::joined), 2 * 3 * 5);
 }
 
-TEST(BlockPartition, BalancesAndCoversEveryCell) {
+TEST(CorePartition, BalancesAndCoversEveryCell) {
   std::mt19937 random(5);
   const auto from = [&](int least, int most) {
     return std::uniform_int_distribution(least, most)(random);
@@ -115,6 +115,20 @@ TEST(BlockPartition, BalancesAndCoversEveryCell) {
     EXPECT_EQ(of_block.size(), blocks.size());
     for (const auto& [rank, cells] : of_rank) EXPECT_LT(cells * ranks, total + total / 10) << ranks;
   }
+}
+
+TEST(CoreSearch, ReadsNodesFromGridsAndFindsAJoinThatMovesNothing) {
+  const auto strip = [](int first) {
+    return grid_of<2>({{3, 3, 1}},
+                      [first](const Index& p, int d) { return p[d] + (d == 0 ? first : 0); });
+  };
+  const std::vector grids{strip(0), strip(2)};
+  const std::vector<Point> corner = node_source(Exec(), grids)(1, {{{2, 1, 0}}, {{3, 2, 1}}});
+  EXPECT_TRUE(corner == (std::vector<Point>{{{4, 1, 0}}}));
+  const Domain domain = find_topology(Exec(), grids);
+  EXPECT_EQ(domain.all_pieces().size(), 2U);
+  EXPECT_TRUE(domain.topology().joins().at(0).periodic.is_identity());
+  EXPECT_FALSE(RigidMotion::rotate({{0, 0, 1}}, 0.5).is_identity());
 }
 
 }  // namespace

@@ -35,11 +35,11 @@ struct Reference {
 };
 
 template <class Layout>
-struct BackendViews : testing::Test {};
+struct CoreViews : testing::Test {};
 using Layouts = testing::Types<LayoutLeft, LayoutRight>;
-TYPED_TEST_SUITE(BackendViews, Layouts, );
+TYPED_TEST_SUITE(CoreViews, Layouts, );
 
-TYPED_TEST(BackendViews, ServeAsCoordinates) {
+TYPED_TEST(CoreViews, ServeAsCoordinates) {
   const Reference r;
   const Kokkos::View<double****, TypeParam> wide("test::wide", 24, 7, 6, 3);
   const auto part = Kokkos::subview(wide, std::make_pair(3, 23), ALL, ALL, ALL);
@@ -58,7 +58,7 @@ TYPED_TEST(BackendViews, ServeAsCoordinates) {
             1e-16);
 }
 
-TYPED_TEST(BackendViews, ServeAsFluxesAndResults) {
+TYPED_TEST(CoreViews, ServeAsFluxesAndResults) {
   const Reference r;
   const Kokkos::View<double*****, TypeParam> last("test::last", 25, 12, 11, variables, 3);
   const Kokkos::View<double*****, TypeParam> first("test::first", variables, 3, 25, 12, 11);

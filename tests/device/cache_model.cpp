@@ -53,8 +53,6 @@ struct Case {
   const char* name;
   double least;  ///< The bytes a cell that it must read and write.
   double most_times_least;
-  int most_teams;  ///< That a multiprocessor's 164 KB of scratch memory hold. Registers allow
-                   ///< fewer.
   std::function<void()> work;
 };
 
@@ -72,7 +70,9 @@ bool within_limits(const Case& each, double cells) {
   };
   // Below 1, the model would be missing accesses.
   bool within = times_least(DeviceKernels::flat, 1) >= 1;
-  for (const int teams : {1, each.most_teams}) {
+  // With the registers that ptxas gives them, one team fills a multiprocessor. Two are for a
+  // margin.
+  for (const int teams : {1, 2}) {
     const double ratio = times_least(DeviceKernels::marching, teams);
     within = within && ratio >= 1 && ratio <= each.most_times_least;
   }
@@ -90,9 +90,9 @@ int run_model(int side, int planes) {
               side, side, planes);
   const auto cells = static_cast<double>(metrics.interior().size());
   const bool divergence = within_limits(
-      {"divergence", 240, 1.4, 5, [&] { flux_divergence(Exec(), metrics, flux, out); }}, cells);
+      {"divergence", 240, 1.4, [&] { flux_divergence(Exec(), metrics, flux, out); }}, cells);
   const bool update =
-      within_limits({"metrics", 176, 2, 4, [&] { metrics.update(Exec(), grid); }}, cells);
+      within_limits({"metrics", 176, 2, [&] { metrics.update(Exec(), grid); }}, cells);
   return divergence && update ? 0 : 1;
 }
 

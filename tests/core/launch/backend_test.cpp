@@ -88,21 +88,21 @@ void expect_agreement(const Index& extents, double tolerance) {
 
 #if defined(KOKKOS_ENABLE_SERIAL) && !CURVI_HAS_DEVICE
 // CTest runs this with one, two, three and 24 threads. That many cut the tiles along i too.
-TEST(BackendThreads, GiveTheBitsOfSerial) {
+TEST(LaunchThreads, GiveTheBitsOfSerial) {
   expect_agreement<3, Kokkos::Serial>({{70, 9, 18}}, 0);
   expect_agreement<2, Kokkos::Serial>({{40, 70}}, 0);
 }
 #endif
 
 #ifdef CURVI_HAS_FLAT_SHAPE
-TEST(BackendShape, OfAGpuAgreesWithTheTiles) {
+TEST(LaunchShape, OfAGpuAgreesWithTheTiles) {
   using Flat = detail::FlatShape<Exec>;
   expect_agreement<3, Flat>({{13, 9, 8}}, 1e-9);
   expect_agreement<2, Flat>({{23, 17}}, 1e-9);
   expect_agreement<1, Flat>({{40}}, 1e-9);
 }
 
-TEST(BackendShape, SlabsMeetWithoutASeam) {
+TEST(LaunchShape, SlabsMeetWithoutASeam) {
   const auto grid = warped<1>((1 << 22) + 100);
   const Metrics<1> tiled(Exec(), grid, central4);
   const Metrics<1> flat(detail::FlatShape<Exec>(), grid, central4);
@@ -142,7 +142,7 @@ void expect_pieces_to_match(const Index& cells, const std::vector<Index>& corner
   }
 }
 
-TEST(BackendTiles, MeetWithoutASeam) {
+TEST(LaunchTiles, MeetWithoutASeam) {
   expect_pieces_to_match({{261, 51, 2}},
                          {{{0, 0, 0}}, {{125, 15, 0}}, {{125, 23, 0}}, {{254, 46, 0}}});
 #ifndef CURVI_FEW_RADII  // Large enough for its results to go around the caches.
@@ -151,7 +151,7 @@ TEST(BackendTiles, MeetWithoutASeam) {
 }
 
 #if !CURVI_HAS_DEVICE
-TEST(BackendOffsets, PassTwoToThe31) {
+TEST(LaunchOffsets, PassTwoToThe31) {
   // Address space alone: the few pages that are touched are all that is ever allocated.
   constexpr std::size_t plane = (std::size_t{1} << 30) + 64;
   constexpr std::size_t bytes = 5 * plane * sizeof(double);
@@ -215,14 +215,14 @@ void expect_quiet_calls() {
   }
 }
 
-TEST(BackendTools, ARepeatedCallIsLabelledAndNeitherAllocatesNorCopiesNorFencesGlobally) {
+TEST(LaunchTools, ARepeatedCallIsLabelledAndNeitherAllocatesNorCopiesNorFencesGlobally) {
   expect_quiet_calls<Exec>();
 #ifdef CURVI_HAS_FLAT_SHAPE
   expect_quiet_calls<detail::FlatShape<Exec>>();
 #endif
 }
 
-TEST(BackendTools, AnUpdateOfJoinedBlocksIsAsQuiet) {
+TEST(LaunchTools, AnUpdateOfJoinedBlocksIsAsQuiet) {
   const Blocks<2> blocks = junction<2>(3, {{6, 6, 1}});
   const Domain domain = blocks.topology();
   const auto grids = blocks.grids(domain);
@@ -241,7 +241,7 @@ TEST(BackendTools, AnUpdateOfJoinedBlocksIsAsQuiet) {
   EXPECT_EQ(Recorder::other_than("fence", {"Kokkos::Tools::"}), none);
 }
 
-TEST(BackendTools, EveryViewIsLabelled) {
+TEST(LaunchTools, EveryViewIsLabelled) {
   Workout<3, Exec>({{6, 5, 4}}, meg6).run();
   const Recorder recorder;
   Workout<3, Exec> workout({{6, 5, 4}}, meg6);

@@ -38,7 +38,7 @@ void append_digits(const On& on, const Field<1>& numbers, const std::string& dig
   }
 }
 
-TEST(BackendBatch, KeepsTheOrderOfEachPiece) {
+TEST(LaunchBatch, KeepsTheOrderOfEachPiece) {
   std::mt19937 random(5);  // NOLINT(cert-msc32-c, cert-msc51-cpp)
   for (int trial = 0; trial < 20; ++trial) {
     const auto numbers = numbers_of_sizes({1, 7, 300, 2, 33});
@@ -53,7 +53,24 @@ TEST(BackendBatch, KeepsTheOrderOfEachPiece) {
   }
 }
 
-TEST(BackendBatch, LaunchesThePiecesBeforeOneThatThrows) {
+void set_to_piece_and_index(const std::vector<Field<1>>& numbers) {
+  for_each_piece(Gpu(), numbers.size(), [&](const PieceSpace<Gpu>& on, std::size_t n) {
+    const Field<1>& own = numbers[n];
+    const double piece = static_cast<double>(n);
+    for_each(
+        on, "test::set", own.box(), KOKKOS_LAMBDA(const Index& p) { own(p) = 100 * piece + p[0]; });
+  });
+}
+
+TEST(LaunchBatch, MergesACallersLambdas) {
+  const auto numbers = numbers_of_sizes({5, 1, 40});
+  const Recorder recorder;
+  set_to_piece_and_index(numbers);
+  EXPECT_EQ(Recorder::events["kernel"], std::vector<std::string>{"test::set"});
+  EXPECT_EQ(error(numbers[2], [](const Index& p, int) { return 200 + p[0]; }), 0);
+}
+
+TEST(LaunchBatch, LaunchesThePiecesBeforeOneThatThrows) {
   const auto numbers = numbers_of_sizes({3, 3, 3});
   const auto third_fails = [&](const auto& on, std::size_t n) {
     if (n == 2) throw Error("the third");
@@ -64,7 +81,7 @@ TEST(BackendBatch, LaunchesThePiecesBeforeOneThatThrows) {
   EXPECT_EQ(error(numbers[2], zero), 0);
 }
 
-TEST(BackendBatch, OutrunsTheDeviceByMoreThanItsRingOfTables) {
+TEST(LaunchBatch, OutrunsTheDeviceByMoreThanItsRingOfTables) {
   const auto numbers = numbers_of_sizes(std::vector<int>(400, 1));
   constexpr int rounds = 60;
   for (int round = 0; round < rounds; ++round)
@@ -96,9 +113,15 @@ struct StageOnBlocks {
     out = metrics.make_fields(on, "test::out");
   }
 
-  /// Returns the number of launches.
-  std::size_t run() {
+  /// Of a second stage. The first also allocates the stream's tables.
+  std::size_t launches() {
+    run();
     const Recorder recorder;
+    run();
+    return Recorder::events["kernel"].size();
+  }
+
+  void run() {
     metrics.update(on, grids);
     for_each_piece(on, metrics.size(), [&](const auto& piece, std::size_t n) {
       for (int axis = 0; axis < 3; ++axis)
@@ -106,7 +129,6 @@ struct StageOnBlocks {
     });
     exchange.run(on, flux);
     flux_divergence(on, metrics, *conditions, flux, out);
-    return Recorder::events["kernel"].size();
   }
 
   On on;
@@ -118,15 +140,17 @@ struct StageOnBlocks {
   std::vector<Field<3>> out;
 };
 
-TEST(BackendBatch, TakesNoMoreLaunchesForMoreBlocks) {
+TEST(LaunchBatch, TakesNoMoreLaunchesForMoreBlocks) {
   for (const Scheme& scheme : {fv2, central6}) {
     StageOnBlocks<Gpu> few(2, 8, scheme);
     StageOnBlocks<Gpu> many(3, 8, scheme);
-    EXPECT_LE(many.run(), few.run()) << scheme.name();
+    const std::size_t of_eight = few.launches();
+    EXPECT_LE(many.launches(), of_eight) << scheme.name();
 #ifndef CURVI_DEVICE_ONLY
     if constexpr (detail::Backend<Exec>::tiled) {
       StageOnBlocks<Exec> apart(3, 8, scheme);
-      EXPECT_GT(apart.run(), 3 * few.run()) << "the control: a CPU launches each piece on its own";
+      EXPECT_GT(apart.launches(), 3 * of_eight)
+          << "the control: a CPU launches each piece on its own";
       for (std::size_t n = 0; n < many.out.size(); ++n)
         EXPECT_LT(error(many.out[n], values(apart.out[n])), 1e-10 * error(apart.out[n], zero));
     }
@@ -135,11 +159,11 @@ TEST(BackendBatch, TakesNoMoreLaunchesForMoreBlocks) {
 }
 
 #if CURVI_HAS_DEVICE
-TEST(AtSize, SmallBlocksShareTheirLaunchesAndASmallWorkspace) {
-  const std::size_t of_eight = StageOnBlocks<Gpu>(2, 16, central6).run();
+TEST(LaunchAtSize, SmallBlocksShareTheirLaunchesAndASmallWorkspace) {
+  const std::size_t of_eight = StageOnBlocks<Gpu>(2, 16, central6).launches();
   free_workspaces();
   StageOnBlocks<Gpu> many(8, 16, central6);
-  const std::size_t launches = many.run();
+  const std::size_t launches = many.launches();
   const double bytes_a_cell = static_cast<double>(workspace_bytes()) / (512. * 16 * 16 * 16);
   std::printf("launches: %zu for 8 blocks, %zu for 512; workspace %.0f bytes a cell\n", of_eight,
               launches, bytes_a_cell);

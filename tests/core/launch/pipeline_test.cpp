@@ -52,7 +52,7 @@ struct WideLaplacian {
   const detail::Span<double>& output(Divergence /*stage*/) const { return out; }
 };
 
-TEST(Launch, RunsAPipelineOverRaggedTiles) {
+TEST(LaunchPipeline, RunsAPipelineOverRaggedTiles) {
   const Box box = Box::of(37, 9, 5);
   const auto f = sample<3>(
       box, 1, 2, [](const Index& p, int) { return p[0] * p[0] * p[1] + p[2] * p[2] * p[2]; });

@@ -51,7 +51,7 @@ double gain(const detail::TileLimits& limits, const Cost& cost, int threads, int
          finish_time(Tiling(box, 3, limits, cut_for), threads, cost);
 }
 
-TEST(Tiling, CanGainNinetyTimesOn128Threads) {
+TEST(LaunchTiling, CanGainNinetyTimesOn128Threads) {
   using Program = detail::ConservativeProgram<3, double, 3, double>;
   Program centred{};
   centred.reach = 6;
@@ -71,7 +71,7 @@ TEST(Tiling, CanGainNinetyTimesOn128Threads) {
   }
 }
 
-TEST(Tiling, CoversAnyBoxOnceWithinItsLimits) {
+TEST(LaunchTiling, CoversAnyBoxOnceWithinItsLimits) {
   std::mt19937 random(3);
   const auto up_to = [&](int most) {
     return 1 + static_cast<int>(random() % static_cast<unsigned>(most));
@@ -102,7 +102,7 @@ TEST(Tiling, CoversAnyBoxOnceWithinItsLimits) {
 }
 
 /// A new field is zeroed by equal runs of planes, so thread t of T first touches the plane t / T.
-TEST(Tiling, StartsEachThreadOnPlanesThatItsOwnBankOfMemoryHas) {
+TEST(LaunchTiling, StartsEachThreadOnPlanesThatItsOwnBankOfMemoryHas) {
   constexpr int threads = 128;
   constexpr int banks = 4;
   const Box box = Box::of(256, 256, 256);
@@ -123,7 +123,7 @@ TEST(Tiling, StartsEachThreadOnPlanesThatItsOwnBankOfMemoryHas) {
   EXPECT_GE(at_home, threads * 3 / 4);
 }
 
-TEST(Tiling, RunsEachTaskOnceWhicheverThreadsTurnUp) {
+TEST(LaunchTiling, RunsEachTaskOnceWhicheverThreadsTurnUp) {
   for (const int threads : {3, 300}) {
     std::vector<std::atomic<int>> runs(1000);
     detail::TaskShares shares(1000, threads);

@@ -16,7 +16,7 @@ std::vector<Index> orientations() {
   return all;
 }
 
-TEST(BlockMetrics, OfAHalfInAnyOrientationAreThoseOfTheUncutGrid) {
+TEST(BlocksMetrics, OfAHalfInAnyOrientationAreThoseOfTheUncutGrid) {
   const Box all = Box::of(14, 8, 9);
   const Box half = all.with(0, 7, 14);
   const Blocks<3> uncut = cut_up<3>({all});
@@ -60,10 +60,10 @@ TEST(BlockMetrics, OfAHalfInAnyOrientationAreThoseOfTheUncutGrid) {
 }
 
 template <class K>
-class BlockKinds : public testing::Test {};
-TYPED_TEST_SUITE(BlockKinds, Kinds);
+class BlocksKinds : public testing::Test {};
+TYPED_TEST_SUITE(BlocksKinds, Kinds);
 
-TYPED_TEST(BlockKinds, ThinnerThanTheHaloHaveTheMetricsOfTheUncutGrid) {
+TYPED_TEST(BlocksKinds, ThinnerThanTheHaloHaveTheMetricsOfTheUncutGrid) {
   static constexpr int dim = TypeParam::dim;
   using Real = typename TypeParam::Real;
   const Box all = box_of<dim>({{11, 10, 9}});
@@ -115,7 +115,7 @@ void expect_closed(const Blocks<Dim>& blocks, const Scheme& scheme, bool irregul
   }
 }
 
-TEST(BlockJoins, AgreeOnEveryFaceAndKeepTheGcl) {
+TEST(BlocksJoins, AgreeOnEveryFaceAndKeepTheGcl) {
   for (const Scheme& scheme : all_schemes) {
     for (const int count : {3, 4, 5}) {
       expect_closed(junction<2>(count, {{12, 12, 1}}), scheme, count != 4);
@@ -131,7 +131,7 @@ TEST(BlockJoins, AgreeOnEveryFaceAndKeepTheGcl) {
   expect_closed(junction<2>(5, {{5, 5, 1}}), central6, true, MetricOptions().with_halo(2));
 }
 
-TEST(BlockJoins, AgreeWherePeriodicJoinsAreIrregular) {
+TEST(BlocksJoins, AgreeWherePeriodicJoinsAreIrregular) {
   // A blade passage: periodic ahead of the blade and behind it.
   Blocks<3> passage = sector<3>({{15, 7, 4}});
   const auto open = passage.position;
@@ -152,7 +152,7 @@ TEST(BlockJoins, AgreeWherePeriodicJoinsAreIrregular) {
   expect_closed(star, central6, true);
 }
 
-TEST(BlockJoins, AgreeOnRandomHeapsOfBlocks) {
+TEST(BlocksJoins, AgreeOnRandomHeapsOfBlocks) {
   std::mt19937 random(11);
   for (int trial = 0; trial < 4; ++trial) {
     std::vector<Box> boxes;  // Steps, holes and corners, where walls end and joins end on walls.
@@ -168,7 +168,7 @@ TEST(BlockJoins, AgreeOnRandomHeapsOfBlocks) {
   }
 }
 
-TEST(BlockJoins, KeepTheSymmetryAndTheThinCellsOfATrailingEdge) {
+TEST(BlocksJoins, KeepTheSymmetryAndTheThinCellsOfATrailingEdge) {
   const Blocks<2> wing = c_grid<2>(1e-5);
   const Metrics<2> metrics = wing.metrics(wing.topology())[0];
   EXPECT_LT(difference(metrics, from_halos_alone(wing, central6)[0]), 0.5);
@@ -202,7 +202,7 @@ void expect_mended(const Blocks<Dim>& blocks, Centering centering) {
   EXPECT_EQ(bad_volumes(blocks.metrics(domain)), 0);
 }
 
-TEST(BlockJoins, ThatAreRoughLeaveEveryVolumePositive) {
+TEST(BlocksJoins, ThatAreRoughLeaveEveryVolumePositive) {
   const Blocks<3> jump{
       {Box::of(9, 7, 4), Box::of(9, 7, 4)}, [](int b, const Index& p) {
         return bent<3>(0.05 * Point{{b == 0 ? p[0] - 8. : p[0] / 40., 1. * p[1], 1. * p[2]}});
@@ -216,7 +216,7 @@ TEST(BlockJoins, ThatAreRoughLeaveEveryVolumePositive) {
   EXPECT_TRUE(smooth.metrics(smooth.topology()).rough_joins().empty());
 }
 
-TEST(BlockJoins, CloseASmallGapAndRefuseALargeOne) {
+TEST(BlocksJoins, CloseASmallGapAndRefuseALargeOne) {
   Blocks<3> blocks = cut_up<3>({Box::of(6, 5, 4), Box::of(11, 5, 4).with(0, 5, 11)});
   const Topology topology = blocks.topology();
   const auto with_gap = [&, exact = blocks.position](double gap) {
@@ -232,7 +232,7 @@ TEST(BlockJoins, CloseASmallGapAndRefuseALargeOne) {
                      {"block 0 has 6 x 5 x 4"}));
 }
 
-TEST(BlockMetrics, FollowTheirGrids) {
+TEST(BlocksMetrics, FollowTheirGrids) {
   Blocks<3> blocks = junction<3>(3, {{5, 5, 4}});
   const Domain domain = blocks.topology();
   MultiBlockMetrics<3> metrics = blocks.metrics(domain);
@@ -247,7 +247,7 @@ TEST(BlockMetrics, FollowTheirGrids) {
 #endif
 }
 
-TEST(BlockMetrics, SweepTheVolumesOfTheUncutGrid) {
+TEST(BlocksMetrics, SweepTheVolumesOfTheUncutGrid) {
   const Box all = Box::of(17, 8, 8);
   for (const Form form : {Form::symmetric, Form::thomas_lombard}) {
     const auto swept = [&](Blocks<3> blocks) {
@@ -267,7 +267,7 @@ TEST(BlockMetrics, SweepTheVolumesOfTheUncutGrid) {
   }
 }
 
-TEST(BlockPieces, HaveTheMetricsAndTheQualityOfTheirBlock) {
+TEST(BlocksPieces, HaveTheMetricsAndTheQualityOfTheirBlock) {
   const Blocks<2> wing = c_grid<2>(1e-4, {{49, 27, 1}});
   const Domain whole = wing.topology();
   const Domain cut = cut_for(whole.topology(), 9);
@@ -309,7 +309,7 @@ double turning(const Point& x, int c, int d = -1) {
   return d < 0 ? value : value * u[d];
 }
 
-TEST(BlockExchange, TurnsVectorsAndTensorsIntoEveryCornerOfAThinSector) {
+TEST(BlocksExchange, TurnsVectorsAndTensorsIntoEveryCornerOfAThinSector) {
   const Blocks<3> blocks = sector<3>({{4, 3, 3}});
   const Domain domain = blocks.topology();
   const Variables state{Quantity::scalar, Quantity::vector, Quantity::tensor};
@@ -337,7 +337,40 @@ TEST(BlockExchange, TurnsVectorsAndTensorsIntoEveryCornerOfAThinSector) {
   }
 }
 
-TEST(BlockExchange, RefusesWhatItCannotFill) {
+TEST(BlocksExchange, ThatIsTooShallowIsRefusedByTheOperator) {
+  const Blocks<2> blocks = sector<2>({{9, 13, 1}});
+  const auto metrics =
+      blocks.metrics(blocks.topology(), central6, MetricOptions().with(Store::diffusion));
+  const auto out = metrics.make_fields(Exec(), "test::out");
+  const auto ones = [&] {
+    auto fields = metrics.make_fields(Exec(), "test::phi", 1, 6);
+    fields[0].fill(Exec(), 1);
+    return fields;
+  };
+  const auto exchange = [&](const Domain& domain, int depth, const std::vector<Field<2>>& phi) {
+    HaloExchange<2>(Exec(), domain, 1, depth).run(Exec(), phi);
+  };
+  auto phi = ones();
+  const auto apply = [&] { laplacian(Exec(), metrics[0], phi[0], out[0]); };
+  exchange(metrics.domain().without_joins(), 3, phi);
+  EXPECT_NO_THROW(apply()) << "without joins, the halo is the caller's to fill";
+  phi = ones();
+  exchange(metrics.domain(), 3, phi);
+  EXPECT_TRUE(throws(apply, {"phi", "6 points deep on axis 1", "fills only 3"}));
+  exchange(metrics.domain(), 6, phi);
+  exchange(metrics.domain(), 3, phi);
+  EXPECT_NO_THROW(apply());
+
+  phi = ones();
+  exchange(metrics.domain(), 3, phi);
+  fill_periodic(Exec(), metrics[0], phi[0], 1);
+  EXPECT_NO_THROW(apply());
+  exchange(metrics.domain(), 3, ones());
+  phi = ones();
+  EXPECT_NO_THROW(apply()) << "a new field, perhaps where an old one was";
+}
+
+TEST(BlocksExchange, RefusesWhatItCannotFill) {
   const Topology ring(1, {Box::of(9)}, {periodic_join(0, Box::of(9), 0)});
   const HaloExchange<1> exchange(Exec(), ring, 2, 3);
   const auto fields = [](int components, int halo) {

@@ -11,7 +11,7 @@ struct FirstCoordinate {
   }
 };
 
-TEST(CalculusConditions, NameThePatchThatHasNone) {
+TEST(ConditionsSetting, NameThePatchThatHasNone) {
   const Blocks<2> wing = c_grid<2>(1e-2);
   const auto metrics = wing.metrics(wing.topology(), fv2);
   BoundaryConditions conditions(Exec(), metrics);
@@ -77,10 +77,10 @@ struct BothCarriedAcross {
 };
 
 template <class K>
-struct CalculusWalls : testing::Test {};
-TYPED_TEST_SUITE(CalculusWalls, Dimensions, );
+struct ConditionsWalls : testing::Test {};
+TYPED_TEST_SUITE(ConditionsWalls, Dimensions, );
 
-TYPED_TEST(CalculusWalls, KeepAUniformFlowWhateverTheHaloHoldsAndLetOutWhatIsStated) {
+TYPED_TEST(ConditionsWalls, KeepAUniformFlowWhateverTheHaloHoldsAndLetOutWhatIsStated) {
   static constexpr int dim = TypeParam::dim;
   const Box all = box_of<dim>({{16, 5, 3}});  // With a block that is thinner than the stencil.
   for (const auto& blocks :
@@ -189,7 +189,7 @@ void march(const Field<2>& phi, double dt, int steps,
   }
 }
 
-TEST(CalculusAdvection, IsOfSecondOrderWithAnInflowAndAnOutflow) {
+TEST(ConditionsAdvection, IsOfSecondOrderWithAnInflowAndAnOutflow) {
   for (const Scheme& scheme : {fv2, central6}) {
     const double order =
         order_of(title("advection with conditions", 2, scheme), 16, [&](int cells) {
@@ -223,7 +223,7 @@ Grid<2> plate() {
   });
 }
 
-TEST(CalculusAdvection, IsStableOnAStretchedGridWithConditionsAndWithTheDefaultFills) {
+TEST(ConditionsAdvection, IsStableOnAStretchedGridWithConditionsAndWithTheDefaultFills) {
   const Metrics<2> metrics(Exec(), plate(), central6, MetricOptions().with(Store::motion));
   const auto u = sample<2>(metrics.interior(), 2, 3, [](const Index&, int d) { return d == 0; });
   BoundaryConditions conditions(Exec(), metrics);
@@ -245,7 +245,7 @@ TEST(CalculusAdvection, IsStableOnAStretchedGridWithConditionsAndWithTheDefaultF
   EXPECT_GT(final_size(3), 10);  // The control: the degree that a smooth line gets.
 }
 
-TEST(CalculusAdvection, HasAStepFromItsRowsOnAUniformGrid) {
+TEST(ConditionsAdvection, HasAStepFromItsRowsOnAUniformGrid) {
   const Blocks<1> ring{{Box::of(13)},
                        [](int, const Index& p) { return Point{{0.5 * p[0], 0, 0}}; }};
   const Topology periodic(

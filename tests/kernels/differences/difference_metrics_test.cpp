@@ -72,7 +72,7 @@ Values all_point_vectors(const Geometry& metrics) {
   return values(in_kernel<3>(metrics.interior(), AllPointVectors<Geometry>{metrics}));
 }
 
-TEST(ClosureOwnOperator, KeepsAUniformFlowInItsOwnLoopsButNotWithCentralMetrics) {
+TEST(DifferencesOwnOperator, KeepsAUniformFlowInItsOwnLoopsButNotWithCentralMetrics) {
   const Grid<3> grid = grid_of<3>({{13, 10, 9}}, jitter(0.1, 4));
   const Metrics<3> control(Exec(), grid, central6, MetricOptions().with(Centering::node));
   for (const DifferenceRows& rows : {upwind_rows(), tridiagonal_rows()}) {
@@ -84,7 +84,7 @@ TEST(ClosureOwnOperator, KeepsAUniformFlowInItsOwnLoopsButNotWithCentralMetrics)
   }
 }
 
-TEST(ClosureScheme, KnowsItsOrdersAndWhetherItSumsByParts) {
+TEST(DifferencesScheme, KnowsItsOrdersAndWhetherItSumsByParts) {
   const std::map<std::string, std::tuple<int, int, bool, int>> published{
       {"sbp2", {2, 1, true, 2}},      {"sbp4", {4, 2, true, 8}},
       {"sbp6", {6, 3, true, 12}},     {"compact4", {4, 3, false, 4}},
@@ -100,7 +100,7 @@ TEST(ClosureScheme, KnowsItsOrdersAndWhetherItSumsByParts) {
   EXPECT_TRUE(throws([] { DifferenceScheme::named("sbp3"); }, {"sbp3", "compact6"}));
 }
 
-TEST(ClosureScheme, NamesTheRowThatIsWrong) {
+TEST(DifferencesScheme, NamesTheRowThatIsWrong) {
   const auto refuses = [](const std::function<void(DifferenceRows&)>& spoil,
                           const std::vector<std::string>& parts) {
     DifferenceRows rows = upwind_rows();
@@ -120,7 +120,7 @@ TEST(ClosureScheme, NamesTheRowThatIsWrong) {
                       {"quadrature", "node 0 from the lower end"}));
 }
 
-TEST(ClosureMetrics, RefuseWhatTheyCannotDo) {
+TEST(DifferencesMetrics, RefuseWhatTheyCannotDo) {
   const DifferenceScheme sbp6 = DifferenceScheme::named("sbp6");
   const Grid<2> narrow = grid_of<2>({{20, 11}}, jitter(0, 0));
   EXPECT_TRUE(throws([&] { DifferenceMetrics<2>(Exec(), narrow, sbp6); },
@@ -135,10 +135,10 @@ TEST(ClosureMetrics, RefuseWhatTheyCannotDo) {
 }
 
 template <class K>
-class ClosureMetricsOf : public testing::Test {};
-TYPED_TEST_SUITE(ClosureMetricsOf, Kinds);
+class DifferencesMetricsOf : public testing::Test {};
+TYPED_TEST_SUITE(DifferencesMetricsOf, Kinds);
 
-TYPED_TEST(ClosureMetricsOf, AreExactOnAnAffineGridOfEitherHandednessAndWithTwoPlanes) {
+TYPED_TEST(DifferencesMetricsOf, AreExactOnAnAffineGridOfEitherHandednessAndWithTwoPlanes) {
   constexpr int dim = TypeParam::dim;
   using Real = typename TypeParam::Real;
   for (const std::string& name : closure_names) {
@@ -164,7 +164,7 @@ TYPED_TEST(ClosureMetricsOf, AreExactOnAnAffineGridOfEitherHandednessAndWithTwoP
   }
 }
 
-TYPED_TEST(ClosureMetricsOf, KeepTheGclOnARandomGrid) {
+TYPED_TEST(DifferencesMetricsOf, KeepTheGclOnARandomGrid) {
   constexpr int dim = TypeParam::dim;
   using Real = typename TypeParam::Real;
   const auto grid = grid_of<dim, Real>({{90, 15, 14}}, jitter(0.05, 7));
@@ -174,7 +174,7 @@ TYPED_TEST(ClosureMetricsOf, KeepTheGclOnARandomGrid) {
   }
 }
 
-TEST(ClosureMetrics, CountAndLocateWhereTheGridIsTooRough) {
+TEST(DifferencesMetrics, CountAndLocateWhereTheGridIsTooRough) {
   const DifferenceScheme scheme = DifferenceScheme::named("reduced6");
   const auto with_jump = [](double factor) {
     return std::vector{grid_of<2>({{24, 8}}, [=](const Index& p, int d) {
@@ -215,7 +215,7 @@ double radial_rate(const Point& x, int /*c*/) {
   return Dim * std::cos(dot(x, x)) - 2 * dot(x, x) * std::sin(dot(x, x));
 }
 
-TEST(ClosureJoins, AnExplicitSchemeDoesNotSeeCutsAndACompactOneKeepsItsAccuracy) {
+TEST(DifferencesJoins, AnExplicitSchemeDoesNotSeeCutsAndACompactOneKeepsItsAccuracy) {
   const Blocks<3> blocks = sector<3>({{25, 19, 12}});
   const Topology topology = blocks.topology();
   const Domain cut = cut_for(topology, 4);
@@ -234,7 +234,7 @@ TEST(ClosureJoins, AnExplicitSchemeDoesNotSeeCutsAndACompactOneKeepsItsAccuracy)
   }
 }
 
-TEST(ClosureJoins, KeepAUniformFlowAtJunctionsAndWakeCuts) {
+TEST(DifferencesJoins, KeepAUniformFlowAtJunctionsAndWakeCuts) {
   const auto expect_uniform = [](const Blocks<3>& blocks, bool partly_joined) {
     for (const std::string& name : closure_names) {
       const auto metrics = metrics_with(name, blocks, cut_for(blocks.topology(), 2));
@@ -254,7 +254,7 @@ TEST(ClosureJoins, KeepAUniformFlowAtJunctionsAndWakeCuts) {
 
 double periodic_wave(const Point& x, int c) { return std::sin(2 * pi * (x[0] + x[1] + x[2]) + c); }
 
-TEST(ClosureOrder, IsTheInteriorOneOnAPeriodicGrid) {
+TEST(DifferencesOrder, IsTheInteriorOneOnAPeriodicGrid) {
   for (const std::string& name : closure_names) {
     const double order = order_of("periodic divergence 2D " + name, 32, [&](int cells) {
       const Blocks<2> blocks = periodic_block<2>(cells);
@@ -271,7 +271,7 @@ TEST(ClosureOrder, IsTheInteriorOneOnAPeriodicGrid) {
   }
 }
 
-TEST(ClosureOrder, OfCyclicLinesIn3DAgreesWithAnExplicitScheme) {
+TEST(DifferencesOrder, OfCyclicLinesIn3DAgreesWithAnExplicitScheme) {
   const Blocks<3> blocks = periodic_block<3>(16);
   const auto wanted = metrics_with("reduced6", blocks, blocks.topology());
   for (const Form form : {Form::symmetric, Form::thomas_lombard}) {
@@ -284,7 +284,7 @@ TEST(ClosureOrder, OfCyclicLinesIn3DAgreesWithAnExplicitScheme) {
   }
 }
 
-TEST(ClosureOrder, IsThePublishedOneInsideAndAtTheWall) {
+TEST(DifferencesOrder, IsThePublishedOneInsideAndAtTheWall) {
   for (const std::string& name : closure_names) {
     const DifferenceScheme scheme = DifferenceScheme::named(name);
     for (const bool at_wall : {false, true}) {

@@ -36,7 +36,7 @@ struct EulerStep {
   }
 };
 
-TEST(ClosureEnergy, OfAdvectionNeverGrowsWithPenaltiesButDoesWithout) {
+TEST(DifferencesEnergy, OfAdvectionNeverGrowsWithPenaltiesButDoesWithout) {
   for (const std::string& name : sbp_names) {
     for (const bool in_two : {false, true}) {
       const Blocks<2> blocks = skewed_and_stretched(16, in_two);
@@ -74,7 +74,7 @@ TEST(ClosureEnergy, OfAdvectionNeverGrowsWithPenaltiesButDoesWithout) {
   }
 }
 
-TEST(ClosureEnergy, AdvectionLosesExactlyWhatThePenaltiesSay) {
+TEST(DifferencesEnergy, AdvectionLosesExactlyWhatThePenaltiesSay) {
   // With phi = 1 and the inflow value 0, (phi, rate) is half the integral of |u . n|.
   const Blocks<2> blocks = skewed_and_stretched(16, true);
   const auto metrics = metrics_with("sbp4", blocks, blocks.topology(), JoinTreatment::penalty);
@@ -92,7 +92,7 @@ TEST(ClosureEnergy, AdvectionLosesExactlyWhatThePenaltiesSay) {
   EXPECT_NEAR(conditions.flux_through(Exec(), upper(1))[0], 2, 1e-12);
 }
 
-TEST(ClosureEnergy, DiffusionIsSymmetricDampsAndConserves) {
+TEST(DifferencesEnergy, DiffusionIsSymmetricDampsAndConserves) {
   for (const std::string& name : sbp_names) {
     const Blocks<2> blocks = skewed_and_stretched(18, true);
     const auto metrics =
@@ -126,7 +126,7 @@ TEST(ClosureEnergy, DiffusionIsSymmetricDampsAndConserves) {
   }
 }
 
-TEST(ClosureOperators, GradientAndDiffusionConverge) {
+TEST(DifferencesOperators, GradientAndDiffusionConverge) {
   for (const std::string& name : closure_names) {
     const int wall = DifferenceScheme::named(name).closure_order();
     for (const bool second : {false, true}) {
@@ -148,7 +148,7 @@ TEST(ClosureOperators, GradientAndDiffusionConverge) {
   }
 }
 
-TEST(ClosureOperators, AValueThatTheSolutionHasAddsNoPenalty) {
+TEST(DifferencesOperators, AValueThatTheSolutionHasAddsNoPenalty) {
   const Blocks<2> blocks = warped_block<2>(32);
   const auto metrics = metrics_with("sbp6", blocks, blocks.topology());
   NodeConditions<2> conditions(Exec(), metrics);
@@ -168,7 +168,7 @@ TEST(ClosureOperators, AValueThatTheSolutionHasAddsNoPenalty) {
   EXPECT_TRUE(throws([&] { error_with(NAN); }, {"not finite", "at node (0, 0)"}));
 }
 
-TEST(ClosureOperators, TheFluxFormGivesTheDerivativeAndClosesItsCells) {
+TEST(DifferencesOperators, TheFluxFormGivesTheDerivativeAndClosesItsCells) {
   for (const std::string& name : {sbp_names.back(), std::string("weno5")}) {
     const Blocks<2> blocks = warped_block<2>(24);
     const auto metrics = metrics_with(name, blocks, cut_for(blocks.topology(), 2));
@@ -205,14 +205,14 @@ TEST(ClosureOperators, TheFluxFormGivesTheDerivativeAndClosesItsCells) {
 }
 
 template <class K>
-class ClosureMotion : public testing::Test {};
-TYPED_TEST_SUITE(ClosureMotion, Dimensions);
+class DifferencesMotion : public testing::Test {};
+TYPED_TEST_SUITE(DifferencesMotion, Dimensions);
 
 double drift(const Point& x, int d) {
   return 0.3 + 0.1 * std::sin(2 * pi * (x[0] - x[1] + x[2]) + d);
 }
 
-TYPED_TEST(ClosureMotion, SweepsTheChangeOfVolume) {
+TYPED_TEST(DifferencesMotion, SweepsTheChangeOfVolume) {
   constexpr int dim = TypeParam::dim;
   constexpr double dt = 0.05;
   for (const std::string& name : closure_names) {
@@ -248,7 +248,7 @@ TYPED_TEST(ClosureMotion, SweepsTheChangeOfVolume) {
   }
 }
 
-TYPED_TEST(ClosureMotion, ConvergesToTheVectorsTimesTheVelocity) {
+TYPED_TEST(DifferencesMotion, ConvergesToTheVectorsTimesTheVelocity) {
   constexpr int dim = TypeParam::dim;
   for (const std::string name : {"sbp4", "compact4"}) {
     const auto error_at = [&](int cells) {
@@ -284,7 +284,7 @@ struct Burgers {
   }
 };
 
-TEST(ClosureWeno, KeepsAUniformStateAndConservesAcrossJoinsAndCuts) {
+TEST(DifferencesWeno, KeepsAUniformStateAndConservesAcrossJoinsAndCuts) {
   const Blocks<2> blocks = skewed_and_stretched(18, true);
   for (const JoinTreatment joins : {JoinTreatment::through, JoinTreatment::penalty}) {
     const auto metrics = metrics_with("weno5", blocks, cut_for(blocks.topology(), 4), joins);
@@ -304,6 +304,23 @@ TEST(ClosureWeno, KeepsAUniformStateAndConservesAcrossJoinsAndCuts) {
   }
   const auto other = metrics_with("sbp4", blocks, blocks.topology());
   EXPECT_TRUE(throws([&] { Weno<2>(other, 1, NodeConditions<2>(Exec(), other)); }, {"weno5"}));
+}
+
+TEST(DifferencesWeno, OnAGridThatExpandsLetsAUniformStateFillTheNewVolume) {
+  const Blocks<2> blocks = skewed_and_stretched(18, false);
+  const auto metrics = metrics_with("weno5", blocks, blocks.topology());
+  NodeConditions<2> conditions(Exec(), metrics);
+  conditions.set(Exec(), everywhere, fixed_value(1));
+  DifferenceMotion<2> motion(Exec(), metrics);
+  motion.set_velocity(Exec(), metrics, sample_nodes(metrics, blocks, 2, [](const Point& x, int d) {
+                        return 0.3 * x[d];
+                      }));
+  const auto out = metrics.make_fields(Exec(), "test::out");
+  Weno<2>(metrics, 1, conditions)
+      .moving_divergence(Exec(), motion, Burgers{}, sample_nodes(metrics, blocks, 1, one), out,
+                         Scaling::per_volume);
+  // -d(V q)/dt over V is minus the divergence of the grid's velocity.
+  EXPECT_LT(node_error(metrics, blocks, out, [](const Point&, int) { return -0.6; }), 1e-11);
 }
 
 #ifdef CURVI_HAS_FLAT_SHAPE
@@ -326,7 +343,7 @@ std::vector<Field<3>> closure_workout(const std::string& scheme) {
   return {metrics[1].volumes(), metrics[1].point_vectors(1), moved[0], advected[1]};
 }
 
-TEST(ClosureBackends, TheGpuLoopShapeGivesTheSameResults) {
+TEST(DifferencesBackends, TheGpuLoopShapeGivesTheSameResults) {
   for (const char* scheme : {"sbp6", "compact6"}) {
     const auto wanted = closure_workout<Host>(scheme);
     const auto got = closure_workout<detail::FlatShape<Host>>(scheme);

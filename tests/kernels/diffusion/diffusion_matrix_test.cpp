@@ -168,14 +168,14 @@ void expect_sound_operator(const Blocks<Dim>& blocks, const Scheme& scheme, std:
   }
 }
 
-TEST(CalculusDiffusion, ConservesNeverGrowsAndIsStableAtItsStepOnRandomGrids) {
+TEST(DiffusionStable, ConservesNeverGrowsAndIsStableAtItsStepOnRandomGrids) {
   for_random_grids<2>(trials, expect_sound_operator<2>);
   for_random_grids<3>(trials / 2, expect_sound_operator<3>);
 }
 
 #ifndef CURVI_FEW_RADII
 // The operator of release 0.1: the divergence of the gradient at every face, on filled halos.
-TEST(CalculusDiffusion, TheDivergenceOfTheGradientAsAControlDoesNoneOfThat) {
+TEST(DiffusionStable, TheDivergenceOfTheGradientAsAControlDoesNoneOfThat) {
   int leaks = 0;
   int grows = 0;
   int unstable = 0;

@@ -5,10 +5,10 @@ namespace curvi::test {
 namespace {
 
 template <class K>
-struct CalculusDiffusionOrder : testing::Test {};
-TYPED_TEST_SUITE(CalculusDiffusionOrder, Dimensions, );
+struct DiffusionOrder : testing::Test {};
+TYPED_TEST_SUITE(DiffusionOrder, Dimensions, );
 
-TYPED_TEST(CalculusDiffusionOrder, IsTheSchemesAwayFromWallsAndAcrossATurnedJoin) {
+TYPED_TEST(DiffusionOrder, IsTheSchemesAwayFromWallsAndAcrossATurnedJoin) {
   static constexpr int dim = TypeParam::dim;
   for (const Scheme& scheme : all_schemes) {
     if (dim == 3 && scheme.radius() > 3) continue;
@@ -53,7 +53,7 @@ struct Slab {
   double phi(double at) const { return flux * (at < 1 ? at / 50 : 1 / 50. + (at - 1) / 2); }
 };
 
-TEST(CalculusDiffusion, PutsResistancesInSeries) {
+TEST(DiffusionStable, PutsResistancesInSeries) {
   const Slab slab;
   const Metrics<2> metrics(Exec(), slab.grid, fv2, MetricOptions().with(Store::diffusion));
   const Box cells = metrics.interior();
@@ -85,7 +85,7 @@ TEST(CalculusDiffusion, PutsResistancesInSeries) {
   EXPECT_GT(error(out, zero), 0.01);
 }
 
-TEST(CalculusDiffusion, IsExactForARadialQuadraticUpToTheAxis) {
+TEST(DiffusionStable, IsExactForARadialQuadraticUpToTheAxis) {
   const Metrics<2> metrics(Exec(), grid_of<2>({{4, 9}}, jitter(0, 0)), fv2,
                            MetricOptions().with(Symmetry::about_x).with(Store::points));
   BoundaryConditions conditions(Exec(), metrics);
@@ -97,7 +97,7 @@ TEST(CalculusDiffusion, IsExactForARadialQuadraticUpToTheAxis) {
   EXPECT_LT(error(out, [](const Index&, int) { return 4; }), 1e-12);
 }
 
-TEST(CalculusDiffusion, HasTheLimitOfForwardEulerOnAUniformGridAndFollowsARefill) {
+TEST(DiffusionStable, HasTheLimitOfForwardEulerOnAUniformGridAndFollowsARefill) {
   const Grid<2> grid = grid_of<2>({{9, 9}}, jitter(0, 0));
   const Metrics<2> metrics(Exec(), grid, fv2);
   BoundaryConditions conditions(Exec(), metrics);
@@ -129,7 +129,7 @@ Field<3, Real> diffused_on(const Scheme& scheme) {
   return phi;
 }
 
-TEST(BackendDiffusion, IsTheSameInEveryLoopShapeAndPrecision) {
+TEST(DiffusionBackends, IsTheSameInEveryLoopShapeAndPrecision) {
   for (const Scheme& scheme : {fv2, central6}) {
     const auto wanted = diffused_on<Exec>(scheme);
     EXPECT_GT(error(wanted, zero), 1);
@@ -168,7 +168,7 @@ double largest_with_fills(const Blocks<Dim>& blocks, const Scheme& scheme, bool 
   return error(T, zero);
 }
 
-TEST(CalculusDiffusion, FromFilledHalosIsStableAtTheViscousStepOnRoughGrids) {
+TEST(DiffusionStable, FromFilledHalosIsStableAtTheViscousStepOnRoughGrids) {
   const auto sheared = mapped(coarse_layers<2>(1.2, {{14, 9, 1}}),
                               [](const Point& x) { return Point{{x[0] + x[1], x[1], 0}}; });
   for (const auto& blocks :
@@ -179,7 +179,7 @@ TEST(CalculusDiffusion, FromFilledHalosIsStableAtTheViscousStepOnRoughGrids) {
             << scheme.name() << insulated;
 }
 
-TEST(BlockDiffusion, FromHalosHasOneFluxAFaceAtJunctions) {
+TEST(DiffusionOnBlocks, FromHalosHasOneFluxAFaceAtJunctions) {
   for (const int count : {3, 5}) {
     for (const Scheme& scheme : {fv2, central6}) {
       const Blocks<2> blocks = junction<2>(count, {{20, 20, 1}});

@@ -16,7 +16,7 @@ Field<Dim> nodes_of(const Grid<Dim>& grid) {
   return in_kernel<Dim>(grid.nodes(), NodeOf<Dim>{grid});
 }
 
-TEST(CalculusStretching, FollowsItsFormulasAndIsSoundNearZero) {
+TEST(GenerationStretching, FollowsItsFormulasAndIsSoundNearZero) {
   EXPECT_NEAR(Stretching(Law::exponential, 3)(0.3), (std::exp(0.9) - 1) / (std::exp(3) - 1), 1e-16);
   EXPECT_NEAR(Stretching(Law::tanh, 2)(0.3), 1 - std::tanh(1.4) / std::tanh(2), 1e-15);
   EXPECT_NEAR(Stretching(Law::two_sided_tanh, 2)(0.3), (1 + std::tanh(-0.8) / std::tanh(2)) / 2,
@@ -31,12 +31,12 @@ TEST(CalculusStretching, FollowsItsFormulasAndIsSoundNearZero) {
   EXPECT_TRUE(throws([] { Stretching::by_first_spacing(10, 0.2, Law::tanh); }, {"out of reach"}));
 }
 
-TEST(CalculusStretching, FirstSpacingFromYPlus) {
+TEST(GenerationStretching, FirstSpacingFromYPlus) {
   EXPECT_NEAR(first_spacing_from_y_plus(1, 1.205, 68.058, 0.3048, 1.82e-5), 5.27167565e-6, 1e-14);
   EXPECT_TRUE(throws([] { first_spacing_from_y_plus(1, 1, -1, 1, 1); }, {"positive"}));
 }
 
-TEST(CalculusShapes, AirfoilGridsAreValidAndHaveTheirSection) {
+TEST(GenerationShapes, AirfoilGridsAreValidAndHaveTheirSection) {
   for (const char* digits : {"0012", "2412", "4415", "0006", "6409"}) {
     const shapes::Airfoil airfoil(digits, 24, 10, 1e-3);
     const auto grid = mapped_grid(Exec(), airfoil, Lattice<2>{{{64, 24}}});
@@ -51,7 +51,7 @@ TEST(CalculusShapes, AirfoilGridsAreValidAndHaveTheirSection) {
   EXPECT_TRUE(throws([] { shapes::Airfoil("23012", 8); }, {"four-digit"}));
 }
 
-TEST(CalculusReshape, TransfiniteInterpolationRestoresABlendableGrid) {
+TEST(GenerationReshape, TransfiniteInterpolationRestoresABlendableGrid) {
   const Values x = [](const Index& p, int d) {
     return std::pow(1.3, p[d]) + 0.4 * std::pow(1.3, p[(d + 1) % 3]);
   };
@@ -64,7 +64,7 @@ TEST(CalculusReshape, TransfiniteInterpolationRestoresABlendableGrid) {
   EXPECT_LT(error(nodes, x), 1e-13);
 }
 
-TEST(CalculusReshape, MovesRefinesAndCoarsens) {
+TEST(GenerationReshape, MovesRefinesAndCoarsens) {
   const Exec exec;
   const auto grid = warped<2>(8);
   const Values x = values(nodes_of(grid));
@@ -89,10 +89,10 @@ TEST(CalculusReshape, MovesRefinesAndCoarsens) {
 }
 
 template <class K>
-struct CalculusLocate : testing::Test {};
-TYPED_TEST_SUITE(CalculusLocate, Dimensions, );
+struct GenerationLocate : testing::Test {};
+TYPED_TEST_SUITE(GenerationLocate, Dimensions, );
 
-TYPED_TEST(CalculusLocate, InvertsTheMappingAndInterpolatesAtTheSchemesOrder) {
+TYPED_TEST(GenerationLocate, InvertsTheMappingAndInterpolatesAtTheSchemesOrder) {
   static constexpr int dim = TypeParam::dim;
   const Box batch = Box::of(200);
   // The first is outside, and the second at a corner.
@@ -137,7 +137,7 @@ TYPED_TEST(CalculusLocate, InvertsTheMappingAndInterpolatesAtTheSchemesOrder) {
   }
 }
 
-TEST(CalculusLocateAirfoil, FindsEveryWallCellAndNothingInTheBody) {
+TEST(GenerationLocateAirfoil, FindsEveryWallCellAndNothingInTheBody) {
   const auto grid =
       mapped_grid(Exec(), shapes::Airfoil("2412", 32, 100, 1e-7), Lattice<2>{{{48, 32}}});
   const Box cells = grid.cells();
@@ -154,6 +154,11 @@ TEST(CalculusLocateAirfoil, FindsEveryWallCellAndNothingInTheBody) {
                 found.places.slice(0, 2),
                 [&](const Index& n, int a) { return cells.index(n[0])[a] + 0.5; }, Box::of(count)),
             1e-6);
+}
+
+TEST(GenerationStretching, FindsTheStrengthOfAGeometricSeries) {
+  // Intervals of 1, 2 and 4 sevenths double each time, so e^(beta / 3) = 2.
+  EXPECT_NEAR(Stretching::by_first_spacing(3, 1. / 7).strength(), 3 * std::log(2), 1e-9);
 }
 
 }  // namespace

@@ -31,10 +31,10 @@ struct Leaning {
 };
 
 template <class K>
-struct CalculusBoundary : testing::Test {};
-TYPED_TEST_SUITE(CalculusBoundary, Dimensions, );
+struct HaloBoundary : testing::Test {};
+TYPED_TEST_SUITE(HaloBoundary, Dimensions, );
 
-TYPED_TEST(CalculusBoundary, HaloValuesConvergeOnASkewedGrid) {
+TYPED_TEST(HaloBoundary, HaloValuesConvergeOnASkewedGrid) {
   static constexpr int dim = TypeParam::dim;
   for (const Centering centering : {Centering::cell, Centering::node}) {
     for (const std::string kind : {"Dirichlet", "Neumann", "extrapolation"}) {
@@ -63,7 +63,7 @@ TYPED_TEST(CalculusBoundary, HaloValuesConvergeOnASkewedGrid) {
   }
 }
 
-TEST(CalculusBoundaryKinds, APatchIsThePartThatIsNotJoined) {
+TEST(HaloBoundaryKinds, APatchIsThePartThatIsNotJoined) {
   // The lower j side of a C-grid of 8 cells: a wake cut of two, and the wall between.
   const Join cut{0, 0, {{{0, 0, 0}}, {{3, 1, 1}}}, {{8, 0, 0}}, {{-1, -2, 3}}, {}};
   const Topology topology(2, {Box::of(9, 4)}, {cut});
@@ -84,7 +84,7 @@ TEST(CalculusBoundaryKinds, APatchIsThePartThatIsNotJoined) {
   }
 }
 
-TEST(CalculusBoundaryKinds, TheLowestDegreeIsTheUsualMirror) {
+TEST(HaloBoundaryKinds, TheLowestDegreeIsTheUsualMirror) {
   const auto metrics = conservative_metrics(Exec(), grid_of<2>({{4, 4}}, jitter(0, 0)), fv2,
                                             MetricOptions().with(Store::points));
   const auto phi =
@@ -103,7 +103,7 @@ TEST(CalculusBoundaryKinds, TheLowestDegreeIsTheUsualMirror) {
              {"no halo on axis 1"}));
 }
 
-TEST(CalculusBoundaryKinds, PeriodicHalosWrapAsOftenAsTheyNeed) {
+TEST(HaloBoundaryKinds, PeriodicHalosWrapAsOftenAsTheyNeed) {
   for (const Centering centering : {Centering::cell, Centering::node}) {
     const Metrics<2> metrics(Exec(), warped<2>(3), central2, {centering});
     const Values repeating = [](const Index& p, int c) {

@@ -32,10 +32,10 @@ double uniform_flow_residual(const Metrics<Dim>& metrics) {
 }
 
 template <class K>
-struct MetricBlending : testing::Test {};
-TYPED_TEST_SUITE(MetricBlending, Dimensions, );
+struct MetricsBlending : testing::Test {};
+TYPED_TEST_SUITE(MetricsBlending, Dimensions, );
 
-TYPED_TEST(MetricBlending, LeavesEveryCellNearItsExactShapeAndKeepsAUniformFlow) {
+TYPED_TEST(MetricsBlending, LeavesEveryCellNearItsExactShapeAndKeepsAUniformFlow) {
   static constexpr int dim = TypeParam::dim;
   for (const auto& blocks :
        {coarse_layers<dim>(8), spacing_jump<dim>({box_of<dim>({{22, 7, 5}})})}) {
@@ -58,7 +58,7 @@ TYPED_TEST(MetricBlending, LeavesEveryCellNearItsExactShapeAndKeepsAUniformFlow)
   }
 }
 
-TYPED_TEST(MetricBlending, LeavesSmoothGridsAndSmoothPartsAlone) {
+TYPED_TEST(MetricsBlending, LeavesSmoothGridsAndSmoothPartsAlone) {
   static constexpr int dim = TypeParam::dim;
   const Metrics<dim> smooth(Exec(), warped<dim>(9));
   EXPECT_EQ(smooth.blended_cells(), 0);
@@ -123,7 +123,7 @@ double volume_defect(const Metrics<Dim>& before, const Metrics<Dim>& after) {
                  });
 }
 
-TYPED_TEST(MetricBlending, SweepsEachCellsChangeOfVolume) {
+TYPED_TEST(MetricsBlending, SweepsEachCellsChangeOfVolume) {
   static constexpr int dim = TypeParam::dim;
   const auto blocks = spacing_jump<dim>({box_of<dim>({{18, 6, 5}})});
   const Grid<dim> later =
@@ -141,7 +141,7 @@ TYPED_TEST(MetricBlending, SweepsEachCellsChangeOfVolume) {
   }
 }
 
-TYPED_TEST(MetricBlending, SweepsWhatATranslationDoesAndTheRateOfAShortStep) {
+TYPED_TEST(MetricsBlending, SweepsWhatATranslationDoesAndTheRateOfAShortStep) {
   static constexpr int dim = TypeParam::dim;
   const auto blocks = spacing_jump<dim>({box_of<dim>({{18, 6, 5}})});
   const Grid<dim> grid = only_grid(blocks);
@@ -193,7 +193,7 @@ TYPED_TEST(MetricBlending, SweepsWhatATranslationDoesAndTheRateOfAShortStep) {
   EXPECT_LT(worst(rate), 1e-5);
 }
 
-TEST(MetricBlendingMoves, AGridThatGrowsRoughIsBlendedOnTheWay) {
+TEST(MetricsBlendingMoves, AGridThatGrowsRoughIsBlendedOnTheWay) {
   const auto rough = spacing_jump<2>({Box::of(18, 6)});
   MovingGrid<2> moving(Exec(), only_grid(cut_up<2>(rough.nodes)));
   EXPECT_EQ(moving.metrics().blended_cells(), 0);
@@ -202,7 +202,7 @@ TEST(MetricBlendingMoves, AGridThatGrowsRoughIsBlendedOnTheWay) {
   EXPECT_LT(volume_defect(moving.previous_metrics(), moving.metrics()), 1e-10);
 }
 
-TEST(BlockBlending, DoesNotDependOnTheCuts) {
+TEST(MetricsBlendingOnBlocks, DoesNotDependOnTheCuts) {
   const Box all = Box::of(22, 7, 5);
   const Metrics<3> whole(Exec(), only_grid(spacing_jump<3>({all})));
   const auto cut = spacing_jump<3>(
@@ -237,7 +237,7 @@ double swept_imbalance(const Blocks<Dim>& blocks, const MetricOptions& options) 
   return std::abs(net) / gross;
 }
 
-TEST(BlockBlending, GivesEachJoinedFaceOneSweptVolume) {
+TEST(MetricsBlendingOnBlocks, GivesEachJoinedFaceOneSweptVolume) {
   for (const int count : {3, 5}) {
     EXPECT_LT(swept_imbalance(junction<2>(count, {{14, 14, 1}}), for_motion), 1e-13);
     EXPECT_LT(swept_imbalance(junction<3>(count, {{6, 6, 4}}), for_motion), 1e-13);
@@ -247,7 +247,7 @@ TEST(BlockBlending, GivesEachJoinedFaceOneSweptVolume) {
   EXPECT_LT(swept_imbalance(split_wake<2>(1e-4), for_motion), 1e-13);
 }
 
-TEST(BlockBlending, GivesEachJoinedFaceOnePointFlux) {
+TEST(MetricsBlendingOnBlocks, GivesEachJoinedFaceOnePointFlux) {
   for (const Blocks<2>& blocks : {junction<2>(3, {{14, 14, 1}}), junction<2>(5, {{14, 14, 1}}),
                                   c_grid<2>(1e-3), split_wake<2>(1e-4)}) {
     const Domain domain = blocks.topology();
@@ -281,7 +281,7 @@ TEST(BlockBlending, GivesEachJoinedFaceOnePointFlux) {
   }
 }
 
-TEST(MetricRoundOff, DoesNotGrowWhenAnUpdatedGridMovesFar) {
+TEST(MetricsRoundOff, DoesNotGrowWhenAnUpdatedGridMovesFar) {
   const auto blocks = coarse_layers<3>(2.5);
   const auto far = mapped(blocks, [](const Point& x) { return x + Point{{1e6, -2e6, 1e6}}; });
   const auto nodes = nodes_with_halo(Exec(), only_grid(blocks), 0);
@@ -296,7 +296,7 @@ TEST(MetricRoundOff, DoesNotGrowWhenAnUpdatedGridMovesFar) {
 }
 
 #ifndef CURVI_DOUBLE_ONLY
-TEST(MetricRoundOff, InFloatIsThatOfTheResultOnThinCells) {
+TEST(MetricsRoundOff, InFloatIsThatOfTheResultOnThinCells) {
   const Blocks<3> wing = c_grid<3>(1e-5);
   const auto rounded =
       mapped(wing, [](const Point& x) { return vec_cast<double>(vec_cast<float>(x)); });

@@ -4,10 +4,10 @@ namespace curvi::test {
 namespace {
 
 template <class K>
-struct MetricOrder : testing::Test {};
-TYPED_TEST_SUITE(MetricOrder, Dimensions, );
+struct MetricsOrder : testing::Test {};
+TYPED_TEST_SUITE(MetricsOrder, Dimensions, );
 
-TYPED_TEST(MetricOrder, VolumeAndDivergenceReachItUpToTheBoundary) {
+TYPED_TEST(MetricsOrder, VolumeAndDivergenceReachItUpToTheBoundary) {
   static constexpr int dim = TypeParam::dim;
   for (const Scheme& scheme : all_schemes) {
     for (const Centering centering : {Centering::cell, Centering::node}) {
@@ -49,10 +49,10 @@ struct PointVectorOf {
 };
 
 template <class K>
-struct MetricGcl : testing::Test {};
-TYPED_TEST_SUITE(MetricGcl, Kinds, );
+struct MetricsGcl : testing::Test {};
+TYPED_TEST_SUITE(MetricsGcl, Kinds, );
 
-TYPED_TEST(MetricGcl, HoldsOnWavyAndRandomGridsWhileTheControlFails) {
+TYPED_TEST(MetricsGcl, HoldsOnWavyAndRandomGridsWhileTheControlFails) {
   static constexpr int dim = TypeParam::dim;
   using Real = typename TypeParam::Real;
   const Exec exec;
@@ -78,7 +78,7 @@ TYPED_TEST(MetricGcl, HoldsOnWavyAndRandomGridsWhileTheControlFails) {
   }
 }
 
-TYPED_TEST(MetricGcl, TheDivergenceSumsToTheBoundaryFlux) {
+TYPED_TEST(MetricsGcl, TheDivergenceSumsToTheBoundaryFlux) {
   static constexpr int dim = TypeParam::dim;
   using Real = typename TypeParam::Real;
   const Exec exec;
@@ -127,7 +127,7 @@ TYPED_TEST(MetricGcl, TheDivergenceSumsToTheBoundaryFlux) {
   }
 }
 
-TEST(MetricForms, AgreeToTheSchemesOrder) {
+TEST(MetricsForms, AgreeToTheSchemesOrder) {
   for (const Form form : {Form::thomas_lombard, Form::nonconservative}) {
     const double order = order_of("forms 3D central4", 8, [&](int n) {
       const Metrics<3> one(Exec(), warped<3>(n), central4);
@@ -140,7 +140,7 @@ TEST(MetricForms, AgreeToTheSchemesOrder) {
   }
 }
 
-TEST(MetricBlocks, AnyLabellingOfTheAxesGivesTheSameMetrics) {
+TEST(MetricsBlocks, AnyLabellingOfTheAxesGivesTheSameMetrics) {
   // Swapping two axes also changes the handedness, and here takes a thin block across the SIMD
   // lanes.
   const Values x = [](const Index& p, int d) {
@@ -166,7 +166,7 @@ TEST(MetricBlocks, AnyLabellingOfTheAxesGivesTheSameMetrics) {
   }
 }
 
-TEST(MetricBlocks, EveryKernelIsRightAtEveryWidthOfATile) {
+TEST(MetricsBlocks, EveryKernelIsRightAtEveryWidthOfATile) {
   // The last two take the kernel that is not unrolled for a radius.
   const Scheme padded = Scheme::custom({0.5, 0, 0});
   for (const int cells : {31, 32, 33, 48, 64, 96}) {
@@ -180,7 +180,7 @@ TEST(MetricBlocks, EveryKernelIsRightAtEveryWidthOfATile) {
   }
 }
 
-TEST(MetricBlocks, TheHaloHasWhatALargerBlockHasThere) {
+TEST(MetricsBlocks, TheHaloHasWhatALargerBlockHasThere) {
   for (const Scheme& scheme : {fv2, central6}) {
     const Metrics<3> inner(Exec(), warped<3>(8, 7), scheme, MetricOptions().with_halo(2));
     const Lattice<3> larger{
@@ -196,7 +196,7 @@ TEST(MetricBlocks, TheHaloHasWhatALargerBlockHasThere) {
   }
 }
 
-TEST(MetricBlocks, UpdateSeesNodesThatMovedInPlace) {
+TEST(MetricsBlocks, UpdateSeesNodesThatMovedInPlace) {
   const auto nodes = sample<2>(Box::of(9, 7), 2, 0, jitter(0, 0));
   const Grid grid(Exec(), nodes);
   auto metrics = conservative_metrics(Exec(), grid, central4);
@@ -206,7 +206,7 @@ TEST(MetricBlocks, UpdateSeesNodesThatMovedInPlace) {
   EXPECT_TRUE(throws([&] { metrics.update(Exec(), warped<2>(8)); }, {"8 x 8", "8 x 6"}));
 }
 
-TEST(MetricBlocks, NoOperatorDividesByAVolumeThatIsNotPositive) {
+TEST(MetricsBlocks, NoOperatorDividesByAVolumeThatIsNotPositive) {
   const auto rough =
       grid_of<1>({{16}}, [](const Index& p, int) { return p[0] < 8 ? p[0] : 100 * p[0] - 700; });
   const Metrics<1> metrics(Exec(), rough, central6, MetricOptions().with(Blending::off));
@@ -234,7 +234,7 @@ struct FrameNumbers {
   }
 };
 
-TEST(MetricFrames, AreThoseOfAnAffineMap) {
+TEST(MetricsFrames, AreThoseOfAnAffineMap) {
   // x = 2i + j, y = j + k, z = 4k: the inverse has the rows (1/2, -1/2, 1/8), (0, 1, -1/4), (0, 0,
   // 1/4).
   const auto grid = grid_of<3>({{5, 4, 3}}, [](const Index& p, int d) {
@@ -257,7 +257,7 @@ TEST(MetricFrames, AreThoseOfAnAffineMap) {
   }
 }
 
-TEST(MetricFrames, ConvergeToThoseFromDualNumbers) {
+TEST(MetricsFrames, ConvergeToThoseFromDualNumbers) {
   for (const int axis : {-1, 1}) {
     const double order = order_of("frames 3D central6", 8, [&](int n) {
       Metrics<3> metrics(Exec(), warped<3>(n, 5), central6,
@@ -276,7 +276,7 @@ TEST(MetricFrames, ConvergeToThoseFromDualNumbers) {
   }
 }
 
-TEST(MetricJacobians, AreCountedWhereTheLineRunsBackward) {
+TEST(MetricsJacobians, AreCountedWhereTheLineRunsBackward) {
   // The central difference at node 4 is (2.5 - 3) / 2, and at every other it is positive.
   const std::vector<double> x{0, 1, 2, 3, 4, 2.5, 6, 7, 8};
   const auto grid =

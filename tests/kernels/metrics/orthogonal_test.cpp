@@ -55,7 +55,7 @@ Field<3> all_operators(const M& metrics, const Field<3>& u) {
   return out;
 }
 
-TEST(CalculusOrthogonal, AgreesWithTheGeneralGridOnTheSameNodes) {
+TEST(MetricsOrthogonal, AgreesWithTheGeneralGridOnTheSameNodes) {
   for (const Scheme& scheme : {fv2, central6}) {
     const auto orthogonal = stretched_metrics<3>(9, scheme, Coordinates::cartesian, false);
     const Metrics<3> general(
@@ -112,7 +112,7 @@ Vec<double, 6> curved_errors(int cells, const Scheme& scheme, Coordinates system
        error(out.slice(7), values(out.slice(8)))}};
 }
 
-TEST(CalculusOrthogonal, ConvergesInEveryCoordinateSystemAndItsLaplaciansToEachOther) {
+TEST(MetricsOrthogonal, ConvergesInEveryCoordinateSystemAndItsLaplaciansToEachOther) {
   for (const Coordinates system :
        {Coordinates::cartesian, Coordinates::cylindrical, Coordinates::spherical}) {
     for (const Scheme& scheme : {fv2, central4}) {
@@ -134,7 +134,7 @@ Kokkos::View<double*> evenly(int cells, double length) {
   return view;
 }
 
-TEST(CalculusOrthogonal, ExactCellsFillTheirBodies) {
+TEST(MetricsOrthogonal, ExactCellsFillTheirBodies) {
   const auto volume = [](const auto& axes, Coordinates system) {
     return total_volume(orthogonal_metrics(Exec(), axes, fv2, system));
   };
@@ -151,7 +151,7 @@ TEST(CalculusOrthogonal, ExactCellsFillTheirBodies) {
                      {"must increase"}));
 }
 
-TEST(CalculusOrthogonal, AUniformGridHasItsSpacing) {
+TEST(MetricsOrthogonal, AUniformGridHasItsSpacing) {
   const Lattice<2> box{{{4, 10}}, {{1, -1}}, {{3, 0}}};
   const auto metrics = uniform_metrics(Exec(), box);
   EXPECT_LT(error(in_kernel<2>(metrics.interior(), VolumeAndFace<OrthogonalMetrics<2>>{metrics}),
@@ -159,7 +159,7 @@ TEST(CalculusOrthogonal, AUniformGridHasItsSpacing) {
             1e-14);
 }
 
-TEST(CalculusRevolution, VolumesAndAreasAreThoseOfTheFullBody) {
+TEST(MetricsRevolution, VolumesAndAreasAreThoseOfTheFullBody) {
   const Exec exec;
   const auto rectangle = mapped_grid(exec, shapes::Cuboid<2>{{}, {{2, 4}}}, Lattice<2>{{{8, 10}}});
   const Metrics<2> about_x(exec, rectangle, fv2, MetricOptions().with(Symmetry::about_x));
@@ -202,7 +202,7 @@ struct Nozzle {
   }
 };
 
-TEST(CalculusRevolution, UniformPressureGivesNoForceOnACurvedGrid) {
+TEST(MetricsRevolution, UniformPressureGivesNoForceOnACurvedGrid) {
   const Exec exec;
   for (const Scheme& scheme : all_schemes) {
     const Metrics<2> metrics(exec, mapped_grid(exec, Nozzle{}, lattice<2>(16)), scheme,
@@ -223,7 +223,7 @@ TEST(CalculusRevolution, UniformPressureGivesNoForceOnACurvedGrid) {
   }
 }
 
-TEST(CalculusRevolution, TheLaplacianConvergesInTheCellsOnTheAxis) {
+TEST(MetricsRevolution, TheLaplacianConvergesInTheCellsOnTheAxis) {
   for (const Scheme& scheme : {fv2, central4}) {
     const double order = order_of(title("RZ Laplacian", 2, scheme), 16, [&](int n) {
       const Metrics<2> metrics(Exec(), mapped_grid(Exec(), Nozzle{}, lattice<2>(n, 5)), scheme,
@@ -240,6 +240,29 @@ TEST(CalculusRevolution, TheLaplacianConvergesInTheCellsOnTheAxis) {
     });
     EXPECT_GT(order, scheme.order() - 0.5) << scheme.name();
   }
+}
+
+struct PolarComponents {
+  OrthogonalMetrics<2> metrics;
+
+  KOKKOS_FUNCTION Vec<double, 4> operator()(const Index& p) const {
+    const Vec<double, 2> around = metrics.to_cartesian(p, {{0, 1}});
+    const Vec<double, 2> of_x = metrics.to_local(p, {{1, 0}});
+    return {{around[0], around[1], of_x[0], of_x[1]}};
+  }
+};
+
+TEST(MetricsOrthogonal, TurnVectorsToAndFromPolarComponents) {
+  const auto line = [](double first) {
+    return grid_of<1>({{9, 1, 1}}, [first](const Index& p, int) { return first + 0.1 * p[0]; });
+  };
+  const OrthogonalMetrics<2> polar(Exec(), {line(1), line(0)}, central6, Coordinates::cylindrical);
+  EXPECT_LT(error(in_kernel<2>(polar.interior(), PolarComponents{polar}),
+                  [](const Index& p, int c) {
+                    const double angle = 0.1 * (p[1] + 0.5);
+                    return c % 3 == 0 ? -std::sin(angle) : std::cos(angle);
+                  }),
+            1e-13);
 }
 
 }  // namespace

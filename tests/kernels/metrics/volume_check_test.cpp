@@ -1,4 +1,4 @@
-// When a bad volume is reported, and the handles that kernels capture in place of the metrics.
+// When a bad volume is reported.
 #include "support/blocks.hpp"
 
 namespace curvi::test {
@@ -16,7 +16,7 @@ void divide_by_volumes(const Metrics<2>& metrics) {
                   metrics.make_field(Exec(), "test::out"));
 }
 
-TEST(MetricVolumeCheck, DeferredRemembersAFoldOfAnEarlierUpdate) {
+TEST(MetricsVolumeCheck, DeferredRemembersAFoldOfAnEarlierUpdate) {
   Metrics<2> metrics(Exec(), lattice_with_fold(false), fv2,
                      MetricOptions().with(VolumeCheck::deferred));
   const auto check = [&] { metrics.check_volumes(Exec()); };
@@ -35,7 +35,7 @@ TEST(MetricVolumeCheck, DeferredRemembersAFoldOfAnEarlierUpdate) {
   EXPECT_NO_THROW(check());
 }
 
-TEST(MetricVolumeCheck, IsImmediateByDefaultAndInASetUp) {
+TEST(MetricsVolumeCheck, IsImmediateByDefaultAndInASetUp) {
   const Metrics<2> metrics(Exec(), lattice_with_fold(true), fv2);
   EXPECT_TRUE(
       throws([&] { divide_by_volumes(metrics); }, {"flux_divergence", "2 points", "(3, 2)"}));
@@ -70,45 +70,11 @@ void expect_the_folded_piece_to_be_named() {
   }
 }
 
-TEST(MetricVolumeCheck, FindsOnePieceOfMany) {
+TEST(MetricsVolumeCheck, FindsOnePieceOfMany) {
   expect_the_folded_piece_to_be_named<Exec>();
 #ifdef CURVI_HAS_FLAT_SHAPE
   expect_the_folded_piece_to_be_named<detail::FlatShape<Exec>>();
 #endif
-}
-
-struct ThroughHandles {
-  MetricsHandle<3> metrics;
-  MotionHandle<3> motion;
-
-  KOKKOS_FUNCTION Vec<double, 6> operator()(const Index& p) const {
-    return {{metrics.volume(p[0], p[1], p[2]), metrics.face(0, p)[0],
-             metrics.face(2, p[0], p[1], p[2] + 1)[2], motion.swept_volume(0, p[0], p[1], p[2]),
-             motion.sweep_rate(0, p), motion.swept_volume(1, p)}};
-  }
-};
-
-TEST(MetricHandles, AreSmallAndSeeAnUpdate) {
-  static_assert(sizeof(MetricsHandle<3>) <= 256 && sizeof(MotionHandle<3>) <= 256);
-  // Cells of 1 x 2 x 3, and then of 1.5 x 2 x 3.
-  const auto box = [](double dx) {
-    return grid_of<3>({{52, 4, 3}},
-                      [dx](const Index& p, int d) { return p[d] * (d == 0 ? dx : d + 1.); });
-  };
-  const MetricOptions options = MetricOptions().with(Store::motion).with_halo(1);
-  const Metrics<3> before(Exec(), box(1), central6, options);
-  Metrics<3> after(Exec(), box(1), central6, options);
-  Motion<3> motion(Exec(), before);
-  const ThroughHandles handles{after.handle(), motion.handle()};
-  after.update(Exec(), box(1.5));
-  motion.set_step(Exec(), before, after, 0.25);
-  EXPECT_LT(error(in_kernel<3>(handles.metrics.interior(), handles),
-                  [](const Index& p, int c) {
-                    return Vec<double, 6>{{9, 6, 3, 3. * p[0], 12. * p[0], 0}}[c];
-                  }),
-            1e-9);
-  EXPECT_TRUE(throws([] { Metrics<3>().handle(); }, {"empty"}));
-  EXPECT_TRUE(throws([] { Motion<3>().handle(); }, {"empty"}));
 }
 
 }  // namespace

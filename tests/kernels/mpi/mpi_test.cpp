@@ -71,7 +71,7 @@ void expect_as_alone(const Blocks<Dim>& blocks, const mpi::Options& options, dou
   }
 }
 
-TEST(Ranks, GiveTheMetricsAndTheDivergenceOfOneProcess) {
+TEST(MpiRanks, GiveTheMetricsAndTheDivergenceOfOneProcess) {
   for (const mpi::Buffers buffers : {mpi::Buffers::automatic, mpi::Buffers::staged}) {
     expect_as_alone(cut_up<3>({Box::of(26, 19, 18)}), {buffers, {}}, 1e-12);
     expect_as_alone(sector<3>({{20, 34, 5}}), {buffers, {}}, 1e-12);
@@ -127,7 +127,7 @@ void expect_conduction_as_alone(const Blocks<Dim>& blocks) {
                   1e-8);
 }
 
-TEST(Ranks, ConductHeatAsOneProcessDoes) {
+TEST(MpiRanks, ConductHeatAsOneProcessDoes) {
   expect_conduction_as_alone(junction<2>(5, {{19, 19, 1}}));
   expect_conduction_as_alone(split_wake<2>(1e-3));
   expect_conduction_as_alone(spacing_jump<3>({Box::of(20, 18, 4)}));
@@ -162,7 +162,7 @@ void expect_closures_as_alone(const std::string& scheme, const Blocks<Dim>& bloc
                   closures_on(scheme, blocks, domain.topology()), tolerance);
 }
 
-TEST(Ranks, GiveTheSchemesWithClosuresOfOneProcess) {
+TEST(MpiRanks, GiveTheSchemesWithClosuresOfOneProcess) {
   expect_closures_as_alone("sbp4", periodic_block<3>(20), 1e-11);
   expect_closures_as_alone("sbp4", c_grid<2>(1e-2, {{49, 20, 1}}), 1e-10);
   expect_closures_as_alone("sbp6", junction<2>(3, {{30, 30, 1}}), 1e-10);
@@ -170,7 +170,7 @@ TEST(Ranks, GiveTheSchemesWithClosuresOfOneProcess) {
   expect_closures_as_alone("compact6", warped_block<2>(48), 1e-6);
 }
 
-TEST(Ranks, FindTheWallsAndTheSurfacesOfEachOther) {
+TEST(MpiRanks, FindTheWallsAndTheSurfacesOfEachOther) {
   const auto shared = [](const Blocks<3>& blocks) {
     return mpi::distribute(MPI_COMM_WORLD, blocks.topology());
   };
@@ -191,7 +191,7 @@ TEST(Ranks, FindTheWallsAndTheSurfacesOfEachOther) {
               1e-14);
 }
 
-TEST(Ranks, HoldOnlyTheirShareOfAMappedGrid) {
+TEST(MpiRanks, HoldOnlyTheirShareOfAMappedGrid) {
   const Lattice<3> cube = lattice<3>(48);
   const Domain domain =
       mpi::distribute(MPI_COMM_WORLD, [&] { return Topology(3, {cube.nodes()}); });
@@ -207,7 +207,17 @@ TEST(Ranks, HoldOnlyTheirShareOfAMappedGrid) {
   EXPECT_TRUE(std::isnan(domain.max(domain.rank() == 0 ? std::nan("") : 1)));
 }
 
-class RankErrors : public testing::Test {
+TEST(MpiRanks, SendOneMessageToEachNeighbour) {
+  // A strip of 16 x 8 cells for each rank, with a halo of 3 and two variables.
+  const Domain domain =
+      mpi::distribute(MPI_COMM_WORLD, Topology(2, {Box::of(16 * ranks() + 1, 9)}));
+  const HaloExchange<2> exchange(Exec(), domain, 2, 3, {Centering::cell, false});
+  const int both_ways = 2 * (ranks() - 1);
+  EXPECT_EQ(domain.sum(exchange.messages()), both_ways);
+  EXPECT_EQ(domain.sum(static_cast<double>(exchange.bytes_sent())), both_ways * 3 * 8 * 2 * 8);
+}
+
+class MpiErrors : public testing::Test {
  protected:
   Blocks<2> blocks = cut_up<2>({Box::of(65, 9)});
   Domain domain = mpi::distribute(MPI_COMM_WORLD, blocks.topology());
@@ -216,14 +226,14 @@ class RankErrors : public testing::Test {
   void TearDown() override { EXPECT_FALSE(mpi::must_abort()); }
 };
 
-TEST_F(RankErrors, InASetUpReachAll) {
+TEST_F(MpiErrors, InASetUpReachAll) {
   std::vector<Grid<2>> grids = blocks.grids(domain);
   if (last) grids[0] = warped<2>(3);
   EXPECT_TRUE(throws([&] { MultiBlockMetrics<2>(Exec(), domain, grids); }, {"its grid has 4 x 4"}));
   EXPECT_TRUE(throws([&] { domain.sum(1); }, {"its grid has 4 x 4"}));
 }
 
-TEST_F(RankErrors, InAnExchangeReachThoseThatWait) {
+TEST_F(MpiErrors, InAnExchangeReachThoseThatWait) {
   auto fields = blocks.metrics(domain).make_fields(Exec(), "test::field", 1, 2);
   const HaloExchange<2> exchange(Exec(), domain, 1, 2);
   const auto steps = [&] {
@@ -235,7 +245,7 @@ TEST_F(RankErrors, InAnExchangeReachThoseThatWait) {
   EXPECT_TRUE(throws(steps, {"there are 0 arrays"}));
 }
 
-TEST_F(RankErrors, OfAPatchWithoutAConditionReachAll) {
+TEST_F(MpiErrors, OfAPatchWithoutAConditionReachAll) {
   const auto metrics = blocks.metrics(domain, fv2);
   BoundaryConditions conditions(Exec(), metrics);
   for (const Side side : {lower(0), lower(1), upper(1)}) conditions.set(Exec(), side, outflow());
@@ -244,7 +254,7 @@ TEST_F(RankErrors, OfAPatchWithoutAConditionReachAll) {
   EXPECT_TRUE(throws(work, {"side imax", "no boundary condition"}));
 }
 
-TEST_F(RankErrors, InTheCallersCodeReachAll) {
+TEST_F(MpiErrors, InTheCallersCodeReachAll) {
   const auto work = [&] {
     domain.together([&] {
       if (last) throw std::runtime_error("the pressure is negative");
@@ -254,7 +264,7 @@ TEST_F(RankErrors, InTheCallersCodeReachAll) {
   EXPECT_TRUE(throws(work, {"the pressure is negative"}));
 }
 
-TEST_F(RankErrors, ThatUnwindADomainReachAll) {
+TEST_F(MpiErrors, ThatUnwindADomainReachAll) {
   const auto work = [&] {
     const Domain inner = mpi::distribute(MPI_COMM_WORLD, domain.topology());
     if (last) throw Error("an exception of this rank's own");
@@ -263,7 +273,7 @@ TEST_F(RankErrors, ThatUnwindADomainReachAll) {
   EXPECT_TRUE(throws(work, {"exception"}));
 }
 
-TEST_F(RankErrors, InTheTopologyReachAll) {
+TEST_F(MpiErrors, InTheTopologyReachAll) {
   EXPECT_TRUE(throws([] { mpi::distribute(MPI_COMM_WORLD, [] { return Topology(4, {}); }); },
                      {"the dimension is 4"}));
   EXPECT_TRUE(throws([&] { mpi::distribute(MPI_COMM_WORLD, domain.topology(), {{}, {ranks()}}); },
@@ -275,7 +285,7 @@ TEST_F(RankErrors, InTheTopologyReachAll) {
 }
 
 // MPICH has about 2000 communicators to give.
-TEST_F(RankErrors, LeaveNoCommunicatorBehind) {
+TEST_F(MpiErrors, LeaveNoCommunicatorBehind) {
   const Topology line(1, {Box::of(40)});
   const auto live_handle = [] {
     MPI_Comm probe = MPI_COMM_NULL;
@@ -317,7 +327,7 @@ struct UniformExchange {
   }
 };
 
-TEST(RankExchanges, ThatAreDroppedReachNoLaterDomain) {
+TEST(MpiExchanges, ThatAreDroppedReachNoLaterDomain) {
   const Topology topology = periodic_block<2>(40).topology();
   for (int round = 0; round < 5; ++round) {
     {
@@ -335,7 +345,7 @@ TEST(RankExchanges, ThatAreDroppedReachNoLaterDomain) {
   }
 }
 
-TEST(RankExchanges, StayApartAfterTheStandardsLastTag) {
+TEST(MpiExchanges, StayApartAfterTheStandardsLastTag) {
   const Domain domain = mpi::distribute(MPI_COMM_WORLD, periodic_block<2>(40).topology());
   UniformExchange early{domain};
   for (int n = 0; n < 32766; ++n) domain.communicator().new_tag();
@@ -348,7 +358,7 @@ TEST(RankExchanges, StayApartAfterTheStandardsLastTag) {
 }
 
 // It ends the job, so CTest runs it alone and reads what it prints.
-TEST(DISABLED_RankOutOfReach, LeavesTheFailedOneToAbort) {
+TEST(DISABLED_MpiOutOfReach, LeavesTheFailedOneToAbort) {
   mpi::Options options;
   options.patience = 0.1;
   const Domain domain = mpi::distribute(MPI_COMM_WORLD, Topology(1, {Box::of(40)}), options);

@@ -104,10 +104,10 @@ std::map<std::string, double> errors(int cells, const Scheme& scheme) {
 }
 
 template <class K>
-struct CalculusOrder : testing::Test {};
-TYPED_TEST_SUITE(CalculusOrder, Dimensions, );
+struct OperatorsOrder : testing::Test {};
+TYPED_TEST_SUITE(OperatorsOrder, Dimensions, );
 
-TYPED_TEST(CalculusOrder, EveryOperatorHasItsSchemes) {
+TYPED_TEST(OperatorsOrder, EveryOperatorHasItsSchemes) {
   static constexpr int dim = TypeParam::dim;
   for (const Scheme& scheme : all_schemes) {
     const int cells = dim == 3 ? 8 : 12;
@@ -123,10 +123,10 @@ TYPED_TEST(CalculusOrder, EveryOperatorHasItsSchemes) {
 }
 
 template <class K>
-struct CalculusExact : testing::Test {};
-TYPED_TEST_SUITE(CalculusExact, Kinds, );
+struct OperatorsExact : testing::Test {};
+TYPED_TEST_SUITE(OperatorsExact, Kinds, );
 
-TYPED_TEST(CalculusExact, LinearFieldsOnARandomGrid) {
+TYPED_TEST(OperatorsExact, LinearFieldsOnARandomGrid) {
   static constexpr int dim = TypeParam::dim;
   using Real = typename TypeParam::Real;
   const double limit = sizeof(Real) == 8 ? 1e-12 : 2e-4;
@@ -147,7 +147,7 @@ TYPED_TEST(CalculusExact, LinearFieldsOnARandomGrid) {
   }
 }
 
-TEST(CalculusLaplacian, DampsTheCheckerboardAsTheCompactStencilDoes) {
+TEST(OperatorsLaplacian, DampsTheCheckerboardAsTheCompactStencilDoes) {
   const Values board = [](const Index& p, int) { return (p[0] + p[1]) % 2 == 0 ? 1 : -1; };
   for (const auto& expected :
        {std::pair(fv2, 4.), std::pair(central4, 16. / 3), std::pair(central6, 272. / 45)}) {
@@ -161,7 +161,7 @@ TEST(CalculusLaplacian, DampsTheCheckerboardAsTheCompactStencilDoes) {
   }
 }
 
-TEST(CalculusLaplacian, IsConservative) {
+TEST(OperatorsLaplacian, IsConservative) {
   for (const Scheme& scheme : {fv2, central6}) {
     const Problem<2> s(grid_of<2>({{21, 21}}, jitter(0.1, 5), 12), scheme);
     const auto out = s.result(1);
@@ -179,7 +179,7 @@ TEST(CalculusLaplacian, IsConservative) {
   }
 }
 
-TEST(CalculusComponents, GoThereAndBack) {
+TEST(OperatorsComponents, GoThereAndBack) {
   const Problem<3> s(5, central4);
   const auto u = s.field(3);
   const auto up = s.result(3);
@@ -209,7 +209,7 @@ TEST(CalculusComponents, GoThereAndBack) {
   EXPECT_LT(error(up, [](const Index&, int a) { return a == 1; }), 0.01);
 }
 
-TEST(CalculusTimeStep, IsKnownOnAUniformGridAndRefusesBadInput) {
+TEST(OperatorsTimeStep, IsKnownOnAUniformGridAndRefusesBadInput) {
   const Problem<2> s(mapped_grid(Exec(), shapes::Cuboid<2>{}, Lattice<2>{{{10, 20}}}), central6);
   const auto u = s.field(2, [](const Point&, int d) { return d == 0 ? 3 : -1; });
   EXPECT_NEAR(convective_time_step(s.exec, s.metrics, u, 2, 0.5), 0.5 / (5 * 10 + 3 * 20), 1e-14);
@@ -231,7 +231,7 @@ struct ScaledWarp {
   }
 };
 
-TEST(CalculusTimeStep, NothingDependsOnTheSizeOfTheLogicalBox) {
+TEST(OperatorsTimeStep, NothingDependsOnTheSizeOfTheLogicalBox) {
   const auto results = [](double factor) {
     const Lattice<2> box{{{9, 12}}, {}, {{factor, factor}}, on_all_axes<2>(5)};
     Problem<2> s(mapped_grid(Exec(), ScaledWarp{factor}, box), central4);
@@ -259,7 +259,7 @@ struct OneCarriedThroughFace {
   }
 };
 
-TEST(MetricDivergence, FromFaceFluxesIsOfSecondOrderAndKeepsAUniformFlow) {
+TEST(OperatorsDivergence, FromFaceFluxesIsOfSecondOrderAndKeepsAUniformFlow) {
   const double order = order_of("face-flux divergence 3D central4", 9, [](int n) {
     const Metrics<3> metrics(Exec(), warped<3>(n), central4,
                              MetricOptions().with(Store::face_frames));

@@ -88,10 +88,10 @@ Field<Dim, Real> random_state(const Box& box, int halo) {
 }
 
 template <class K>
-struct CalculusRiemann : testing::Test {};
-TYPED_TEST_SUITE(CalculusRiemann, Kinds, );
+struct OperatorsRiemann : testing::Test {};
+TYPED_TEST_SUITE(OperatorsRiemann, Kinds, );
 
-TYPED_TEST(CalculusRiemann, IsTheSumOfItsFacesOnRaggedAndThinBlocks) {
+TYPED_TEST(OperatorsRiemann, IsTheSumOfItsFacesOnRaggedAndThinBlocks) {
   constexpr int dim = TypeParam::dim;
   using Real = typename TypeParam::Real;
   // The last two are more than one tile along i, and along j.
@@ -110,7 +110,7 @@ TYPED_TEST(CalculusRiemann, IsTheSumOfItsFacesOnRaggedAndThinBlocks) {
   }
 }
 
-TEST(CalculusRiemannStates, AreThoseOfTheirFormulas) {
+TEST(OperatorsRiemannStates, AreThoseOfTheirFormulas) {
   const Metrics<2> metrics(Exec(), grid_of<2>({{14, 6}}, jitter(0.2, 2)), central6);
   const auto q = random_state<2>(metrics.interior(), 2);
   const auto out = metrics.make_field(Exec(), "test::out", 3);
@@ -137,7 +137,7 @@ TEST(CalculusRiemannStates, AreThoseOfTheirFormulas) {
   EXPECT_GT(difference(Muscl{}, minmod), 0.01) << "the control";
 }
 
-TEST(CalculusRiemannStates, OfWenoAreOfFifthOrderAndDoNotRingAtAJump) {
+TEST(OperatorsRiemannStates, OfWenoAreOfFifthOrderAndDoNotRingAtAJump) {
   for (const WenoWeights weights : {WenoWeights::jiang_shu, WenoWeights::z}) {
     const reconstruction::Weno5 weno{weights};
     const auto error_at = [&](int cells) {
@@ -177,7 +177,7 @@ struct LeftState {
   }
 };
 
-TEST(CalculusRiemannStates, CanComeFromAllVariablesAtOnce) {
+TEST(OperatorsRiemannStates, CanComeFromAllVariablesAtOnce) {
   const Metrics<1> metrics(Exec(), warped<1>(11), fv2);
   const auto q = random_state<1>(metrics.interior(), 1);
   const auto out = metrics.make_field(Exec(), "test::out", 2);
@@ -188,7 +188,7 @@ TEST(CalculusRiemannStates, CanComeFromAllVariablesAtOnce) {
       0);
 }
 
-TEST(CalculusRiemannArrays, GiveTheSameBitsInAnyLayoutAndAreChecked) {
+TEST(OperatorsRiemannArrays, GiveTheSameBitsInAnyLayoutAndAreChecked) {
   const Metrics<3> metrics(Exec(), grid_of<3>({{20, 4, 3}}, jitter(0.2, 3)), fv2);
   const auto q = random_state<3>(metrics.interior(), 3);
   const auto expected = metrics.make_field(Exec(), "test::expected", 3);
@@ -212,7 +212,7 @@ TEST(CalculusRiemannArrays, GiveTheSameBitsInAnyLayoutAndAreChecked) {
   EXPECT_TRUE(throws([&] { run(both.slice(0, 2), both); }, {"in place"}));
 }
 
-TEST(CalculusRiemannGrids, MayBeOrthogonal) {
+TEST(OperatorsRiemannGrids, MayBeOrthogonal) {
   const Grid<1> x = warped<1>(9);
   const Values nodes = [](const Index& p, int d) { return Warp{}(Vec<double, 1>{{p[d] / 9.}})[0]; };
   const Metrics<2> general(Exec(), grid_of<2>({{10, 10}}, nodes), fv2);
@@ -225,7 +225,7 @@ TEST(CalculusRiemannGrids, MayBeOrthogonal) {
   EXPECT_LT(error(out, values(expected)), 1e-12);
 }
 
-TEST(CalculusRiemannGrids, MayMove) {
+TEST(OperatorsRiemannGrids, MayMove) {
   MovingGrid<2> grid(Exec(), grid_of<2>({{12, 7}}, jitter(0.1, 5)), fv2);
   const double dt = 0.25;
   ASSERT_TRUE(grid.move_to(Exec(), sample<2>(Box::of(12, 7), 2, 0, jitter(0.1, 6)), dt).accepted());
@@ -258,7 +258,7 @@ struct Breeze {
   }
 };
 
-TEST(BlockRiemann, KeepsAUniformStateBesideACollapsedPartOfASide) {
+TEST(OperatorsRiemannOnBlocks, KeepsAUniformStateBesideACollapsedPartOfASide) {
   const Blocks<2> wedge{{Box::of(17, 9)}, [](int, const Index& p) {
                           const double along = std::max(p[0] - 6, 0);
                           return Point{{along + 0.125 * p[1] * (p[0] - along), 1. * p[1], 0}};
@@ -284,7 +284,7 @@ struct Drain {
 };
 
 /// A C-grid's wake cut shares a side with its wall, so a row of faces has both kinds.
-TEST(BlockRiemann, ConservesWhatWallsAndJoinsLetThroughInAMarch) {
+TEST(OperatorsRiemannOnBlocks, ConservesWhatWallsAndJoinsLetThroughInAMarch) {
   for (const Blocks<2>& blocks : {junction<2>(5, {{11, 7}}), c_grid<2>(0.02, {{49, 6}})}) {
     const Domain domain = blocks.topology();
     const auto metrics = blocks.metrics(domain, central6, MetricOptions().with(Store::motion));

@@ -3,7 +3,7 @@
 namespace curvi::test {
 namespace {
 
-TEST(MetricStencils, Meg6IsItsStepByStepDefinition) {
+TEST(OperatorsStencils, Meg6IsItsStepByStepDefinition) {
   const Exec exec;
   const Box box = Box::of(11, 19);
   const auto field = sample<2>(box, 2, 5, jitter(5, 3));
@@ -46,7 +46,7 @@ TEST(MetricStencils, Meg6IsItsStepByStepDefinition) {
   }
 }
 
-TEST(MetricStencils, DerivativesHaveTheSchemesOrder) {
+TEST(OperatorsStencils, DerivativesHaveTheSchemesOrder) {
   for (const Scheme& scheme : point_schemes) {
     for (const int times : {1, 2}) {
       const double order =
@@ -64,7 +64,7 @@ TEST(MetricStencils, DerivativesHaveTheSchemesOrder) {
   }
 }
 
-TEST(MetricStencils, RefuseArraysThatDoNotFit) {
+TEST(OperatorsStencils, RefuseArraysThatDoNotFit) {
   const Exec exec;
   const Field<2> in(exec, "test::in", Box::of(6, 6), 1, 2);
   const Field<2> out(exec, "test::out", Box::of(6, 6));
@@ -73,6 +73,12 @@ TEST(MetricStencils, RefuseArraysThatDoNotFit) {
   EXPECT_TRUE(throws([&] { derivative(exec, central2, 2, in, out); }, {"no axis 2"}));
   EXPECT_TRUE(throws([&] { derivative(exec, central2, 0, in, in); }, {"in place"}));
   EXPECT_TRUE(throws([&] { reconstruct(exec, central2, 0, in, out); }, {"6 x 6", "7 x 6"}));
+}
+
+TEST(OperatorsStencils, MegStatesInAKernelAreExactForALine) {
+  const auto line = [](int m) { return 3. + 2 * m; };
+  EXPECT_NEAR(meg::left_state<double>(line), 2, 1e-14);
+  EXPECT_NEAR(meg::right_state<double>(line), 2, 1e-14);
 }
 
 }  // namespace

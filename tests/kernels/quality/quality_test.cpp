@@ -12,7 +12,7 @@ Grid<2> sheared(double amplitude) {
   });
 }
 
-TEST(MetricQuality, TheShearedGridFoldsButKeepsAConstantFlux) {
+TEST(QualityMeasures, TheShearedGridFoldsButKeepsAConstantFlux) {
   const Exec exec;
   EXPECT_TRUE(validity(exec, sheared(0.05)).valid());
   EXPECT_FALSE(validity(exec, sheared(0.15)).valid());
@@ -44,7 +44,7 @@ TEST(MetricQuality, TheShearedGridFoldsButKeepsAConstantFlux) {
   }
 }
 
-TEST(MetricQuality, OfASkewedStretchedGridIsKnown) {
+TEST(QualityMeasures, OfASkewedStretchedGridIsKnown) {
   // Columns double in width, and lean by 30 degrees.
   const double lean = std::tan(pi / 6);
   const Values x = [&](const Index& p, int d) {
@@ -68,14 +68,14 @@ TEST(MetricQuality, OfASkewedStretchedGridIsKnown) {
             1e-12);
 }
 
-TEST(MetricQuality, AnisotropyKeepsItsDigitsAtAWall) {
+TEST(QualityMeasures, AnisotropyKeepsItsDigitsAtAWall) {
   const auto wall = grid_of<3>(
       {{3, 3, 3}}, [](const Index& p, int d) { return p[d] * (d == 1 ? 1e-8 : 1. + d); });
   const auto turned = moved(Exec(), wall, RigidMotion::rotate({{1, 2, 3}}, 0.7));
   EXPECT_NEAR(quality(Exec(), turned).anisotropy.value_or(Extreme{}).value / 9e16, 1, 1e-5);
 }
 
-TEST(MetricQuality, TellsTheKindsOfBadCellApart) {
+TEST(QualityMeasures, TellsTheKindsOfBadCellApart) {
   const Exec exec;
   const auto with_node = [](const Index& node, double x, double y) {
     return grid_of<2>({{4, 4}},
@@ -97,7 +97,7 @@ TEST(MetricQuality, TellsTheKindsOfBadCellApart) {
   EXPECT_NEAR(mirrored.volume, -9e-18, 1e-30);
 }
 
-TEST(MetricQuality, AnAxisIsLegalAndGivesNoNan) {
+TEST(QualityMeasures, AnAxisIsLegalAndGivesNoNan) {
   const auto ball = mapped_grid(Exec(), shapes::SphereSector{{{{1, 0, 0}}, {{2, pi / 2, pi / 2}}}},
                                 Lattice<3>{{{4, 8, 5}}});
   const Validity found = validity(Exec(), ball);
@@ -109,7 +109,7 @@ TEST(MetricQuality, AnAxisIsLegalAndGivesNoNan) {
   EXPECT_EQ(metrics.nonpositive_volumes(Exec()).count, 0);
 }
 
-TEST(MetricQuality, ASurfaceHasAnArea) {
+TEST(QualityMeasures, ASurfaceHasAnArea) {
   const Surface pipe(Exec(), sample<2>(Box::of(7, 3), 3, 0, [](const Index& p, int d) {
                        return d == 2 ? p[1] : std::sin(pi / 3 * p[0] + pi / 2 * d);
                      }));

@@ -26,10 +26,10 @@ double helmholtz_error(int cells, const Scheme& scheme, const std::string& kind)
 }
 
 template <class K>
-struct SolverConditions : testing::Test {};
-TYPED_TEST_SUITE(SolverConditions, Dimensions, );
+struct SolversConditions : testing::Test {};
+TYPED_TEST_SUITE(SolversConditions, Dimensions, );
 
-TYPED_TEST(SolverConditions, ConvergeAtSecondOrderUpToTheWalls) {
+TYPED_TEST(SolversConditions, ConvergeAtSecondOrderUpToTheWalls) {
   static constexpr int dim = TypeParam::dim;
   for (const Scheme& scheme : {fv2, central6})
     for (const std::string& kind : condition_kinds)
@@ -39,7 +39,7 @@ TYPED_TEST(SolverConditions, ConvergeAtSecondOrderUpToTheWalls) {
           << kind << " " << scheme.name();
 }
 
-TEST(SolverConditionsOrder, ConvergesAtTheSchemesWithoutWalls) {
+TEST(SolversConditionsOrder, ConvergesAtTheSchemesWithoutWalls) {
   const double order = order_of("periodic Helmholtz 2D central6", 24, [](int cells) {
     const Lattice<2> lattice{{{cells, cells}}};
     const Topology topology(
@@ -77,7 +77,7 @@ struct RampOnSide {
   }
 };
 
-TEST(SolverLinearField, IsReproducedOnAStretchedCartesianGrid) {
+TEST(SolversLinearField, IsReproducedOnAStretchedCartesianGrid) {
   const Blocks<2> blocks{
       {Box::of(20, 17)}, [](int, const Index& p) {
         return Point{{std::sinh(0.4 * (p[0] - 6)), 1e-4 * (std::pow(1.8, p[1]) - 1), 0}};
@@ -104,7 +104,7 @@ TEST(SolverLinearField, IsReproducedOnAStretchedCartesianGrid) {
   }
 }
 
-TEST(SolverMatrix, IsTheExplicitOperatorOfSecondOrder) {
+TEST(SolversMatrix, IsTheExplicitOperatorOfSecondOrder) {
   const Metrics<3> metrics(Exec(), grid_of<3>({{6, 5, 4}}, jitter(0.25, 21)), fv2);
   const Box cells = metrics.interior();
   const auto nu = sample<3>(cells, 1, 0, [noise = jitter(1, 22)](const Index&, int) {
@@ -126,7 +126,7 @@ TEST(SolverMatrix, IsTheExplicitOperatorOfSecondOrder) {
   EXPECT_LT(error(solved, [v = values(phi)](const Index& p, int) { return -v(p, 0); }), 1e-9);
 }
 
-TEST(SolverPieces, ConvergeToTheUncutSolutionAndFollowAChangeOfConditions) {
+TEST(SolversPieces, ConvergeToTheUncutSolutionAndFollowAChangeOfConditions) {
   const Blocks<2> wing = c_grid<2>(1e-3, {{49, 27, 1}});
   std::vector<Values> whole;
   for (const int ranks : {1, 6}) {
@@ -159,7 +159,7 @@ TEST(SolverPieces, ConvergeToTheUncutSolutionAndFollowAChangeOfConditions) {
   }
 }
 
-TEST(SolverProjection, LeavesNoDivergenceRoundAJunction) {
+TEST(SolversProjection, LeavesNoDivergenceRoundAJunction) {
   const Blocks<2> blocks = junction<2>(3, {{7, 7, 1}});
   const auto metrics = blocks.metrics(blocks.topology(), fv2);
   BoundaryConditions conditions(Exec(), metrics);

@@ -85,7 +85,7 @@ Boundaries wake_cut(int n, int faces) {
   return boundaries;
 }
 
-TEST(SolverOrder, IsSecondOnASkewedAnnulusWithEveryBoundary) {
+TEST(SolversOrder, IsSecondOnASkewedAnnulusWithEveryBoundary) {
   const Boundaries ring = Boundaries().periodic(0);
   const Boundaries wall = ring.with(lower(1), Condition::neumann);
   const Boundaries closed = wall.with(upper(1), Condition::neumann);
@@ -100,7 +100,7 @@ TEST(SolverOrder, IsSecondOnASkewedAnnulusWithEveryBoundary) {
               2, 0.2);
 }
 
-TEST(SolverOrder, IsSecondOnAWavyGridIn3DAndALine) {
+TEST(SolversOrder, IsSecondOnAWavyGridIn3DAndALine) {
   const Boundaries mixed =
       Boundaries().with(lower(0), Condition::neumann).with(upper(2), Condition::neumann);
   const auto wavy = [](int n) {
@@ -114,7 +114,7 @@ TEST(SolverOrder, IsSecondOnAWavyGridIn3DAndALine) {
       0.2);
 }
 
-TEST(SolverOrder, IsSecondAcrossAJoin) {
+TEST(SolversOrder, IsSecondAcrossAJoin) {
   const auto with_cut = [](int n) {
     return poisson_error(cut_wake_grid(n, 0), wake_cut(n, n / 2));
   };
@@ -137,7 +137,7 @@ std::map<std::pair<int, int>, double> entries_of(const solvers::Matrix& matrix) 
   return entries;
 }
 
-TEST(SolverMatrix, IsSymmetricHasConstantsInItsNullSpaceAndCanBeRefilled) {
+TEST(SolversMatrix, IsSymmetricHasConstantsInItsNullSpaceAndCanBeRefilled) {
   const Boundaries closed = Boundaries().with(Condition::neumann).periodic(2);
   const auto rough = exact_cells(grid_of<3>({{6, 5, 3}}, jitter(0.25, 16)));
   EllipticSolver<3> solver(Exec(), exact_cells(grid_of<3>({{6, 5, 3}}, jitter(0, 0))), closed, 2);
@@ -180,7 +180,7 @@ Grid<Dim> box_grid(int n, const Vec<double, Dim>& size, double clustering = 0) {
   return mapped_grid(Exec(), box, lattice<Dim>(n));
 }
 
-TEST(SolverIterations, HardlyGrowWithAnisotropy) {
+TEST(SolversIterations, HardlyGrowWithAnisotropy) {
   const int most = 2 * iterations("anisotropy 1", box_grid<2>(64, {{1, 1}}));
   EXPECT_LE(iterations("anisotropy 1e2", box_grid<2>(64, {{1, 0.1}})), most);
   EXPECT_LE(iterations("anisotropy 1e4", box_grid<2>(64, {{1, 0.01}})), most);
@@ -199,7 +199,7 @@ TEST(SolverIterations, HardlyGrowWithAnisotropy) {
 }
 
 #ifdef NDEBUG  // Too slow without optimisation.
-TEST(SolverIterations, HardlyGrowWithSize) {
+TEST(SolversIterations, HardlyGrowWithSize) {
   for (const auto& [name, height, clustering] : {std::tuple("anisotropy 1", 1., 0.),
                                                  {"anisotropy 1e4", 0.01, 0.},
                                                  {"wall-clustered", 1., 8.}})
@@ -208,7 +208,7 @@ TEST(SolverIterations, HardlyGrowWithSize) {
 }
 #endif
 
-TEST(SolverReport, SaysWhatWentWrong) {
+TEST(SolversReport, SaysWhatWentWrong) {
   const Exec exec;
   const auto metrics = exact_cells(warped<2>(16));
   const auto ones = sample<2>(metrics.interior(), 1, 0, [](const Index&, int) { return 1; });
@@ -233,7 +233,7 @@ TEST(SolverReport, SaysWhatWentWrong) {
   EXPECT_NO_THROW(EllipticSolver<2>(exec, ring, Boundaries().periodic(0)));
 }
 
-TEST(SolverMatrix, HasARightHandSideOfSourcesAndWallValues) {
+TEST(SolversMatrix, HasARightHandSideOfSourcesAndWallValues) {
   // Cells of 2 by 1: the conductance to a wall across i is 1 / (2 / 2), and across j it is 2 / (1 /
   // 2).
   const auto metrics =
@@ -252,7 +252,7 @@ TEST(SolverMatrix, HasARightHandSideOfSourcesAndWallValues) {
             1e-13);
 }
 
-TEST(SolverProjection, LeavesNoDivergenceAndKeepsTheWalls) {
+TEST(SolversProjection, LeavesNoDivergenceAndKeepsTheWalls) {
   const Exec exec;
   const auto metrics = exact_cells(skewed_annulus(12));
   const Box box = metrics.interior();
@@ -299,12 +299,12 @@ void expect_untangled(int nodes) {
   EXPECT_LT(error(in_kernel<Dim>(box, NodeAt<Dim>{smoothed.grid}), jitter(0, 0)), 1e-3);
 }
 
-TEST(SolverSmoothing, UntanglesASquareAndACube) {
+TEST(SolversSmoothing, UntanglesASquareAndACube) {
   expect_untangled<2>(17);
   expect_untangled<3>(10);
 }
 
-TEST(SolverSmoothing, SolvesWinslowsEquationOrKeepsTheWallSpacing) {
+TEST(SolversSmoothing, SolvesWinslowsEquationOrKeepsTheWallSpacing) {
   const Lattice<2> cells{{{48, 12}}};
   const auto ring =
       mapped_grid(Exec(), shapes::Annulus{1, 4, Stretching::by_first_spacing(12, 0.01)}, cells);
