@@ -32,7 +32,9 @@ endif()
 
 add_library(curvi_arguments OBJECT main.cpp)
 curvi_configure(curvi_arguments)
-target_compile_definitions(curvi_arguments PRIVATE CURVI_VERSION="${PROJECT_VERSION}")
+# In a header, because Kokkos's launcher for nvcc strips the quotes from a definition.
+file(CONFIGURE OUTPUT version.hpp CONTENT "#pragma once\n#define CURVI_COMMAND_VERSION \"curvi ${PROJECT_VERSION}\"\n")
+target_include_directories(curvi_arguments SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_compile_options(curvi_arguments PRIVATE $<$<CONFIG:Release>:-O0>)  # It only parses them.
 target_link_libraries(curvi_arguments PRIVATE CLI11::CLI11)
 

@@ -58,7 +58,7 @@ template <int Dim>
 Count nonpositive_volumes(const Field<Dim>& field, Centering centering, const Field<Dim>& blanking,
                           const Box& box) {
   const auto volumes = field.on_host(Exec());
-  const auto kept = blanking.allocated() ? blanking.on_host(Exec()) : decltype(volumes)();
+  const auto kept = blanking.on_host(Exec());
   const int corners = centering == Centering::cell ? 1 << Dim : 1;
   Count found;
   for (std::int64_t n = 0; n < box.size(); ++n) {

@@ -7,6 +7,7 @@
 
 #include "launcher.hpp"
 #include "options.hpp"
+#include "version.hpp"
 
 namespace curvi::cli {
 namespace {
@@ -219,7 +220,7 @@ std::shared_ptr<Options> add_command(CLI::App& app, std::function<Status()>& cho
 int run(int argc, char** argv) {
   CLI::App app("Conservative metrics, quality and conversion of curvilinear structured grids.",
                "curvi");
-  app.set_version_flag("--version", "curvi " CURVI_VERSION);
+  app.set_version_flag("--version", CURVI_COMMAND_VERSION);
   app.footer(
       "Try: curvi generate wavy -o wavy.xyz && curvi check wavy.xyz\n"
       "Exit status: 0 done, 1 the grid has folded cells, 2 bad usage or an unreadable file.");
