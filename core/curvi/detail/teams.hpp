@@ -145,11 +145,16 @@ class Ring {
   Vec<T, Depth> values_{};
 };
 
+/// Whether its scratch memory fits a team, and it fits CUDA's 32 KB of constant memory.
+template <class Kernel>
+inline constexpr bool fits_a_team =
+    Kernel::scratch_bytes <= most_scratch_bytes && sizeof(Kernel) <= std::size_t{30} * 1024;
+
 template <class Exec, class Kernel>
 struct MarchJob {
   using Policy = Kokkos::TeamPolicy<Exec, Kokkos::LaunchBounds<team_threads, 1>>;
   using Member = typename Policy::member_type;
-  static_assert(Kernel::scratch_bytes <= most_scratch_bytes);
+  static_assert(fits_a_team<Kernel>);
 
   TeamTiles tiles;
   Kernel kernel;
@@ -174,7 +179,13 @@ struct MarchJob {
   static void launch(const Exec& exec, const char* label, int teams, const Functor& functor) {
     Policy policy(exec, teams, team_threads);
     policy.set_scratch_size(0, Kokkos::PerTeam(static_cast<int>(Kernel::scratch_bytes)));
-    Kokkos::parallel_for(label, with_functor_as_argument(policy), functor);
+    // Past 4 KB of arguments the hint takes a path of Kokkos 3.4 that does not compile with launch
+    // bounds.
+    if constexpr (constexpr std::size_t small = 3584; sizeof(Functor) <= small) {
+      Kokkos::parallel_for(label, with_functor_as_argument(policy), functor);
+    } else {
+      Kokkos::parallel_for(label, policy, functor);
+    }
   }
 };
 

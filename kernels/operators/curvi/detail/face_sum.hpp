@@ -136,8 +136,7 @@ void sum_faces(const FlatBackend<Exec>& backend, const char* label, const Faces&
   using March = MarchFaces<Faces, Real>;
   const Sum sum{out, scaling == Scaling::per_volume, faces};
   const Box& cells = faces.metrics.interior;
-  if constexpr (has_teams<FlatBackend<Exec>> && Sum::dim > 1 &&
-                March::scratch_bytes <= most_scratch_bytes)
+  if constexpr (has_teams<FlatBackend<Exec>> && Sum::dim > 1 && fits_a_team<March>)
     if (should_march(backend, cells, Sum::dim)) return march(backend, label, cells, March{sum});
   batched_for_each(backend, label, cells, sum);
 }
