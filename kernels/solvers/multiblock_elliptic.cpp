@@ -231,6 +231,7 @@ solvers::SolveReport DomainElliptic<Dim>::State::iterate(const char* function,
 
 template <int Dim>
 DomainElliptic<Dim>::DomainElliptic(const DiffusionOperator<Dim>& diffusion) {
+  const Region region("curvi::solvers::create");
   if (diffusion.conditions().variables() != 1)
     fail("curvi::solvers::MultiBlockEllipticSolver", "the conditions are for ",
          diffusion.conditions().variables(), " variables, not 1");
@@ -253,6 +254,7 @@ DomainElliptic<Dim>::~DomainElliptic() = default;
 
 template <int Dim>
 void DomainElliptic<Dim>::refill(const std::vector<PieceCoefficients>& pieces) {
+  const Region region("curvi::solvers::refill");
   State& s = *state_;
   s.coarse.reset();
   s.filled = s.has_sigma = false;
@@ -276,7 +278,9 @@ void DomainElliptic<Dim>::refill(const std::vector<PieceCoefficients>& pieces) {
 
 template <int Dim>
 bool DomainElliptic<Dim>::singular() {
-  state_->prepare("curvi::solvers::singular");
+  const char* function = "curvi::solvers::singular";
+  const Region region(function);
+  state_->prepare(function);
   return !state_->has_sigma && !state_->has_fixed_face;
 }
 
