@@ -45,7 +45,8 @@ if(TARGET curvi::solvers)
   curvi_compile_together(curvi_tests walls kernels/solvers/multiblock_elliptic_test.cpp)
   curvi_compile_together(curvi_tests second kernels/solvers/solvers_test.cpp)
   target_link_libraries(curvi_tests PRIVATE curvi::solvers)
-  curvi_test(solvers solvers 2 curvi_tests --gtest_filter=Solvers*)
+  # The largest study is mostly launches, which are slow on the emulated device.
+  curvi_test(solvers solvers 2 curvi_tests --gtest_filter=Solvers*$<$<TARGET_EXISTS:curvi_emulated>::-*/2.ConvergeAt*>)
 endif()
 
 if(TARGET curvi_emulated OR Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")

@@ -47,6 +47,8 @@ struct Kernel {
 
 /// Stream 0 is the default one. It is not ordered with the others.
 int new_stream();
+/// What a default-constructed instance has: see registration.cpp.
+inline int stream_by_default = 0;
 void queue_kernel(int stream, const Kernel& kernel);
 /// Between any two memories. The source is read only when the stream runs.
 void queue_copy(int stream, void* to, const void* from, std::size_t bytes);

@@ -42,7 +42,7 @@ class Emulated {
  private:
   explicit Emulated(int stream) : stream_(stream) {}
 
-  int stream_ = 0;
+  int stream_ = curvi::emulated::stream_by_default;
 };
 
 template <>

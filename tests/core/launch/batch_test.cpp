@@ -44,7 +44,8 @@ TEST(LaunchBatch, KeepsTheOrderOfEachPiece) {
     const auto numbers = numbers_of_sizes({1, 7, 300, 2, 33});
     std::vector<std::string> digits(numbers.size(), "0");
     for (std::string& own : digits)
-      for (auto left = random() % 7; left > 0; --left) own += "123"[random() % (trial % 2 + 2U)];
+      for (auto left = random() % 7; left > 0; --left)
+        own += "123"[random() % (trial % 2 == 0 ? 2U : 3U)];
     for_each_piece(Gpu(), numbers.size(), [&](const auto& on, std::size_t n) {
       append_digits(on, numbers[n], digits[n]);
     });

@@ -75,10 +75,17 @@ TEST(OperatorsStencils, RefuseArraysThatDoNotFit) {
   EXPECT_TRUE(throws([&] { reconstruct(exec, central2, 0, in, out); }, {"6 x 6", "7 x 6"}));
 }
 
+struct MegStatesOfALine {
+  KOKKOS_FUNCTION Vec<double, 2> operator()(const Index& face) const {
+    const auto line = [&](int m) { return 3. + 2 * (face[0] + m); };
+    return {{meg::left_state<double>(line), meg::right_state<double>(line)}};
+  }
+};
+
 TEST(OperatorsStencils, MegStatesInAKernelAreExactForALine) {
-  const auto line = [](int m) { return 3. + 2 * m; };
-  EXPECT_NEAR(meg::left_state<double>(line), 2, 1e-14);
-  EXPECT_NEAR(meg::right_state<double>(line), 2, 1e-14);
+  EXPECT_LT(error(in_kernel<1>(Box::of(3), MegStatesOfALine{}),
+                  [](const Index& face, int) { return 2 + 2 * face[0]; }),
+            1e-14);
 }
 
 }  // namespace
