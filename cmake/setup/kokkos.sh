@@ -67,7 +67,7 @@ build_kokkos() {
       both+=(-DCMAKE_CXX_COMPILER=clang++-19)
       ;;
     aarch64)
-      core+=(-DKokkos_ENABLE_OPENMP=ON)
+      core+=(-DKokkos_ENABLE_OPENMP=ON -DLIBDL_ROOT=/usr/aarch64-linux-gnu)
       both+=("${cross_aarch64[@]}")
       ;;
     cuda)
