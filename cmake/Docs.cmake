@@ -26,6 +26,7 @@ set(DOXYGEN_GENERATE_XML YES)
 set(DOXYGEN_HAVE_DOT NO)
 set(DOXYGEN_QUIET YES)
 set(DOXYGEN_WARN_AS_ERROR FAIL_ON_WARNINGS)
-doxygen_add_docs(docs ${headers})
+set(DOXYGEN_USE_MDFILE_AS_MAINPAGE docs/reference.md)
+doxygen_add_docs(docs docs/reference.md ${headers})
 add_custom_command(TARGET docs POST_BUILD
   COMMAND ${CURVI_PYTHON} ${PROJECT_SOURCE_DIR}/cmake/undocumented.py ${PROJECT_BINARY_DIR}/docs/xml)
