@@ -155,12 +155,14 @@ struct MarchJob {
   using Policy = Kokkos::TeamPolicy<Exec, Kokkos::LaunchBounds<team_threads, 1>>;
   using Member = typename Policy::member_type;
   static_assert(fits_a_team<Kernel>);
+  /// Kokkos 3 rounds up what is taken, but not what is set aside, and then gives a null pointer.
+  static constexpr int scratch_bytes = static_cast<int>((Kernel::scratch_bytes + 15) / 16 * 16);
 
   TeamTiles tiles;
   Kernel kernel;
 
   CURVI_INLINE void run(const Member& member, int number) const {
-    void* scratch = member.team_shmem().get_shmem(std::size_t{Kernel::scratch_bytes});
+    void* scratch = member.team_shmem().get_shmem(int{scratch_bytes});
     kernel(Team<Member>{member, scratch, tiles.tile(number)});
   }
   CURVI_INLINE void operator()(const Member& member) const { run(member, member.league_rank()); }
@@ -178,7 +180,7 @@ struct MarchJob {
   template <class Functor>
   static void launch(const Exec& exec, const char* label, int teams, const Functor& functor) {
     Policy policy(exec, teams, team_threads);
-    policy.set_scratch_size(0, Kokkos::PerTeam(static_cast<int>(Kernel::scratch_bytes)));
+    policy.set_scratch_size(0, Kokkos::PerTeam(int{scratch_bytes}));
     // Past 4 KB of arguments the hint takes a path of Kokkos 3.4 that does not compile with launch
     // bounds.
     if constexpr (constexpr std::size_t small = 3584; sizeof(Functor) <= small) {
