@@ -119,7 +119,8 @@ struct StageOnBlocks {
     run();
     const Recorder recorder;
     run();
-    return Recorder::events["kernel"].size();
+    // On a host, Kokkos copies a large table with a kernel of its own.
+    return Recorder::other_than("kernel", {"Kokkos::Impl::host_space_deepcopy"}).size();
   }
 
   void run() {
