@@ -7,6 +7,7 @@ CURVI_JOBS=${CURVI_JOBS:-$(getconf _NPROCESSORS_ONLN)}
 say() { printf '== %s\n' "$*" >&2; }
 die() { printf 'error: %s\n' "$*" >&2; exit 1; }
 have_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
+prefer_ninja() { ! command -v ninja >/dev/null || export CMAKE_GENERATOR=${CMAKE_GENERATOR:-Ninja}; }
 
 as_root() {
   if [ "$(id -u)" = 0 ]; then "$@"
