@@ -45,7 +45,7 @@ void FieldKernels<Backend, Real>::copy(const Backend& backend, const Box& box,
       });
   }
   for (int c = 0; c < to.components; ++c)
-    batched_for_each(backend, "curvi::field::copy", box,
+    batched_for_each(backend.suited_to(from, to), "curvi::field::copy", box,
                      Copy<Real>{from.slice(c, 1), to.slice(c, 1)});
 }
 
@@ -56,7 +56,7 @@ void convert(const Backend& backend, const Box& box, const Span<const From>& fro
     FieldKernels<Backend, To>::copy(backend, box, from, to);
   } else {
     for (int c = 0; c < to.components; ++c)
-      batched_for_each(backend, "curvi::field::copy", box,
+      batched_for_each(backend.suited_to(from, to), "curvi::field::copy", box,
                        Copy<To, From>{from.slice(c, 1), to.slice(c, 1)});
   }
 }

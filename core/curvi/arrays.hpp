@@ -136,6 +136,7 @@ Span<T> moved_to_box(Span<T> span, const Box& box) {
 template <class Exec, int Dim, class Real>
 struct Binder {
   const char* function;
+  Backend<Exec>* launcher = nullptr;  ///< If there is one, it is suited to each array's layout.
 
   /// An input on `interior`, whose halo must be at least `depth` deep.
   template <class Array>
@@ -243,6 +244,7 @@ struct Binder {
     } else {
       span = span_of_view<Dim>(argument, array);
       span = moved_to_box(span, box_around(argument, span.box.extents(), interior));
+      if (launcher != nullptr) *launcher = launcher->suited_to(span);
     }
     require_halo(argument, span.box, interior, depth);
     if (components > 0) require_components(argument, span.components, components);

@@ -129,10 +129,26 @@ struct Count {
 
 namespace detail {
 
+/// p[axis], without an index that is known only at run time. That would put p on a GPU's stack.
+CURVI_INLINE constexpr int index_along(const Index& p, int axis) {
+  return axis == 0 ? p[0] : (axis == 1 ? p[1] : p[2]);
+}
+
 /// The start of the row after that of p; past the last one, p[2] is box.hi[2].
 CURVI_INLINE Index next_row(const Box& box, const Index& p) {
   return p[1] + 1 < box.hi[1] ? Index{{box.lo[0], p[1] + 1, p[2]}}
                               : Index{{box.lo[0], box.lo[1], p[2] + 1}};
+}
+
+/// The same box with axis a standing for the old axis order[a].
+inline Box permuted(const Box& box, const Index& order) {
+  return {make_vec<3>([&](int a) { return box.lo[order[a]]; }),
+          make_vec<3>([&](int a) { return box.hi[order[a]]; })};
+}
+
+/// The index that p, of such a box, has in the old one.
+CURVI_INLINE Index unpermuted(const Index& p, const Index& order) {
+  return shifted(shifted(shifted({}, order[0], p[0]), order[1], p[1]), order[2], p[2]);
 }
 
 /// "(3, 4)" and "3 x 4", for messages.

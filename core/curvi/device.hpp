@@ -35,8 +35,8 @@ void for_each_piece(const Exec& exec, std::size_t pieces, const F& f) {
 }
 
 /// Chooses the kernels of all later calls in this process. Their results agree to round-off. The
-/// benchmarks `gpu_flat` and `gpu_marching` show which are quicker.
-/// @param kind Flat, marching, or the library's choice by size.
+/// benchmarks `gpu_flat`, `gpu_marching` and `gpu_uncapped` show which are quickest.
+/// @param kind Flat, either kind of marching, or the library's choice by size.
 inline void set_device_kernels(DeviceKernels kind) { detail::choose_device_kernels(kind); }
 
 /// The device memory that the library holds for its calls to work in. All calls on a stream share

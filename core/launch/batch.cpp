@@ -19,6 +19,15 @@ std::size_t bytes_of_jobs(const Batch::Launch& launch) {
 
 }  // namespace
 
+JobTable upload_job(StreamMemory& memory, const void* job, std::size_t bytes) {
+  const std::size_t start = whole_cache_lines(sizeof(int));
+  const char* table = memory.upload(start + whole_cache_lines(bytes), [&](char* to) {
+    std::memset(to, 0, start);
+    std::memcpy(to + start, job, bytes);
+  });
+  return {reinterpret_cast<const int*>(table), table + start, 1, static_cast<int>(bytes)};
+}
+
 struct Batch::BadPointsReading final : Launch {
   explicit BadPointsReading(Batch* owner) : batch(owner) {}
 

@@ -196,15 +196,6 @@ Index axis_order(const Box& box) {
   return {{0, 1, 2}};
 }
 
-inline Box permuted(const Box& box, const Index& order) {
-  Box result;
-  for (int a = 0; a < 3; ++a) {
-    result.lo[a] = box.lo[order[a]];
-    result.hi[a] = box.hi[order[a]];
-  }
-  return result;
-}
-
 /// The smallest box that holds both.
 inline Box hull(const Box& a, const Box& b) {
   if (a.empty() || b.empty()) return a.empty() ? b : a;

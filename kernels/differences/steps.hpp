@@ -35,7 +35,7 @@ struct AtNode {
   const StepInputs<Real, N>& inputs;
   Index p;
 
-  CURVI_INLINE int index() const { return p[inputs.axis]; }
+  CURVI_INLINE int index() const { return index_along(p, inputs.axis); }
   CURVI_INLINE bool has(int n) const { return inputs.arrays[n].present(); }
   CURVI_INLINE Real read(int n, int c = 0, int m = 0) const {
     return inputs.arrays[n](shifted(p, inputs.axis, m), c);
@@ -56,7 +56,8 @@ struct EvaluateAtNode {
 template <class Exec, class Step, class Real>
 void evaluate(const FlatBackend<Exec>& backend, const char* label, const Box& box, const Step& step,
               const Span<Real>& out) {
-  for_each(backend, label, box, EvaluateAtNode<Step, Real>{step, out});
+  for_each(backend.suited_to(step.inputs.arrays[0], out), label, box,
+           EvaluateAtNode<Step, Real>{step, out});
 }
 
 /// The axis of the lanes, of the rows and of the planes. The lanes lie along the axis on which

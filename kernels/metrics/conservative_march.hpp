@@ -12,6 +12,7 @@ template <class Program>
 struct MarchToCentres {
   static constexpr int width = 32;
   static constexpr int rows = team_threads / width;
+  static constexpr TeamShape shape{width, rows, team_threads, 2};
   static constexpr int m = Program::unrolled_m;
   template <int A>
   using Partly = typename Program::template Partly<A>;
@@ -23,10 +24,11 @@ struct MarchToCentres {
 
   Program program;
   ExtendedNodes<3, typename Program::Stored, double> nodes;
-  Span<double> points;
+  Index axes;           ///< The order in which the tile has the grid's axes.
+  Span<double> points;  ///< In that order.
 
-  template <class Member>
-  CURVI_INLINE void operator()(const Team<Member>& team) const {
+  template <class Team>
+  CURVI_INLINE void operator()(const Team& team) const {
     Ring<Vec<double, 3>, 2 * m> column;
     BufferStores<InPlane<Partly<0>, NodePlane>, InPlane<Partly<1>, CentredPlane>, InRing<Partly<2>>,
                  InWorkspace<Partly<3>>>
@@ -36,27 +38,30 @@ struct MarchToCentres {
     const Column own = team.template column<width>(tile);
     const Vec<double, 3> origin = vec_cast<double>(*program.origin);
     for (int k = corners.lo[2]; k < corners.hi[2]; ++k) {
-      team.template for_plane<NodePlane::width>(
-          corners, k, [&](const Index& p) { stores.put(Partly<0>{}, p, nodes(p) - origin); });
+      team.template for_plane<NodePlane::width>(corners, k, [&](const Index& p) {
+        stores.put(Partly<0>{}, p, nodes(unpermuted(p, axes)) - origin);
+      });
       team.barrier();
       team.template for_plane<width>(
           corners.with(0, tile.lo[0], tile.hi[0]), k,
           [&](const Index& p) { program(Centre<0>{}, place_in(stores, p)); });
       team.barrier();
       if (!own.present) continue;
-      program(Centre<1>{}, place_in(stores, own.at(k)));
-      if (k - m >= tile.lo[2]) program(Centre<2>{}, place_in(stores, own.at(k - m), m));
+      program(Centre<1>{}, place_in(stores, own.afresh_at(k)));
+      if (k - m >= tile.lo[2]) program(Centre<2>{}, place_in(stores, own.afresh_at(k - m), m));
     }
   }
 };
 
-/// From x to the faces and volumes. S^a is needed a radius beyond the tile along axis a. So a
-/// thread has up to three columns, one for each S^a, and keeps in registers what that column
-/// differentiates along k.
-template <class Program, int R>
+/// From x to the faces and volumes. S^a is needed a radius beyond the tile along axis a, so each
+/// S^a has columns of its own, and a thread keeps in registers what its column differentiates along
+/// k. If Capped, each column has a thread. If not, a thread has up to three columns, one for each
+/// S^a.
+template <class Program, int R, bool Capped>
 struct MarchToMetrics {
   static constexpr int width = 16;
-  static constexpr int rows = team_threads / width - 2 * R;
+  /// The most with which a team has at most 512 threads, or 256.
+  static constexpr int rows = Capped ? min(8, 10 - R) : team_threads / width - 2 * R;
   template <int A>
   using P = typename Program::template P<A>;
   template <int A>
@@ -70,35 +75,44 @@ struct MarchToMetrics {
   using S1 = Plane<4, 0, R, S0::end>;
   static_assert(S0::points <= team_threads && S1::points <= team_threads);
   static constexpr std::size_t scratch_bytes = S1::end;
-  /// The columns of S^2 go to the threads from this one on. With the widest stencils, whose three
-  /// rings would not fit the registers, those threads have no column of S^0, and use its ring.
-  static constexpr int last_threads = team_threads - width * rows;
+  static constexpr int whole_warps(int columns) { return (columns + 31) / 32 * 32; }
+  /// The first threads of the columns of S^1 and S^2.
+  static constexpr int second = Capped ? whole_warps(S0::points) : 0;
+  static constexpr int third =
+      Capped ? second + whole_warps(S1::points) : team_threads - width * rows;
+  static constexpr TeamShape shape{width, rows, whole_warps(third + width * rows), 1};
+  static_assert(shape.threads <= 2 * team_threads);
 
   Program program;
   Span<double> points;
   Vec<Placement, 3> faces;
   Vec<Placement, 3> point_vectors;
 
-  template <class Member>
-  CURVI_INLINE void operator()(const Team<Member>& team) const {
+  template <class Team>
+  CURVI_INLINE void operator()(const Team& team) const {
+    // Columns that never have the same thread can use the same ring.
     Vec<Ring<Vec<double, 4>, 2 * R + 1>, 3> rings;
     BufferStores<InWorkspace<typename Program::X>, InRingAndPlane<P<0>, 4, P0>,
                  InRingAndPlane<P<1>, 4, P1>, InPlane<P<2>, P2>, InPlane<S<0>, S0>,
                  InPlane<S<1>, S1>, InRing<S<2>>>
         stores{{points},
-               {{P0(team)}, {rings[1]}},
+               {{P0(team)}, {rings[Capped ? 0 : 1]}},
                {{P1(team)}, {rings[0]}},
                {P2(team)},
                {S0(team)},
                {S1(team)},
-               {rings[last_threads >= S0::points ? 0 : 2]}};
+               {rings[third >= S0::points ? 0 : 2]}};
     const Box& tile = team.tile;
-    const Vec<Column, 3> own{{team.template column<S0::width>(tile.grown(0, R)),
-                              team.template column<width>(tile.grown(1, R)),
-                              team.template column<width>(tile, last_threads)}};
+    Vec<Column, 3> own{{team.template column<S0::width>(tile.grown(0, R)),
+                        team.template column<width>(tile.grown(1, R), second),
+                        team.template column<width>(tile, third)}};
+    if constexpr (Capped)  // One index then takes the registers of three.
+      own[0].first = own[1].first = own[2].first =
+          own[0].present ? own[0].first : (own[1].present ? own[1].first : own[2].first);
     // Of the columns across i and j, those that have an output. Across k, the planes that have.
-    const auto has_face = make_vec<2>(
-        [&](int a) { return faces[a].region(tile, program.box).contains(own[a].first); });
+    const auto has_face = make_vec<2>([&](int a) {
+      return own[a].present && faces[a].region(tile, program.box).contains(own[a].first);
+    });
     const auto has_vector = make_vec<2>(
         [&](int a) { return point_vectors[a].region(tile, program.box).contains(own[a].first); });
     const Box k_faces = faces[2].region(tile, program.box);
@@ -140,30 +154,34 @@ struct MarchToMetrics {
   }
 };
 
-template <int R, class Exec, class Program>
-void march_conservative(const FlatBackend<Exec>& backend, const Program& program) {
+/// Returns false if the box does not suit the marching kernels.
+template <int R, bool Capped, class Exec, class Program>
+bool march_conservative(const FlatBackend<Exec>& backend, const Program& program) {
   using X = typename Program::X;
+  using ToMetrics = MarchToMetrics<Program, R, Capped>;
+  if (!should_march(backend, program.box, 3, ToMetrics::shape)) return false;
   const Reach deep = Reach::around(on_all_axes<3>(R));
   const Workspace<double> workspace(backend, program.box.grown(deep.below), X::components);
   const Span<double>& points = workspace.span();
   const SlabRun<Exec, Program> flat{backend, program, points, program.box};
   if (program.midpoint.radius > 0) {
-    march(backend, "curvi::metrics::march_to_centres", points.box,
-          MarchToCentres<Program>{program, *program.nodes, points});
+    const Index order = marching_order(program.nodes->core.parts[0].fastest_axis());
+    march(backend, "curvi::metrics::march_to_centres", permuted(points.box, order),
+          MarchToCentres<Program>{program, *program.nodes, order, points.permuted(order)});
   } else {
     flat.load("curvi::metrics::load", X{}, *program.nodes, program.origin, deep, 0);
   }
   march(backend, "curvi::metrics::march", program.box,
-        MarchToMetrics<Program, R>{
-            program,
-            points,
-            {{program.template face_stage<0>(), program.template face_stage<1>(),
-              program.template face_stage<2>()}},
-            {{program.template kept_vectors<0>(), program.template kept_vectors<1>(),
-              program.template kept_vectors<2>()}}});
+        ToMetrics{program,
+                  points,
+                  {{program.template face_stage<0>(), program.template face_stage<1>(),
+                    program.template face_stage<2>()}},
+                  {{program.template kept_vectors<0>(), program.template kept_vectors<1>(),
+                    program.template kept_vectors<2>()}}});
   flat("curvi::metrics::points", keep(X{}, program.points, deep, 0));
   if constexpr (!std::is_same_v<typename Program::Stored, double>)
     flat("curvi::metrics::points", keep(X{}, program.precise_points, deep, 0));
+  return true;
 }
 
 }  // namespace curvi::detail

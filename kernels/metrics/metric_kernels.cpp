@@ -72,9 +72,16 @@ void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
       program.vectors_as_faces[a] = !program.faces[a].present() && vectors.box == program.box;
       (program.vectors_as_faces[a] ? program.faces : program.point_vectors)[a] = vectors;
     }
-    if constexpr (has_teams<Backend> && Dim == 3 && decltype(radius)::value > 0)
-      if (should_march(backend, program.box, Dim))
-        return march_conservative<decltype(radius)::value>(backend, program);
+    constexpr int r = decltype(radius)::value;
+    if constexpr (has_teams<Backend> && Dim == 3 && r > 0) {
+      const bool marched =
+          with_register_cap < r ==
+          3 > ([&](auto capped) {
+            // The rings of a wider stencil would spill from capped registers.
+            return march_conservative<r, (decltype(capped)::value && r < 4)>(backend, program);
+          });
+      if (marched) return;
+    }
     run_pipeline(backend, "curvi::metrics::conservative", program);
   });
 }
@@ -88,10 +95,12 @@ struct MoveOrigin {
 };
 
 template <class Backend, int Dim, class Real>
-void MetricKernels<Backend, Dim, Real>::update(const Backend& backend,
+void MetricKernels<Backend, Dim, Real>::update(const Backend& given,
                                                const GridData<Dim, Real>& grid,
                                                const MetricData<Dim, Real>& metrics,
                                                const HaloSlabs<Dim>& halo) {
+  const Backend backend = given.suited_to(grid.coordinates.parts[0], metrics.volume,
+                                          metrics.faces[0], metrics.point_vectors[0]);
   const MoveOrigin<Dim, Real> move{grid, metrics.origin};
   if constexpr (Backend::tiled) {
     move({});

@@ -126,20 +126,32 @@ bool tiled_divergence(const HostBackend& backend, const char* label,
 template <class Exec, class Data>
 bool marching_divergence(const FlatBackend<Exec>& backend, const char* label,
                          const Divergence<Data>& all) {
+  using Real = typename Data::value_type;
   const Data& metrics = all.geometry.data;
-  if (metrics.scheme.finite_volume() || !should_march(backend, metrics.interior, 3)) return false;
+  if (metrics.scheme.finite_volume()) return false;
+  const Index order = marching_order(backend.other_axis());
+  const Box box = permuted(metrics.interior, order);
+  Divergence<Data> turned = all;
+  turned.geometry.data.volume = metrics.volume.permuted(order);
+  for (int a = 0; a < 3; ++a)
+    turned.geometry.data.point_vectors[a] = metrics.point_vectors[order[a]].permuted(order);
   bool done = false;
   with_radius<3>(metrics.scheme.radius(), [&](auto radius) {
-    if constexpr (decltype(radius)::value > 0) {
-      using March = MarchDivergence<Divergence<Data>, decltype(radius)::value>;
-      for (int first = 0; first < all.out.components; first += March::variables) {
-        const int count = min(all.out.components - first, int{March::variables});
-        March some{all};
-        some.op.flux = some_variables(all.flux, first, count, {{0, 1, 2}});
-        some.op.out = all.out.slice(first, count);
-        march(backend, label, metrics.interior, some);
-      }
-      done = true;
+    constexpr int r = decltype(radius)::value;
+    if constexpr (r > 0) {
+      done = with_register_cap < r ==
+             3 > ([&](auto capped) {
+               using March = MarchDivergence<Divergence<Data>, r, decltype(capped)::value>;
+               if (!should_march(backend, box, 3, March::shape)) return false;
+               March some{turned, reconstruction_weights(metrics.scheme).template as<Real>()};
+               for (int first = 0; first < all.out.components; first += March::variables) {
+                 const int count = min(all.out.components - first, int{March::variables});
+                 some.op.flux = some_variables(all.flux, first, count, order);
+                 some.op.out = all.out.slice(first, count).permuted(order);
+                 march(backend, label, box, some);
+               }
+               return true;
+             });
     }
   });
   return done;

@@ -1,6 +1,6 @@
 // A model of the bytes that a GPU moves to and from its memory. The library's own kernels run on
 // the emulated device, compiled so that each load and store calls a function here, which feeds an
-// LRU cache of the size of an A100's. It fails if a marching kernel moves too much.
+// LRU cache of the size of an H100's. It fails if a marching kernel moves too much.
 //
 // curvi_cache_model [CELLS_A_SIDE_OF_A_PLANE [PLANES]]
 #include <curvi/curvi.hpp>
@@ -16,9 +16,9 @@ namespace {
 
 using Exec = Kokkos::DefaultExecutionSpace;
 
-constexpr std::size_t cache_bytes = 40'000'000;
+constexpr std::size_t cache_bytes = 50'000'000;
 constexpr std::size_t memory_bytes = std::size_t{1} << 37;
-constexpr int multiprocessors = 108;
+constexpr int multiprocessors = 132;
 
 // Of the device's process.
 std::optional<LruCache> cache;
@@ -70,8 +70,7 @@ bool within_limits(const Case& each, double cells) {
   };
   // Below 1, the model would be missing accesses.
   bool within = times_least(DeviceKernels::flat, 1) >= 1;
-  // With the registers that ptxas gives them, one team fills a multiprocessor. Two are for a
-  // margin.
+  // A multiprocessor holds one team of the metrics, and two of the divergence.
   for (const int teams : {1, 2}) {
     const double ratio = times_least(DeviceKernels::marching, teams);
     within = within && ratio >= 1 && ratio <= each.most_times_least;
@@ -86,7 +85,7 @@ int run_model(int side, int planes) {
   const Field<3> flux = metrics.make_field(Exec(), "model::flux", 15, central6.radius());
   const Field<3> out = metrics.make_field(Exec(), "model::out", 5);
   static_cast<void>(metrics.nonpositive_volumes(Exec()));
-  std::printf("A model, not a measurement: central6 on %d x %d x %d cells, 40 MB of LRU cache\n",
+  std::printf("A model, not a measurement: central6 on %d x %d x %d cells, 50 MB of LRU cache\n",
               side, side, planes);
   const auto cells = static_cast<double>(metrics.interior().size());
   const bool divergence = within_limits(

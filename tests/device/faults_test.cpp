@@ -67,13 +67,14 @@ enum class TeamFault {
 struct PassToNeighbour {
   static constexpr int width = 32;
   static constexpr int rows = 8;
+  static constexpr detail::TeamShape shape{width, rows, detail::team_threads, 1};
   using Plane = detail::SharedPlane<double, 1, width, rows, 0, 0>;
   static constexpr std::size_t scratch_bytes = Plane::end;
 
   Field<3> out;
   TeamFault fault;
 
-  void operator()(const detail::Team<emulated::TeamMember>& team) const {
+  void operator()(const detail::Team<emulated::TeamMember, shape.threads>& team) const {
     const Plane plane(team);
     const detail::Column own = team.column<width>(team.tile);
     for (int k = team.tile.lo[2]; k < team.tile.hi[2]; ++k) {

@@ -102,7 +102,7 @@ class DeviceMarch : public testing::Test {
     auto all = results_of_marches<Exec>(cells, scheme, options);
     const auto& kernels = Recorder::events["kernel"];
     EXPECT_EQ(std::count(kernels.begin(), kernels.end(), "curvi::metrics::march") > 0,
-              kind == DeviceKernels::marching);
+              kind != DeviceKernels::flat);
     return all;
   }
 };
@@ -131,10 +131,12 @@ TEST_F(DeviceMarch, AgreesWithTheCpuOnRaggedAndThinBoxes) {
     for (const auto& [cells, options] : cases) {
       set_device_kernels(DeviceKernels::flat);
       const auto wanted = results_of_marches<CpuIfBuilt>(cells, scheme, options);
-      const double off =
-          largest_difference(results(DeviceKernels::marching, cells, scheme, options), wanted);
-      EXPECT_LT(off, 1e-11) << scheme.name() << " on " << detail::index_text(cells, 3);
-      most = std::max(most, off);
+      for (const auto kind : {DeviceKernels::marching, DeviceKernels::marching_uncapped}) {
+        if (kind != DeviceKernels::marching && scheme.radius() != 3) continue;  // It is the same.
+        const double off = largest_difference(results(kind, cells, scheme, options), wanted);
+        EXPECT_LT(off, 1e-11) << scheme.name() << " on " << detail::index_text(cells, 3);
+        most = std::max(most, off);
+      }
     }
   }
   std::printf("marching kernels differ by %.1e\n", most);
@@ -169,11 +171,61 @@ TEST_F(DeviceMarch, EvaluatesAFaceWithinATileOnce) {
   }
 }
 
-TEST_F(DeviceMarch, IsChosenForLargeBoxesAndForManySmallOnes) {
-  EXPECT_TRUE(detail::should_march(Box::of(64, 64, 64), 3, 1));
-  EXPECT_TRUE(detail::should_march(Box::of(16, 16, 16), 3, 512));
-  EXPECT_FALSE(detail::should_march(Box::of(16, 16, 16), 3, 1));
-  EXPECT_FALSE(detail::should_march(Box::of(1024, 1024, 1), 3, 1));
+/// The volumes and two divergences of a grid, from Views of one layout.
+template <class Layout, int Dim>
+std::vector<Field<Dim>> results_in_layout(const Index& cells) {
+  using Array = Kokkos::View<std::conditional_t<Dim == 3, double****, double***>, Layout>;
+  const auto array = [](const Field<Dim>& field) {
+    const auto n = vec_cast<std::size_t>(field.interior().extents());
+    const auto components = static_cast<std::size_t>(field.components());
+    Array view;
+    if constexpr (Dim == 3) view = Array("test::array", n[0], n[1], n[2], components);
+    if constexpr (Dim == 2) view = Array("test::array", n[0], n[1], components);
+    copy(Exec(), field, view);
+    return view;
+  };
+  const Array x = array(sample<Dim>({{}, cells + on_all_axes<Dim>(1)}, Dim, 0, jitter(0.05, 1)));
+  const auto grid = [&] {
+    const auto all = Kokkos::ALL;
+    if constexpr (Dim == 3) {
+      const auto part = [&](int d) { return Kokkos::subview(x, all, all, all, d); };
+      return Grid(Exec(), part(0), part(1), part(2));
+    } else {
+      return Grid(Exec(), Kokkos::subview(x, all, all, 0), Kokkos::subview(x, all, all, 1));
+    }
+  }();
+  const Metrics<Dim> metrics(Exec(), grid, central6, MetricOptions().with(Blending::off));
+  const auto input = [&](int components) {
+    const Box with_halo = metrics.interior().grown(on_all_axes<Dim>(3));
+    return array(sample<Dim>(with_halo, components, 0,
+                             [f = jitter(1, 2)](const Index&, int) { return f({}, 0); }));
+  };
+  std::vector<Field<Dim>> results{metrics.volumes(), metrics.make_field(Exec(), "test::points", 2),
+                                  metrics.make_field(Exec(), "test::faces", 2)};
+  const Array out = array(results[1]);
+  flux_divergence(Exec(), metrics, input(2 * Dim), out);
+  copy(Exec(), out, results[1]);
+  riemann_divergence<2>(Exec(), metrics, reconstruction::FirstOrder{}, CentralFaceFlux{}, input(2),
+                        out);
+  copy(Exec(), out, results[2]);
+  return results;
+}
+
+template <int Dim>
+void expect_the_same_in_the_order_of_c(const Index& cells) {
+  set_device_kernels(DeviceKernels::flat);
+  const auto wanted = results_in_layout<Kokkos::LayoutLeft, Dim>(cells);
+  for (const DeviceKernels kind : {DeviceKernels::flat, DeviceKernels::marching}) {
+    set_device_kernels(kind);
+    const auto got = results_in_layout<Kokkos::LayoutRight, Dim>(cells);
+    for (std::size_t n = 0; n < got.size(); ++n)
+      EXPECT_LT(error(got[n], values(wanted[n])), 1e-12 * error(wanted[n], zero)) << Dim << n;
+  }
+}
+
+TEST_F(DeviceMarch, TakesArraysInTheOrderOfC) {
+  expect_the_same_in_the_order_of_c<3>({{10, 5, 35}});
+  expect_the_same_in_the_order_of_c<2>({{10, 35, 1}});
 }
 
 }  // namespace

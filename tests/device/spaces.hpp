@@ -28,6 +28,7 @@ class Emulated {
   using scratch_memory_space = ScratchMemorySpace<Emulated>;
 
   Emulated() = default;
+  explicit Emulated(int stream) : stream_(stream) {}
   static Emulated on_new_stream() { return Emulated(curvi::emulated::new_stream()); }
 
   int stream() const { return stream_; }
@@ -35,13 +36,11 @@ class Emulated {
   std::uint32_t impl_instance_id() const { return static_cast<std::uint32_t>(stream_); }
 
   static const char* name() { return "Emulated"; }
-  static int concurrency() { return 1 << 16; }
+  static int concurrency() { return 132 * 2048; }  // An H100's.
   static bool in_parallel() { return false; }
   static bool impl_is_initialized() { return true; }
 
  private:
-  explicit Emulated(int stream) : stream_(stream) {}
-
   int stream_ = curvi::emulated::stream_by_default;
 };
 

@@ -46,6 +46,11 @@ class HostBackend {
       : exec_(&exec), launch_(&launch_tasks<Exec>), threads_(exec.concurrency()) {}
 
   int threads() const { return threads_; }
+  /// Its loops do not depend on the layout of the arrays.
+  template <class... Spans>
+  HostBackend suited_to(const Spans&... /*arrays*/) const {
+    return *this;
+  }
 
   template <class F>
   void run(const char* label, int count, std::size_t scratch_bytes, const F& f,
@@ -59,15 +64,14 @@ class HostBackend {
   int threads_;
 };
 
-/// Launches kernels on a GPU: "flat" ones, with a thread for each point and i fastest, or the
+/// Launches kernels on a GPU: "flat" ones, with a thread for each point, or the
 /// marching teams of teams.hpp. Within a batch (batch.hpp) it records them instead.
 template <class Exec>
 class FlatBackend {
  public:
   static constexpr bool tiled = false;
 
-  explicit FlatBackend(const Exec& instance, Batch* batch = nullptr)
-      : exec_(instance), batch_(batch) {}
+  explicit FlatBackend(const Exec& instance) : exec_(instance) {}
   explicit FlatBackend(const InBatch<Exec>& piece) : exec_(piece.instance_), batch_(piece.batch_) {}
 
   /// The instance, for a launch that is not to be recorded. What the batch has recorded so far is
@@ -81,18 +85,35 @@ class FlatBackend {
   /// How many pieces share a launch.
   std::size_t pieces() const { return batch() != nullptr ? batch_->pieces() : 1; }
   InBatch<Exec> as_space() const { return {exec_, batch_}; }
-  FlatBackend unbatched() const { return FlatBackend(exec_); }
+  FlatBackend unbatched() const { return recording_in(nullptr); }
+  FlatBackend recording_in(Batch* batch) const {
+    FlatBackend other = *this;
+    other.batch_ = batch;
+    return other;
+  }
+  int multiprocessors() const { return detail::multiprocessors(exec_); }
+
+  /// For kernels that use these arrays, which need not have i fastest: see thread_order.hpp.
+  template <class... Spans>
+  FlatBackend suited_to(const Spans&... arrays) const {
+    FlatBackend other = *this;
+    ((other.other_axis_ = max(other.other_axis_, arrays.fastest_axis())), ...);
+    return other;
+  }
+  /// The fastest axis of those arrays; 0 if all have i fastest.
+  int other_axis() const { return other_axis_; }
 
   /// Launches a job of so many threads or teams, or records it.
   template <class Job>
   void submit(const char* label, int size, const Job& job) const {
-    if (batch() == nullptr) return Job::launch(exec_, label, size, job);
+    if (batch() == nullptr) return launch_job(exec_, label, size, job);
     batch_->next<JobsOf<Exec, Job>>(label, size, exec_).list.push_back(job);
   }
 
  private:
   Exec exec_;
-  Batch* batch_;
+  Batch* batch_ = nullptr;
+  int other_axis_ = 0;
 };
 
 /// A host execution space that asks for the GPU loop shape, so that tests can run it without a GPU.

@@ -32,6 +32,9 @@ struct JobTable {
   }
 };
 
+/// Queues the copy of a table of one job to the device.
+JobTable upload_job(StreamMemory& memory, const void* job, std::size_t bytes);
+
 /// Thread numbers are 32-bit, because 64-bit division is slow on a GPU.
 inline constexpr int most_threads = 1 << 30;
 
@@ -45,7 +48,7 @@ class Batch {
     Launch& operator=(const Launch&) = delete;
     virtual ~Launch() = default;
 
-    /// Launches them. A single job is launched directly, and `table` is then not used.
+    /// Launches them. A single small job is launched directly, without `table`.
     virtual void run(const JobTable& table) const = 0;
     virtual const void* jobs() const { return nullptr; }
     virtual std::size_t job_bytes() const { return 0; }
@@ -133,18 +136,42 @@ class InBatch {
   Batch* batch_;
 };
 
+/// A kernel's arguments have at most 4 KB, of which Kokkos takes some. It would send a larger job
+/// in a way that makes the host wait, so that goes through a table.
+inline constexpr std::size_t most_argument_bytes = 3584;
+template <class Job>
+inline constexpr bool fits_arguments = sizeof(Job) <= most_argument_bytes;
+
 /// A Job has `static void launch(exec, label, size, kernel)`, for a kernel that is one job or a
 /// Job::Many of a table of them.
+template <class Exec, class Job>
+void launch_job(const Exec& exec, const char* label, int size, const Job& job) {
+  // A lambda is a little smaller to nvcc than to the host's compiler. So near the limit, nvcc must
+  // make both kernels.
+  constexpr std::size_t near = 64;
+  if constexpr (sizeof(Job) + near > most_argument_bytes) {
+    if (!fits_arguments<Job>) {
+      const DeviceOf<Exec, typename Exec::memory_space> device(exec);
+      StreamMemory memory(device);
+      Job::launch(exec, label, size, typename Job::Many{upload_job(memory, &job, sizeof job)});
+    }
+  }
+  if constexpr (fits_arguments<Job>) Job::launch(exec, label, size, job);
+}
+
 template <class Exec, class Job>
 struct JobsOf final : Batch::Launch {
   explicit JobsOf(const Exec& instance) : exec(instance) {}
 
   void run(const JobTable& table) const override {
-    if (list.size() == 1) return Job::launch(exec, label.c_str(), size, list[0]);
+    if constexpr (fits_arguments<Job>)
+      if (list.size() == 1) return Job::launch(exec, label.c_str(), size, list[0]);
     Job::launch(exec, label.c_str(), size, typename Job::Many{table});
   }
   const void* jobs() const override { return list.data(); }
-  std::size_t job_bytes() const override { return list.size() > 1 ? sizeof(Job) : 0; }
+  std::size_t job_bytes() const override {
+    return list.size() == 1 && fits_arguments<Job> ? 0 : sizeof(Job);
+  }
 
   Exec exec;
   std::vector<Job> list;

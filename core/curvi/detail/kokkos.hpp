@@ -4,6 +4,7 @@
 #include <Kokkos_Core.hpp>
 #include <Kokkos_MathematicalFunctions.hpp>
 
+#include <atomic>
 #include <cstdint>
 
 #if defined(KOKKOS_ENABLE_CUDA) || defined(KOKKOS_ENABLE_HIP) || defined(KOKKOS_ENABLE_SYCL) || \
@@ -64,19 +65,48 @@ void fence(const Exec& exec, [[maybe_unused]] const char* label) {
 #endif
 }
 
-/// A number that tells a device's streams apart. Kokkos 3.4 gives all those of a GPU one instance
-/// id.
+/// The number of the stream that a CUDA or HIP handle stands for. The handle `per_thread` is
+/// another stream in each host thread. Those get odd numbers from 3 on, which no handle has.
+inline std::uintptr_t stream_number(const void* handle, const void* per_thread) {
+  static std::atomic<std::uintptr_t> threads = 0;
+  thread_local const std::uintptr_t own = 2 * threads++ + 3;
+  return handle == per_thread ? own : reinterpret_cast<std::uintptr_t>(handle);
+}
+
+/// A number that tells a device's streams apart.
 template <class Exec>
 std::uintptr_t stream_id(const Exec& exec) {
   return exec.impl_instance_id();
 }
+/// How many multiprocessors the device has. Without a better source, each has 2048 threads.
+template <class Exec>
+int multiprocessors(const Exec& exec) {
+  return (exec.concurrency() + 2047) / 2048;
+}
+
+// Kokkos's own number will not do for a stream: 3.4 gives all instances the same one.
 #if defined(KOKKOS_ENABLE_CUDA)
 inline std::uintptr_t stream_id(const Kokkos::Cuda& exec) {
-  return reinterpret_cast<std::uintptr_t>(exec.cuda_stream());
+  cudaStream_t stream = exec.cuda_stream();
+#ifdef CUDA_API_PER_THREAD_DEFAULT_STREAM
+  if (stream == nullptr) stream = cudaStreamPerThread;
+#endif
+  return stream_number(stream, cudaStreamPerThread);
 }
-#elif defined(KOKKOS_ENABLE_HIP) && KOKKOS_VERSION < 40000
-inline std::uintptr_t stream_id(const Kokkos::Experimental::HIP& exec) {
-  return reinterpret_cast<std::uintptr_t>(exec.hip_stream());
+inline int multiprocessors(const Kokkos::Cuda& exec) {
+  return exec.cuda_device_prop().multiProcessorCount;
+}
+#elif defined(KOKKOS_ENABLE_HIP)
+#if KOKKOS_VERSION < 40000
+using Hip = Kokkos::Experimental::HIP;
+#else
+using Hip = Kokkos::HIP;
+#endif
+inline std::uintptr_t stream_id(const Hip& exec) {
+  return stream_number(exec.hip_stream(), hipStreamPerThread);
+}
+inline int multiprocessors(const Hip& /*exec*/) {
+  return Hip::hip_device_prop().multiProcessorCount;
 }
 #endif
 

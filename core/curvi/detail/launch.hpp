@@ -4,6 +4,7 @@
 
 #include <curvi/box.hpp>
 #include <curvi/detail/backend.hpp>
+#include <curvi/detail/thread_order.hpp>
 
 #include <array>
 #include <cfloat>
@@ -146,10 +147,10 @@ auto with_functor_as_argument(const Policy& policy) {
 /// The GPU kernel of for_each, with a thread for each index. It is a Job, so a batch can record it.
 template <class F>
 struct FlatLoop {
-  Box box;
+  ThreadOrder order;
   F f;
 
-  CURVI_INLINE void operator()(std::uint32_t n) const { f(box.index(n)); }
+  CURVI_INLINE void operator()(std::uint32_t n) const { order.visit(n, f); }
 
   struct Many {
     JobTable table;
@@ -186,21 +187,23 @@ struct FlatReduction {
   }
 };
 
-/// Calls launch(part, its size) for the box, or for parts of it that have at most `most_threads`.
+/// Calls launch(order, its threads) for the box, or for parts of it that have at most
+/// `most_threads`.
 template <class Launch>
-void in_launches(const Box& box, const Launch& launch) {
+void in_launches(const Box& box, int other_axis, const Launch& launch) {
   if (box.empty()) return;
-  if (box.size() <= most_threads) return launch(box, static_cast<int>(box.size()));
+  const ThreadOrder order(box, other_axis);
+  if (order.threads() <= most_threads) return launch(order, static_cast<int>(order.threads()));
   const int axis = box.extent(2) > 1 ? 2 : (box.extent(1) > 1 ? 1 : 0);
   const int middle = box.lo[axis] + box.extent(axis) / 2;
-  in_launches(box.with(axis, box.lo[axis], middle), launch);
-  in_launches(box.with(axis, middle, box.hi[axis]), launch);
+  in_launches(box.with(axis, box.lo[axis], middle), other_axis, launch);
+  in_launches(box.with(axis, middle, box.hi[axis]), other_axis, launch);
 }
 
 template <class Exec, class F>
 void for_each(const FlatBackend<Exec>& backend, const char* label, const Box& box, const F& f) {
-  in_launches(box, [&](const Box& part, int threads) {
-    FlatLoop<F>::launch(backend.instance(), label, threads, FlatLoop<F>{part, f});
+  in_launches(box, backend.other_axis(), [&](const ThreadOrder& order, int threads) {
+    launch_job(backend.instance(), label, threads, FlatLoop<F>{order, f});
   });
 }
 
@@ -209,8 +212,8 @@ void for_each(const FlatBackend<Exec>& backend, const char* label, const Box& bo
 template <class Exec, class F>
 void batched_for_each(const FlatBackend<Exec>& backend, const char* label, const Box& box,
                       const F& f) {
-  in_launches(box, [&](const Box& part, int threads) {
-    backend.submit(label, threads, FlatLoop<F>{part, f});
+  in_launches(box, backend.other_axis(), [&](const ThreadOrder& order, int threads) {
+    backend.submit(label, threads, FlatLoop<F>{order, f});
   });
 }
 template <class F>
@@ -228,7 +231,7 @@ void for_pieces(const FlatBackend<Exec>& backend, std::size_t pieces, const F& f
   }
   const DeviceOf<Exec, typename Exec::memory_space> device(backend.instance());
   Batch batch(device, pieces);
-  const FlatBackend<Exec> recording(backend.instance(), &batch);
+  const FlatBackend<Exec> recording = backend.recording_in(&batch);
   batch.run([&](std::size_t n) { f(recording, n); });
 }
 template <class F>
@@ -244,9 +247,9 @@ Result reduce(const FlatBackend<Exec>& backend, const char* label, const Box& bo
   // Reducing into a View, not a scalar, keeps Kokkos from fencing more than this instance.
   const Kokkos::View<Result, Kokkos::HostSpace, Kokkos::MemoryUnmanaged> result(&total);
   const Exec& exec = backend.instance();
-  Kokkos::parallel_reduce(
-      label, Kokkos::RangePolicy<Exec, Kokkos::IndexType<std::int64_t>>(exec, 0, box.size()),
-      FlatReduction<Result, F>{box, f}, result);
+  const Kokkos::RangePolicy<Exec, Kokkos::IndexType<std::int64_t>> policy(exec, 0, box.size());
+  Kokkos::parallel_reduce(label, with_functor_as_argument(policy), FlatReduction<Result, F>{box, f},
+                          result);
   fence(exec, label);
   return total;
 }

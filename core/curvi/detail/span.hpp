@@ -19,7 +19,7 @@ struct Span {
   int components = 0;
 
   CURVI_INLINE std::ptrdiff_t offset(const Index& p, int c = 0) const {
-#ifdef KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK
+#if defined(KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK) || defined(CURVI_EMULATED_DEVICE)
     if (!box.contains(p) || c < 0 || c >= components) Kokkos::abort("curvi: index out of bounds");
 #endif
     return origin + p[0] * stride[0] + p[1] * stride[1] + p[2] * stride[2] + c * component_stride;
@@ -50,12 +50,18 @@ struct Span {
   /// The same memory with axis a standing for the old axis order[a].
   Span permuted(const Index& order) const {
     Span result = *this;
-    for (int a = 0; a < 3; ++a) {
-      result.stride[a] = stride[order[a]];
-      result.box.lo[a] = box.lo[order[a]];
-      result.box.hi[a] = box.hi[order[a]];
-    }
+    result.stride = make_vec<3>([&](int a) { return stride[order[a]]; });
+    result.box = detail::permuted(box, order);
     return result;
+  }
+
+  /// The axis along which elements lie closest in memory: 0 for a Field, and the last in C's order.
+  int fastest_axis() const {
+    int fastest = 0;
+    for (int a = 1; a < 3; ++a)
+      if (box.extent(a) > 1 && (box.extent(fastest) == 1 || stride[a] < stride[fastest]))
+        fastest = a;
+    return fastest;
   }
 
   template <class U, std::enable_if_t<std::is_same_v<U, const T> && !std::is_const_v<T>, int> = 0>

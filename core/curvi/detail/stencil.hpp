@@ -42,6 +42,7 @@ CURVI_INLINE auto weighted_sum(const Weights<Real>& w, const Term& term) {
     return unrolled_sum(w, term, Indices<R>{});
   } else {
     decltype(w.values[0] * term(1)) sum{};
+    CURVI_NO_UNROLL
     for (int m = w.radius; m >= 1; --m) sum = sum + w.values[m - 1] * term(m);
     return sum;
   }

@@ -3,9 +3,9 @@
 // memory.
 //
 // A marching kernel is a struct that a kernel can copy. It has:
-//   static constexpr int width, rows;               of its largest tile
+//   static constexpr TeamShape shape;
 //   static constexpr std::size_t scratch_bytes;
-//   void operator()(const Team<Member>& team);      run by every thread of the team
+//   void operator()(const Team& team);      run by every thread of the team
 // All threads of a team must pass the same barriers, also those that have no point in a small tile.
 #pragma once
 
@@ -15,21 +15,41 @@ namespace curvi {
 
 /// Which kernels a GPU runs, where the library has two kinds.
 enum class DeviceKernels {
-  automatic,  ///< Marching ones if there are enough points to fill the device with their teams.
+  automatic,  ///< Marching ones if there are enough of their teams to fill the device.
   flat,       ///< A thread for each point.
-  marching,   ///< Teams of threads that march along k.
+  /// Teams of threads that march along k. Their registers are capped, so that a multiprocessor
+  /// holds 512 threads or more.
+  marching,
+  /// The same with all the registers that the compiler wants, and so with 256 threads on a
+  /// multiprocessor. It may suit a long Riemann flux.
+  marching_uncapped,
 };
 
 namespace detail {
 
+/// The threads of a team that has one for each column of its tile.
 inline constexpr int team_threads = 256;
 /// Every GPU has 48 KB for a team, of which Kokkos takes a little.
 inline constexpr std::size_t most_scratch_bytes = std::size_t{45} * 1024;
 
+struct TeamShape {
+  int width;  ///< Of the largest tile, like `rows`.
+  int rows;
+  int threads;
+  int resident;  ///< How many teams a multiprocessor is to hold. That caps their registers.
+};
+
 void choose_device_kernels(DeviceKernels kind);
-/// Whether to take a marching kernel rather than a flat one, for a launch that `pieces` boxes of
-/// about this size share.
-bool should_march(const Box& box, int dimension, std::size_t pieces);
+DeviceKernels chosen_device_kernels();
+
+/// Calls f(bool_constant), with whether marching kernels are to have their registers capped.
+/// Without `Both`, only the capped kernel is compiled.
+template <bool Both = true, class F>
+auto with_register_cap(const F& f) {
+  if constexpr (Both)
+    if (chosen_device_kernels() == DeviceKernels::marching_uncapped) return f(std::false_type{});
+  return f(std::true_type{});
+}
 
 /// Whether a backend can run marching kernels. A CPU cannot have teams of that many threads.
 template <class Backend>
@@ -37,9 +57,10 @@ inline constexpr bool has_teams = false;
 template <class Exec>
 inline constexpr bool has_teams<FlatBackend<Exec>> = !can_access<Exec, Kokkos::HostSpace>;
 
-template <class Exec>
-bool should_march(const FlatBackend<Exec>& backend, const Box& box, int dimension) {
-  return should_march(box, dimension, backend.pieces());
+/// The order in which a team takes the axes, for arrays whose fastest is `other_axis`. Its warps
+/// then read whole lines of those, and the rows of its tile whole sectors of the library's own.
+inline Index marching_order(int other_axis) {
+  return other_axis == 0 ? Index{{0, 1, 2}} : Index{{other_axis, 0, 3 - other_axis}};
 }
 
 /// A box, cut into the tiles of the teams.
@@ -48,7 +69,8 @@ struct TeamTiles {
   Index size;
   Box places;  ///< How many tiles there are along each axis, as a box.
 
-  TeamTiles(const Box& whole, int width, int rows, std::size_t pieces);
+  /// For a launch that `pieces` boxes of about this size share.
+  TeamTiles(const Box& whole, const TeamShape& shape, std::size_t pieces, int multiprocessors);
 
   CURVI_INLINE Box tile(int number) const {
     const Index place = places.index(number);
@@ -56,6 +78,16 @@ struct TeamTiles {
     return box.intersection({lo, lo + size});
   }
 };
+
+/// Whether to take a marching kernel rather than a flat one, for such a launch.
+bool should_march(const Box& box, int dimension, const TeamShape& shape, std::size_t pieces,
+                  int multiprocessors);
+
+template <class Exec>
+bool should_march(const FlatBackend<Exec>& backend, const Box& box, int dimension,
+                  const TeamShape& shape) {
+  return should_march(box, dimension, shape, backend.pieces(), backend.multiprocessors());
+}
 
 /// The grid line along k that one thread works on. A spare thread's is not `present`.
 struct Column {
@@ -76,7 +108,7 @@ struct Column {
 };
 
 /// What one thread knows of its team.
-template <class Member>
+template <class Member, int Threads>
 struct Team {
   const Member& member;
   void* scratch;
@@ -90,14 +122,14 @@ struct Team {
   CURVI_INLINE Column column(const Box& box, int first_thread = 0) const {
     const int n = member.team_rank() - first_thread;
     const Index first = box.lo + Index{{n % Width, n / Width, 0}};
-    return {first, box.contains(first)};
+    return {first, n >= 0 && box.contains(first)};
   }
 
   /// Calls f(Index) for the thread's share of plane k of a box that is at most Width wide.
   template <int Width, class F>
   CURVI_INLINE void for_plane(const Box& box, int k, const F& f) const {
     CURVI_NO_UNROLL
-    for (int n = member.team_rank(); n < Width * box.extent(1); n += team_threads)
+    for (int n = member.team_rank(); n < Width * box.extent(1); n += Threads)
       if (n % Width < box.extent(0)) f(Index{{box.lo[0] + n % Width, box.lo[1] + n / Width, k}});
   }
 };
@@ -111,8 +143,8 @@ class SharedPlane {
   static constexpr int points = width * (Rows + 2 * ReachJ);
   static constexpr std::size_t end = Start + sizeof(Real) * N * points;
 
-  template <class Member>
-  CURVI_INLINE explicit SharedPlane(const Team<Member>& team)
+  template <class Team>
+  CURVI_INLINE explicit SharedPlane(const Team& team)
       : values_(static_cast<Real*>(team.scratch) + Start / sizeof(Real)),
         origin_(ReachI - team.tile.lo[0] + (ReachJ - team.tile.lo[1]) * width) {}
 
@@ -147,17 +179,17 @@ class Ring {
   Vec<T, Depth> values_{};
 };
 
-/// Whether a kernel's scratch memory fits a team, and the kernel itself CUDA's 32 KB of constant
-/// memory.
 template <class Kernel>
-inline constexpr bool fits_a_team =
-    Kernel::scratch_bytes <= most_scratch_bytes && sizeof(Kernel) <= std::size_t{30} * 1024;
+inline constexpr bool fits_a_team = Kernel::scratch_bytes <= most_scratch_bytes;
 
 /// The launch of a marching kernel, with a team for each tile. It is a Job, so a batch can record
 /// it.
 template <class Exec, class Kernel>
 struct MarchJob {
-  using Policy = Kokkos::TeamPolicy<Exec, Kokkos::LaunchBounds<team_threads, 1>>;
+  static constexpr int threads = Kernel::shape.threads;
+  /// Some cards have only 64 KB of scratch memory on a multiprocessor.
+  static constexpr int resident = Kernel::scratch_bytes <= 30 * 1024 ? Kernel::shape.resident : 1;
+  using Policy = Kokkos::TeamPolicy<Exec, Kokkos::LaunchBounds<threads, resident>>;
   using Member = typename Policy::member_type;
   static_assert(fits_a_team<Kernel>);
   /// Kokkos 3 rounds up what is taken, but not what is set aside, and then gives a null pointer.
@@ -168,7 +200,7 @@ struct MarchJob {
 
   CURVI_INLINE void run(const Member& member, int number) const {
     void* scratch = member.team_shmem().get_shmem(int{scratch_bytes});
-    kernel(Team<Member>{member, scratch, tiles.tile(number)});
+    kernel(Team<Member, threads>{member, scratch, tiles.tile(number)});
   }
   CURVI_INLINE void operator()(const Member& member) const { run(member, member.league_rank()); }
 
@@ -184,15 +216,9 @@ struct MarchJob {
 
   template <class Functor>
   static void launch(const Exec& exec, const char* label, int teams, const Functor& functor) {
-    Policy policy(exec, teams, team_threads);
+    Policy policy(exec, teams, int{threads});
     policy.set_scratch_size(0, Kokkos::PerTeam(int{scratch_bytes}));
-    // Past 4 KB of arguments the hint takes a path of Kokkos 3.4 that does not compile with launch
-    // bounds.
-    if constexpr (constexpr std::size_t small = 3584; sizeof(Functor) <= small) {
-      Kokkos::parallel_for(label, with_functor_as_argument(policy), functor);
-    } else {
-      Kokkos::parallel_for(label, policy, functor);
-    }
+    Kokkos::parallel_for(label, with_functor_as_argument(policy), functor);
   }
 };
 
@@ -200,7 +226,7 @@ struct MarchJob {
 template <class Exec, class Kernel>
 void march(const FlatBackend<Exec>& backend, const char* label, const Box& box,
            const Kernel& kernel) {
-  const TeamTiles tiles(box, Kernel::width, Kernel::rows, backend.pieces());
+  const TeamTiles tiles(box, Kernel::shape, backend.pieces(), backend.multiprocessors());
   backend.submit(label, static_cast<int>(tiles.places.size()),
                  MarchJob<Exec, Kernel>{tiles, kernel});
 }

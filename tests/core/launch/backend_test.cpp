@@ -199,9 +199,13 @@ void expect_quiet_calls() {
     EXPECT_EQ(Recorder::other_than("kernel", {"curvi::"}), none);
     EXPECT_EQ(Recorder::other_than("region", {"curvi::"}), none);
     EXPECT_EQ(Recorder::depth, 0);
-    EXPECT_EQ(Recorder::events["allocation"], none);
+    // Under SYCL, Kokkos stages a reduction through memory of its own, and waits for that instance.
+    EXPECT_EQ(Recorder::other_than("allocation", {"Kokkos::SYCL::USMObjectMem"}), none);
     EXPECT_EQ(Recorder::events["copy"], none);
-    EXPECT_EQ(Recorder::other_than("fence", {"curvi::", "Kokkos::Tools::"}), none);
+    EXPECT_EQ(Recorder::other_than("fence",
+                                   {"curvi::", "Kokkos::Tools::", "Kokkos::SYCLInternal::USMObject",
+                                    "Kokkos::Impl::ParallelReduce<SYCL"}),
+              none);
 
     // The control: each of those is seen when it does happen.
     const Kokkos::View<double*> a("control", 4);

@@ -54,6 +54,31 @@ TEST(LaunchBatch, KeepsTheOrderOfEachPiece) {
   }
 }
 
+/// It is too large for a kernel's arguments.
+struct AddFromTable {
+  Field<1> numbers;
+  Vec<double, 1000> table;
+
+  KOKKOS_FUNCTION void operator()(const Index& p) const { numbers(p) += table[999 - p[0]]; }
+};
+
+TEST(LaunchBatch, TakesALargeFunctorAloneOrMerged) {
+  const auto numbers = numbers_of_sizes({5, 300, 40});
+  const auto add = [&](const auto& on, std::size_t n, double factor) {
+    AddFromTable kernel{numbers[n], {}};
+    for (int m = 0; m < 1000; ++m) kernel.table[m] = factor * (999 - m);
+    for_each(on, "test::large", numbers[n].box(), kernel);
+  };
+  for (std::size_t n = 0; n < 3; ++n) add(Gpu(), n, 1);
+  for_each_piece(Gpu(), 3, [&](const auto& on, std::size_t n) { add(on, n, 10); });
+  for_each_piece(Gpu(), 3, [&](const auto& on, std::size_t n) {
+    if (n == 1) add(on, n, 100);
+  });
+  for (std::size_t n = 0; n < 3; ++n)
+    EXPECT_EQ(error(numbers[n], [&](const Index& p, int) { return (n == 1 ? 111 : 11) * p[0]; }),
+              0);
+}
+
 void set_to_piece_and_index(const std::vector<Field<1>>& numbers) {
   for_each_piece(Gpu(), numbers.size(), [&](const PieceSpace<Gpu>& on, std::size_t n) {
     const Field<1>& own = numbers[n];

@@ -90,40 +90,53 @@ struct SumFacesOfCell {
   }
 };
 
-/// The marching kernel. It evaluates each face once, except those between two tiles.
-template <class Faces, class Real>
+/// The marching kernel. It evaluates each face once, except those between two tiles. Its tile has
+/// the grid's axes in the order `axes`.
+template <class Faces, class Real, bool Capped>
 struct MarchFaces {
   using Sum = SumFacesOfCell<Faces, Real>;
   static constexpr int width = 32;
   static constexpr int rows = team_threads / width - 1;  // A thread for each face across j.
+  static constexpr TeamShape shape{width, rows, team_threads, Capped ? 2 : 1};
   using AcrossI = SharedPlane<Real, Faces::variables, width + 1, rows, 0, 0>;
   using AcrossJ = SharedPlane<Real, Faces::variables, width, rows + 1, 0, 0, AcrossI::end>;
   static constexpr std::size_t scratch_bytes = AcrossJ::end;
 
   Sum sum;
+  Index axes;
 
-  template <class Member>
-  CURVI_INLINE void operator()(const Team<Member>& team) const {
+  template <class Team>
+  CURVI_INLINE void operator()(const Team& team) const {
     const Box& tile = team.tile;
-    const Column own = team.template column<width>(tile);
-    const Column own_i = team.template column<width + 1>(tile.faces(0));
-    const Column own_j = team.template column<width>(tile.faces(1));
     const AcrossI across_i(team);
     const AcrossJ across_j(team);
     Ring<typename Sum::Fluxes, 2> across_k;
 
     // In 3D the first step only gets the faces below the tile.
     for (int k = tile.lo[2] - (Sum::dim == 3 ? 1 : 0); k < tile.hi[2]; ++k) {
-      if constexpr (Sum::dim == 3)
-        if (own.present) across_k.push(sum.faces(2, own.at(k + 1)));
+      // One copy of the flux serves all axes, which saves registers and compile time.
+      CURVI_NO_UNROLL
+      for (int a = k < tile.lo[2] ? 2 : 0; a < Sum::dim; ++a) {
+        const Column own = a == 0 ? team.template column<width + 1>(tile.faces(0))
+                                  : team.template column<width>(a == 1 ? tile.faces(1) : tile);
+        if (!own.present) continue;
+        const Index p = own.afresh_at(a == 2 ? k + 1 : k);
+        const auto flux = sum.faces(index_along(axes, a), unpermuted(p, axes));
+        if (a == 0) across_i.put(p, flux);
+        if (a == 1) across_j.put(p, flux);
+        if (a == 2) across_k.push(flux);
+      }
       if (k < tile.lo[2]) continue;
-      if (own_i.present) across_i.put(own_i.at(k), sum.faces(0, own_i.at(k)));
-      if (own_j.present) across_j.put(own_j.at(k), sum.faces(1, own_j.at(k)));
       team.barrier();
-      if (const Index p = own.at(k); own.present)
-        sum.write(p, (across_i.get(shifted(p, 0, 1)) - across_i.get(p)) +
-                         (across_j.get(shifted(p, 1, 1)) - across_j.get(p)) +
-                         (across_k[0] - across_k[1]));
+      if (const Column own = team.template column<width>(tile); own.present) {
+        const Index p = own.afresh_at(k);
+        const auto net_i = across_i.get(shifted(p, 0, 1)) - across_i.get(p);
+        const auto net_j = across_j.get(shifted(p, 1, 1)) - across_j.get(p);
+        const auto net_k = across_k[0] - across_k[1];
+        // In the grid's own order, so that the bits do not depend on the layout.
+        sum.write(unpermuted(p, axes),
+                  axes[0] == 2 ? (net_j + net_k) + net_i : (net_i + net_j) + net_k);
+      }
       team.barrier();
     }
   }
@@ -133,12 +146,21 @@ template <class Exec, class Faces, class Real>
 void sum_faces(const FlatBackend<Exec>& backend, const char* label, const Faces& faces,
                const Span<Real>& out, Scaling scaling) {
   using Sum = SumFacesOfCell<Faces, Real>;
-  using March = MarchFaces<Faces, Real>;
   const Sum sum{out, scaling == Scaling::per_volume, faces};
-  const Box& cells = faces.metrics.interior;
-  if constexpr (has_teams<FlatBackend<Exec>> && Sum::dim > 1 && fits_a_team<March>)
-    if (should_march(backend, cells, Sum::dim)) return march(backend, label, cells, March{sum});
-  batched_for_each(backend, label, cells, sum);
+  if constexpr (has_teams<FlatBackend<Exec>> && Sum::dim > 1 &&
+                fits_a_team<MarchFaces<Faces, Real, true>>) {
+    const bool marched = with_register_cap < Sum::dim ==
+                         3 > ([&](auto capped) {
+                           using March = MarchFaces<Faces, Real, decltype(capped)::value>;
+                           const Index axes = marching_order(backend.other_axis());
+                           const Box cells = permuted(faces.metrics.interior, axes);
+                           if (!should_march(backend, cells, Sum::dim, March::shape)) return false;
+                           march(backend, label, cells, March{sum, axes});
+                           return true;
+                         });
+    if (marched) return;
+  }
+  batched_for_each(backend, label, faces.metrics.interior, sum);
 }
 
 /// The host's loop for some metrics. On an orthogonal grid, which stores no volumes, it does not

@@ -129,7 +129,7 @@ struct Call : Binder<Exec, Geometry::dimension, typename Geometry::value_type> {
   using With = Kernels<Backend<Exec>, Data>;
 
   Call(const Exec& exec, const char* name, const Geometry& metrics, Store needs)
-      : Binder<Exec, dim, Real>{name},
+      : Binder<Exec, dim, Real>{name, &backend},
         region(name),
         backend(exec),
         data(checked_metrics<Exec>(name, metrics, needs)),
@@ -142,7 +142,7 @@ struct Call : Binder<Exec, Geometry::dimension, typename Geometry::value_type> {
   }
 
   Region region;
-  Backend<Exec> backend;
+  mutable Backend<Exec> backend;  ///< It learns the layout of each array that is checked.
   const Data& data;
   Box box;
   Index halo;
