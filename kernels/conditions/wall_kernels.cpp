@@ -35,7 +35,7 @@ struct BoundedFaces {
   /// f, extrapolated linearly to a physical face of the cell p. Where the cells shrink inward, the
   /// slope is limited to that of a uniform grid.
   template <class F>
-  KOKKOS_INLINE_FUNCTION auto extrapolated(const Index& p, int slot, const F& f) const {
+  CURVI_INLINE auto extrapolated(const Index& p, int slot, const F& f) const {
     if (cells_past(p, slot ^ 1) == 0) return f(p);
     const Index next = neighbour(p, slot, -1);
     const Real own = math::fabs(faces.metrics.volume(p));
@@ -44,8 +44,7 @@ struct BoundedFaces {
   }
 
   template <class F>
-  KOKKOS_INLINE_FUNCTION Real out_through_boundary(const Index& p, int slot, const F& f,
-                                                   int variable) const {
+  CURVI_INLINE Real out_through_boundary(const Index& p, int slot, const F& f, int variable) const {
     const ConditionKind kind = conditions.kind(p, slot);
     const auto out = Real(outward_sign(slot));
     const Vec<Real, Dim> vector = out * faces.metrics.face_at(slot / 2, face_of(p, slot));
@@ -64,8 +63,8 @@ struct BoundedFaces {
   }
 
   template <class F, class Vectors>
-  KOKKOS_INLINE_FUNCTION Real out_through(const Index& p, int slot, const F& f,
-                                          const Vectors& vectors, int variable) const {
+  CURVI_INLINE Real out_through(const Index& p, int slot, const F& f, const Vectors& vectors,
+                                int variable) const {
     if (conditions.kind(p, slot) != ConditionKind::joined)
       return out_through_boundary(p, slot, f, variable);
     const int axis = slot / 2;
@@ -87,18 +86,18 @@ struct BoundedFaces {
       narrow = narrow || own[n] == 0 || (real[n] < radius() && real[n] != own[n]);
     if (narrow) return out * of_mean;
 
-    const auto at_walls = make_vec<2>([&](int n) -> Real {
+    const auto at_walls = make_vec<2>([&](int n) CURVI_INLINE_LAMBDA -> Real {
       if (real[n] >= radius()) return 0;
       const int side = 2 * axis + n;
       const Index cell = neighbour(p, side, own_cells_past(p, side));
       return Real(outward_sign(side)) * out_through_boundary(cell, side, f, variable) -
              dot(faces.face_vector(axis, face_of(cell, side)), mean);
     });
-    const auto mirrored = [&](int m) {
+    const auto mirrored = [&](int m) CURVI_INLINE_LAMBDA {
       Real sum = 0;
       Real sign = 1;
       for (; m < -real[0] || m >= real[1]; sign = -sign) {
-        sum += 2 * sign * at_walls[m < 0 ? 0 : 1];
+        sum += 2 * sign * (m < 0 ? at_walls[0] : at_walls[1]);
         m = m < 0 ? -2 * real[0] - 1 - m : 2 * real[1] - 1 - m;
       }
       const Index q = shifted(face, axis, m);
@@ -117,11 +116,11 @@ struct SampledLine {
 
   template <class F>
   CURVI_INLINE void read(const Index& start, int count, const F& f) {
-    first = dot(start, shifted({}, axis, 1));
+    first = index_along(start, axis);
     for (int n = 0; n < count; ++n) samples[n] = f(shifted(start, axis, n));
   }
   CURVI_INLINE const FluxAndState<Dim, Real>& operator()(const Index& p) const {
-    return samples[dot(p, shifted({}, axis, 1)) - first];
+    return samples[index_along(p, axis) - first];
   }
 };
 
@@ -135,16 +134,28 @@ struct SampledVariable : SampledLine<Dim, Real> {
 
 /// For the grid line from a cell on one side: corrects the faces whose stencil reaches a wall
 /// there, by the difference between their true flux and that which the bulk kernel took.
-template <int Dim, class Real>
+///
+/// On a CPU, one call takes all variables, and reads the line once into a SampledLine. That would
+/// be stack on a GPU. There each variable has a thread, counted along the axis, which reads what it
+/// needs.
+template <int Dim, class Real, bool OnCpu>
 struct CorrectNearWall : BoundedFaces<Dim, Real> {
   int side;
   Span<Real> out;
   bool divide;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+  Box calls() const {
+    const Box& cells = this->conditions.sides[side].box;
+    const int layer = cells.lo[side / 2];
+    return OnCpu ? cells : cells.with(side / 2, layer, layer + out.components);
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& call) const {
     const auto& faces = this->faces;
     const auto& conditions = this->conditions;
     const int axis = side / 2;
+    const int variable = index_along(call - conditions.sides[side].box.lo, axis);
+    const Index p = shifted(call, axis, -variable);
     const int r = this->radius();
     const int length = conditions.interior.extent(axis);
     // How many faces to correct. In a thin block, the lower side's pass has done some of them.
@@ -156,32 +167,45 @@ struct CorrectNearWall : BoundedFaces<Dim, Real> {
     const int count = side % 2 == 0 ? near(side) : min(near(side), length + 1 - near(side ^ 1));
     if (count <= 0) return;
 
-    const int points = count + max(2 * r - 1, 2);
-    const Index start = shifted(p, axis, side % 2 == 0 ? -r : r + 1 - points);
-    SampledLine<Dim, Real> vectors;
-    SampledVariable<Dim, Real> f;
-    vectors.axis = f.axis = axis;
-    f.flux = &faces.flux;
-    vectors.read(start, faces.metrics.scheme.finite_volume() ? 0 : points,
-                 faces.point_vectors(axis));
-    for (f.variable = 0; f.variable < out.components; ++f.variable) {
-      const int c = f.variable;
-      f.read(start, points, VariableOf<Dim, Real>{faces.flux, c});
-      const auto add = [&](const Index& cell, Real outflow) {
-        if (conditions.interior.contains(cell))
-          out(cell, c) += divide ? outflow / faces.metrics.volume(cell) : outflow;
-      };
-      for (int n = 0; n < count; ++n) {
-        const Index cell = neighbour(p, side, -min(n, length - 1));
-        const int slot = n < length ? side : side ^ 1;
-        const Real wanted = this->out_through(cell, slot, f, vectors, c);
-        if (conditions.kind(cell, slot) != ConditionKind::joined)
-          conditions.last_outflow(cell, slot, c) = wanted;
-        const Real more =
-            wanted - Real(outward_sign(slot)) * faces(axis, face_of(cell, slot), f, vectors);
-        add(cell, more);
-        add(neighbour(cell, slot), -more);
+    if constexpr (OnCpu) {
+      const int points = count + max(2 * r - 1, 2);
+      const Index start = shifted(p, axis, side % 2 == 0 ? -r : r + 1 - points);
+      SampledLine<Dim, Real> vectors;
+      SampledVariable<Dim, Real> f;
+      vectors.axis = f.axis = axis;
+      f.flux = &faces.flux;
+      vectors.read(start, faces.metrics.scheme.finite_volume() ? 0 : points,
+                   faces.point_vectors(axis));
+      for (f.variable = 0; f.variable < out.components; ++f.variable) {
+        f.read(start, points, VariableOf<Dim, Real>{faces.flux, f.variable});
+        correct(p, count, f, vectors);
       }
+    } else {
+      correct(p, count, VariableOf<Dim, Real>{faces.flux, variable}, faces.point_vectors(axis));
+    }
+  }
+
+  template <class F, class Vectors>
+  CURVI_INLINE void correct(const Index& p, int count, const F& f, const Vectors& vectors) const {
+    const auto& faces = this->faces;
+    const auto& conditions = this->conditions;
+    const int length = conditions.interior.extent(side / 2);
+    const int c = f.variable;
+    const auto add = [&](const Index& cell, Real outflow) {
+      if (conditions.interior.contains(cell))
+        out(cell, c) += divide ? outflow / faces.metrics.volume(cell) : outflow;
+    };
+    CURVI_NO_UNROLL
+    for (int n = 0; n < count; ++n) {
+      const Index cell = neighbour(p, side, -min(n, length - 1));
+      const int slot = n < length ? side : side ^ 1;
+      const Real wanted = this->out_through(cell, slot, f, vectors, c);
+      if (conditions.kind(cell, slot) != ConditionKind::joined)
+        conditions.last_outflow(cell, slot, c) = wanted;
+      const Real more =
+          wanted - Real(outward_sign(slot)) * faces(side / 2, face_of(cell, slot), f, vectors);
+      add(cell, more);
+      add(neighbour(cell, slot), -more);
     }
   }
 };
@@ -192,10 +216,11 @@ void WallKernels<Backend, Dim, Real>::divergence(const Backend& backend, const c
                                                  const ConditionData<Dim, Real>& conditions,
                                                  const PointFlux<Dim, Real>& flux,
                                                  const Span<Real>& out, Scaling scaling) {
-  for (int slot = 0; slot < 2 * Dim; ++slot)
-    batched_for_each(backend, label, conditions.sides[slot].box,
-                     CorrectNearWall<Dim, Real>{
-                         {{metrics, flux}, conditions}, slot, out, scaling == Scaling::per_volume});
+  for (int slot = 0; slot < 2 * Dim; ++slot) {
+    const CorrectNearWall<Dim, Real, Backend::tiled> correct{
+        {{metrics, flux}, conditions}, slot, out, scaling == Scaling::per_volume};
+    batched_for_each(backend, label, correct.calls(), correct);
+  }
 }
 
 /// The advective flux of a phi that is 1 in one cell and 0 elsewhere.

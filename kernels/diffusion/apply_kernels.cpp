@@ -39,11 +39,11 @@ struct SharesAtSide {
     // A face that is square to the other axes has no bearing on their shares, nor they on it.
     Slots u{};
     FluxFaces<Dim, Real> faces;
-    impose(p, side, kind, u, faces);
+    impose(p, side, kind, u, faces, 0);
     const Real diagonal = data.tensor(p, data.tensor_component(side / 2, side / 2));
     put_inflow(p, side,
-               faces.has(side) ? faces.inflow_at(side, faces.difference_alone(side, diagonal))
-                               : faces.scale[side] * diagonal * u[side]);
+               faces.has(0) ? faces.inflow_at(0, faces.difference_alone(0, diagonal))
+                            : faces.scale[0] * diagonal * u[0]);
   }
 
   KOKKOS_INLINE_FUNCTION void put_inflow(const Index& p, int slot, Real inflow) const {
@@ -53,17 +53,20 @@ struct SharesAtSide {
 
   KOKKOS_INLINE_FUNCTION void redo_cell(const Index& p) const {
     const auto kinds = make_vec<2 * Dim>([&](int slot) { return conditions.kind(p, slot); });
-    for (int slot = 0; slot < side; ++slot)
-      if (kinds[slot] != ConditionKind::joined &&
+    CURVI_UNROLL
+    for (int slot = 0; slot < 2 * Dim; ++slot)
+      if (slot < side && kinds[slot] != ConditionKind::joined &&
           lines.data.sides[slot](p, lines.data.skewed_component) != 0)
         return;  // That side's pass has done this cell.
     const Span<Real> no_workspace;
     const PointPlace<Real> at{no_workspace, p, 0};
     Slots u = lines.differences(at);
     FluxFaces<Dim, Real> faces;
+    CURVI_UNROLL
     for (int slot = 0; slot < 2 * Dim; ++slot)
-      if (kinds[slot] != ConditionKind::joined) impose(p, slot, kinds[slot], u, faces);
+      if (kinds[slot] != ConditionKind::joined) impose(p, slot, kinds[slot], u, faces, slot);
     const Slots shares = CellEnergy<Dim, Real>{lines.tensor(at)}.shares(u, faces);
+    CURVI_UNROLL
     for (int slot = 0; slot < 2 * Dim; ++slot) {
       if (kinds[slot] == ConditionKind::joined) {
         lines.data.shares(p, slot) = shares[slot];
@@ -73,22 +76,24 @@ struct SharesAtSide {
     }
   }
 
-  KOKKOS_INLINE_FUNCTION void impose(const Index& p, int slot, ConditionKind kind, Slots& u,
-                                     FluxFaces<Dim, Real>& faces) const {
+  /// Puts a face's condition at place n of `u` and `faces`. With a constant n they stay in
+  /// registers.
+  CURVI_INLINE void impose(const Index& p, int slot, ConditionKind kind, Slots& u,
+                           FluxFaces<Dim, Real>& faces, int n) const {
     const auto& data = lines.data;
     const Real area = data.sides[slot](p, data.area_component);
     const Real warmer = (homogeneous ? 0 : conditions.given(p, slot, variable)) - data.phi(p);
-    faces.scale[slot] = data.sides[slot](p, data.scale_component);
+    faces.scale[n] = data.sides[slot](p, data.scale_component);
     if (kind == ConditionKind::value) {
-      u[slot] = 2 * faces.scale[slot] * warmer;
+      u[n] = 2 * faces.scale[n] * warmer;
       return;
     }
-    faces.slots |= 1U << slot;
+    faces.slots |= 1U << n;
     if (kind == ConditionKind::robin) {
-      faces.transfer[slot] = area * conditions.transfer(p, slot);
-      faces.inflow[slot] = faces.transfer[slot] * warmer;
+      faces.transfer[n] = area * conditions.transfer(p, slot);
+      faces.inflow[n] = faces.transfer[n] * warmer;
     } else if (!homogeneous) {
-      faces.inflow[slot] = -conditions.stated_flux(p, slot, variable, area);
+      faces.inflow[n] = -conditions.stated_flux(p, slot, variable, area);
     }
   }
 };
@@ -139,10 +144,11 @@ struct AddToFaces {
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
     const Span<Real> no_workspace;
+    CURVI_NO_UNROLL
     for (int a = 0; a < Dim; ++a) {
       const Vec<Real, 2> inflows = inflows_along(lines, PointPlace<Real>{no_workspace, p, 0}, a);
       faces[a](p) += inflows[0];
-      if (p[a] + 1 == lines.data.interior.hi[a]) faces[a](shifted(p, a, 1)) -= inflows[1];
+      if (!lines.data.interior.contains(shifted(p, a, 1))) faces[a](shifted(p, a, 1)) -= inflows[1];
     }
   }
 };

@@ -102,6 +102,7 @@ struct CellEnergy {
   /// The same with flux faces. Their u is ignored, and their result is what flows in through them.
   KOKKOS_INLINE_FUNCTION Slots shares(Slots u, const FluxFaces<Dim, T>& faces) const {
     FluxFaces<Dim, T> coupled = faces;
+    CURVI_UNROLL
     for (int s = 0; s < 2 * Dim; ++s) {
       if (!faces.has(s)) continue;
       u[s] = 0;
@@ -110,6 +111,7 @@ struct CellEnergy {
       u[s] = faces.difference_alone(s, tensor[s / 2][s / 2]);
     }
     Slots result = coupled.slots == 0 ? shares(u) : sum_over_corners(u, coupled);
+    CURVI_UNROLL
     for (int s = 0; s < 2 * Dim; ++s)
       if (faces.has(s)) result[s] = faces.inflow_at(s, u[s]);
     return result;

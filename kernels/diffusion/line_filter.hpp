@@ -23,6 +23,12 @@ struct LineValues {
 
 template <class Real>
 struct LineFilter {
+#if CURVI_ON_GPU || defined(CURVI_EMULATED_DEVICE)
+  static constexpr bool fixed_bounds = true;
+#else
+  static constexpr bool fixed_bounds = false;
+#endif
+
   int radius = 0;                          ///< One less than the scheme's.
   Vec<Real, Scheme::max_radius> powers{};  ///< The slope's polynomial.
   int bend_power = 0;                      ///< The least that costs no order.
@@ -56,18 +62,23 @@ struct LineFilter {
     }
     using T = decltype(u(0, 0));
     const int reach = Spread + degree;
+    // On a GPU the loops have fixed bounds with any radius, and skip what is beyond it. A thread
+    // then has the lines in registers.
+    const int most = R == 0 && fixed_bounds ? Scheme::max_radius - 1 : degree;
     LineValues<T> open, slopes, filtered, bends;
     CURVI_UNROLL
-    for (int m = -reach; m <= reach; ++m) {
-      const T lower = u(m, 0);
-      const T upper = u(m, 1);
-      open[m] = smooth(m);
+    for (int m = -Spread - most; m <= Spread + most; ++m) {
+      const bool needed = m >= -reach && m <= reach;
+      const T lower = needed ? u(m, 0) : T{};
+      const T upper = needed ? u(m, 1) : T{};
+      open[m] = needed ? smooth(m) : T{};
       slopes[m] = Real(0.5) * (upper - lower);
       filtered[m] = powers[degree] * slopes[m];
       bends[m] = Real(0.5) * (upper + lower);
     }
     CURVI_UNROLL
-    for (int k = degree - 1; k >= 0; --k) {  // Horner's rule, on a window that shrinks.
+    for (int k = most - 1; k >= 0; --k) {  // Horner's rule, on a window that shrinks.
+      if (k >= degree) continue;
       T below = open[-Spread - k] * (filtered[-Spread - k] - filtered[-Spread - k - 1]);
       CURVI_UNROLL
       for (int m = -Spread - k; m <= Spread + k; ++m) {
@@ -77,7 +88,7 @@ struct LineFilter {
       }
     }
     CURVI_UNROLL
-    for (int k = degree - 1; k >= 0; --k) {
+    for (int k = most - 1; k >= 0; --k) {
       if (k >= bend_power) continue;
       T below = open[-Spread - k] * (bends[-Spread - k] + bends[-Spread - k - 1]);
       CURVI_UNROLL

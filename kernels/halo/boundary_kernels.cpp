@@ -49,7 +49,7 @@ struct Wrap {
   Span<Real> field;
 
   CURVI_INLINE void operator()(const Index& p) const {
-    const int n = dot(p, shifted({}, axis, 1)) - first;
+    const int n = index_along(p, axis) - first;
     const Index from = shifted(p, axis, (n % period + period) % period - n);
     const Index to = shifted(p, axis, n < 0 ? 0 : period);
     for (int c = 0; c < field.components; ++c) field(to, c) = field(from, c);

@@ -20,9 +20,7 @@ struct ExtrapolateLines {
   int depth;
 
   /// The node on the wall for the line p, and the step from it into the grid.
-  CURVI_INLINE int inward(const Index& p) const {
-    return dot(p, shifted({}, axis, 1)) == 0 ? 1 : -1;
-  }
+  CURVI_INLINE int inward(const Index& p) const { return index_along(p, axis) == 0 ? 1 : -1; }
   CURVI_INLINE const Span<Real>& side(const Index& p) const {
     return inward(p) > 0 ? lower : upper;
   }

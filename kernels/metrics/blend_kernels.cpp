@@ -28,13 +28,15 @@ struct MeasureOffsets : BlendGeometry<Dim, Real> {
     const auto& blend = this->metrics.blend;
     const Index p = blend.nodes[n[0]];
     const auto x = [&](const Index& q) { return blend.precise_points.template get<Dim>(q); };
-    NodeOffsets<Dim> offsets{};
-    offsets.node = this->stencils.node(x, p, this->node(p));
-    if constexpr (Dim == 3)
+    NodeOffsets<Dim>& offsets = blend.offsets[n[0]];
+    offsets = {this->stencils.node(x, p, this->node(p)), {}};
+    if constexpr (Dim == 3) {
+      const Box& cells = this->metrics.box();
+      CURVI_NO_UNROLL
       for (int a = 0; a < 3; ++a)
-        if (p[a] < this->metrics.box().hi[a] && !blend.exact(shifted(p, a, 1)))
+        if (index_along(cells.hi - p, a) > 0 && !blend.exact(shifted(p, a, 1)))
           offsets.edges[a] = this->stencils.edge(x, p, a, this->node(p) + offsets.node);
-    blend.offsets[n[0]] = offsets;
+    }
   }
 };
 
@@ -54,6 +56,7 @@ struct BlendCell : BlendGeometry<Dim, Real> {
       return listed.nodes[c] < 0 ? exact : exact + m.blend.offsets[listed.nodes[c]].node;
     });
     double curved = 0;
+    CURVI_UNROLL_ON_GPU
     for (int slot = 0; slot < 2 * Dim; ++slot) {
       const int axis = slot / 2;
       const Index first = shifted({}, axis, slot % 2);

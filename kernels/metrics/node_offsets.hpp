@@ -36,6 +36,7 @@ struct NodeStencils {
     const Box window{-r, make_vec<3>([&](int a) { return max(r[a], 1); })};
     decltype(f(p)) sum{};
     for (Index m = window.lo; m[2] < window.hi[2]; m = next_row(window, m)) {
+      CURVI_NO_UNROLL
       for (; m[0] < window.hi[0]; ++m[0]) {
         double weight = 1;
         CURVI_UNROLL
@@ -74,6 +75,7 @@ template <class F>
 KOKKOS_INLINE_FUNCTION void for_edges_of_face(int axis, const F& f) {
   const int b = (axis + 1) % 3;
   const int c = (axis + 2) % 3;
+  CURVI_NO_UNROLL
   for (int n = 0; n < 4; ++n)
     f(n == 1 || n == 2 ? 1. : -1., shifted({}, n < 2 ? b : c, n % 2), n < 2 ? c : b);
 }

@@ -32,6 +32,25 @@ void run_swept(const Backend& backend, const MetricData<Dim, Real>& before,
   });
 }
 
+/// Redoes the faces of the cells that are blended at one end of the step.
+template <bool Instant, class Backend, int Dim, class Real>
+void sweep_blended(const Backend& backend, const MetricData<Dim, Real>& before,
+                   const MetricData<Dim, Real>& after, const GridVelocity<Dim, Real>& velocity,
+                   const MotionData<Dim, Real>& motion, const BlendData<Dim, Real>& blend) {
+  if (!blend.active()) return;
+  using Blended = SweptByBlendedFaces<Dim, Real, Instant>;
+  const auto sign = static_cast<double>(after.sign);
+  batched_for_each(backend, "curvi::motion::blended_faces", blend.cells.box(),
+                   Blended{{{typename Blended::End(before), typename Blended::End(after)}},
+                           velocity,
+                           {after.scheme, after.options.form, sign},
+                           sign,
+                           after.interior,
+                           after.volume,
+                           motion.faces,
+                           blend.cells});
+}
+
 template <class Backend, int Dim, class Real>
 void MotionKernels<Backend, Dim, Real>::sweep(const Backend& backend,
                                               const MetricData<Dim, Real>& before,
@@ -52,25 +71,12 @@ void MotionKernels<Backend, Dim, Real>::sweep(const Backend& backend,
   }
   if (instant) {
     run_swept<true>(backend, before, after, velocity.points, motion);
+    sweep_blended<true>(backend, before, after, velocity, motion, after.blend);
   } else {
     run_swept<false>(backend, before, after, Parts::split(before.scheme_points()), motion);
+    for (const auto* end : {&after, &before})
+      sweep_blended<false>(backend, before, after, velocity, motion, end->blend);
   }
-  using Blended = SweptByBlendedFaces<Dim, Real>;
-  const auto sweep_blended = [&](const MetricData<Dim, Real>& end) {
-    if (!end.blend.active()) return;
-    const auto sign = static_cast<double>(after.sign);
-    batched_for_each(backend, "curvi::motion::blended_faces", end.blend.cells.box(),
-                     Blended{{{typename Blended::End(before), typename Blended::End(after)}},
-                             velocity,
-                             {scheme, after.options.form, sign},
-                             sign,
-                             after.interior,
-                             after.volume,
-                             motion.faces,
-                             end.blend.cells});
-  };
-  sweep_blended(after);
-  if (!instant) sweep_blended(before);
 }
 
 CURVI_INSTANTIATE_BY_DIMENSION(MotionKernels)

@@ -23,7 +23,7 @@ struct Diffusion {
 
   template <class At>
   CURVI_INLINE void operator()(const At& at) const {
-    const auto nets = make_vec<dim>([&](int axis) {
+    const auto nets = make_vec<dim>([&](int axis) CURVI_INLINE_LAMBDA {
       if (net.exact_cells) return exact_face(at, axis, 1) - exact_face(at, axis, 0);
       auto sum = net(geometry, at, axis,
                      [&](int m, int d) { return nu(at, axis, m) * gradient(at, axis, m, d); });

@@ -63,8 +63,7 @@ struct FacesOfPointFlux {
   /// A wide one also has the reconstruction of how the flux differs from that mean. A uniform flux
   /// has none, whatever has been done to the face vector.
   template <class F, class Vectors>
-  KOKKOS_INLINE_FUNCTION Real operator()(int axis, const Index& p, const F& f,
-                                         const Vectors& vectors) const {
+  CURVI_INLINE Real operator()(int axis, const Index& p, const F& f, const Vectors& vectors) const {
     const Sample mean = mean_at(axis, p, f);
     const Real narrow = dot(face_vector(axis, p), mean);
     if (is_narrow(axis, p)) return narrow;

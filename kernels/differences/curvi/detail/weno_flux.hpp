@@ -19,18 +19,28 @@ struct Eigenvectors {
 
 namespace detail {
 
+/// values[k], by comparisons. An index that is known only at run time would put a GPU's registers
+/// on its stack.
+template <class Real, int N>
+CURVI_INLINE Real picked(const Vec<Real, N>& values, int k) {
+  Real value = values[0];
+  CURVI_UNROLL
+  for (int n = 1; n < N; ++n) value = n == k ? values[n] : value;
+  return value;
+}
+
 /// Extrapolates g[from] to g[to - 1] linearly to all six values, for a stencil that passes a wall.
 /// Each slope is the minmod of the two nearest to its end, so that a jump is not extrapolated.
 template <class Real>
 CURVI_INLINE void continue_beyond_ends(Vec<Real, 6>& g, int from, int to) {
-  const auto step = [&](int m) {
-    const int k = min(max(m, from), to - 2);
-    return g[k + 1] - g[k];
-  };
+  const auto rises = make_vec<5>([&](int k) { return g[k + 1] - g[k]; });
+  const auto step = [&](int m) { return picked(rises, min(max(m, from), to - 2)); };
   const Real below = minmod(step(from), step(from + 1));
   const Real above = minmod(step(to - 2), step(to - 3));
-  for (int m = from - 1; m >= 0; --m) g[m] = g[m + 1] - below;
-  for (int m = to; m < 6; ++m) g[m] = g[m - 1] + above;
+  CURVI_UNROLL
+  for (int m = 4; m >= 0; --m) g[m] = m < from ? g[m + 1] - below : g[m];
+  CURVI_UNROLL
+  for (int m = 1; m < 6; ++m) g[m] = m >= to ? g[m - 1] + above : g[m];
 }
 
 template <class System, class State, class Vector, class = void>
@@ -58,7 +68,7 @@ struct WenoFlux {
   Span<Real> out;
 
   CURVI_INLINE void operator()(const Index& p) const {
-    const int i = p[line.axis];
+    const int i = index_along(p, line.axis);
     if (i == line.rows.lo && line.closed(0)) return out.put(p, at_closed_end(p, 0));
     if (i == line.rows.hi && line.closed(1))
       return out.put(p, at_closed_end(shifted(p, line.axis, -1), 1));
@@ -113,53 +123,79 @@ struct WenoFlux {
 
   CURVI_INLINE State between_nodes(const Index& p) const {
     // Node m of the stencil is p + m - 3. Those from `from` to `to` exist.
-    const int i = p[line.axis];
+    const int i = index_along(p, line.axis);
     const int from = line.closed(0) ? max(line.rows.lo - i + 3, 0) : 0;
     const int to = line.closed(1) ? min(line.rows.hi - i + 3, 6) : 6;
     const auto node = [&](int m) { return shifted(p, line.axis, min(max(m, from), to - 1) - 3); };
     const LineRow& central =
         to - from == 6 ? line.face_rows.table[line.face_rows.at_end[0]] : line.face_rows[i];
-    const auto weight = make_vec<6>([&](int m) {
+    const auto weight = [&](int m) {
       const int k = m - 3 - central.first;
       return k >= 0 && k < central.count ? static_cast<Real>(central.weights[k]) : 0;
-    });
+    };
 
-    const auto q = make_vec<6>([&](int m) { return state.template get<n>(node(m)); });
-    const auto vector = make_vec<6>([&](int m) { return vector_at(node(m)); });
-    const auto swept = make_vec<6>([&](int m) { return swept_at(node(m)); });
-    const auto own = make_vec<6>([&](int m) { return flux(q[m], vector[m], swept[m]); });
-    const State mean = own[2] + dot(weight, make_vec<6>([&](int m) { return own[m] - own[2]; }));
-    const Face face = unit_face(Real(0.5) * (vector[2] + vector[3]), (swept[2] + swept[3]) / 2);
-    if (face.area == 0) return mean;
-    return mean + face.area * dissipation(q, face, weight, from, to);
+    const Face face = unit_face(Real(0.5) * (vector_at(node(2)) + vector_at(node(3))),
+                                (swept_at(node(2)) + swept_at(node(3))) / 2);
+    const auto q = [&](int m) { return state.template get<n>(node(m)); };
+    const State damping =
+        face.area == 0 ? State{} : face.area * dissipation(q, face, weight, from, to);
+
+    const auto own = [&](int m) { return flux(q(m), vector_at(node(m)), swept_at(node(m))); };
+    const State base = own(2);
+    State rest{};
+    CURVI_UNROLL_ON_CPU
+    for (int m = 0; m < 6; ++m)
+      if (m != 2) rest = rest + weight(m) * (own(m) - base);
+    return base + rest + damping;
   }
 
   /// WENO less the central flux, per unit area, with a local Lax-Friedrichs splitting.
-  CURVI_INLINE State dissipation(const Vec<State, 6>& q, const Face& face,
-                                 const Vec<Real, 6>& weight, int from, int to) const {
-    const Eigenvectors<Real, n> basis = waves(q[2], q[3], face);
+  /// q(m) and weight(m) are of node m of the stencil.
+  template <class States, class Weight>
+  CURVI_INLINE State dissipation(const States& q, const Face& face, const Weight& weight, int from,
+                                 int to) const {
     State speed{};
-    for (int m = 0; m < 6; ++m) speed = faster(speed, q[m], face);
-    const auto f = make_vec<6>([&](int m) { return flux(q[m], face.normal, face.speed); });
-    const auto df = make_vec<6>([&](int m) { return times(basis.left, f[m] - f[2]); });
-    const auto dq = make_vec<6>([&](int m) { return times(basis.left, q[m] - q[2]); });
-    return times(
-        basis.right, make_vec<n>([&](int k) {
-          Real scale = 0;
-          for (int v = 0; v < n; ++v)
-            scale += (by_waves ? math::fabs(basis.left[k][v]) : Real(v == k ? 1 : 0)) *
-                     (math::fabs(f[2][v]) + speed[k] * math::fabs(q[2][v]));
-          auto up = make_vec<6>([&](int m) { return (df[m][k] + speed[k] * dq[m][k]) / 2; });
-          auto down = make_vec<6>([&](int m) { return (df[m][k] - speed[k] * dq[m][k]) / 2; });
-          const Real central = dot(weight, up + down);
-          if (to - from < 6) {
-            continue_beyond_ends(up, from, to);
-            continue_beyond_ends(down, from, to);
-          }
-          return weno5(make_vec<5>([&](int m) { return up[m]; }), scale / 2, weights) +
-                 weno5(make_vec<5>([&](int m) { return down[5 - m]; }), scale / 2, weights) -
-                 central;
-        }));
+    CURVI_UNROLL_ON_CPU
+    for (int m = 0; m < 6; ++m) speed = faster(speed, q(m), face);
+    const State q2 = q(2);
+    const State f2 = flux(q2, face.normal, face.speed);
+    const Mat<Real, n> left = waves(q2, q(3), face).left;
+    const State scales = make_vec<n>([&](int k) {
+      Real sum = 0;
+      CURVI_UNROLL
+      for (int v = 0; v < n; ++v)
+        sum += (by_waves ? math::fabs(left[k][v]) : Real(v == k ? 1 : 0)) *
+               (math::fabs(f2[v]) + speed[k] * math::fabs(q2[v]));
+      return sum;
+    });
+    // Of each wave, the flux that goes up and that which goes down, less those of node 2.
+    Vec<Vec<State, 2>, 6> split{};
+    CURVI_UNROLL
+    for (int m = 0; m < 6; ++m) {
+      if (m == 2) continue;
+      const State df = times(left, flux(q(m), face.normal, face.speed) - f2);
+      const State dq = times(left, q(m) - q2);
+      split[m] = {{make_vec<n>([&](int k) { return (df[k] + speed[k] * dq[k]) / 2; }),
+                   make_vec<n>([&](int k) { return (df[k] - speed[k] * dq[k]) / 2; })}};
+    }
+    // A wave at a time, and the right eigenvectors after all: a GPU's registers hold no more.
+    State strengths{};
+    CURVI_UNROLL_ON_CPU
+    for (int k = 0; k < n; ++k) {
+      const Real scale = picked(scales, k);
+      auto up = make_vec<6>([&](int m) { return picked(split[m][0], k); });
+      auto down = make_vec<6>([&](int m) { return picked(split[m][1], k); });
+      const Real central = dot(make_vec<6>(weight), up + down);
+      if (to - from < 6) {
+        continue_beyond_ends(up, from, to);
+        continue_beyond_ends(down, from, to);
+      }
+      const Real strength =
+          weno5(make_vec<5>([&](int m) { return up[m]; }), scale / 2, weights) +
+          weno5(make_vec<5>([&](int m) { return down[5 - m]; }), scale / 2, weights) - central;
+      strengths = make_vec<n>([&](int v) { return v == k ? strength : strengths[v]; });
+    }
+    return times(waves(q2, q(3), face).right, strengths);
   }
 
   /// The upwind flux from a to b, in the direction of the vector.
