@@ -58,9 +58,11 @@ struct BoxList {
 
   /// The number of the point p, or -1 if no box has it.
   CURVI_INLINE int number(const Index& p) const {
-    for (int n = 0; n < boxes.size; ++n)
-      if (boxes[n].box.contains(p)) return boxes[n].number(p);
-    return -1;
+    // Intel's SYCL runtime for CPUs vectorises a return from within this loop wrongly.
+    int found = -1;
+    for (int n = boxes.size - 1; n >= 0; --n)
+      found = boxes[n].box.contains(p) ? boxes[n].number(p) : found;
+    return found;
   }
 };
 
