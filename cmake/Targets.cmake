@@ -1,5 +1,28 @@
 # How every target of this project is compiled. Nothing here reaches a user's own targets.
 
+# curvi_optional(OPTION WHAT PACKAGE...): an option that is on by default if all of the packages are found. If it is
+# turned on, they are required.
+macro(curvi_optional option what)
+  set(curvi_missing "")
+  if(${option} OR NOT DEFINED ${option})
+    foreach(package ${ARGN})
+      string(REPLACE " " ";" curvi_package "${package}")
+      find_package(${curvi_package} QUIET)
+      list(GET curvi_package 0 curvi_package)
+      if(NOT ${curvi_package}_FOUND)
+        string(APPEND curvi_missing " ${curvi_package}")
+      endif()
+    endforeach()
+  endif()
+  if(curvi_missing AND ${option})
+    message(FATAL_ERROR "${option} needs these libraries, which were not found:${curvi_missing}")
+  elseif(curvi_missing)
+    message(NOTICE "curvi: leaving out ${what}. Not found:${curvi_missing}")
+  elseif(NOT DEFINED ${option})
+    option(${option} "Build ${what}" ON)
+  endif()
+endmacro()
+
 function(curvi_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   list(TRANSFORM CURVI_TRIM PREPEND CURVI_ OUTPUT_VARIABLE trims)

@@ -1,11 +1,7 @@
+# curvi::io. Reading Plot3D, GridPro and Tecplot, and writing Plot3D and VTK, need no other library.
 enable_language(C)  # FindHDF5 needs it.
-find_package(HDF5 REQUIRED COMPONENTS C)
-find_package(ZLIB REQUIRED)
-find_package(pugixml REQUIRED)
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
-find_package(CGNS REQUIRED)
-find_package(LibLZMA REQUIRED)
-find_package(LZ4 REQUIRED)
+curvi_optional(CURVI_ALL_FORMATS "CGNS, HDF5, gzip and the reading of VTK" "HDF5 COMPONENTS C" CGNS ZLIB pugixml LibLZMA LZ4)
 
 set(plot3d_sources
   atomic_file.cpp
@@ -40,19 +36,20 @@ set(other_sources
   markup.cpp
   recorded_joins.cpp
   vtk/pieces.cpp
-  vtk/read.cpp
-  vtk/read_legacy.cpp
-  vtk/write.cpp
-  vtk/xml_file.cpp)
+  vtk/write.cpp)
+set(with_libraries gzip.cpp vtk/read.cpp vtk/read_legacy.cpp vtk/xml_file.cpp)
 
-curvi_library(curvi_io io
-  INCLUDES ${CMAKE_CURRENT_SOURCE_DIR}
-  SOURCES ${plot3d_sources} ${cgns_sources} ${other_sources})
-target_link_libraries(curvi_io PUBLIC curvi::curvi
-  PRIVATE CGNS::CGNS HDF5::HDF5 LibLZMA::LibLZMA LZ4::LZ4 ZLIB::ZLIB pugixml::pugixml)
+curvi_library(curvi_io io INCLUDES ${CMAKE_CURRENT_SOURCE_DIR} SOURCES ${plot3d_sources} ${other_sources})
+target_link_libraries(curvi_io PUBLIC curvi::curvi)
 curvi_compile_together(curvi_io plot3d ${plot3d_sources})
-curvi_compile_together(curvi_io cgns ${cgns_sources})
-curvi_compile_together(curvi_io other ${other_sources})
+curvi_compile_together(curvi_io other ${other_sources} ${with_libraries} left_out_formats.cpp)
+if(CURVI_ALL_FORMATS)
+  target_sources(curvi_io PRIVATE ${cgns_sources} ${with_libraries})
+  target_link_libraries(curvi_io PRIVATE CGNS::CGNS HDF5::HDF5 LibLZMA::LibLZMA LZ4::LZ4 ZLIB::ZLIB pugixml::pugixml)
+  curvi_compile_together(curvi_io cgns ${cgns_sources})
+else()
+  target_sources(curvi_io PRIVATE left_out_formats.cpp)
+endif()
 
 set(line "")
 curvi_add_to_link_line(curvi_io)

@@ -44,23 +44,17 @@ ByteSource::ByteSource(std::istream& stream, std::string name, const io::Limits&
   rewind();
   std::string start;
   append(start, 2);
-  constexpr int gzip_only = 16 + MAX_WBITS;
   compressed_ = start == "\x1f\x8b";
-  if (compressed_ && inflateInit2(&zlib_, gzip_only) != Z_OK) fail(name_, "zlib has no memory");
   rewind();
-}
-
-ByteSource::~ByteSource() {
-  if (compressed_) inflateEnd(&zlib_);
 }
 
 void ByteSource::rewind() {
   stream_.clear();
   stream_.seekg(0);
   consumed_ = produced_ = 0;
-  between_members_ = false;
-  zlib_.avail_in = 0;
-  if (compressed_) inflateReset(&zlib_);
+  if (compressed_)
+    gunzip_ = Gunzip::start(name_,
+                            [this](char* to, std::size_t count) { return read_stream(to, count); });
 }
 
 std::size_t ByteSource::read_stream(char* to, std::size_t count) {
@@ -73,32 +67,11 @@ std::size_t ByteSource::read_stream(char* to, std::size_t count) {
 }
 
 std::size_t ByteSource::inflate_into(char* to, std::size_t count) {
-  zlib_.next_out = reinterpret_cast<Bytef*>(to);
-  zlib_.avail_out = static_cast<uInt>(count);
-  while (zlib_.avail_out > 0) {
-    if (zlib_.avail_in == 0) {
-      input_.resize(std::size_t{1} << 16);
-      zlib_.next_in = reinterpret_cast<Bytef*>(input_.data());
-      zlib_.avail_in = static_cast<uInt>(read_stream(input_.data(), input_.size()));
-      if (zlib_.avail_in == 0 && between_members_) break;
-      if (zlib_.avail_in == 0) fail(name_, "the gzip data is cut short at byte ", consumed_);
-    }
-    if (between_members_ && *zlib_.next_in == 0) {  // Padding, as from a tape archive.
-      ++zlib_.next_in;
-      --zlib_.avail_in;
-      continue;
-    }
-    const int status = inflate(&zlib_, Z_NO_FLUSH);
-    if (status != Z_OK && status != Z_STREAM_END)
-      fail(name_, "the gzip data is damaged near byte ", consumed_ - zlib_.avail_in, ": ",
-           zlib_.msg != nullptr ? zlib_.msg : "unknown cause");
-    between_members_ = status == Z_STREAM_END;
-    if (between_members_) inflateReset(&zlib_);
-  }
-  produced_ += static_cast<std::int64_t>(count - zlib_.avail_out);
+  const std::size_t given = gunzip_->read(to, count);
+  produced_ += static_cast<std::int64_t>(given);
   if (produced_ > limit_)
     fail(name_, "it decompresses to more than the limit of ", limit_, " bytes");
-  return count - zlib_.avail_out;
+  return given;
 }
 
 bool ByteSource::append(std::string& to, std::size_t count) {

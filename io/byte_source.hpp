@@ -3,10 +3,10 @@
 
 #include <curvi/io/grid_file.hpp>
 
-#include <zlib.h>
-
 #include <fstream>
 #include <string_view>
+
+#include "gzip.hpp"
 
 namespace curvi::detail {
 
@@ -22,7 +22,7 @@ class ByteSource {
              io::Progress progress);
   ByteSource(const ByteSource&) = delete;
   ByteSource& operator=(const ByteSource&) = delete;
-  ~ByteSource();
+  ~ByteSource() = default;
 
   const std::string& name() const { return name_; }
   bool compressed() const { return compressed_; }
@@ -48,9 +48,7 @@ class ByteSource {
   std::int64_t consumed_ = 0;
   std::int64_t produced_ = 0;
   bool compressed_ = false;
-  bool between_members_ = false;
-  z_stream zlib_{};
-  std::string input_;
+  std::unique_ptr<Gunzip> gunzip_;
 };
 
 }  // namespace curvi::detail

@@ -7,7 +7,7 @@
 #include <cfloat>
 
 #include "byte_source.hpp"
-#include "cgns/tree.hpp"
+#include "cgns/signature.hpp"
 #include "node_store.hpp"
 #include "tecplot/read.hpp"
 #include "text_cursor.hpp"

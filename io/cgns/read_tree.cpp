@@ -6,14 +6,13 @@
 #include <optional>
 
 #include "byte_source.hpp"
+#include "cgns/signature.hpp"
 #include "cgns/tree.hpp"
 
 namespace curvi::detail::cgns {
 namespace {
 
 namespace fs = std::filesystem;
-
-bool starts_adf(std::string_view start) { return start.find("ADF Database") < 32; }
 
 /// Neither ADF nor HDF5 reads a stream. The copy lasts for as long as they keep it open.
 class UnpackedCopy {
@@ -144,13 +143,6 @@ class TreeReader {
 };
 
 }  // namespace
-
-bool starts_container(std::string_view start) {
-  // HDF5 allows a user's block before its signature.
-  for (std::size_t at = 0; at < start.size(); at = std::max<std::size_t>(512, 2 * at))
-    if (start.substr(at, 4) == "\x89HDF") return true;
-  return starts_adf(start);
-}
 
 Node read_tree(const std::string& path, const io::Limits& limits) {
   return TreeReader(path, limits).root();

@@ -81,7 +81,6 @@ std::shared_ptr<Container> open_adf(const std::string& path, const std::string& 
 std::shared_ptr<Container> open_hdf5(const std::string& path, const std::string& name);
 
 /// Whether a file with these first bytes can be CGNS.
-bool starts_container(std::string_view start);
 
 /// All nodes, with links followed; their data stays in the files. Gzip is undone.
 Node read_tree(const std::string& path, const io::Limits& limits);

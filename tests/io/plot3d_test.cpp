@@ -95,15 +95,6 @@ TEST(IoPlot3d, RefusesWhatIsBeyondItsLimitsBeforeTakingMemory) {
   io::ReadOptions options;
   options.limits.blocks = 1;
   EXPECT_TRUE(throws([&] { parse("2\n2 2 2 2\n16*0.5", options); }, {"2 blocks", "limit is 1"}));
-  // "2 2\n" and eight times "0.5 ", gzipped.
-  const std::string zipped(
-      "\x1f\x8b\x08\x00\x00\x00\x00\x00\x02\x03\x33\x52\x30\xe2\x32\xd0\x33\x55\xc0\x87\x01\x9c\x93"
-      "\xdd\xe4\x24\x00\x00\x00",
-      29);
-  EXPECT_EQ(parse(zipped).format, "plot3d ascii 2d no-block-count gzip");
-  options.limits.decompressed_bytes = 30;
-  EXPECT_TRUE(throws([&] { parse(zipped, options); }, {"limit of 30 bytes"}));
-  EXPECT_TRUE(refused(zipped.substr(0, 14), "gzip data is cut short"));
 }
 
 TEST(IoPlot3d, ADamagedBinaryFileIsNeverTakenForAnotherLayout) {

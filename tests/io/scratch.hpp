@@ -11,6 +11,12 @@
 
 namespace curvi::test {
 
+/// "2 2\n" and eight times "0.5 ", gzipped.
+inline const std::string zipped_grid(
+    "\x1f\x8b\x08\x00\x00\x00\x00\x00\x02\x03\x33\x52\x30\xe2\x32\xd0\x33\x55\xc0\x87\x01\x9c\x93"
+    "\xdd\xe4\x24\x00\x00\x00",
+    29);
+
 /// A folder that goes with the object.
 class Scratch {
  public:
