@@ -70,11 +70,11 @@ module curvi_detail_calls
       real(c_double), value :: tolerance
       type(c_ptr), intent(out) :: domain
     end function
-    integer(c_int) function c_domain_distribute_f(whole, communicator, ranks, domain) &
-        bind(c, name="curvi_domain_distribute_f")
+    integer(c_int) function c_domain_distribute(whole, communicator, ranks, buffers, domain) &
+        bind(c, name="curvi_domain_distribute_with_f")
       import
       type(c_ptr), value :: whole
-      integer(c_int), value :: communicator
+      integer(c_int), value :: communicator, buffers
       integer(c_int), intent(in), optional :: ranks(*)
       type(c_ptr), intent(out) :: domain
     end function

@@ -11,6 +11,7 @@ module curvi
   public :: curvi_array, curvi_quality, curvi_rigid_motion, curvi_join, curvi_piece, curvi_region, curvi_row
   public :: curvi_ok, curvi_error, curvi_bad_handle, curvi_bad_type, curvi_no_memory, curvi_not_started
   public :: curvi_host, curvi_device, curvi_cell, curvi_node, curvi_symmetric, curvi_thomas_lombard
+  public :: curvi_buffers_automatic, curvi_buffers_device, curvi_buffers_staged
   public :: curvi_planar, curvi_cylindrical, curvi_spherical, curvi_about_x, curvi_about_y
   public :: curvi_imin, curvi_imax, curvi_jmin, curvi_jmax, curvi_kmin, curvi_kmax, curvi_all_blocks
 end module

@@ -61,29 +61,30 @@ contains
   end subroutine
 
   !> Spreads `whole` over a communicator. `ranks` has an MPI rank for each block; without it, blocks are cut and balanced.
-  subroutine distribute_by_integer(self, whole, communicator, ranks, stat)
+  subroutine distribute_by_integer(self, whole, communicator, ranks, stat, buffers)
     class(curvi_domain), intent(out) :: self
     type(curvi_domain), intent(in) :: whole
     integer, intent(in) :: communicator
-    integer, intent(in), optional :: ranks(:)
+    integer, intent(in), optional :: ranks(:), buffers
     integer, intent(out), optional :: stat
     integer(c_int), allocatable :: own(:)
     type(domain_info) :: info
     integer(c_int) :: status
     status = c_domain_describe(whole%handle, info)
     if (present(ranks)) own = reshape(ranks, [info%blocks], pad=[-1])
-    if (status == curvi_ok) status = c_domain_distribute_f(whole%handle, communicator, own, self%handle)
+    if (status == curvi_ok) &
+      status = c_domain_distribute(whole%handle, communicator, own, given(buffers, curvi_buffers_automatic), self%handle)
     call check(status, stat)
   end subroutine
 
 #ifdef CURVI_HAS_MPI_F08
-  subroutine distribute_by_type(self, whole, communicator, ranks, stat)
+  subroutine distribute_by_type(self, whole, communicator, ranks, stat, buffers)
     class(curvi_domain), intent(out) :: self
     type(curvi_domain), intent(in) :: whole
     type(MPI_Comm), intent(in) :: communicator
-    integer, intent(in), optional :: ranks(:)
+    integer, intent(in), optional :: ranks(:), buffers
     integer, intent(out), optional :: stat
-    call distribute_by_integer(self, whole, communicator%MPI_VAL, ranks, stat)
+    call distribute_by_integer(self, whole, communicator%MPI_VAL, ranks, stat, buffers)
   end subroutine
 #endif
 

@@ -6,6 +6,7 @@ module curvi_detail_types
   integer, parameter :: curvi_ok = 0, curvi_error = 1, curvi_bad_handle = 2, curvi_bad_type = 3, &
                         curvi_no_memory = 4, curvi_not_started = 5
   integer, parameter :: curvi_host = 0, curvi_device = 1
+  integer, parameter :: curvi_buffers_automatic = 0, curvi_buffers_device = 1, curvi_buffers_staged = 2
   integer, parameter :: curvi_usual_centering = 0, curvi_cell = 1, curvi_node = 2
   integer, parameter :: curvi_symmetric = 0, curvi_thomas_lombard = 1
   integer, parameter :: curvi_planar = 0, curvi_cylindrical = 1, curvi_spherical = 2, curvi_about_x = 3, curvi_about_y = 4

@@ -8,6 +8,8 @@
 #include <atomic>
 #include <chrono>
 #include <climits>
+#include <cstdlib>
+#include <string_view>
 #include <thread>
 
 #include "topology/boxes.hpp"
@@ -33,8 +35,22 @@ int largest_tag() {
   return found != 0 ? *bound : 32767;
 }
 
+/// Each MPI has its own way to say so.
 bool mpi_reads_device_memory() {
-#if defined(KOKKOS_ENABLE_CUDA) && defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
+#if defined(CRAY_MPICH_VERSION)
+  const char* enabled = std::getenv("MPICH_GPU_SUPPORT_ENABLED");
+  return enabled != nullptr && std::string_view(enabled) == "1";
+#elif defined(MPIX_GPU_SUPPORT_CUDA)  // MPICH 4, and what is built on it.
+#if defined(KOKKOS_ENABLE_HIP) && defined(MPIX_GPU_SUPPORT_HIP)
+  constexpr int device = MPIX_GPU_SUPPORT_HIP;
+#elif defined(KOKKOS_ENABLE_SYCL)
+  constexpr int device = MPIX_GPU_SUPPORT_ZE;
+#else
+  constexpr int device = MPIX_GPU_SUPPORT_CUDA;
+#endif
+  int supported = 0;
+  return MPIX_GPU_query_support(device, &supported) == MPI_SUCCESS && supported != 0;
+#elif defined(KOKKOS_ENABLE_CUDA) && defined(MPIX_CUDA_AWARE_SUPPORT) && MPIX_CUDA_AWARE_SUPPORT
   return MPIX_Query_cuda_support() != 0;
 #elif defined(KOKKOS_ENABLE_HIP) && defined(MPIX_ROCM_AWARE_SUPPORT) && MPIX_ROCM_AWARE_SUPPORT
   return MPIX_Query_rocm_support() != 0;

@@ -15,6 +15,10 @@ int main(void) {
   MPI_Init(NULL, NULL);
   failed = failed || curvi_domain_distribute(whole, MPI_COMM_WORLD, NULL, &shared) != CURVI_OK ||
            curvi_domain_piece(shared, 0, &piece) != CURVI_OK;
+  failed = failed ||
+           curvi_domain_distribute_with(whole, MPI_COMM_WORLD, NULL, -1, &shared) != CURVI_ERROR ||
+           curvi_domain_distribute_with(whole, MPI_COMM_WORLD, NULL, CURVI_BUFFERS_STAGED,
+                                        &shared) != CURVI_OK;
   int ranks = 0;
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   failed = failed || ranks * (piece.last[0] - piece.first[0]) != 60;

@@ -20,8 +20,10 @@ program ranks_test
   call work(whole, x, wanted)
   call shared%distribute(whole, MPI_COMM_WORLD)
   call compare(shared%pieces())
-  call shared%distribute(whole, MPI_COMM_WORLD%MPI_VAL)
+  call shared%distribute(whole, MPI_COMM_WORLD%MPI_VAL, buffers=curvi_buffers_staged)
   call compare(shared%pieces())
+  call shared%distribute(whole, MPI_COMM_WORLD, buffers=3, stat=stat)
+  if (stat /= curvi_error) error stop "an unknown kind of buffers was taken"
   call shared%distribute(whole, MPI_COMM_WORLD, ranks=[1])
   if (size(shared%pieces()) /= merge(1, 0, rank == 1)) error stop "the block is not on the rank that was asked for"
   call shared%distribute(whole, MPI_COMM_NULL, stat=stat)

@@ -187,6 +187,17 @@ curvi_status curvi_domain_find(int count, const curvi_grid* grids, int period_co
 curvi_status curvi_domain_distribute_f(curvi_domain whole, int communicator, const int* ranks,
                                        curvi_domain* domain);
 
+/* Which memory MPI gets from an exchange of device arrays. */
+enum {
+  CURVI_BUFFERS_AUTOMATIC = 0, /* The device's, if MPI says that it can take it; else staged. */
+  CURVI_BUFFERS_DEVICE = 1,    /* The caller vouches that MPI is GPU-aware. */
+  CURVI_BUFFERS_STAGED = 2     /* Copies in pinned host memory. */
+};
+/** As curvi_domain_distribute_f, with a choice of MPI's buffers.
+ * @param buffers One of the CURVI_BUFFERS constants. */
+curvi_status curvi_domain_distribute_with_f(curvi_domain whole, int communicator, const int* ranks,
+                                            int buffers, curvi_domain* domain);
+
 typedef struct curvi_domain_info {
   int dimension;
   int blocks;

@@ -13,7 +13,7 @@ namespace curvi::mpi {
 
 /// Which memory MPI sends from and receives into.
 enum class Buffers {
-  automatic,  ///< Device memory if it is on the host, or if Open MPI says that it can; else staged.
+  automatic,  ///< Device memory if Open MPI, MPICH or Cray MPICH says that it can; else staged.
   device,     ///< The caller vouches that MPI is GPU-aware.
   staged,     ///< Copies in pinned host memory.
 };
