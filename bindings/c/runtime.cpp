@@ -24,6 +24,8 @@ DeviceExec instance_on([[maybe_unused]] void* stream) {
   return DeviceExec(static_cast<cudaStream_t>(stream));
 #elif defined(KOKKOS_ENABLE_HIP)
   return DeviceExec(static_cast<hipStream_t>(stream));
+#elif defined(CURVI_EMULATED_DEVICE)
+  return DeviceExec(static_cast<int>(reinterpret_cast<std::intptr_t>(stream)));
 #else
   refuse("this curvi was built for neither CUDA nor HIP, so the stream must be null");
 #endif

@@ -6,7 +6,7 @@ if(NOT nanobind_DIR AND NOT nanobind_ROOT)
 endif()
 find_package(nanobind CONFIG REQUIRED)
 
-set(sources domains.cpp files.cpp grids.cpp metrics.cpp module.cpp schemes.cpp walls.cpp)
+set(sources arrays.cpp domains.cpp files.cpp grids.cpp metrics.cpp module.cpp schemes.cpp walls.cpp)
 set(package ${PROJECT_BINARY_DIR}/python/curvi)
 nanobind_add_module(curvi_python NB_SUPPRESS_WARNINGS ${sources})
 curvi_configure(curvi_python)
@@ -19,6 +19,9 @@ foreach(device CUDA HIP)
     target_compile_definitions(curvi_python PRIVATE CURVI_PYTHON_${device})
   endif()
 endforeach()
+if(TARGET curvi_emulated)
+  target_compile_definitions(curvi_python PRIVATE CURVI_PYTHON_EMULATED)
+endif()
 
 set(raw_stubs ${CMAKE_CURRENT_BINARY_DIR}/curvi.pyi)
 nanobind_add_stub(curvi_python_stub MODULE curvi PYTHON_PATH ${PROJECT_BINARY_DIR}/python DEPENDS curvi_python

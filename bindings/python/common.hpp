@@ -37,6 +37,7 @@ int memory_named(const std::string& word);
 struct Owned {
   void* handle = nullptr;
   std::vector<std::shared_ptr<void>> kept;
+  std::vector<nb::object> on_device;  ///< The caller's device arrays that it uses in later calls.
 
   Owned() = default;
   Owned(const Owned&) = delete;
@@ -62,8 +63,24 @@ class Shared {
   std::shared_ptr<Owned> owned = std::make_shared<Owned>();
 };
 
-using Input = nb::ndarray<nb::ro>;
-using Output = nb::ndarray<>;
+/// Has a device array's owner put its pending work ahead of curvi's stream, and returns the DLPack
+/// capsule. Returns null for any other object.
+nb::object taken_to_our_stream(nb::handle array);
+/// The same for all that an object uses, before a call that reads or writes them again.
+void take_to_our_stream(const Owned& object);
+
+/// A caller's array. One on the device has been taken to curvi's stream.
+template <class... Traits>
+struct Given : nb::ndarray<Traits...> {
+  nb::object on_device;  ///< The Python object, if so.
+
+  void keep_in(Owned& user) const {
+    user.kept.push_back(std::make_shared<Given>(*this));
+    if (on_device.is_valid()) user.on_device.push_back(on_device);
+  }
+};
+using Input = Given<nb::ro>;
+using Output = Given<>;
 using Shape = std::vector<std::int64_t>;
 
 /// One array, or one for each piece.
@@ -81,8 +98,8 @@ int count_of(const std::vector<T>& items) {
   return static_cast<int>(items.size());
 }
 
-curvi_array described(const Input& array);
-inline curvi_array described(const Output& array) { return described(Input(array)); }
+curvi_array described(const nb::ndarray<nb::ro>& array);
+inline curvi_array described(const Output& array) { return described(nb::ndarray<nb::ro>(array)); }
 
 template <class T>
 std::vector<curvi_array> described(const std::vector<T>& arrays) {
@@ -94,7 +111,7 @@ std::vector<curvi_array> described(const std::vector<T>& arrays) {
 
 inline bool is_anything(PyObject* /*object*/) { return true; }
 
-/// A numpy array on the host; on a device, an object with DLPack.
+/// A numpy array on the host; on a device, a DeviceArray.
 class Array : public nb::object {
   NB_OBJECT_DEFAULT(Array, object, "numpy.typing.NDArray[numpy.float64]", is_anything)
 };
@@ -119,6 +136,8 @@ struct Grid {
   Shared<curvi_grid> shared;
 
   curvi_grid_info info() const;
+  /// Its handle, for a call that reads the nodes.
+  curvi_grid ready() const;
 };
 
 struct Domain {
@@ -131,6 +150,9 @@ struct GridList {
   std::shared_ptr<std::vector<Grid>> owners;
 
   explicit GridList(const std::optional<OneOrMany<Grid>>& grids);
+  /// For an update of an object whose first `kept` is the owners of its grids. With no new grids,
+  /// the update reads the old ones.
+  GridList(const std::optional<OneOrMany<Grid>>& grids, const Owned& updated);
 };
 
 inline curvi_domain handle_of(const std::optional<Domain>& domain) {
@@ -163,6 +185,7 @@ struct Metrics : Piece {
   OneOrMany<Array> points() const;
 };
 
+void add_arrays(nb::module_& module);
 void add_grids(nb::module_& module);
 void add_domains(nb::module_& module);
 void add_schemes(nb::module_& module);
@@ -171,3 +194,22 @@ void add_walls(nb::module_& module);
 void add_files(nb::module_& module);
 
 }  // namespace curvi::detail::python
+
+template <class... Traits>
+struct nanobind::detail::type_caster<curvi::detail::python::Given<Traits...>> {
+  using Plain = type_caster<ndarray<Traits...>>;
+  NB_TYPE_CASTER(curvi::detail::python::Given<Traits...>, Plain::Name)
+
+  bool from_python(handle source, std::uint32_t flags, cleanup_list* cleanup) noexcept {
+    try {
+      const object capsule = curvi::detail::python::taken_to_our_stream(source);
+      Plain plain;
+      if (!plain.from_python(capsule.is_valid() ? handle(capsule) : source, flags, cleanup))
+        return false;
+      value = {plain.value, capsule.is_valid() ? borrow(source) : object()};
+      return true;
+    } catch (const std::exception&) {
+      return false;
+    }
+  }
+};

@@ -7,16 +7,16 @@ namespace {
 Grid grid_from(const Input& x, const std::optional<Input>& y, const std::optional<Input>& z,
                const OneOrMany<int>& halo) {
   if (z && !y) throw Failure("z is given without y");
-  const auto arrays = std::make_shared<std::vector<Input>>(1, x);
+  std::vector<Input> arrays{x};
   for (const auto& more : {y, z})
-    if (more) arrays->push_back(*more);
+    if (more) arrays.push_back(*more);
   std::vector<int> depth = as_list(halo);
-  if (halo.index() == 0) depth.resize(arrays->size(), depth[0]);
-  if (depth.size() != arrays->size()) throw Failure("halo needs one depth, or one for each axis");
+  if (halo.index() == 0) depth.resize(arrays.size(), depth[0]);
+  if (depth.size() != arrays.size()) throw Failure("halo needs one depth, or one for each axis");
   const Grid grid{Shared<curvi_grid>::made_by([&](curvi_grid* made) {
-    return curvi_grid_create(count_of(*arrays), described(*arrays).data(), depth.data(), made);
+    return curvi_grid_create(count_of(arrays), described(arrays).data(), depth.data(), made);
   })};
-  grid.shared.owned->kept.push_back(arrays);
+  for (const Input& array : arrays) array.keep_in(*grid.shared.owned);
   return grid;
 }
 
@@ -55,7 +55,7 @@ void add_quality(nb::module_& module) {
       "quality",
       [](const Grid& grid) {
         Q found{};
-        check(curvi_grid_quality(grid.shared.get(), &found));
+        check(curvi_grid_quality(grid.ready(), &found));
         return found;
       },
       "grid"_a, "The validity and the quality of a grid.");
@@ -69,10 +69,23 @@ curvi_grid_info Grid::info() const {
   return found;
 }
 
+curvi_grid Grid::ready() const {
+  take_to_our_stream(*shared.owned);
+  return shared.get();
+}
+
 GridList::GridList(const std::optional<OneOrMany<Grid>>& grids)
     : owners(std::make_shared<std::vector<Grid>>(grids ? as_list(*grids) : std::vector<Grid>())) {
   handles.reserve(owners->size());
-  for (const Grid& grid : *owners) handles.push_back(grid.shared.get());
+  for (const Grid& grid : *owners) handles.push_back(grid.ready());
+}
+
+GridList::GridList(const std::optional<OneOrMany<Grid>>& grids, const Owned& updated)
+    : GridList(grids) {
+  take_to_our_stream(updated);
+  if (!handles.empty()) return;
+  for (const Grid& grid : *std::static_pointer_cast<std::vector<Grid>>(updated.kept[0]))
+    take_to_our_stream(*grid.shared.owned);
 }
 
 void add_grids(nb::module_& module) {
@@ -102,6 +115,7 @@ void add_grids(nb::module_& module) {
           "coordinates",
           [](const Grid& grid) {
             const curvi_grid_info info = grid.info();
+            take_to_our_stream(*grid.shared.owned);
             std::vector<Array> arrays;
             arrays.reserve(3);
             for (int d = 0; d < info.dimension; ++d)
@@ -113,8 +127,7 @@ void add_grids(nb::module_& module) {
           "centroids",
           [](const Grid& grid, const std::string& symmetry) {
             const NewArray out = positions_on(grid.info(), -1);
-            check(
-                curvi_grid_centroids(grid.shared.get(), symmetry_named(symmetry), &out.described));
+            check(curvi_grid_centroids(grid.ready(), symmetry_named(symmetry), &out.described));
             return out.object;
           },
           "symmetry"_a = "planar",
@@ -123,7 +136,7 @@ void add_grids(nb::module_& module) {
           "face_centres",
           [](const Grid& grid, int axis, const std::string& symmetry) {
             const NewArray out = positions_on(grid.info(), axis);
-            check(curvi_grid_face_centres(grid.shared.get(), axis, symmetry_named(symmetry),
+            check(curvi_grid_face_centres(grid.ready(), axis, symmetry_named(symmetry),
                                           &out.described));
             return out.object;
           },

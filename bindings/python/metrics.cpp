@@ -94,7 +94,7 @@ void add_piece(nb::module_& module) {
                 piece.shared.get(), piece.checked_number(),
                 choice("quantity", quantity, {"volumes", "faces", "point_vectors", "weights"}),
                 axis, &own));
-            piece.shared.owned->kept.push_back(std::make_shared<Output>(array));
+            array.keep_in(*piece.shared.owned);
           },
           "quantity"_a, "array"_a.noconvert(), "axis"_a = 0,
           "Fills an array of yours with the volumes, faces, point_vectors or weights, and makes "
@@ -204,7 +204,7 @@ void add_metrics(nb::module_& module) {
       .def(
           "update",
           [](const Metrics& metrics, const std::optional<OneOrMany<Grid>>& grids) {
-            const GridList list(grids);
+            const GridList list(grids, *metrics.shared.owned);
             check(curvi_metrics_update(metrics.shared.get(), count_of(list.handles),
                                        list.handles.data()));
             if (!list.handles.empty()) metrics.shared.owned->kept[0] = list.owners;

@@ -82,7 +82,7 @@ void add_walls(nb::module_& module) {
       .def(
           "update",
           [](const Walls& walls, const std::optional<OneOrMany<Grid>>& grids) {
-            const GridList list(grids);
+            const GridList list(grids, *walls.shared.owned);
             check(curvi_walls_update(walls.shared.get(), count_of(list.handles),
                                      list.handles.data()));
             if (!list.handles.empty()) walls.shared.owned->kept[0] = list.owners;

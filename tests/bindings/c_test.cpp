@@ -10,40 +10,56 @@ namespace {
 
 #define ASSERT_OK(call) ASSERT_EQ(call, CURVI_OK) << curvi_last_error()
 
-/// A caller's array in C's order, which is the reverse of the library's.
+constexpr int default_memory = CURVI_HAS_DEVICE ? CURVI_DEVICE : CURVI_HOST;
+using Numbers = Kokkos::View<double*>;
+
+std::int64_t offset_in(const curvi_array& array, const Index& p, int c) {
+  return p[0] * array.strides[0] + p[1] * array.strides[1] + p[2] * array.strides[2] +
+         c * array.strides[3];
+}
+
+/// The values that an array has now, indexed from `first` on.
+Values shown(const curvi_array& array, const Index& first = {}) {
+  std::int64_t length = 1;
+  for (int a = 0; a < array.rank; ++a) length += (array.extents[a] - 1) * array.strides[a];
+  const Numbers numbers(static_cast<double*>(array.data), static_cast<std::size_t>(length));
+  return [=, host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), numbers)](
+             const Index& p, int c) { return host(offset_in(array, p - first, c)); };
+}
+
+/// A caller's array in C's order, which is the reverse of the library's. It is on the device, if
+/// there is one.
 struct Plain {
   Box box;
-  std::vector<double> data;
+  Numbers data;
   curvi_array array;
 
   Plain(const Box& interior, int components, int ghosts, const Values& f)
       : box(interior.grown(on_all_axes<3>(ghosts))),
-        data(static_cast<std::size_t>(box.size() * components)) {
+        data("test::plain", static_cast<std::size_t>(box.size() * components)) {
     const std::array<std::int64_t, 4> extents{box.extent(0), box.extent(1), box.extent(2),
                                               components};
     array = curvi_c_order(data.data(), components > 1 ? 4 : 3, extents.data());
+    array.memory = default_memory;
+    set(f);
+  }
+
+  void set(const Values& f) const {
+    const auto host = Kokkos::create_mirror_view(data);
     each(box, [&](const Index& p) {
-      for (int c = 0; c < components; ++c) at(p, c) = f(p, c);
+      for (int c = 0; c < static_cast<std::int64_t>(data.size()) / box.size(); ++c)
+        host(offset_in(array, p - box.lo, c)) = f(p, c);
     });
+    Kokkos::deep_copy(data, host);
   }
-  Plain(const Plain&) = delete;
-  Plain& operator=(const Plain&) = delete;
-  ~Plain() = default;
+  Values get() const { return shown(array, box.lo); }
 
-  double& at(const Index& p, int c) const { return element(array, p - box.lo, c); }
-  Values get() const {
-    return [this](const Index& p, int c) { return at(p, c); };
-  }
-
-  static double& element(const curvi_array& of, const Index& p, int c) {
-    return static_cast<double*>(of.data)[p[0] * of.strides[0] + p[1] * of.strides[1] +
-                                         p[2] * of.strides[2] + c * of.strides[3]];
+  /// How far a component is from -7 outside a box.
+  double touched_outside(const Box& written, int c) const {
+    return largest(
+        box, [&, now = get()](const Index& p) { return written.contains(p) ? 0 : now(p, c) + 7; });
   }
 };
-
-Values shown(const curvi_array& array) {
-  return [array](const Index& p, int c) { return Plain::element(array, p, c); };
-}
 
 double untouched(const Index& /*p*/, int /*c*/) { return -7; }
 double rough(const Index& p, int c) { return std::sin(p[0] + 2. * p[1] + 3. * p[2] + c); }
@@ -62,15 +78,11 @@ class BindingsC : public testing::Test {
     };
   }
   Grid<3> in_cpp(double shift = 0) const { return grid_of<3>(box.hi, warp(shift)); }
-  void move_nodes(double shift) const {
-    each(box, [&](const Index& p) {
-      for (int d = 0; d < 3; ++d) nodes.at(p, d) = warp(shift)(p, d);
-    });
-  }
+  void move_nodes(double shift) const { nodes.set(warp(shift)); }
   std::array<curvi_array, 3> coordinates() const {
     std::array<curvi_array, 3> x{nodes.array, nodes.array, nodes.array};
     for (std::size_t d = 0; d < 3; ++d) {
-      x[d].data = &nodes.at({}, static_cast<int>(d));
+      x[d].data = nodes.data.data() + d;
       x[d].rank = 3;
     }
     return x;
@@ -125,13 +137,8 @@ TEST_F(BindingsC, GivesTheBitsOfCppAlsoIntoArraysWithGhostLayers) {
     EXPECT_EQ(error(wanted.volumes(), volumes.get(), wanted.volumes().box()), 0) << scheme.name();
     EXPECT_EQ(error(wanted.faces(1), faces.get(), wanted.faces(1).box()), 0);
     EXPECT_EQ(error(wanted.faces(2), bare.get()), 0);
-    EXPECT_EQ(error(wanted.faces(1),
-                    [&](const Index& p, int c) { return shown(early)(p + on_all_axes<3>(1), c); }),
-              0);
-    const Box reach = wanted.volumes().box();
-    EXPECT_EQ(largest(volumes.box,
-                      [&](const Index& p) { return reach.contains(p) ? 0 : volumes.at(p, 0) + 7; }),
-              0);
+    EXPECT_EQ(error(wanted.faces(1), shown(early, on_all_axes<3>(-1))), 0);
+    EXPECT_EQ(volumes.touched_outside(wanted.volumes().box(), 0), 0);
 
     const Plain flux(cells, 6, scheme.radius(), rough);
     const Plain out(cells, 2, 1, untouched);
@@ -158,9 +165,7 @@ TEST_F(BindingsC, GivesTheBitsOfCppWithClosures) {
     const DifferenceMetrics<3> wanted(Exec(), in_cpp(), DifferenceScheme::named(name));
     EXPECT_EQ(error(wanted[0].volumes(), volumes.get()), 0) << name;
     EXPECT_EQ(error(wanted[0].point_vectors(0), vectors.get()), 0) << name;
-    EXPECT_EQ(largest(vectors.box,
-                      [&](const Index& p) { return box.contains(p) ? 0 : vectors.at(p, 1) + 7; }),
-              0);
+    EXPECT_EQ(vectors.touched_outside(box, 1), 0);
     if (wanted.scheme().conservative()) {
       EXPECT_EQ(error(wanted.face_vectors(Exec(), 0, 2), shown(faces)), 0);
     } else {
@@ -171,13 +176,16 @@ TEST_F(BindingsC, GivesTheBitsOfCppWithClosures) {
 }
 
 TEST_F(BindingsC, CopiesFromFortranOrderToThatOfC) {
+  const Plain columns(Box::of(6), 1, 0,
+                      [](const Index& p, int) { return p[0] % 2 * 10 + (p[0] >> 1); });
+  const Plain rows(Box::of(6), 1, 0, untouched);
   const std::array<std::int64_t, 2> extents{2, 3};
-  const std::array<double, 6> columns{0, 10, 1, 11, 2, 12};
-  std::array<double, 6> rows{};
-  const curvi_array from = curvi_fortran_order(columns.data(), 2, extents.data());
-  const curvi_array to = curvi_c_order(rows.data(), 2, extents.data());
+  curvi_array from = curvi_fortran_order(columns.data.data(), 2, extents.data());
+  curvi_array to = curvi_c_order(rows.data.data(), 2, extents.data());
+  from.memory = to.memory = default_memory;
   ASSERT_OK(curvi_array_copy(2, &from, &to));
-  EXPECT_EQ(rows, (std::array<double, 6>{0, 1, 2, 10, 11, 12}));
+  const auto got = make_vec<6>([copied = rows.get()](int n) { return copied({{n, 0, 0}}, 0); });
+  EXPECT_TRUE(got == (Vec<double, 6>{{0, 1, 2, 10, 11, 12}}));
 }
 
 TEST_F(BindingsC, NamesAWrongHandle) {
@@ -214,8 +222,8 @@ TEST_F(BindingsC, NamesAWrongShapeTypeOrStride) {
                     "stride of y at index 2"));
   EXPECT_TRUE(
       fails(made_with([](curvi_array& y) { y.data = nullptr; }), CURVI_ERROR, "null pointer"));
-  EXPECT_TRUE(fails(made_with([](curvi_array& y) { y.memory = CURVI_DEVICE; }), CURVI_ERROR,
-                    "host memory"));
+  EXPECT_TRUE(fails(made_with([](curvi_array& y) { y.memory = 1 - y.memory; }), CURVI_ERROR,
+                    "memory, as the grid is"));
 
   curvi_metrics metrics = make("sbp2");
   Plain out(box, 1, 0, untouched);
@@ -225,13 +233,16 @@ TEST_F(BindingsC, NamesAWrongShapeTypeOrStride) {
                     "no piece 1"));
   EXPECT_TRUE(fails(curvi_metrics_get(metrics, 0, CURVI_FACES, 3, &out.array), CURVI_ERROR,
                     "the axis is 3"));
-  out.array.strides[1] = 2;
-  EXPECT_TRUE(fails(curvi_metrics_store_in(metrics, 0, CURVI_VOLUMES, 0, &out.array), CURVI_ERROR,
+  curvi_array overlapping = out.array;
+  overlapping.strides[1] = 2;
+  EXPECT_TRUE(fails(curvi_metrics_store_in(metrics, 0, CURVI_VOLUMES, 0, &overlapping), CURVI_ERROR,
                     "stride 2 makes"));
-  EXPECT_EQ(out.data[0], -7);
+  EXPECT_EQ(out.touched_outside({}, 0), 0);
   curvi_motion motion = nullptr;
   EXPECT_TRUE(fails(curvi_motion_create(metrics, &motion), CURVI_ERROR, "'moving'"));
-  EXPECT_TRUE(fails(curvi_set_stream(out.data.data()), CURVI_ERROR, "stream"));
+#if !CURVI_HAS_DEVICE
+  EXPECT_TRUE(fails(curvi_set_stream(&motion), CURVI_ERROR, "stream"));
+#endif
 }
 
 TEST_F(BindingsC, WorksOrRefusesOnAnotherThreadWhichHasItsOwnLastError) {

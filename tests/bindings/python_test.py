@@ -254,4 +254,5 @@ class Arrays(Case):
             self.assertRegex(getattr(curvi, name).__doc__, r"\.$", name)
 
 
-unittest.main()
+if __name__ == "__main__":
+    unittest.main()

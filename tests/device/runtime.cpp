@@ -47,6 +47,11 @@ class DeviceProcess {
       if (line.find("[heap]") != std::string::npos) heap_ = range_in(line);
       if (line.find("[stack]") != std::string::npos) stack_ = range_in(line);
     }
+    // A module that Python has loaded has its thread-local variables, which Kokkos uses, on the
+    // heap.
+    thread_local char local = 0;
+    const auto address = reinterpret_cast<std::size_t>(&local);
+    if (address >= heap_.first && address < heap_.second) heap_ = {};
     static ucontext_t context;
     constexpr std::size_t stack_bytes = std::size_t{8} << 20;
     getcontext(&context);
