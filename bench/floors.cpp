@@ -89,6 +89,10 @@ void add_floors() {
     add_streams<3, 10>("metrics3d", n);
     add_streams<15 + 9 + 1, 5>("divergence3d", n);
   }
+#if CURVI_HAS_DEVICE  // The floors of the gpu_ benchmarks.
+  add_streams<3, 10 + 9>("metrics3d_with_vectors", 256);
+  add_streams<15 + 9 + 1, 5>("divergence3d", 256);
+#endif
 }
 
 }  // namespace curvi::bench

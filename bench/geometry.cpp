@@ -1,28 +1,19 @@
 // Centroids, and the wall distance of a swept, tapered and twisted wing of 16,000 faces in an
 // O-grid of 2 million cells.
+#include "../examples/wing.hpp"
 #include "bench.hpp"
 
 namespace curvi::bench {
 namespace {
 
-struct Wing {
-  KOKKOS_FUNCTION Vec<double, 3> operator()(const Vec<double, 3>& u) const {
-    const double out = 20 * math::expm1(10 * u[1]) / math::expm1(10.);
-    const double chord = 1 - 0.5 * u[2];
-    const double x = (0.5 * chord + out) * math::cos(2 * pi * u[0]);
-    const double y = -(0.06 * chord + out) * math::sin(2 * pi * u[0]);
-    const double twist = 0.1 * u[2];
-    return {{x * math::cos(twist) - y * math::sin(twist) + u[2],
-             x * math::sin(twist) + y * math::cos(twist), 3 * u[2]}};
-  }
-};
-
-constexpr int around = 200;
-constexpr int layers = 125;
-constexpr int span = 80;
+constexpr int around = example::wing_cells[0];
+constexpr int layers = example::wing_cells[1];
+constexpr int span = example::wing_cells[2];
 constexpr double wing_cells = 1. * around * layers * span;
 
-Grid<3> wing() { return mapped_grid(Exec(), Wing{}, Lattice<3>{{{around, layers, span}}}); }
+Grid<3> wing() {
+  return mapped_grid(Exec(), example::Wing{}, Lattice<3>{{{around, layers, span}}});
+}
 
 /// Every face in turn, for a sample of the points that is spread over the grid. If it `skips`, it
 /// leaves out the exact distance of a face whose bounding sphere is further away than the best so

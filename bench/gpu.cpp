@@ -1,4 +1,4 @@
-// A GPU's two kinds of kernels side by side, and many small blocks.
+// A GPU's kinds of kernels side by side, and many small blocks.
 #include "euler_case.hpp"
 
 namespace curvi::bench {
@@ -24,9 +24,32 @@ Work divergence_of(int n) {
        out = metrics.make_field(Exec(), "out", 5)] { flux_divergence(Exec(), metrics, flux, out); };
 }
 
+Work divergence_with_walls_of(int n) {
+  const Metrics<3> metrics(Exec(), wavy<3>(n));
+  BoundaryConditions walls(Exec(), metrics, 5);
+  walls.set(Exec(), everywhere, normal_flux(0));
+  return [metrics, walls, flux = filled(metrics.make_field(Exec(), "flux", 15, central6.radius())),
+          out = metrics.make_field(Exec(), "out", 5)] {
+    flux_divergence(Exec(), metrics, walls, flux, out);
+  };
+}
+
+/// With the flux and the result in C's order, as CuPy and PyTorch have them.
+Work divergence_in_c_order_of(int n) {
+  using Array = Kokkos::View<double****, Kokkos::LayoutRight>;
+  const auto cells = static_cast<std::size_t>(n);
+  const std::size_t with_halo = cells + 2 * static_cast<std::size_t>(central6.radius());
+  return [metrics = Metrics<3>(Exec(), wavy<3>(n)),
+          flux = Array("flux", 15, with_halo, with_halo, with_halo),
+          out = Array("out", 5, cells, cells, cells)] {
+    flux_divergence(Exec(), metrics, variables_first(flux), variables_first(out));
+  };
+}
+
+template <class Reconstruction>
 Work riemann_of(int n) {
   return [flow = EulerCase(Metrics<3>(Exec(), wavy<3>(n), meg6))] {
-    riemann_divergence<5>(Exec(), flow.metrics, reconstruction::Meg{}, Rusanov{}, flow.q, flow.out);
+    riemann_divergence<5>(Exec(), flow.metrics, Reconstruction{}, Rusanov{}, flow.q, flow.out);
   };
 }
 
@@ -55,18 +78,26 @@ Work stage_in_blocks(int n) {
 }  // namespace
 
 void add_gpu() {
-  for (const int n : {16, 64})
+  for (const int n : {16, 64, 128})
     add(detail::text("blocks3d/stage/", n), cube(128), 416, [=] { return stage_in_blocks(n); });
   if (detail::Backend<Exec>::tiled) return;
-  for (const DeviceKernels kind : {DeviceKernels::flat, DeviceKernels::marching}) {
-    const auto add_sizes = [=](const char* name, double bytes, Work (*prepare)(int)) {
-      for (const int n : {32, 48, 64, 128, 256})
-        add(detail::text(kind == DeviceKernels::flat ? "gpu_flat/" : "gpu_marching/", name, "/", n),
-            cube(n), bytes, [=] { return with_kernels(kind, prepare(n)); });
+  for (const auto& family : {std::pair{"gpu_flat/", DeviceKernels::flat},
+                             {"gpu_marching/", DeviceKernels::marching},
+                             {"gpu_uncapped/", DeviceKernels::marching_uncapped},
+                             {"gpu_automatic/", DeviceKernels::automatic}}) {
+    const auto add_sizes = [=](const char* name, double bytes, Work (*prepare)(int),
+                               const std::vector<int>& sizes) {
+      for (const int n : sizes)
+        add(detail::text(family.first, name, "/", n), cube(n), bytes,
+            [=] { return with_kernels(family.second, prepare(n)); });
     };
-    add_sizes("metrics", 176, metrics_of);
-    add_sizes("divergence", 240, divergence_of);
-    add_sizes("riemann", 160, riemann_of);
+    const std::vector<int> all{32, 48, 64, 96, 128, 256};
+    add_sizes("metrics", 176, metrics_of, all);
+    add_sizes("divergence", 240, divergence_of, all);
+    add_sizes("riemann", 160, riemann_of<reconstruction::Meg>, all);
+    add_sizes("weno5", 160, riemann_of<reconstruction::Weno5>, {256});
+    add_sizes("divergence_walls", 240, divergence_with_walls_of, {256});
+    add_sizes("divergence_c_order", 240, divergence_in_c_order_of, {256});
   }
 }
 

@@ -19,6 +19,8 @@ BASELINES = [
     (r"(metrics3d|multi_pass)/.*/(\d+)", r"stream/metrics3d/\2"),
     (r"divergence3d/fv2/(\d+)", r"divergence3d/central6/\1"),
     (r"divergence3d/.*/(\d+)", r"stream/divergence3d/\1"),
+    (r"gpu_(?:marching|uncapped|automatic)/(.*)", r"gpu_flat/\1"),
+    (r"blocks3d/stage/(?:16|64)", r"blocks3d/stage/128"),
     (r"stream_nt/(.*)", r"stream/\1"),
     (r"riemann3d/(?:curvi|functor)/(.*)", r"riemann3d/by_hand/\1"),
     (r"(?:swept|velocity)3d/(\w+)/128", r"metrics3d/\1/cell/192"),

@@ -31,6 +31,7 @@ endfunction()
 if(TARGET curvi::io)
   curvi_example_on_ranks(heat 06_heat.cpp)
   curvi_example(plume 12_tutorial/plume.cpp)
+  curvi_example(device_check 13_device_check.cpp)
 endif()
 curvi_example_on_ranks(flow 07_flow/main.cpp)
 
