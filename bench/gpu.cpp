@@ -81,10 +81,12 @@ void add_gpu() {
   for (const int n : {16, 64, 128})
     add(detail::text("blocks3d/stage/", n), cube(128), 416, [=] { return stage_in_blocks(n); });
   if (detail::Backend<Exec>::tiled) return;
-  for (const auto& family : {std::pair{"gpu_flat/", DeviceKernels::flat},
-                             {"gpu_marching/", DeviceKernels::marching},
-                             {"gpu_uncapped/", DeviceKernels::marching_uncapped},
-                             {"gpu_automatic/", DeviceKernels::automatic}}) {
+  const std::vector<std::pair<const char*, DeviceKernels>> families{
+      {"gpu_automatic/", DeviceKernels::automatic},
+      {"gpu_flat/", DeviceKernels::flat},
+      {"gpu_marching/", DeviceKernels::marching},
+      {"gpu_uncapped/", DeviceKernels::marching_uncapped}};
+  for (const auto& family : families) {
     const auto add_sizes = [=](const char* name, double bytes, Work (*prepare)(int),
                                const std::vector<int>& sizes) {
       for (const int n : sizes)

@@ -2,9 +2,11 @@
 function value(line) { sub(/^[^:]*: *"?/, "", line); sub(/"?,? *$/, "", line); return line }
 
 function target(what, name, baseline, most) {
-  if (!(name in ns) || (baseline != "" && !(baseline in ns))) return
+  if (!(name in ns) || (baseline != "" && !(baseline in ns))) {
+    printf "| %s | | %s | not run |\n", what, most
+    return
+  }
   got = baseline == "" ? ns[name] : ns[name] / ns[baseline]
-  if (!targets++) print "\n| Target | Is | At most | |\n|---|--:|--:|---|"
   printf "| %s | %.2f | %s | %s |\n", what, got, most, (got <= most ? "met" : "missed")
 }
 
@@ -32,6 +34,7 @@ END {
     print ""
   }
   if (!compareds) exit
+  print "\n| Target | Is | At most | |\n|---|--:|--:|---|"
   target("Divergence over its stream", "gpu_automatic/divergence/256", "stream/divergence3d/256", 1.6)
   target("With walls over without", "gpu_automatic/divergence_walls/256", "gpu_automatic/divergence/256", 1.25)
   target("Metrics over their stream", "gpu_automatic/metrics/256", "stream/metrics3d_with_vectors/256", 3)

@@ -2,7 +2,7 @@
 # shellcheck shell=bash
 
 CURVI_CACHE=${CURVI_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/curvi}
-CURVI_JOBS=${CURVI_JOBS:-$(getconf _NPROCESSORS_ONLN)}
+CURVI_JOBS=${CURVI_JOBS:-$(OMP_NUM_THREADS='' nproc)}
 
 say() { printf '== %s\n' "$*" >&2; }
 die() { printf 'error: %s\n' "$*" >&2; exit 1; }

@@ -43,7 +43,7 @@ class Backend(Case):
         return self.shell("bash", "-euo", "pipefail", "-c", ". cmake/setup/packages.sh; . cmake/setup/gpu.sh; choose_backend", status=status)
 
     def test_the_card_decides(self):
-        self.assertRegex(self.chosen(), r"OpenMP, because .*no GPU.*\nopenmp\n")
+        self.assertRegex(self.chosen(), r"OpenMP, because no GPU.*\nopenmp\n")
         self.program("tools/rocm_agent_enumerator", "echo gfx000; echo gfx90a")
         self.program("tools/hipcc", "")
         self.assertRegex(self.chosen(), r"HIP for gfx90a, because .*\ngfx90a\n")
@@ -68,10 +68,12 @@ class Script(Case):
 
     def test_a_kit_for_a_card_needs_that_card(self):
         self.kit("sm_80")
-        self.assertIn("no GPU", self.shell("cmake/on-node", status=3))
+        self.assertRegex(self.shell("cmake/on-node", status=3), "no GPU.*NVIDIA-SMI has failed")
         self.program("tools/nvidia-smi", H100)
         self.assertIn("pack sm_90", self.shell("cmake/on-node", status=3))
         self.assertFalse((self.folder / "results").exists())
+        self.program("tools/nvidia-smi", "echo '8.6, NVIDIA A40'")
+        self.assertIn("A40", self.shell("cmake/on-node", "examples", status=1))
 
     def test_the_main_job_on_an_o_grid(self):
         self.kit("cpu")
@@ -89,12 +91,17 @@ class Script(Case):
         self.assertIn("o grid.xyz", self.shell("cmake/on-node", "main", "--grid", "o grid.xyz", status=1))
         self.assertFalse((self.folder / "results/main.json").exists())
 
-    def test_a_part_that_fails_or_hangs_does_not_stop_the_next(self):
+    def test_the_summary_keeps_a_part_that_fails_or_hangs(self):
         self.kit("cpu")
         self.program("kit/bin/curvi_tests", "exit 1")
-        self.program("kit/bin/curvi_bench", "sleep 60")
-        self.program("kit/bin/example_metrics", "")
-        self.shell("cmake/on-node", "tests", "benchmarks", "examples", "--seconds", "1", status=1)
+        self.program("kit/bin/curvi_bench", "exec sleep 60")
+        for name in ("metrics", "advection_diffusion", "potential_flow", "euler", "flow", "weno"):
+            self.program(f"kit/bin/example_{name}", "")
+        self.program("results/tests.py", "A file of the user's.")
+        self.shell("cmake/on-node", "tests", status=1)
+        self.shell("cmake/on-node", "benchmarks", "--seconds", "2", status=1)
+        self.shell("cmake/on-node", "examples")
+        self.assertTrue((self.folder / "results/tests.py").exists())
         self.assertEqual(self.summary(), {"tests": "FAILED", "benchmarks": "OUT OF TIME", "examples": "passed"})
 
     def test_bad_arguments_are_named(self):
