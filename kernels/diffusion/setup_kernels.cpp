@@ -88,16 +88,48 @@ void DiffusionSetupKernels<Backend, Dim, Real>::set_faces(const Backend& backend
            SetDiffusionFaces<Dim, Real>{data, conditions});
 }
 
+/// At a corner with a face whose flux is stated, the difference across that face follows from the
+/// others. What is left of the tensor then can be much less, if the cell is skewed.
 template <int Dim, class Real>
 struct BoundTensor {
   DiffusionData<Dim, Real> data;
+  ConditionData<Dim, Real> conditions;
+
+  CURVI_INLINE static Vec<Real, Dim> row_sums(const Mat<Real, Dim>& tensor) {
+    return make_vec<Dim>([&](int a) {
+      Real sum = 0;
+      CURVI_UNROLL
+      for (int b = 0; b < Dim; ++b) sum += math::fabs(tensor[a][b]);
+      return sum;
+    });
+  }
+
+  CURVI_INLINE bool states_flux(const Index& p, int slot) const {
+    const ConditionKind kind = conditions.kind(p, slot);
+    return kind != ConditionKind::joined && kind != ConditionKind::value &&
+           kind != ConditionKind::robin && data.sides[slot](p, data.scale_component) > 0;
+  }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const auto tensor = make_vec<Dim>([&](int a) {
+      return make_vec<Dim>([&](int b) { return data.tensor(p, data.tensor_component(a, b)); });
+    });
+    const Vec<Real, Dim> whole = row_sums(tensor);
+    Vec<Real, Dim> bound = whole;
+    CURVI_UNROLL
     for (int a = 0; a < Dim; ++a) {
-      Real sum = 0;
-      for (int b = 0; b < Dim; ++b) sum += math::fabs(data.tensor(p, data.tensor_component(a, b)));
-      data.shares(p, 2 * a) = data.shares(p, 2 * a + 1) = sum;
+      const int faces = (states_flux(p, 2 * a) ? 1 : 0) + (states_flux(p, 2 * a + 1) ? 1 : 0);
+      if (faces == 0 || !(tensor[a][a] > 0)) continue;
+      const Vec<Real, Dim> left = row_sums(make_vec<Dim>(
+          [&](int b) { return tensor[b] - (tensor[b][a] / tensor[a][a]) * tensor[a]; }));
+      // Of the corners of a face along that axis, half have each face across it.
+      Vec<Real, Dim> mean = (1 - Real(faces) / 2) * whole + (Real(faces) / 2) * left +
+                            CellEnergy<Dim, Real>::negligible * whole;
+      mean[a] = whole[a];
+      if (dot(mean, mean) < dot(bound, bound)) bound = mean;
     }
+    CURVI_UNROLL
+    for (int a = 0; a < Dim; ++a) data.shares(p, 2 * a) = data.shares(p, 2 * a + 1) = bound[a];
   }
 };
 
@@ -185,8 +217,10 @@ struct FastestDiffusion {
 
 template <class Backend, int Dim, class Real>
 void DiffusionSetupKernels<Backend, Dim, Real>::bound_tensors(const Backend& backend,
-                                                              const Data& data) {
-  for_each(backend, "curvi::diffusion::bound", data.interior, BoundTensor<Dim, Real>{data});
+                                                              const Data& data,
+                                                              const Conditions& conditions) {
+  for_each(backend, "curvi::diffusion::bound", data.interior,
+           BoundTensor<Dim, Real>{data, conditions});
 }
 
 template <class Backend, int Dim, class Real>

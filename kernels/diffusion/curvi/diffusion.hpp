@@ -145,7 +145,8 @@ class DiffusionOperator {
     const detail::Backend<Exec> backend(exec);
     return domain().together([&] {
       const auto& faces = prepared(exec, function);
-      for (const Data& data : state_->data) Setup<Exec>::bound_tensors(backend, data);
+      for (std::size_t n = 0; n < size(); ++n)
+        Setup<Exec>::bound_tensors(backend, state_->data[n], faces[n]);
       state_->share_exchange.run(exec, state_->shares);
       double least = detail::time_step(function, Dim, {}, cfl);
       for (std::size_t n = 0; n < size(); ++n)

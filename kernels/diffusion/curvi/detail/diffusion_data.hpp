@@ -51,7 +51,7 @@ struct DiffusionSetupKernels {
   static void set_faces(const Backend& backend, const Data& data, const Conditions& conditions);
 
   /// Puts in `shares` a diagonal tensor that bounds the cell's own from above.
-  static void bound_tensors(const Backend& backend, const Data& data);
+  static void bound_tensors(const Backend& backend, const Data& data, const Conditions& conditions);
   /// Half of a bound on the eigenvalues.
   static Rate fastest_rate(const Backend& backend, const Data& data, const Conditions& conditions);
 };
