@@ -54,6 +54,8 @@ template <int Dim, class Real>
 struct StoreFrames {
   IndexGradient<Dim, Real> gradient;
   Components<Real, Dim> points;
+  Span<Real> nodes;  ///< Present if a face lies at the mean of its nodes.
+  const Vec<Real, Dim>* origin;
   Span<Real> frames;
   int face_axis;  ///< -1 at the points.
 
@@ -61,7 +63,14 @@ struct StoreFrames {
     const Mat<Real, Dim> tangents =
         face_axis < 0 ? gradient.at_point(points, p) : gradient.at_face(points, p, face_axis);
     for (int a = 0; a < Dim; ++a) frames.put(p, tangents[a], a * Dim);
-    if (face_axis >= 0) frames.put(p, gradient.value_at_face(points, p, face_axis), Dim * Dim);
+    if (face_axis < 0) return;
+    const auto corner = [&](const Index& by) {
+      return vec_cast<double>(nodes.template get<Dim>(p + by)) - vec_cast<double>(*origin);
+    };
+    frames.put(p,
+               nodes.present() ? vec_cast<Real>(face_centre<Dim>(face_axis, corner))
+                               : gradient.value_at_face(points, p, face_axis),
+               Dim * Dim);
   }
 };
 

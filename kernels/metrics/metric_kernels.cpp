@@ -2,6 +2,8 @@
 // frames. Also the checks of volumes and radii.
 #include <curvi/detail/blending.hpp>
 
+#include <utility>
+
 #include "launch/instantiate.hpp"
 #include "launch/slabs.hpp"
 #include "launch/tiles.hpp"
@@ -119,11 +121,13 @@ void MetricKernels<Backend, Dim, Real>::update(const Backend& given,
   if (!metrics.points.present()) return;
   const IndexGradient<Dim, Real> gradient(metrics.scheme);
   const auto points = Components<Real, Dim>::split(metrics.points);
+  const Span<Real> nodes = metrics.flat_faces() ? metrics.nodes : Span<Real>{};
   for (int axis = -1; axis < Dim; ++axis) {
     const Span<Real>& frames = axis < 0 ? metrics.tangents : metrics.face_frames[axis];
     if (frames.present())
-      batched_for_each(backend, "curvi::metrics::frames", frames.box,
-                       StoreFrames<Dim, Real>{gradient, points, frames, axis});
+      batched_for_each(
+          backend, "curvi::metrics::frames", frames.box,
+          StoreFrames<Dim, Real>{gradient, points, nodes, metrics.origin, frames, axis});
   }
 }
 
@@ -133,6 +137,7 @@ struct FindNonpositive {
   Box box;
   Real sign;
   BadPoints* counter;
+  Box skip;
 
   FindNonpositive(const MetricData<Dim, Real>& metrics, Divisor divisor, BadPoints* into = nullptr)
       : field(divisor == Divisor::volume ? metrics.volume : metrics.tangents),
@@ -144,7 +149,7 @@ struct FindNonpositive {
     return sign * (field.components == 1 ? field(p) : determinant(get_tangents<Dim>(field, p))) > 0;
   }
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& result) const {
-    if (!positive(p)) result.count_point(0, box, p);
+    if (!positive(p) && !skip.contains(p)) result.count_point(0, box, p);
   }
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
     if (positive(p)) return;
@@ -161,6 +166,15 @@ Count MetricKernels<Backend, Dim, Real>::nonpositive(const Backend& backend,
   return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::metrics::nonpositive", metrics.interior,
                                      FindNonpositive<Dim, Real>(metrics, divisor))
       .counted_points(0, metrics.interior);
+}
+
+template <class Backend, int Dim, class Real>
+Count MetricKernels<Backend, Dim, Real>::nonpositive_ghosts(const Backend& backend,
+                                                            const MetricData<Dim, Real>& metrics) {
+  FindNonpositive<Dim, Real> find(metrics, Divisor::volume);
+  find.skip = std::exchange(find.box, metrics.box());
+  return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::metrics::nonpositive", find.box, find)
+      .counted_points(0, find.box);
 }
 
 template <class Backend, int Dim, class Real>

@@ -54,6 +54,7 @@ struct Tabulate {
     const auto width = static_cast<double>(line.volume(p));
     const double weight = kind.weight(q(0));
     const double mean = exact_cells ? kind.mean_weight(q(0), width) : weight;
+    set(table::face_position, static_cast<double>(line.face_position(0, p)[0]));
     set(table::spacing, spacing);
     set(table::inverse_spacing, reciprocal(spacing));
     set(table::curvature, differentiate_twice(second, local));

@@ -103,6 +103,43 @@ TEST(HaloBoundaryKinds, TheLowestDegreeIsTheUsualMirror) {
              {"no halo on axis 1"}));
 }
 
+/// u = y, between walls at 0 and 1 with cells that grow by 25%. Returns the error of du/dy there.
+template <class Geometry>
+double wall_shear_error(const Geometry& metrics) {
+  const Box box = metrics.interior();
+  const auto u =
+      sample<2>(box, 1, 1, [x = points_of(metrics, 1)](const Index& p, int) { return x(p)[1]; });
+  fill_dirichlet(Exec(), metrics, u, lower(1), 0);
+  fill_dirichlet(Exec(), metrics, u, upper(1), 1);
+  const Field<2> slope(Exec(), "test::slope", box.faces(1), 2);
+  face_gradient(Exec(), metrics, 1, u, slope);
+  return error(slope, [](const Index&, int d) { return d; }, box.faces(1).grown(0, -1));
+}
+
+struct WallHeight {
+  Metrics<2> metrics;
+  KOKKOS_FUNCTION Vec<double, 1> operator()(const Index& p) const {
+    return {{metrics.at_face(1, p).position[1]}};
+  }
+};
+
+TEST(HaloBoundaryKinds, AWallLiesAtItsNodesOnAStretchedGrid) {
+  const auto y = [](int j) { return (std::pow(1.25, j) - 1) / (std::pow(1.25, 8) - 1); };
+  const Grid<2> grid =
+      grid_of<2>({{5, 9}}, [&](const Index& p, int d) { return d == 0 ? p[0] : y(p[1]); });
+  const Grid<1> across = grid_of<1>({{9}}, [&](const Index& p, int) { return y(p[0]); });
+  for (const Scheme& scheme : {fv2, central2}) {
+    const Metrics<2> metrics(Exec(), grid, scheme, MetricOptions().with(Store::face_frames));
+    EXPECT_LT(wall_shear_error(metrics), 1e-13);
+    EXPECT_LT(error(in_kernel<2>(Box::of(4), WallHeight{metrics}), zero), 1e-16);
+    const auto x = points_of(metrics, 1);  // The control: midway to the ghost is elsewhere.
+    EXPECT_GT(x({})[1] + x({{0, -1}})[1], 0.1 * y(1));
+    EXPECT_LT(wall_shear_error(
+                  OrthogonalMetrics<2>(Exec(), {grid_of<1>({{5}}, jitter(0, 0)), across}, scheme)),
+              1e-13);
+  }
+}
+
 TEST(HaloBoundaryKinds, PeriodicHalosWrapAsOftenAsTheyNeed) {
   for (const Centering centering : {Centering::cell, Centering::node}) {
     const Metrics<2> metrics(Exec(), warped<2>(3), central2, {centering});

@@ -99,9 +99,9 @@ struct ImposeOnLine {
   KOKKOS_INLINE_FUNCTION void impose(const Index& p, int degree) const {
     const int axis = lines.axis;
     const auto position = [&](const Index& q) { return vec_cast<double>(metrics.point_at(q)); };
-    const Box line = Box{p, p + on_all_axes<3>(1)}.grown(axis, metrics.scheme.centering_radius());
-    const auto across = at_wall(p, 2 * metrics.scheme.centering_radius(), line);
-    const Point wall = across(position);
+    const Point wall =
+        nodal() ? position(p)
+                : vec_cast<double>(metrics.face_position(axis, face_of(p, lines.slot())));
     const Point scale = vec_cast<double>(metrics.scales_at(p));
     const auto offset = [&](const Index& q) {
       const Point from_wall = position(q) - wall;

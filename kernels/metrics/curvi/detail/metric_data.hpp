@@ -105,9 +105,14 @@ struct MetricData {
     return Real(0.5) * (face_at(axis, p) + face_at(axis, shifted(p, axis, 1)));
   }
 
-  /// Whether a cell beside a face has its exact centre for its point.
+  /// Whether every point is the mean of its cell's nodes. A face then lies at the mean of its own,
+  /// which on a stretched grid is not midway between two points.
+  KOKKOS_INLINE_FUNCTION bool flat_faces() const {
+    return options.centering == Centering::cell && scheme.centering_radius() == 1;
+  }
+  /// Whether a cell beside a face has that mean for its point.
   KOKKOS_INLINE_FUNCTION bool exact_face(int axis, const Index& p) const {
-    return scheme.finite_volume() ||
+    return flat_faces() ||
            (blend.active() && (blend.marked(p) || blend.marked(shifted(p, axis, -1))));
   }
   /// The centre of a cell's lower face, with cell centring. Needs the points.
@@ -172,7 +177,8 @@ struct MetricKernels {
                      const MetricData<Dim, Real>& metrics, const HaloSlabs<Dim>& halo);
   static Count nonpositive(const Backend& backend, const MetricData<Dim, Real>& metrics,
                            Divisor divisor);
-  /// Counts the same points without waiting, into a counter in device memory.
+  static Count nonpositive_ghosts(const Backend& backend, const MetricData<Dim, Real>& metrics);
+  /// Counts the same points as `nonpositive` without waiting, into a counter in device memory.
   static void count_nonpositive(const Backend& backend, const MetricData<Dim, Real>& metrics,
                                 Divisor divisor, BadPoints* counter);
   /// Throws if a node lies on the wrong side of the axis of revolution.

@@ -23,7 +23,8 @@ namespace detail {
 namespace table {
 enum : int {
   position,
-  spacing,  ///< dq / dxi
+  face_position,  ///< Of the lower face, with cell centring.
+  spacing,        ///< dq / dxi
   inverse_spacing,
   curvature,     ///< d2q / dxi2
   weight,        ///< At the point.
@@ -85,6 +86,11 @@ struct OrthogonalData {
   int point_halo() const { return 2 * scheme.radius(); }
   CURVI_INLINE Vec<Real, Dim> point_at(const Index& p) const {
     return make_vec<Dim>([&](int a) { return EntryAt{tables, p}(a, table::position); });
+  }
+  CURVI_INLINE Vec<Real, Dim> face_position(int axis, const Index& p) const {
+    return make_vec<Dim>([&](int a) {
+      return EntryAt{tables, p}(a, a == axis ? table::face_position : table::position);
+    });
   }
   CURVI_INLINE Vec<Real, Dim> scales_at(const Index& p) const {
     return make_vec<Dim>([&](int a) { return 1 / inverse_scale(EntryAt{tables, p}, a); });
