@@ -31,7 +31,7 @@ class Row(NamedTuple):
 
 # A kernel counts in the first row that it fits. The library's own marching kernels have no stack at all.
 ROWS = [
-    Row("Halo of the nodes", r"ExtrapolateLines|ExtrapolateSide|NodeHalo"),
+    Row("Halo of the nodes", r"ExtrapolateLines|ExtrapolateCorners|UnpackMeans"),
     Row("March to the centres", r"MarchToCentres<", CAPPED, 0),
     Row("March to the metrics, up to `central6`", r"MarchToMetrics<.*, true>", CAPPED, 0),
     Row("The same uncapped, and for `central8` and `meg6`", r"MarchToMetrics<", most_stack=0),
@@ -42,7 +42,7 @@ ROWS = [
     Row("March of the divergence", r"MarchDivergence<.*, true>", CAPPED, 0),
     Row("The same uncapped", r"MarchDivergence<", most_stack=0),
     Row("Flat divergence", r"::Divergence<|DivergenceOfListedCells<"),
-    Row("Point fluxes at walls", r"CorrectNearWall<"),
+    Row("Point fluxes at walls", r"CorrectNearWall<|StateWall<"),
     Row("March of Riemann fluxes, without walls and with", r"MarchFaces<.*RiemannFaces<.*, true>", CAPPED),
     Row("The same uncapped", r"MarchFaces<.*RiemannFaces<"),
     Row("Flat Riemann fluxes", r"RiemannFaces<"),

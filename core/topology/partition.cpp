@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "topology/walk.hpp"
+#include "topology/junctions.hpp"
 
 namespace curvi::detail {
 namespace {

@@ -40,27 +40,32 @@ void JoinWalk::limit_to_same_route(const BlockView& view, const Box& part, const
   }
 }
 
+std::vector<BlockView> JoinWalk::steps_toward(BlockView& view, const Index& cell_place, bool all) {
+  const Box cells = topology_.cells(view.block);
+  view.cell = undoubled(view(cell_place));
+  view.outside = 0;
+  const Index inside = clamped(view.cell, cells);
+  limit_to_same_route(view, cells, cells);
+  std::vector<BlockView> steps;
+  for (int a = 0; a < topology_.dimension() && (all || steps.empty()); ++a) {
+    if (view.cell[a] == inside[a]) continue;
+    ++view.outside;
+    for (const Patch& patch : topology_.patches(view.block, {a, view.cell[a] > inside[a]})) {
+      if (!patch.cells.contains(inside)) continue;
+      limit_to_same_route(view, patch.cells, cells);
+      if (patch.join >= 0) steps.push_back(view.through(item(topology_.joins(), patch.join)));
+      break;
+    }
+  }
+  return steps;
+}
+
 // Each step brings the cell nearer to the block that it is counted in, so the walk ends.
 BlockView JoinWalk::containing_block(BlockView view, const Index& cell_place) {
   for (;;) {
-    const Box cells = topology_.cells(view.block);
-    view.cell = undoubled(view(cell_place));
-    view.outside = 0;
-    const Index inside = clamped(view.cell, cells);
-    limit_to_same_route(view, cells, cells);
-    int join = -1;
-    for (int a = 0; a < topology_.dimension() && join < 0; ++a) {
-      if (view.cell[a] == inside[a]) continue;
-      ++view.outside;
-      for (const Patch& patch : topology_.patches(view.block, {a, view.cell[a] > inside[a]})) {
-        if (!patch.cells.contains(inside)) continue;
-        limit_to_same_route(view, patch.cells, cells);
-        join = patch.join;
-        break;
-      }
-    }
-    if (join < 0) return view;
-    view = view.through(item(topology_.joins(), join));
+    const std::vector<BlockView> steps = steps_toward(view, cell_place, false);
+    if (steps.empty()) return view;
+    view = steps.front();
   }
 }
 
@@ -78,31 +83,30 @@ std::vector<Index> JoinWalk::cells_around() const {
   return cells;
 }
 
-/// The block that has one of the `cells` that are nearest to the starting block. The further ones
-/// may lie on the other side of a junction.
-BlockView JoinWalk::nearest(const BlockView& from, const std::vector<Index>& cells) {
+std::vector<Index> JoinWalk::nearest_cells(const BlockView& from) {
   const Box block = topology_.cells(from.block);
-  const auto distance_of = [&](const Index& place) {
+  std::vector<Index> nearest;
+  int least = INT_MAX;
+  for (const Index& place : cells_around()) {
     BlockView view = from;
     view.cell = undoubled(from(place));
     limit_to_same_route(view, block, block);
     const Index away = view.cell - clamped(view.cell, block);
-    return std::abs(away[0]) + std::abs(away[1]) + std::abs(away[2]);
-  };
-  int least = INT_MAX;
-  for (const Index& place : cells) least = min(least, distance_of(place));
-  BlockView best;
-  best.outside = INT_MAX;
-  for (const Index& place : cells)
-    if (distance_of(place) == least)
-      if (const BlockView found = containing_block(from, place); found.outside < best.outside)
-        best = found;
-  return best;
+    const int distance = std::abs(away[0]) + std::abs(away[1]) + std::abs(away[2]);
+    if (distance < least) nearest.clear();
+    least = min(least, distance);
+    if (distance == least) nearest.push_back(place);
+  }
+  return nearest;
 }
 
 std::vector<BlockView> JoinWalk::holders(const BlockView& from) {
   const std::vector<Index> cells = cells_around();
-  std::vector<BlockView> found{nearest(from, cells)};
+  std::vector<BlockView> found;
+  for (const Index& place : nearest_cells(from))
+    if (const BlockView end = containing_block(from, place);
+        found.empty() || end.outside < found[0].outside)
+      found = {end};
   std::vector<BlockView> blocks_of_cells(cells.size());
   for (std::size_t n = 0; n < found.size() && cells.size() > 1; ++n) {
     for (std::size_t c = 0; c < cells.size(); ++c)
@@ -114,9 +118,7 @@ std::vector<BlockView> JoinWalk::holders(const BlockView& from) {
         found[n] = own;
       for (std::size_t bit = 1; bit < cells.size(); bit *= 2) {
         const BlockView& next = blocks_of_cells[c ^ bit];
-        const auto is_next = [&](const BlockView& view) {
-          return view.block == next.block && view(place_) == next(place_);
-        };
+        const auto is_next = [&](const BlockView& view) { return same_place(view, next); };
         if (std::none_of(found.begin(), found.end(), is_next)) found.push_back(next);
       }
     }
@@ -128,6 +130,29 @@ std::vector<BlockView> JoinWalk::holders(const BlockView& from) {
   return found;
 }
 
+std::vector<BlockView> JoinWalk::ends_of_all_routes(const BlockView& from) {
+  std::vector<BlockView> ends;
+  const auto reach = [&](const BlockView& end) {
+    if (!ends.empty() && end.outside < ends[0].outside) ends.clear();
+    const auto is_end = [&](const BlockView& view) { return same_place(view, end); };
+    if (ends.empty() ||
+        (end.outside == ends[0].outside && std::none_of(ends.begin(), ends.end(), is_end)))
+      ends.push_back(end);
+  };
+  for (const Index& cell : nearest_cells(from)) {
+    std::vector<BlockView> passed{from};
+    for (std::size_t n = 0; n < passed.size(); ++n) {  // NOLINT(modernize-loop-convert): it grows.
+      const std::vector<BlockView> steps = steps_toward(passed[n], cell, true);
+      if (steps.empty()) reach(holders(passed[n]).front());
+      for (const BlockView& next : steps)
+        if (std::none_of(passed.begin(), passed.end(),
+                         [&](const BlockView& view) { return view.same_as(next); }))
+          passed.push_back(next);
+    }
+  }
+  return ends;
+}
+
 int JoinWalk::piece_of(const BlockView& holder, const std::vector<Piece>& pieces) {
   const Box block = topology_.cells(holder.block);
   auto piece = std::partition_point(pieces.begin(), pieces.end(),
@@ -136,6 +161,45 @@ int JoinWalk::piece_of(const BlockView& holder, const std::vector<Piece>& pieces
   while (!cells().contains(clamped(holder.cell, block))) ++piece;
   limit_to_same_route(holder, cells(), block);
   return static_cast<int>(piece - pieces.begin());
+}
+
+std::vector<LineBundle> follow_lines(const Topology& topology, int block, const Box& box, Side side,
+                                     bool cells, int most, bool (*ends)(const BlockView&)) {
+  const int a = side.axis;
+  std::vector<LineBundle> found{{box, most}};
+  for_boxes_of_one_route(
+      topology, beyond(box, side, most), cells,
+      [&](JoinWalk& walk) { return ends(walk.holders(view_of(block)).front()); },
+      [&](const Box& part, bool ended) {
+        if (ended)
+          found.push_back({part.with(a, box.lo[a], box.hi[a]),
+                           side.upper ? part.lo[a] - box.hi[a] : box.lo[a] - part.hi[a]});
+      });
+  std::stable_sort(found.begin(), found.end(),
+                   [](const LineBundle& x, const LineBundle& y) { return x.layers < y.layers; });
+  std::vector<Box> done;
+  std::vector<LineBundle> bundles;
+  for (const LineBundle& bundle : found)
+    for (const Box& lines : unite(done, bundle.lines)) bundles.push_back({lines, bundle.layers});
+  return bundles;
+}
+
+std::vector<std::vector<Box>> with_joined_copies(const Topology& topology,
+                                                 std::vector<BoundaryPart> nodes) {
+  std::vector<std::vector<Box>> boxes(topology.blocks().size());
+  for (std::size_t n = 0; n < nodes.size(); ++n) {  // NOLINT(modernize-loop-convert): it grows.
+    const BoundaryPart next = nodes[n];
+    if (unite(item(boxes, next.block), next.nodes).empty()) continue;
+    for (const Side side : sides_of(topology.dimension())) {
+      for (const Patch& patch : topology.patches(next.block, side)) {
+        const Box both = patch.nodes.intersection(next.nodes);
+        if (patch.kind != FaceKind::joined || both.empty()) continue;
+        const Join there = item(topology.joins(), patch.join).part(both).reversed();
+        nodes.push_back({there.block, there.nodes});
+      }
+    }
+  }
+  return boxes;
 }
 
 }  // namespace curvi::detail

@@ -25,6 +25,7 @@ struct BlockView {
   bool same_as(const BlockView& other) const {
     return block == other.block && origin == other.origin && transform == other.transform;
   }
+  bool rotates() const { return motion.rotation != RigidMotion{}.rotation; }
   BlockView through(const Join& join) const;
 };
 
@@ -52,10 +53,19 @@ class JoinWalk {
   /// On each axis, how many indices from this one up would have given the same results so far.
   const Index& same_route_extent() const { return same_route_extent_; }
 
+  bool same_place(const BlockView& a, const BlockView& b) const {
+    return a.block == b.block && a(place_) == b(place_);
+  }
+
   /// The blocks that have the place: one for a cell, several for a node or an edge on a join. If it
   /// lies beyond a physical side, those for which it lies beyond the fewest. Their order is the
   /// same from whichever block the walk starts.
   std::vector<BlockView> holders(const BlockView& from);
+
+  /// One of the holders for each place that some route leads to. There is more than one where the
+  /// routes pass on different sides of a junction, and `holders` then takes one by the order of the
+  /// axes. This set does not depend on that order.
+  std::vector<BlockView> ends_of_all_routes(const BlockView& from);
 
   /// The number of the piece that has the place, within one of those blocks. `pieces` is sorted by
   /// block.
@@ -66,7 +76,12 @@ class JoinWalk {
   /// Follows joins until a cell lies within a block or beyond a physical side. Where several joins
   /// lead on, as in a corner of the halo, it takes that of the lowest axis.
   BlockView containing_block(BlockView view, const Index& cell_place);
-  BlockView nearest(const BlockView& from, const std::vector<Index>& cells);
+  /// Sets the view's `cell` and `outside`, and returns the views through the joins that lead toward
+  /// that cell, in the order of the axes. It stops at the first unless `all` are wanted.
+  std::vector<BlockView> steps_toward(BlockView& view, const Index& cell_place, bool all);
+  /// Those of the cells around the place that are nearest to the starting block. The further ones
+  /// may lie on the other side of a junction.
+  std::vector<Index> nearest_cells(const BlockView& from);
   /// Shrinks `same_route_extent` to the cells that would take the same route: those that lie beyond
   /// the same sides of `block`, and whose nearest cell within it is in `part`.
   void limit_to_same_route(const BlockView& view, const Box& part, const Box& block);
@@ -93,16 +108,21 @@ void for_boxes_of_one_route(const Topology& topology, const Box& box, bool cells
   }
 }
 
-/// The fewest cells of a piece across a cut. The extrapolation at a side then never needs another
-/// piece's nodes.
-inline constexpr int thinnest_piece = 8;
-/// The number of cells over which the correction of an irregular join fades into the block.
-inline constexpr int seam_depth = 16;
+/// A bundle of grid lines, which go on for some layers of nodes or cells.
+struct LineBundle {
+  Box lines;
+  int layers;
+};
 
-/// The parts of joins near which the two blocks have different halos: where a join ends on a side,
-/// or where other than four blocks meet. They are the join's nodes within `margin` of a halo node,
-/// up to `depth` deep, on which the blocks disagree. Each is listed from both sides. Collective.
-std::vector<Patch> irregular_parts(const Topology& topology, int depth, int margin,
-                                   Communicator& communicator);
+/// Follows the grid lines from a box of a block's nodes or cells, out through one side of that box
+/// and on through joins, until they come to a place whose holder `ends` them, or for the `most`
+/// layers. The bundles make up the box.
+std::vector<LineBundle> follow_lines(const Topology& topology, int block, const Box& box, Side side,
+                                     bool cells, int most, bool (*ends)(const BlockView&));
+inline bool is_outside(const BlockView& holder) { return holder.outside > 0; }
+
+/// For each block, disjoint boxes of the given nodes, and of its own copies of those on joins.
+std::vector<std::vector<Box>> with_joined_copies(const Topology& topology,
+                                                 std::vector<BoundaryPart> nodes);
 
 }  // namespace curvi::detail

@@ -12,7 +12,7 @@
 namespace curvi::detail {
 
 /// The least ratio of a volume or a face to the exact one, as the maximum of minus that ratio. With
-/// node centring, a node is compared with one of its cells.
+/// node centring, a cell is compared with each of its nodes.
 template <int Dim, class Real>
 struct CompareWithExact {
   GridData<Dim, Real> grid;
@@ -26,6 +26,8 @@ struct CompareWithExact {
       exact *= revolution.weight(revolution.radius(corner_sum<0, (1 << Dim) - 1>(x)) / (1 << Dim));
     if (!(exact > 0)) return;
     double least = static_cast<double>(metrics.volume(p)) / exact;
+    for (int n = 1; n < 1 << Dim && metrics.options.centering == Centering::node; ++n)
+      least = min(least, static_cast<double>(metrics.volume(p + corner_offset(n))) / exact);
     if (metrics.options.centering == Centering::cell && !revolution.on())
       least = min(min(least, faces<0>(p)), min(faces<1 % Dim>(p), faces<2 % Dim>(p)));
     result.update_maximum(0, -least, metrics.interior, p);

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "exchange/exchange_plan.hpp"
-#include "topology/walk.hpp"
+#include "topology/junctions.hpp"
 
 namespace curvi::detail {
 namespace {
@@ -34,29 +34,6 @@ std::vector<Seam> seams_of(const Domain& domain, const std::vector<int>& rough, 
                                            domain.communicator()))
     add(part, thinnest_piece);
   return seams;
-}
-
-/// For each block, disjoint boxes of the nodes that the correction may move. Such a node on a join
-/// is listed in every block that has it.
-std::vector<std::vector<Box>> moving_nodes(const Topology& topology,
-                                           const std::vector<Seam>& parts) {
-  std::vector<std::vector<Box>> boxes(topology.blocks().size());
-  std::vector<BoundaryPart> queue;
-  queue.reserve(parts.size());
-  for (const Seam& part : parts) queue.push_back({part.block, part.region.nodes});
-  for (std::size_t n = 0; n < queue.size(); ++n) {
-    const BoundaryPart next = queue[n];
-    if (unite(item(boxes, next.block), next.nodes).empty()) continue;
-    for (const Side side : sides_of(topology.dimension())) {
-      for (const Patch& patch : topology.patches(next.block, side)) {
-        const Box both = patch.nodes.intersection(next.nodes);
-        if (patch.kind != FaceKind::joined || both.empty()) continue;
-        const Join there = item(topology.joins(), patch.join).part(both).reversed();
-        queue.push_back({there.block, there.nodes});
-      }
-    }
-  }
-  return boxes;
 }
 
 /// Asks a piece for one of its values.
@@ -174,13 +151,15 @@ std::shared_ptr<SeamPlan> plan_seams(const Device& device, const Domain& domain,
                                      const std::vector<int>& rough, const Scheme& scheme,
                                      const MetricOptions& options) {
   const Topology& topology = domain.topology();
-  if (scheme.finite_volume() || options.centering == Centering::node ||
-      options.form == Form::nonconservative || options.symmetry != Symmetry::planar)
+  if (options.blending != Blending::off || !can_blend(scheme, options.with(Blending::automatic)))
     return {};
   const std::vector<Seam> parts = seams_of(domain, rough, scheme.node_halo());
   if (parts.empty()) return {};
 
-  const auto moving = moving_nodes(topology, parts);
+  std::vector<BoundaryPart> regions;
+  regions.reserve(parts.size());
+  for (const Seam& part : parts) regions.push_back({part.block, part.region.nodes});
+  const auto moving = with_joined_copies(topology, regions);  // All that the correction may move.
   const std::vector<int> places = places_on_ranks(domain);
   std::vector<HostTables> host_tables;
   std::vector<std::vector<Request>> asked(static_cast<std::size_t>(domain.ranks()));
@@ -257,6 +236,18 @@ std::vector<std::vector<Box>> cells_at_irregular_joins(const Domain& domain, int
       if (part.block == piece.block)
         unite(own,
               cells_around(part.nodes, dimension).intersection(cells_of(piece.nodes, dimension)));
+  }
+  return boxes;
+}
+
+std::vector<std::vector<Box>> cells_near_junctions(const Domain& domain, int layers) {
+  const int dimension = domain.topology().dimension();
+  const auto near = nodes_near_junctions(domain.topology(), layers - 1);
+  std::vector<std::vector<Box>> boxes;
+  for (const Piece& piece : domain.pieces()) {
+    std::vector<Box>& own = boxes.emplace_back();
+    for (const Box& nodes : item(near, piece.block))
+      unite(own, cells_around(nodes, dimension).intersection(cells_of(piece.nodes, dimension)));
   }
   return boxes;
 }

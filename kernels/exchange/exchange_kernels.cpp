@@ -5,13 +5,6 @@
 
 namespace curvi::detail {
 
-/// Component 0 of a point in the buffer; the next is transfer.box.size() further on.
-template <class Real>
-CURVI_INLINE Real* in_buffer(Real* buffer, int components, const HaloTransfer& transfer,
-                             const Index& p) {
-  return buffer + (transfer.offset * components + transfer.box.rank(p));
-}
-
 /// Rows of a part. `from` and `to` are the steps along a row and from one to the next.
 template <class Real>
 CURVI_INLINE void copy_rows(const Box& part, const Real* source, const Vec<std::ptrdiff_t, 2>& from,

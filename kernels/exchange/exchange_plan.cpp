@@ -3,8 +3,6 @@
 
 #include <algorithm>
 
-#include "topology/walk.hpp"
-
 namespace curvi {
 
 Variables::Variables(int scalars) {
@@ -58,21 +56,12 @@ void require_motions_within_grid(const Topology& topology) {
              topology.dimension() == 2 ? "x-y plane" : "x axis");
 }
 
-/// A transfer, with its two pieces by their numbers on their own ranks.
-struct TransferRequest {
-  HaloTransfer transfer;
-  int sender;
-  int receiver;
-};
-
-/// For each rank, the transfers that this rank needs from it.
-std::vector<std::vector<TransferRequest>> halo_requests(const Domain& domain, int depth,
-                                                        const ExchangeOptions& options) {
+TransferRequests halo_requests(const Domain& domain, int depth, const ExchangeOptions& options) {
   const Topology& topology = domain.topology();
   const int dimension = topology.dimension();
   const bool cells = options.centering == Centering::cell;
   const std::vector<int> places = places_on_ranks(domain);
-  std::vector<std::vector<TransferRequest>> requests(static_cast<std::size_t>(domain.ranks()));
+  TransferRequests requests(static_cast<std::size_t>(domain.ranks()));
   for (int n = 0; n < count_of(domain.all_pieces()); ++n) {
     const Piece& piece = item(domain.all_pieces(), n);
     if (piece.rank != domain.rank()) continue;
@@ -84,14 +73,8 @@ std::vector<std::vector<TransferRequest>> halo_requests(const Domain& domain, in
       const auto& [holder, source] = found;
       const Index place = 2 * box.lo + along_all(dimension, cells ? 1 : 0);
       if (source == n && holder.same_as(view_of(piece.block))) return;
-      const HaloTransfer transfer{{box},
-                                  undoubled(holder(place)),
-                                  holder.transform,
-                                  0,
-                                  holder.motion.rotation != RigidMotion{}.rotation,
-                                  holder.motion};
       item(requests, item(domain.all_pieces(), source).rank)
-          .push_back({transfer, item(places, source), item(places, n)});
+          .push_back({transfer_from(holder, box, place), item(places, source), item(places, n)});
     };
     const Box points = cells ? cells_of(piece.nodes, dimension) : piece.nodes;
     for_boxes_of_one_route(topology,
@@ -105,11 +88,10 @@ std::vector<std::vector<TransferRequest>> halo_requests(const Domain& domain, in
 
 /// The same for plan_ghost_exchange. A node on a cut of the donor comes from the first piece that
 /// has it.
-std::vector<std::vector<TransferRequest>> ghost_requests(const Domain& domain,
-                                                         const std::vector<int>& joins) {
+TransferRequests ghost_requests(const Domain& domain, const std::vector<int>& joins) {
   const std::vector<Piece>& pieces = domain.all_pieces();
   const std::vector<int> places = places_on_ranks(domain);
-  std::vector<std::vector<TransferRequest>> requests(static_cast<std::size_t>(domain.ranks()));
+  TransferRequests requests(static_cast<std::size_t>(domain.ranks()));
   for (int n = 0; n < count_of(domain.pieces()); ++n) {
     for (const Patch& part : joined_parts(domain.topology(), item(domain.pieces(), n), joins)) {
       const Join join = item(domain.topology().joins(), part.join).part(part.nodes);
@@ -134,7 +116,7 @@ std::vector<std::vector<TransferRequest>> ghost_requests(const Domain& domain,
   return requests;
 }
 
-std::vector<std::int64_t> points_of(const std::vector<std::vector<TransferRequest>>& requests) {
+std::vector<std::int64_t> points_of(const TransferRequests& requests) {
   std::vector<std::int64_t> points(requests.size());
   for (std::size_t rank = 0; rank < requests.size(); ++rank)
     for (const TransferRequest& request : requests[rank])
@@ -144,8 +126,8 @@ std::vector<std::int64_t> points_of(const std::vector<std::vector<TransferReques
 
 std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domain,
                                        const std::vector<ComponentRule>& components,
-                                       const std::vector<std::vector<TransferRequest>>& wanted,
-                                       std::size_t real_bytes) {
+                                       const TransferRequests& wanted, std::size_t real_bytes,
+                                       std::size_t arrays_a_piece = 1) {
   auto plan = std::make_shared<ExchangePlan>();
   plan->dimension = domain.topology().dimension();
   plan->components = plan->tables.add(device, components);
@@ -154,7 +136,7 @@ std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domai
   plan->buffer = std::make_unique<ExchangeBuffer>(
       device, domain, points_of(to_send), points_of(wanted), components.size() * real_bytes);
   const auto by_piece = [&](const auto& requests, int TransferRequest::* piece, auto first_of) {
-    std::vector<std::vector<HaloTransfer>> transfers(domain.pieces().size());
+    std::vector<std::vector<HaloTransfer>> transfers(arrays_a_piece * domain.pieces().size());
     for (int rank = 0; rank < domain.ranks(); ++rank) {
       std::int64_t offset = (*plan->buffer.*first_of)(rank);
       for (const TransferRequest& request : item(requests, rank)) {
@@ -164,7 +146,12 @@ std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domai
     }
     std::vector<BoxList<HaloTransfer>> lists;
     lists.reserve(transfers.size());
-    for (auto& own : transfers) lists.push_back(box_list(device, plan->tables, own));
+    for (auto& own : transfers) {
+      std::stable_sort(own.begin(), own.end(), [](const HaloTransfer& a, const HaloTransfer& b) {
+        return comes_first(a.box.lo, b.box.lo);
+      });
+      lists.push_back(box_list(device, plan->tables, own));
+    }
     return lists;
   };
   plan->outgoing = by_piece(to_send, &TransferRequest::sender, &ExchangeBuffer::first_for);
@@ -182,6 +169,20 @@ bool has_neighbour_across(const Topology& topology, const Piece& piece, int axis
 }
 
 }  // namespace
+
+HaloTransfer transfer_from(const BlockView& holder, const Box& box, const Index& place) {
+  return {{box}, undoubled(holder(place)), holder.transform, 0, holder.rotates(), holder.motion};
+}
+
+std::shared_ptr<ExchangePlan> plan_transfers(const Device& device, const Domain& domain,
+                                             const Variables& variables,
+                                             const TransferRequests& wanted, std::size_t real_bytes,
+                                             std::size_t arrays_a_piece) {
+  const auto has_some = [](const auto& requests) { return !requests.empty(); };
+  if (domain.max(std::any_of(wanted.begin(), wanted.end(), has_some) ? 1 : 0) == 0) return {};
+  return plan_for(device, domain, components_of(variables, domain.topology().dimension()), wanted,
+                  real_bytes, arrays_a_piece);
+}
 
 std::vector<int> places_on_ranks(const Domain& domain) {
   std::vector<int> counts(static_cast<std::size_t>(domain.ranks()));

@@ -5,6 +5,7 @@
 
 #include "exchange/exchange_buffer.hpp"
 #include "exchange/table.hpp"
+#include "topology/walk.hpp"
 
 namespace curvi::detail {
 
@@ -17,6 +18,25 @@ struct HaloTransfer : NumberedBox {
   bool rotates = false;     ///< Whether the motion has a rotation.
   RigidMotion motion;
 };
+
+/// Component 0 of a point in the buffer; the next is transfer.box.size() further on.
+template <class Real>
+CURVI_INLINE Real* in_buffer(Real* buffer, int components, const HaloTransfer& transfer,
+                             const Index& p) {
+  return buffer + (transfer.offset * components + transfer.box.rank(p));
+}
+
+/// A transfer, with its two arrays by their numbers on their own ranks.
+struct TransferRequest {
+  HaloTransfer transfer;
+  int sender;
+  int receiver;
+};
+/// For each rank, the transfers that this rank needs from it.
+using TransferRequests = std::vector<std::vector<TransferRequest>>;
+
+/// The transfer into a box of a block's nodes or cells, from the `holder` of its first place.
+HaloTransfer transfer_from(const BlockView& holder, const Box& box, const Index& place);
 
 /// How one component of an array is transformed. It has up to three ComponentRule indices: two of a
 /// tensor, and the direction of a flux. With all of them 0 it would be component `first`.
@@ -37,6 +57,13 @@ struct ExchangePlan {
   std::vector<Index> depths_filled;
   std::unique_ptr<ExchangeBuffer> buffer;
 };
+
+/// An exchange of the `wanted` transfers among so many arrays for each piece. Those into the same
+/// box of an array follow each other in its `incoming` list. Null if no rank wants any. Collective.
+std::shared_ptr<ExchangePlan> plan_transfers(const Device& device, const Domain& domain,
+                                             const Variables& variables,
+                                             const TransferRequests& wanted, std::size_t real_bytes,
+                                             std::size_t arrays_a_piece = 1);
 
 /// For each of all the domain's pieces, its place among those of its own rank.
 std::vector<int> places_on_ranks(const Domain& domain);

@@ -14,6 +14,8 @@ struct NewtonSeries {
   Vec<T, Degree + 1> differences{};  ///< [0] is the offset from `start`.
   T start{};
 
+  NewtonSeries() = default;
+
   /// Through value(0), ..., value(degree), counted inward from the boundary.
   template <class F>
   CURVI_INLINE NewtonSeries(const F& value, int degree) {

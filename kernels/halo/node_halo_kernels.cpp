@@ -1,8 +1,9 @@
-// Limited extrapolation of node coordinates, axis by axis.
+// Limited extrapolation of node coordinates along the grid lines that end on a side.
+#include <curvi/detail/cell.hpp>
 #include <curvi/detail/launch.hpp>
 #include <curvi/detail/node_halo.hpp>
 
-#include "halo/newton_series.hpp"
+#include "halo/halo_corners.hpp"
 #include "launch/instantiate.hpp"
 #include "launch/pack.hpp"
 
@@ -12,7 +13,7 @@ namespace curvi::detail {
 /// that axis stands for the lower end, and 1 for the upper.
 template <int Dim, class Real, class Given = Real>
 struct ExtrapolateLines {
-  ExtendedNodes<Dim, Given, Real> extended;
+  Components<const Given, Dim> nodes;
   Span<Real> lower;
   Span<Real> upper;
   int axis;
@@ -40,7 +41,7 @@ struct ExtrapolateLines {
     const Index start = wall(p);
     const Index step = shifted({}, axis, inward(p));
     line<max_extrapolation_degree>(
-        [&](int n) { return extended(start + n * step); },
+        [&](int n) { return vec_cast<Real>(nodes(start + n * step)); },
         [&](int n, const Vec<Real, Dim>& x) { side(p).put(start - n * step, x); });
   }
 };
@@ -66,33 +67,32 @@ void prefetch_lines(const Real* wall, std::ptrdiff_t inward, std::ptrdiff_t acro
   }
 }
 
-/// Packs of neighbouring lines, side by side along the axis `across`, from one piece of the
-/// extended nodes.
+/// Packs of neighbouring lines, side by side along the axis `across`.
 template <int Degree, int Dim, class Real>
 CURVI_HOT_LOOP void extrapolate_packs(const ExtrapolateLines<Dim, Real>& __restrict lines,
-                                      const Components<const Real, Dim>& __restrict piece,
                                       int across, const Box& ends) {
   using Lanes = Simd<Real>;
+  const auto& parts = lines.nodes.parts;
   const int axis = lines.axis;
   const Box rows = ends.with(across, ends.lo[across], ends.lo[across] + 1);
   for (std::int64_t row = 0; row < rows.size(); ++row) {
     const Index p = rows.index(row);
     const Span<Real>& side = lines.side(p);
     const int inward = lines.inward(p);
-    auto from = make_vec<Dim>([&](int d) { return &piece.parts[d](lines.wall(p)); });
+    auto from = make_vec<Dim>([&](int d) { return &parts[d](lines.wall(p)); });
     Real* to = &side(shifted(lines.wall(p), axis, -inward));
     for (std::ptrdiff_t done = 0; done < ends.extent(across); done += Lanes::width) {
       const int count = min(ends.extent(across) - static_cast<int>(done), int{Lanes::width});
       CURVI_UNROLL
       for (int d = 0; d < Dim; ++d) {
-        const auto& stride = piece.parts[d].stride;
+        const auto& stride = parts[d].stride;
         prefetch_lines<Degree>(from[d] + done * stride[across], inward * stride[axis],
                                stride[across]);
       }
       lines.template line<Degree>(
           [&](int n) {
             return make_vec<Dim>([&](int d) {
-              const auto& stride = piece.parts[d].stride;
+              const auto& stride = parts[d].stride;
               return Lanes::read(from[d] + done * stride[across] + n * (inward * stride[axis]),
                                  stride[across], count);
             });
@@ -118,67 +118,111 @@ void run_lines(const HostBackend& backend, const char* label, const Box& ends,
     const auto cut = [&](std::int64_t n) {
       return ends.lo[outer] + static_cast<int>(ends.extent(outer) * n / tasks);
     };
-    const Box share = ends.with(outer, cut(task), cut(task + 1));
-    const auto extrapolate_piece = [&](const Components<const Real, Dim>& piece) {
-      const Box part = share.intersection(piece.parts[0].box.with(axis, 0, 2));
-      if (part.empty()) return;
-      int across = axis == 0 ? 1 : 0;
-      if (part.extent(across) < Simd<Real>::width &&
-          part.extent(3 - axis - across) > part.extent(across))
-        across = 3 - axis - across;
-      // Up to degree 6 the table of differences fits the registers.
-      if (Dim == 3 && lines.degree <= 6)
-        return extrapolate_packs < Dim == 3
-                   ? 6
-                   : max_extrapolation_degree > (lines, piece, across, part);
-      extrapolate_packs<max_extrapolation_degree>(lines, piece, across, part);
-    };
-    extrapolate_piece(lines.extended.core);
-    for (int side = 0; side < 2 * axis; ++side)
-      if (lines.extended.sides[side].present())
-        extrapolate_piece(Components<const Real, Dim>::split(lines.extended.sides[side]));
+    const Box part = ends.with(outer, cut(task), cut(task + 1));
+    int across = axis == 0 ? 1 : 0;
+    if (part.extent(across) < Simd<Real>::width &&
+        part.extent(3 - axis - across) > part.extent(across))
+      across = 3 - axis - across;
+    // Up to degree 6 the table of differences fits the registers.
+    constexpr int low_degree = Dim == 3 ? 6 : max_extrapolation_degree;
+    if (lines.degree <= low_degree) return extrapolate_packs<low_degree>(lines, across, part);
+    extrapolate_packs<max_extrapolation_degree>(lines, across, part);
   });
 }
 
+inline constexpr const char* halo_label = "curvi::halo::extrapolate";
+
+/// Fills the slabs of some `sides`, and where those meet.
 template <class Backend, int Dim, class Given, class Real>
 void extrapolate_slabs(const Backend& backend, const ExtendedNodes<Dim, Given, Real>& extended,
-                       int degree) {
+                       int degree, int sides) {
+  Box nodes = extended.core.parts[0].box;  // With as much of a given halo as the slabs have.
+  Index degrees{};
+  int depth = 0;
   for (int axis = 0; axis < Dim; ++axis) {
     const Span<Real>& lower = extended.sides[2 * axis];
+    if (!lower.present()) sides &= ~(3 << 2 * axis);
     if (!lower.present()) continue;
-    const int nodes = extended.core.parts[0].box.extent(axis);
-    run_lines(
-        backend, "curvi::halo::extrapolate", lower.box.with(axis, 0, 2),
-        ExtrapolateLines<Dim, Real, Given>{extended, lower, extended.sides[2 * axis + 1], axis,
-                                           min(degree, nodes - 1), lower.box.extent(axis)});
+    nodes = nodes.intersection(lower.box.with(axis, nodes.lo[axis], nodes.hi[axis]));
+    degrees[axis] = min(degree, nodes.extent(axis) - 1);
+    depth = lower.box.extent(axis);
+  }
+  const auto wanted = [&](int axis, bool upper) {
+    return (sides >> slot_of({axis, upper}) & 1) != 0;
+  };
+  for (int axis = 0; axis < Dim; ++axis) {
+    const Box ends = nodes.with(axis, wanted(axis, false) ? 0 : 1, wanted(axis, true) ? 2 : 1);
+    if (!ends.empty())
+      run_lines(backend, halo_label, ends,
+                ExtrapolateLines<Dim, Real, Given>{extended.core, extended.sides[2 * axis],
+                                                   extended.sides[2 * axis + 1], axis,
+                                                   degrees[axis], depth});
+  }
+  if constexpr (Dim > 1) {
+    constexpr Box directions = Box::of(1).grown(on_all_axes<Dim>(1));
+    for (int beyond = 2; beyond <= Dim; ++beyond) {
+      ExtrapolateCorners<Dim, Given, Real> corners{extended, depth};
+      for (int n = 0; n < directions.size(); ++n) {
+        HaloPart part{nodes, directions.index(n), {}};
+        for (int a = 0; a < Dim; ++a) {
+          if (part.outward[a] == 0) continue;
+          const int at = part.outward[a] > 0 ? nodes.hi[a] - 1 : nodes.lo[a];
+          part.nodes = part.nodes.with(a, at, wanted(a, part.outward[a] > 0) ? at + 1 : at);
+          part.degree[a] = degrees[a];
+        }
+        if (part.sides() == beyond && !part.nodes.empty()) corners.parts[corners.count++] = part;
+      }
+      if (corners.count > 0) run_corners(backend, halo_label, corners);
+    }
   }
 }
 
 template <class Backend, int Dim, class Real>
 void NodeHaloKernels<Backend, Dim, Real>::extrapolate(
     const Backend& backend, const ExtendedNodes<Dim, Real, double>& extended, int degree) {
-  extrapolate_slabs(backend, extended, degree);
+  extrapolate_slabs(backend, extended, degree, all_sides);
 }
 
 template <class Backend, int Dim, class Real>
-void NodeHaloKernels<Backend, Dim, Real>::extrapolate_side(const Backend& backend,
-                                                           const Span<Real>& nodes, Side side,
-                                                           const Box& halo, int degree) {
-  Span<Real> slab = nodes;
-  slab.box = halo;
-  const ExtendedNodes<Dim, Real> extended{Components<const Real, Dim>::split(nodes), {}};
-  const int end = side.upper ? 1 : 0;
-  run_lines(
-      backend, "curvi::halo::extrapolate", halo.with(side.axis, end, end + 1),
-      ExtrapolateLines<Dim, Real>{extended, slab, slab, side.axis, degree, halo.extent(side.axis)});
+void NodeHaloKernels<Backend, Dim, Real>::extrapolate_around(const Backend& backend,
+                                                             const Span<Real>& whole,
+                                                             const Box& nodes, const Index& given,
+                                                             int degree, int sides) {
+  const Vec<Box, 6> boxes =
+      halo_slab_boxes("curvi::nodes_with_halo", Dim, nodes, given, nodes.lo[0] - whole.box.lo[0]);
+  Span<Real> core = whole;
+  core.box = whole.box.intersection(nodes.grown(given));
+  ExtendedNodes<Dim, Real> extended{Components<const Real, Dim>::split(core), {}};
+  for (int side = 0; side < 2 * Dim; ++side) {
+    if (boxes[side].empty()) continue;
+    extended.sides[side] = whole;
+    extended.sides[side].box = boxes[side];
+  }
+  extrapolate_slabs(backend, extended, degree, sides);
+}
+
+template <class Backend, int Dim, class Real>
+void NodeHaloKernels<Backend, Dim, Real>::extrapolate_part(const Backend& backend,
+                                                           const Span<Real>& whole,
+                                                           const HaloPart& part, int depth) {
+  const auto nodes = Components<const Real, Dim>::split(whole);
+  if (part.sides() == 1) {
+    const int axis = std::abs(part.outward[1] + 2 * part.outward[2]);
+    const int end = part.outward[axis] > 0 ? 1 : 0;
+    const int first = part.nodes.lo[axis] + (end == 1 ? 1 : -depth);
+    Span<Real> slab = whole;
+    slab.box = part.nodes.with(axis, first, first + depth);
+    run_lines(backend, halo_label, part.nodes.with(axis, end, end + 1),
+              ExtrapolateLines<Dim, Real>{nodes, slab, slab, axis, part.degree[axis], depth});
+  } else if constexpr (Dim > 1) {
+    const ExtendedNodes<Dim, Real> extended{nodes, make_vec<2 * Dim>([&](int) { return whole; })};
+    run_corners(backend, halo_label,
+                ExtrapolateCorners<Dim, Real, Real>{extended, depth, 1, {{part}}});
+  }
 }
 
 template <class Backend, int Dim, class Given, class Real>
-void extend_nodes(const Backend& backend, const GridData<Dim, Given>& grid, const Span<Real>& to,
-                  int degree) {
-  const Vec<Box, 6> boxes = halo_slab_boxes("curvi::nodes_with_halo", Dim, grid.nodes, grid.halo(),
-                                            grid.nodes.lo[0] - to.box.lo[0]);
-  ExtendedNodes<Dim, Given, Real> extended{grid.coordinates, {}};
+void copy_nodes(const Backend& backend, const GridData<Dim, Given>& grid, const Span<Real>& to) {
   for (int d = 0; d < Dim; ++d) {
     const Span<const Given>& from = grid.coordinates.parts[d];
     const Box both = from.box.intersection(to.box);
@@ -188,26 +232,21 @@ void extend_nodes(const Backend& backend, const GridData<Dim, Given>& grid, cons
       FieldKernels<Backend, Given>::widen(backend, both, from, to.slice(d, 1));
     }
   }
-  for (int side = 0; side < 2 * Dim; ++side) {
-    if (boxes[side].empty()) continue;
-    extended.sides[side] = to;
-    extended.sides[side].box = boxes[side];
-  }
-  extrapolate_slabs(backend, extended, degree);
 }
 
 template <class Backend, int Dim, class Real>
 void NodeHaloKernels<Backend, Dim, Real>::extend(const Backend& backend,
                                                  const GridData<Dim, Real>& grid,
                                                  const Span<Real>& to, int degree) {
-  extend_nodes(backend, grid, to, degree);
+  copy_nodes(backend, grid, to);
+  extrapolate_around(backend, to, grid.nodes, grid.halo(), degree, all_sides);
 }
 
 template <class Backend, int Dim, class Real>
-void NodeHaloKernels<Backend, Dim, Real>::extend_precisely(const Backend& backend,
-                                                           const GridData<Dim, Real>& grid,
-                                                           const Span<double>& to, int degree) {
-  extend_nodes(backend, grid, to, degree);
+void NodeHaloKernels<Backend, Dim, Real>::copy_precisely(const Backend& backend,
+                                                         const GridData<Dim, Real>& grid,
+                                                         const Span<double>& to) {
+  copy_nodes(backend, grid, to);
 }
 
 CURVI_INSTANTIATE_BY_DIMENSION(NodeHaloKernels)

@@ -118,16 +118,18 @@ void BlendKernels<Backend, Dim, Real>::apply(const Backend& backend,
 }
 
 /// A cell is unsound if its volume is not within a factor of two of the exact one, or if a face is
-/// off by more than its own size. A folded or zero cell, or a collapsed face, has no size to keep.
+/// off by more than its own size. So a collapsed face must have no area, or a flux would leak
+/// through it. A folded or zero cell has no size to keep.
 template <int Dim, class Real>
 struct Soundness {
-  static constexpr double margin = 0.999;  ///< So that no rounding takes a cell past the limits.
-  static constexpr double collapsed = 1e-13;
+  static constexpr double margin = 0.999;     ///< So that no rounding takes a cell past the limits.
+  static constexpr double round_off = 1e-11;  ///< Of a face, relative to the opposite one.
 
   MetricData<Dim, Real> metrics;
   Components<const Real, Dim> nodes;
 
-  KOKKOS_INLINE_FUNCTION bool unsound(const Index& p) const {
+  /// `leeway` is the share of those limits that is allowed.
+  KOKKOS_INLINE_FUNCTION bool unsound(const Index& p, double leeway = 1) const {
     const auto given = corners_of(nodes, p);
     const auto corners = make_vec<1 << Dim>([&](int c) { return given(corner_offset(c)); });
     const double exact =
@@ -135,24 +137,26 @@ struct Soundness {
         cell_volume<Dim, double>([&](const Index& by) { return corners[corner_number(by)]; });
     if (!(exact > 0)) return false;
     const auto volume = static_cast<double>(metrics.volume(p));
-    return !(2 * margin * volume > exact && volume < 2 * margin * exact) ||
-           faces_off<0>(p, corners) || faces_off<1 % Dim>(p, corners) ||
-           faces_off<2 % Dim>(p, corners);
+    const double factor = margin * (1 + leeway);
+    return !(factor * volume > exact && volume < factor * exact) ||
+           faces_off<0>(p, corners, leeway) || faces_off<1 % Dim>(p, corners, leeway) ||
+           faces_off<2 % Dim>(p, corners, leeway);
   }
 
   template <int A, class Corners>
-  KOKKOS_INLINE_FUNCTION bool faces_off(const Index& p, const Corners& corners) const {
+  KOKKOS_INLINE_FUNCTION bool faces_off(const Index& p, const Corners& corners,
+                                        double leeway) const {
     const auto exact = make_vec<2>([&](int n) {
       return static_cast<double>(metrics.sign) * cell_face<Dim, A, double>([&](const Index& by) {
                return corners[corner_number(shifted(by, A, n))];
              });
     });
+    const auto square = [&](int n) { return dot(exact[n], exact[n]); };
     bool off = false;
     for (int n = 0; n < 2; ++n) {
       const auto error = vec_cast<double>(metrics.face_at(A, shifted(p, A, n))) - exact[n];
-      const double square = dot(exact[n], exact[n]);
-      off = off || (square > collapsed * collapsed * dot(exact[1 - n], exact[1 - n]) &&
-                    !(dot(error, error) < margin * square));
+      off = off || !(dot(error, error) <=
+                     margin * leeway * leeway * square(n) + round_off * round_off * square(1 - n));
     }
     return off;
   }
@@ -171,84 +175,65 @@ Count BlendKernels<Backend, Dim, Real>::unsound_cells(const Backend& backend,
       .counted_points(0, metrics.interior);
 }
 
-/// Whether a cell asks for its nodes to be exact. A node on a junction takes its mark from one
-/// block, which may not be next to the cell that asks. That cell is then `overruled`, and passes
-/// the request to its neighbours, until it has gone round the junction to that block.
-namespace request {
-inline constexpr int exact = 1;
-inline constexpr int overruled = 2;
-}  // namespace request
-
 template <int Dim, class Real>
-struct RequestExactNodes {
+struct ListUnsound {
+  /// A cell that has both kinds of node is distorted by the distance between them, which beside a
+  /// curved wall can be its own height. So blending goes on until such cells are nearly exact.
+  static constexpr double blended_leeway = 0.25;
+
   Soundness<Dim, Real> soundness;
-  Span<Real> requests;
-  bool first_sweep;
+  bool all;  ///< Whether it runs over the cells themselves, or over the list of blended ones.
+  Table<Index> found;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 0>& changes) const {
-    const auto& blend = soundness.metrics.blend;
-    const Real before = requests(p);
-    if (before == 0) {
-      if ((first_sweep || blend.marked(p)) && soundness.unsound(p)) requests(p) = request::exact;
-    } else if (!first_sweep) {
-      for (int c = 0; c < 1 << Dim; ++c)
-        if (!blend.exact(p + corner_offset(c))) requests(p) = request::overruled;
-    }
-    if (requests(p) != before || (first_sweep && before != 0)) changes.sum[0] += 1;
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
+    const Index p = all ? n : soundness.metrics.blend.cells[n[0]].cell;
+    if (!soundness.metrics.interior.contains(p) ||
+        !soundness.unsound(p, soundness.metrics.blend.marked(p) ? blended_leeway : 1))
+      return;
+    const int place = 1 + Kokkos::atomic_fetch_add(&found[0][0], 1);
+    if (place < found.size) found[place] = p;
   }
 };
 
-/// Makes the neighbours of an overruled cell ask too.
-template <int Dim, class Real>
-struct SpreadRequests {
-  Span<Real> requests;
+template <class Backend, int Dim, class Real>
+void BlendKernels<Backend, Dim, Real>::list_unsound(const Backend& backend,
+                                                    const GridData<Dim, Real>& grid,
+                                                    const MetricData<Dim, Real>& metrics, bool all,
+                                                    const Table<Index>& found) {
+  for_each(backend, "curvi::blend::judge", all ? metrics.interior : metrics.blend.cells.box(),
+           ListUnsound<Dim, Real>{{metrics, grid.coordinates}, all, found});
+}
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
-    for (int slot = 0; slot < 2 * Dim && requests(p) == 0; ++slot)
-      if (requests(shifted(p, slot / 2, 2 * (slot % 2) - 1)) == request::overruled)
-        requests(p) = request::exact;
-  }
+template <class Real>
+struct MarkExact {
+  Table<Index> nodes;
+  Span<Real> marks;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const { marks(nodes[n[0]]) = mark::exact; }
 };
 
-/// Marks the nodes of all cells that ask. A halo node takes the mark of the nearest node of the
-/// piece.
-template <int Dim, class Real>
-struct MarkNodes {
-  Box cells;
-  Span<Real> requests;
+template <class Backend, int Dim, class Real>
+void BlendKernels<Backend, Dim, Real>::mark_exact(const Backend& backend, const Table<Index>& nodes,
+                                                  const Span<Real>& marks) {
+  for_each(backend, "curvi::blend::mark", nodes.box(), MarkExact<Real>{nodes, marks});
+}
+
+template <class Real>
+struct ExtendMarks {
+  Box nodes;
   Span<Real> marks;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
-    const Index node = make_vec<3>([&](int a) { return min(max(p[a], cells.lo[a]), cells.hi[a]); });
-    bool exact = false;
-    for (int c = 0; c < 1 << Dim; ++c) exact = exact || requests(node - corner_offset(c)) != 0;
-    marks(p) = exact ? Real{mark::exact} : Real{mark::none};
+    if (nodes.contains(p)) return;
+    marks(p) =
+        marks(make_vec<3>([&](int a) { return min(max(p[a], nodes.lo[a]), nodes.hi[a] - 1); }));
   }
 };
 
 template <class Backend, int Dim, class Real>
-double BlendKernels<Backend, Dim, Real>::request_exact_nodes(const Backend& backend,
-                                                             const GridData<Dim, Real>& grid,
-                                                             const MetricData<Dim, Real>& metrics,
-                                                             const Span<Real>& requests,
-                                                             bool first_sweep) {
-  return reduce<SumsAndMaxima<1, 0>>(
-             backend, "curvi::blend::judge", metrics.interior,
-             RequestExactNodes<Dim, Real>{{metrics, grid.coordinates}, requests, first_sweep})
-      .sum[0];
-}
-
-template <class Backend, int Dim, class Real>
-void BlendKernels<Backend, Dim, Real>::spread_requests(const Backend& backend, const Box& cells,
-                                                       const Span<Real>& requests) {
-  for_each(backend, "curvi::blend::spread", cells, SpreadRequests<Dim, Real>{requests});
-}
-
-template <class Backend, int Dim, class Real>
-void BlendKernels<Backend, Dim, Real>::mark_nodes(const Backend& backend, const Box& cells,
-                                                  const Span<Real>& requests,
-                                                  const Span<Real>& marks) {
-  for_each(backend, "curvi::blend::mark", marks.box, MarkNodes<Dim, Real>{cells, requests, marks});
+void BlendKernels<Backend, Dim, Real>::extend_marks(const Backend& backend, const Box& nodes,
+                                                    const Span<Real>& marks) {
+  for_each(backend, "curvi::blend::mark", marks.box, ExtendMarks<Real>{nodes, marks});
 }
 
 CURVI_INSTANTIATE_BY_DIMENSION(BlendKernels)

@@ -1,10 +1,11 @@
 // From the marks on nodes and cells to the lists that kernels run over.
-#include <curvi/detail/blending.hpp>
+#include <curvi/detail/blend_search.hpp>
 #include <curvi/detail/rough_faces.hpp>
 
 #include <algorithm>
+#include <utility>
 
-#include "topology/boxes.hpp"
+#include "topology/walk.hpp"
 
 namespace curvi::detail {
 namespace {
@@ -16,29 +17,33 @@ void sort_and_merge(std::vector<Index>& indices) {
 
 }  // namespace
 
-template <class Real>
-BlendLists list_blended_cells(int dimension, const Box& cells, const Span<Real>& marks,
-                              std::vector<bool>& known) {
-  const Box nodes = nodes_of(cells, dimension);
-  const int corners = 1 << dimension;
-  known.resize(static_cast<std::size_t>(nodes.size()));
+ExactNodes::ExactNodes(int dimension, const Box& cells)
+    : corners_(1 << dimension),
+      cells_(cells),
+      nodes_(nodes_of(cells, dimension)),
+      exact_(static_cast<std::size_t>(nodes_.size())) {}
+
+void ExactNodes::add(const Index& node) {
+  if (has(node)) return;
+  exact_[static_cast<std::size_t>(nodes_.rank(node))] = true;
+  fresh_.push_back(node);
+}
+
+void ExactNodes::add_nodes_of(const Index& cell) {
+  for (int c = 0; c < corners_; ++c) add(cell + corner_offset(c));
+}
+
+BlendLists ExactNodes::take_lists() {
   std::vector<Index> touched;
-  auto seen = known.begin();
-  for (Index p = nodes.lo; p[2] < nodes.hi[2]; p = next_row(nodes, p)) {
-    for (; p[0] < nodes.hi[0]; ++p[0], ++seen) {
-      if (marks(p) != mark::exact || *seen) continue;
-      *seen = true;
-      for (int c = 0; c < corners; ++c)
-        if (cells.contains(p - corner_offset(c))) touched.push_back(p - corner_offset(c));
-    }
-  }
+  for (const Index& node : std::exchange(fresh_, {}))
+    for (int c = 0; c < corners_; ++c)
+      if (cells_.contains(node - corner_offset(c))) touched.push_back(node - corner_offset(c));
   sort_and_merge(touched);
 
   BlendLists lists;
   for (const Index& cell : touched)
-    for (int c = 0; c < corners; ++c)
-      if (marks(cell + corner_offset(c)) != mark::exact)
-        lists.nodes.push_back(cell + corner_offset(c));
+    for (int c = 0; c < corners_; ++c)
+      if (!has(cell + corner_offset(c))) lists.nodes.push_back(cell + corner_offset(c));
   sort_and_merge(lists.nodes);
   const auto place_of = [&](const Index& node) {
     const auto found = std::lower_bound(lists.nodes.begin(), lists.nodes.end(), node, comes_first);
@@ -48,13 +53,38 @@ BlendLists list_blended_cells(int dimension, const Box& cells, const Span<Real>&
   for (const Index& cell : touched)
     lists.cells.push_back({cell, make_vec<8>([&](int c) {
                              const Index node = cell + corner_offset(c);
-                             return c < corners && marks(node) != mark::exact ? place_of(node) : -1;
+                             return c < corners_ && !has(node) ? place_of(node) : -1;
                            })});
   return lists;
 }
 
-template BlendLists list_blended_cells(int, const Box&, const Span<double>&, std::vector<bool>&);
-template BlendLists list_blended_cells(int, const Box&, const Span<float>&, std::vector<bool>&);
+bool share_fresh_nodes(const Domain* domain, std::vector<ExactNodes>& pieces) {
+  const bool any = std::any_of(pieces.begin(), pieces.end(),
+                               [](const ExactNodes& nodes) { return !nodes.fresh().empty(); });
+  if (domain == nullptr) return any;
+  const Topology& topology = domain->topology();
+  const std::vector<Piece>& own = domain->pieces();
+  struct BlockNode {
+    int block;
+    Index node;
+  };
+  std::vector<BlockNode> shared;
+  for (std::size_t n = 0; n < own.size(); ++n) {
+    const Box inner = own[n].nodes.grown(along_all(topology.dimension(), -1));
+    for (const Index& node : pieces[n].fresh()) {
+      if (inner.contains(node)) continue;
+      for (const BlockView& holder : JoinWalk(topology, 2 * node).holders(view_of(own[n].block)))
+        shared.push_back({holder.block, undoubled(holder(2 * node))});
+    }
+  }
+  for (const BlockNode& each : gathered(domain->communicator(), shared)) {
+    auto piece = std::partition_point(own.begin(), own.end(),
+                                      [&](const Piece& p) { return p.block < each.block; });
+    for (; piece != own.end() && piece->block == each.block; ++piece)
+      if (piece->nodes.contains(each.node)) item(pieces, piece - own.begin()).add(each.node);
+  }
+  return domain->max(any ? 1 : 0) > 0;
+}
 
 template <class Real>
 std::vector<Index> list_rough_cells(int dimension, const Box& interior, int radius,

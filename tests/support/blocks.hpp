@@ -51,15 +51,16 @@ Blocks<Dim> cut_up(const std::vector<Box>& boxes) {
 
 /// Blocks around a point, or in 3D around a curved line.
 template <int Dim>
-Blocks<Dim> junction(int count, const Index& nodes) {
-  return {std::vector<Box>(static_cast<std::size_t>(count), box_of<Dim>(nodes)),
-          [count](int b, const Index& p) {
-            const auto ray = [&](int n) {
-              const double angle = 2 * pi * (n % count) / count;
-              return Point{{std::cos(angle), std::sin(angle), 0}};
-            };
-            return bent<Dim>(0.05 * (p[0] * ray(b) + p[1] * ray(b + 1) + Point{{0, 0, 1. * p[2]}}));
-          }};
+Blocks<Dim> junction(int count, const Index& nodes, double spacing = 0.05) {
+  return {
+      std::vector<Box>(static_cast<std::size_t>(count), box_of<Dim>(nodes)),
+      [count, spacing](int b, const Index& p) {
+        const auto ray = [&](int n) {
+          const double angle = 2 * pi * (n % count) / count;
+          return Point{{std::cos(angle), std::sin(angle), 0}};
+        };
+        return bent<Dim>(spacing * (p[0] * ray(b) + p[1] * ray(b + 1) + Point{{0, 0, 1. * p[2]}}));
+      }};
 }
 
 /// A C-grid of 48 cells around a sharp trailing edge, with a wake cut of 8 and thin wall cells.

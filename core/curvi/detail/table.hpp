@@ -58,6 +58,19 @@ class TableMemory {
     return table;
   }
 
+  /// A copy of the items on the host. Waits for `exec`.
+  template <class T, class Exec>
+  std::vector<T> download(const Exec& exec, const char* label) const {
+    const typename Exec::execution_space& instance = exec;
+    std::vector<T> items(bytes_.size() / sizeof(T));
+    Kokkos::deep_copy(instance,
+                      Kokkos::View<char*, Kokkos::HostSpace>(reinterpret_cast<char*>(items.data()),
+                                                             bytes_.size()),
+                      bytes_);
+    fence(instance, label);
+    return items;
+  }
+
   Kokkos::View<char*, Memory>& bytes() { return bytes_; }
 
  private:

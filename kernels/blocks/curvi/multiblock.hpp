@@ -38,7 +38,7 @@ class MultiBlockMetrics {
   MultiBlockMetrics() = default;
 
   /// Computes the metrics of this rank's pieces. Collective. Throws if joined nodes are more than a
-  /// spacing apart. Within that, all take one's position.
+  /// spacing apart. Within that, all take their mean position.
   /// @param rough What is done at a join that is too rough for the scheme.
   template <class Exec>
   MultiBlockMetrics(const Exec& exec, const Domain& domain, const Grids& grids,
@@ -226,36 +226,28 @@ class MultiBlockMetrics {
     return metrics;
   }
 
-  /// Blends all pieces if any cell is unsound. The cells at irregular joins then become exact,
-  /// which takes the place of the seam correction. Moving grids always take this way at such joins:
-  /// the correction makes the two sides agree on their faces, but not on their swept volumes.
+  /// Makes the cells near junctions exact, and those that are unsound. The former are all whose
+  /// nodes' stencils would go round the junction.
   template <class Exec>
   void blend_if_needed(const Exec& exec, const Grids& grids, const Scheme& scheme,
                        const MetricOptions& options) {
-    std::int64_t unsound = 0;
-    for (std::size_t n = 0; n < size(); ++n)
-      unsound += pieces_[n].unsound_cells(exec, grids_[n]).count;
-    if (domain_.sum(static_cast<double>(unsound)) == 0 &&
-        !(seams_ && includes(options.store, Store::motion)))
-      return;
-    seams_.reset();
-    const auto exact_cells =
-        detail::cells_at_irregular_joins(domain_, scheme.node_halo(), scheme.node_halo() + 1);
+    const auto at_junctions =
+        detail::cells_near_junctions(domain_, detail::max(scheme.node_halo() - 1, 1));
+    bool needed = false;
+    for (std::size_t n = 0; n < size() && !needed; ++n)
+      needed = !at_junctions[n].empty() || pieces_[n].unsound_cells(exec, grids_[n]).count > 0;
+    if (domain_.max(needed ? 1 : 0) == 0) return;
     std::vector<detail::BlendPiece<Dim, Real, Memory>> blended;
+    std::vector<Field<Dim, Real, Memory>> marks;
     for (std::size_t n = 0; n < size(); ++n) {
-      pieces_[n] = {};
-      pieces_[n] = unblended(exec, n, scheme, options);
       blended.push_back(pieces_[n].start_blending(exec, grids_[n]));
-      blended.back().exact_cells = exact_cells[n];
+      blended.back().exact_cells = at_junctions[n];
+      marks.push_back(blended.back().marks);
     }
-    const HaloExchange<Dim, Real, Memory> cells(exec, domain_, 1, 1);
-    const HaloExchange<Dim, Real, Memory> nodes(
+    const HaloExchange<Dim, Real, Memory> exchange(
         exec, domain_, 1, detail::stored_halo(scheme, options) + scheme.radius(),
         {Centering::node});
-    detail::find_exact_nodes(exec, blended,
-                             {[&](const auto& fields) { cells.run(exec, fields); },
-                              [&](const auto& fields) { nodes.run(exec, fields); },
-                              [&](double own) { return domain_.sum(own); }});
+    detail::find_exact_nodes(exec, blended, &domain_, [&] { exchange.run(exec, marks); });
     for (std::size_t n = 0; n < size(); ++n) {
       if (pieces_[n].data_.blend.cells.size > 0) continue;
       pieces_[n] = {};

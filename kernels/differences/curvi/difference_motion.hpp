@@ -103,8 +103,10 @@ class DifferenceMotion {
                                        detail::piece_of(bind.function, velocity, n, size()), nodes);
         detail::GridData<Dim, Real> as_nodes{given, nodes, {}};
         for (auto& part : as_nodes.coordinates.parts.values) part.box = nodes;
-        detail::NodeHaloKernels<Backend, Dim, Real>::extend_precisely(
-            backend, as_nodes, state_->velocities[n], detail::corner_degree);
+        detail::NodeHaloKernels<Backend, Dim, Real>::copy_precisely(backend, as_nodes,
+                                                                    state_->velocities[n]);
+        detail::NodeHaloKernels<Backend, Dim, double>::extrapolate_around(
+            backend, state_->velocities[n], nodes, {}, detail::corner_degree, detail::all_sides);
       }
       if (state_->exchange)
         detail::ExchangeKernels<Backend, double>::run(backend, detail::DeviceOf<Exec, Memory>(exec),

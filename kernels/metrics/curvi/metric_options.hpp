@@ -44,11 +44,12 @@ KOKKOS_INLINE_FUNCTION constexpr bool includes(Store set, Store wanted) {
   return (set | wanted) == set;
 }
 
-/// What is done about cells that a wide stencil gets badly wrong, as it can on a rough grid.
+/// What is done about cells that a wide stencil gets badly wrong, as it can on a rough grid, and
+/// about those near a junction of blocks.
 enum class Blending {
   automatic,  ///< They become exact cells, and the GCL still holds. Needs planar, cell-centred
               ///< metrics.
-  off,
+  off,        ///< Only the face vectors near junctions are corrected, so that joined blocks agree.
 };
 
 /// When an operator that would divide by a volume or a Jacobian that is not positive is refused.

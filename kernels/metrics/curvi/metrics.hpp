@@ -1,7 +1,7 @@
 // The metrics of one block: cell volumes and face vectors that keep a uniform flow uniform.
 #pragma once
 
-#include <curvi/detail/blending.hpp>
+#include <curvi/detail/blend_search.hpp>
 #include <curvi/detail/cloner.hpp>
 #include <curvi/detail/divisor_checks.hpp>
 #include <curvi/detail/rough_faces.hpp>
@@ -191,6 +191,15 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
     return checks_.nonpositive(exec, data_, detail::Divisor::volume);
   }
 
+  /// The same among the ghost points of MetricOptions::halo. They are not blended, and beyond a
+  /// physical side they are made of extrapolated nodes, which can fold on a valid grid. Waits for
+  /// `exec`.
+  template <class Exec>
+  Count nonpositive_ghost_volumes(const Exec& exec) const {
+    require_filled("curvi::Metrics");
+    return Kernels<Exec>::nonpositive_ghosts(detail::Backend<Exec>(exec), data_);
+  }
+
   /// Interior points whose Jacobian, taken with the block's handedness, is not positive. Needs
   /// Store::point_frames.
   template <class Exec>
@@ -308,11 +317,10 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   void allocate_halo_nodes(const Exec& exec, const char* function, const Box& nodes) {
     const int depth = detail::halo_nodes_needed(scheme(), options());
     const Vec<Box, 6> boxes = detail::halo_slab_boxes(function, Dim, nodes, given_halo_, depth);
-    if (scheme().finite_volume()) {
-      if (depth > 0) nodes_ = FieldType(exec, "curvi::metrics::nodes", nodes, Dim, depth);
-      data_.nodes = span_of(nodes_);
-      return;
-    }
+    if (scheme().finite_volume() ? depth > 0 : data_.flat_faces() && stores(Store::points))
+      nodes_ = FieldType(exec, "curvi::metrics::nodes", nodes, Dim, depth);
+    data_.nodes = span_of(nodes_);
+    if (scheme().finite_volume()) return;
     for (int side = 0; side < 2 * Dim; ++side)
       if (!boxes[side].empty())
         sides_[side] = {exec, "curvi::metrics::halo_nodes", boxes[side], Dim};

@@ -77,5 +77,19 @@ TEST(MetricsVolumeCheck, FindsOnePieceOfMany) {
 #endif
 }
 
+TEST(MetricsGhostVolumes, AreCountedApart) {
+  // A wedge, whose tip lies 1.25 cells beyond its lower side.
+  const Grid<2> wedge = grid_of<2>(
+      {{9, 9}}, [](const Index& p, int d) { return d == 0 ? p[0] * (p[1] + 1.25) : p[1]; });
+  for (const Scheme& scheme : all_schemes) {
+    const Metrics<2> metrics(Exec(), wedge, scheme, MetricOptions().with_halo(2));
+    EXPECT_EQ(metrics.nonpositive_volumes(Exec()).count, 0);
+    const Count ghosts = metrics.nonpositive_ghost_volumes(Exec());
+    EXPECT_EQ(ghosts.count, 12);
+    EXPECT_EQ(ghosts.first, (Index{{-2, -2, 0}}));
+    EXPECT_EQ(Metrics<2>(Exec(), wedge, scheme).nonpositive_ghost_volumes(Exec()).count, 0);
+  }
+}
+
 }  // namespace
 }  // namespace curvi::test

@@ -4,38 +4,38 @@
 #pragma once
 
 #include <curvi/detail/launch.hpp>
+#include <curvi/detail/node_halo.hpp>
 #include <curvi/exchange.hpp>
 #include <curvi/grid.hpp>
 
 namespace curvi::detail {
 
-/// Where to extrapolate the halo of a physical side once more, after the exchange. A block may have
-/// too few nodes across it for the full degree; its grid lines are then continued through a join on
-/// the opposite side.
-struct ThinBlockSide {
-  std::size_t piece;
-  Side side;
-  Box halo;
-  int degree;
-};
-
 /// The steps that fill the halos of a rank's nodes.
 struct NodePlan {
   int depth = 0;  ///< Of the halo: at least what was asked for.
   int degree = 0;
-  /// Whether any block, on any rank, needs that second extrapolation.
+  std::vector<int> physical_sides;  ///< For each piece, those that are not wholly joined.
+  /// A block may have too few nodes across it for the full degree. Its grid lines are then
+  /// continued through a join on the opposite side, and extrapolated once more. This says whether
+  /// any block, on any rank, needs that.
   bool thin = false;
-  std::vector<ThinBlockSide> lines;  ///< In the order of the pieces.
+  std::vector<std::vector<HaloPart>> parts;  ///< For each piece, what is extrapolated then.
+  /// Gives each node on a join the mean of its copies. Null unless they lie apart.
+  std::shared_ptr<ExchangePlan> gaps;
   std::shared_ptr<ExchangePlan> exchange;
   /// Gives the two sides of each join the same nodes. Only rough joins need it, which `exchange`
   /// leaves out.
   std::shared_ptr<ExchangePlan> joined_nodes_only;
+  /// Gives a halo node near a junction the mean of the nodes that the routes to it lead to.
+  std::shared_ptr<ExchangePlan> junctions;
 };
 
 /// The halo is `depth` deep, and extrapolated to `degree` at physical sides and at the `rough`
 /// joins.
 NodePlan plan_nodes(const Device& device, const Domain& whole, const std::vector<int>& rough,
                     int depth, int degree);
+/// NodePlan::gaps. Collective.
+std::shared_ptr<ExchangePlan> plan_gaps(const Device& device, const Domain& domain);
 
 /// Whether a piece is a whole block without joins.
 bool stands_alone(const Topology& topology, const Piece& piece);
@@ -46,9 +46,10 @@ struct NodeKernels {
   using Copies = std::vector<Span<double>>;
   static void fill(const Backend& backend, const Device& device, const NodePlan& plan,
                    const Grids& grids, const Copies& copies);
-  /// Throws if a node on a join is more than a spacing from the node that it is joined to.
-  static void check_joins(const Backend& backend, const char* function, const Domain& domain,
-                          const Grids& grids, const Copies& copies);
+  /// How far the farthest node on a join is from the one that it is joined to, in spacings. Throws
+  /// if that is more than 1.
+  static double widest_gap(const Backend& backend, const char* function, const Domain& domain,
+                           const Grids& grids, const Copies& copies);
 };
 
 template <int Dim, class Real, class Memory>
@@ -81,8 +82,12 @@ class JoinedNodes {
       copies_.push_back(span_of(precise));
     }
     fill(exec, function, grids);
-    NodeKernels<Backend<Exec>, Dim, Real>::check_joins(Backend<Exec>(exec), function, domain, data,
-                                                       copies_);
+    constexpr double round_off = 1e-11;
+    if (domain.max(NodeKernels<Backend<Exec>, Dim, Real>::widest_gap(
+            Backend<Exec>(exec), function, domain, data, copies_)) < round_off)
+      return;
+    plan_.gaps = plan_gaps(DeviceOf<Exec, Memory>(exec), domain);
+    fill(exec, function, grids);
   }
 
   template <class Exec>

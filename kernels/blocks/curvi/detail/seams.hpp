@@ -1,4 +1,5 @@
-// What MultiBlockMetrics does at joins where the two blocks would compute different face vectors.
+// What MultiBlockMetrics does without blending, at joins where the two blocks would compute
+// different face vectors.
 //
 // A join is "irregular" near where it ends on a side, or where other than four blocks meet. It is
 // "rough" if the neighbour's nodes are so poor a halo that they are extrapolated instead. A "seam"
@@ -19,8 +20,8 @@ struct PieceData {
 
 struct SeamPlan;
 
-/// The tables for that correction. Null if no join needs it, or if metrics of this kind cannot be
-/// corrected. `rough` lists the rough joins. Collective.
+/// The tables for that correction. Null if no join needs it, or if metrics of this kind are blended
+/// instead or cannot be corrected. `rough` lists the rough joins. Collective.
 std::shared_ptr<SeamPlan> plan_seams(const Device& device, const Domain& domain,
                                      const std::vector<int>& rough, const Scheme& scheme,
                                      const MetricOptions& options);
@@ -32,6 +33,8 @@ const BlendLists& corrected_cells(const SeamPlan& plan, std::size_t piece);
 /// For each of this rank's pieces, the cells beside the joins within `margin` of a halo node, up to
 /// `depth` deep, that the two sides do not agree on. Collective.
 std::vector<std::vector<Box>> cells_at_irregular_joins(const Domain& domain, int depth, int margin);
+/// For each of this rank's pieces, its cells within so many layers around a junction.
+std::vector<std::vector<Box>> cells_near_junctions(const Domain& domain, int layers);
 
 template <class Backend, int Dim, class Real>
 struct SeamKernels {

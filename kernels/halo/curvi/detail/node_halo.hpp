@@ -60,18 +60,35 @@ struct ExtendedNodes {
   }
 };
 
+/// The part of a halo that lies beyond one, two or three sides.
+struct HaloPart {
+  Box nodes;      ///< The grid's own nodes on all of those sides.
+  Index outward;  ///< -1 or 1 on the axes of those sides, and 0 on the others.
+  Index degree;   ///< The highest of the extrapolation, on the same axes.
+
+  KOKKOS_INLINE_FUNCTION int sides() const { return dot(outward, outward); }
+};
+
+/// A set of sides, with a bit for each slot.
+inline constexpr int all_sides = 0b111111;
+
 template <class Backend, int Dim, class Real>
 struct NodeHaloKernels {
   static void extrapolate(const Backend& backend, const ExtendedNodes<Dim, Real, double>& extended,
                           int degree);
-  /// Fills the box `halo` of `nodes`, which lies beyond one side.
-  static void extrapolate_side(const Backend& backend, const Span<Real>& nodes, Side side,
-                               const Box& halo, int degree);
   /// Fills all of `to`: the grid's own nodes and halo where it has them, the rest extrapolated.
   static void extend(const Backend& backend, const GridData<Dim, Real>& grid, const Span<Real>& to,
                      int degree);
-  static void extend_precisely(const Backend& backend, const GridData<Dim, Real>& grid,
-                               const Span<double>& to, int degree);
+
+  // The same in steps.
+  static void copy_precisely(const Backend& backend, const GridData<Dim, Real>& grid,
+                             const Span<double>& to);
+  /// Fills what lies beyond some `sides` of the `nodes` alone. They have a `given` halo already.
+  static void extrapolate_around(const Backend& backend, const Span<Real>& whole, const Box& nodes,
+                                 const Index& given, int degree, int sides);
+  /// Fills one part, after those that lie beyond fewer sides.
+  static void extrapolate_part(const Backend& backend, const Span<Real>& whole,
+                               const HaloPart& part, int depth);
 };
 
 }  // namespace curvi::detail

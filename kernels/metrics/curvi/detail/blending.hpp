@@ -1,9 +1,7 @@
-// The memory of blending, and the search for the nodes that are to be exact.
+// The kernels and the memory of blending.
 #pragma once
 
 #include <curvi/detail/metric_data.hpp>
-
-#include <functional>
 
 namespace curvi::detail {
 
@@ -17,26 +15,21 @@ struct BlendKernels {
   static Count unsound_cells(const Backend& backend, const GridData<Dim, Real>& grid,
                              const MetricData<Dim, Real>& metrics);
 
-  // One sweep. `requests` says which cells want their nodes exact, and has a halo of one.
-  /// Returns how many requests have changed.
-  static double request_exact_nodes(const Backend& backend, const GridData<Dim, Real>& grid,
-                                    const MetricData<Dim, Real>& metrics,
-                                    const Span<Real>& requests, bool first_sweep);
-  static void spread_requests(const Backend& backend, const Box& cells, const Span<Real>& requests);
-  static void mark_nodes(const Backend& backend, const Box& cells, const Span<Real>& requests,
+  /// Lists the unsound cells of the interior, or only those among its blended ones. `found[0][0]`
+  /// counts them up from zero, and the rest of the table has as many as fit.
+  static void list_unsound(const Backend& backend, const GridData<Dim, Real>& grid,
+                           const MetricData<Dim, Real>& metrics, bool all,
+                           const Table<Index>& found);
+  static void mark_exact(const Backend& backend, const Table<Index>& nodes,
                          const Span<Real>& marks);
+  /// Gives each node of the halo the mark of the nearest of the `nodes`.
+  static void extend_marks(const Backend& backend, const Box& nodes, const Span<Real>& marks);
 };
 
 struct BlendLists {
   std::vector<ListedCell> cells;
   std::vector<Index> nodes;
 };
-
-/// Lists, on the host, the cells that have an exact node which is not yet in `known`. It adds those
-/// nodes to `known`.
-template <class Real>
-BlendLists list_blended_cells(int dimension, const Box& cells, const Span<Real>& marks,
-                              std::vector<bool>& known);
 
 /// Owns the memory that a BlendData points to.
 template <int Dim, class Real, class Memory>
@@ -118,81 +111,5 @@ class BlendStorage {
   TableMemory<Memory> offsets_;
   std::int64_t blended_ = 0;
 };
-
-/// One block, or one piece of a domain, whose storage is allocated and whose metrics are updated.
-template <int Dim, class Real, class Memory>
-struct BlendPiece {
-  const GridData<Dim, Real>* grid;
-  MetricData<Dim, Real>* metrics;
-  BlendStorage<Dim, Real, Memory>* storage;
-  Field<Dim, Real, Memory> marks;
-  std::vector<Box> exact_cells;  ///< Those that are to be exact whether they are sound or not.
-};
-
-/// How the search exchanges halos and sums over ranks. The defaults are for a single block.
-template <int Dim, class Real, class Memory>
-struct BlendSharing {
-  using Exchange = std::function<void(const std::vector<Field<Dim, Real, Memory>>&)>;
-
-  Exchange cells = [](const auto& /*fields*/) {};
-  Exchange nodes = [](const auto& /*fields*/) {};
-  std::function<double(double)> sum = [](double own) { return own; };
-};
-
-/// Makes the nodes of unsound cells exact, and repeats that for the neighbours that it leaves
-/// unsound. That ends, because nodes only ever become exact, and a cell of exact nodes is sound.
-template <class Exec, int Dim, class Real, class Memory>
-void find_exact_nodes(const Exec& exec, const std::vector<BlendPiece<Dim, Real, Memory>>& pieces,
-                      const BlendSharing<Dim, Real, Memory>& share = {}) {
-  using Kernels = BlendKernels<Backend<Exec>, Dim, Real>;
-  const Region region("curvi::blend::search");
-  const Backend<Exec> backend(exec);
-  std::vector<Field<Dim, Real, Memory>> requests;
-  std::vector<Field<Dim, Real, Memory>> marks;
-  for (const auto& piece : pieces) {
-    requests.emplace_back(exec, "curvi::blend::requests", piece.metrics->interior, 1, 1);
-    marks.push_back(piece.marks);
-    Span<Real> part = span_of(requests.back());
-    for (const Box& box : piece.exact_cells) {
-      part.box = box;
-      FieldKernels<Backend<Exec>, Real>::fill(backend, part, 1);
-    }
-  }
-  const auto each_piece = [&](const auto& f) {
-    for (std::size_t n = 0; n < pieces.size(); ++n) f(n, *pieces[n].grid, *pieces[n].metrics);
-  };
-  std::vector<std::vector<bool>> known(pieces.size());
-  const auto list_new_cells = [&](std::size_t n, MetricData<Dim, Real>& metrics) {
-    const auto host = marks[n].on_host(exec);
-    pieces[n].storage->set_lists(
-        exec, list_blended_cells(Dim, metrics.box(), span_of(host), known[n]), metrics);
-  };
-  for (bool first = true;; first = false) {
-    double changes = 0;
-    each_piece([&](std::size_t n, const auto& grid, const auto& metrics) {
-      changes += Kernels::request_exact_nodes(backend, grid, metrics, span_of(requests[n]), first);
-    });
-    if (share.sum(changes) == 0) break;
-    share.cells(requests);
-    each_piece([&](std::size_t n, const auto& /*grid*/, const auto& metrics) {
-      Kernels::spread_requests(backend, metrics.interior, span_of(requests[n]));
-    });
-    share.cells(requests);
-    each_piece([&](std::size_t n, const auto& /*grid*/, const auto& metrics) {
-      Kernels::mark_nodes(backend, metrics.interior, span_of(requests[n]), span_of(marks[n]));
-    });
-    share.nodes(marks);
-    each_piece([&](std::size_t n, const auto& grid, auto& metrics) {
-      list_new_cells(n, metrics);
-      MetricData<Dim, Real> without_points = metrics;
-      without_points.points = {};
-      Kernels::apply(backend, grid, without_points);
-    });
-  }
-  each_piece([&](std::size_t n, const auto& /*grid*/, auto& metrics) {
-    known[n].clear();
-    list_new_cells(n, metrics);
-  });
-}
 
 }  // namespace curvi::detail

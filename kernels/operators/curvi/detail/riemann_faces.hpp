@@ -73,8 +73,8 @@ struct RiemannFaces {
     return through(line_at<Real>(axis, p), face_at(axis, p));
   }
 
-  /// A wide scheme may leave a collapsed face a trace of area, which a uniform flow needs to stay
-  /// uniform. The cell's own state passes through that.
+  /// Unless it is blended, a wide scheme may leave a collapsed face a small area, which a uniform
+  /// flow needs to stay uniform. The cell's own state passes through that.
   CURVI_INLINE Vec<Real, variables> through_collapsed(int axis, const Index& p,
                                                       const Index& cell) const {
     const RiemannFace<Real, dim> face = face_at(axis, p);

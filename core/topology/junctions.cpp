@@ -1,20 +1,19 @@
-// Finds the irregular parts of joins: see irregular_parts in walk.hpp.
-#include <algorithm>
+#include "topology/junctions.hpp"
 
-#include "topology/walk.hpp"
+#include <algorithm>
 
 namespace curvi::detail {
 namespace {
 
-/// The boxes of nodes, up to `depth` from a joined patch, for which its two blocks would take
-/// different nodes into their halos.
+/// The boxes of nodes, up to `depth` from a joined patch, that have no single meaning for its
+/// two blocks.
 std::vector<Box> disputed_nodes(const Topology& topology, const Patch& patch, int depth) {
   const BlockView here = view_of(patch.block);
   const BlockView there = here.through(item(topology.joins(), patch.join));
   const auto disagree = [&](JoinWalk& walk) {
-    const BlockView a = walk.holders(here).front();
-    const BlockView b = walk.holders(there).front();
-    return a.block != b.block || a(walk.place()) != b(walk.place());
+    const std::vector<BlockView> a = walk.ends_of_all_routes(here);
+    const std::vector<BlockView> b = walk.ends_of_all_routes(there);
+    return a.size() > 1 || b.size() > 1 || !walk.same_place(a[0], b[0]);
   };
   std::vector<Box> boxes;
   for_boxes_of_one_route(topology, patch.nodes.grown(along_all(topology.dimension(), depth)), false,
@@ -55,11 +54,64 @@ bool is_regular_join(const Topology& topology, const Patch& patch) {
   return true;
 }
 
-/// For each block, whether it is more than `joins` joins away from every block with an irregular
-/// one. All routes to one of its halo nodes then lead to the same node, and it need not be
-/// searched.
-std::vector<bool> far_from_irregular_joins(const Topology& topology,
-                                           const std::vector<Patch>& joined, int joins) {
+/// The view from which the cell next to this one is reached, unless a wall lies between them.
+std::optional<BlockView> step_from(const Topology& topology, const BlockView& view,
+                                   const Index& cell, Side way) {
+  const int turned_axis = view.transform[way.axis];
+  const Side side{std::abs(turned_axis) - 1, way.upper == (turned_axis > 0)};
+  const Index own = undoubled(view(2 * cell + along_all(topology.dimension(), 1)));
+  for (const Patch& patch : topology.patches(view.block, side)) {
+    if (!patch.cells.contains(own)) continue;
+    if (patch.join < 0) return {};
+    return view.through(item(topology.joins(), patch.join));
+  }
+  return view;
+}
+
+/// Whether the edge of a cell between two of its faces is a junction. It is not if both ways round
+/// lead to the same cell, or if a wall goes straight on there. The face `across` is joined.
+bool is_junction(const Topology& topology, int block, const Index& cell, Side across, Side along) {
+  const auto round = [&](Side first, Side second) {
+    const auto view = step_from(topology, view_of(block), cell, first);
+    const Index next = shifted(cell, first.axis, first.upper ? 1 : -1);
+    return view ? step_from(topology, *view, next, second) : view;
+  };
+  const auto one = round(across, along);
+  const auto other = round(along, across);
+  if (one && other) return !one->same_as(*other);
+  return one || step_from(topology, view_of(block), cell, along);
+}
+
+std::vector<BoundaryPart> junction_nodes(const Topology& topology) {
+  const int dimension = topology.dimension();
+  std::vector<BoundaryPart> found;
+  for (const Patch& patch : topology.patches(FaceKind::joined)) {
+    if (is_regular_join(topology, patch)) continue;
+    for (const Side side : sides_of(dimension)) {
+      const Box rim = side.axis == patch.side.axis ? Box{} : layers(patch.cells, side);
+      bool goes_on = false;
+      for (std::int64_t n = 0; n < rim.size(); ++n) {
+        const Index cell = rim.index(n);
+        const Box edge =
+            layers(layers(nodes_of({cell, cell + along_all(3, 1)}, dimension), side), patch.side);
+        const bool junction = is_junction(topology, patch.block, cell, patch.side, side);
+        if (junction && !goes_on) found.push_back({patch.block, edge});
+        if (junction) found.back().nodes.hi = edge.hi;
+        goes_on = junction;
+      }
+    }
+  }
+  return found;
+}
+
+}  // namespace
+
+std::vector<bool> far_from_junctions(const Topology& topology, int depth) {
+  int thinnest = depth + 1;
+  for (int b = 0; b < count_of(topology.blocks()); ++b)
+    for (int a = 0; a < topology.dimension(); ++a)
+      thinnest = min(thinnest, topology.cells(b).extent(a));
+  const int joins = topology.dimension() * (depth / thinnest + 1);  // That a halo can go through.
   std::vector<int> left(topology.blocks().size(), -1);  // Of a walk from an irregular block.
   std::vector<int> queue;
   const auto reach = [&](int block, int steps) {
@@ -67,7 +119,7 @@ std::vector<bool> far_from_irregular_joins(const Topology& topology,
     item(left, block) = steps;
     queue.push_back(block);
   };
-  for (const Patch& patch : joined)
+  for (const Patch& patch : topology.patches(FaceKind::joined))
     if (!is_regular_join(topology, patch)) reach(patch.block, joins);
   for (std::size_t n = 0; n < queue.size(); ++n) {  // NOLINT(modernize-loop-convert): it grows.
     const int block = queue[n];
@@ -81,17 +133,11 @@ std::vector<bool> far_from_irregular_joins(const Topology& topology,
   return amid;
 }
 
-}  // namespace
-
 std::vector<Patch> irregular_parts(const Topology& topology, int depth, int margin,
                                    Communicator& communicator) {
   const int dimension = topology.dimension();
   const std::vector<Patch> joined = topology.patches(FaceKind::joined);
-  int thinnest = depth + 1;
-  for (int b = 0; b < count_of(topology.blocks()); ++b)
-    for (int a = 0; a < dimension; ++a) thinnest = min(thinnest, topology.cells(b).extent(a));
-  const std::vector<bool> regular =
-      far_from_irregular_joins(topology, joined, dimension * (depth / thinnest + 1));
+  const std::vector<bool> regular = far_from_junctions(topology, depth);
   std::vector<Patch> parts;
   for (int n = communicator.rank(); n < count_of(joined); n += communicator.size()) {
     const Patch& patch = item(joined, n);
@@ -105,6 +151,20 @@ std::vector<Patch> irregular_parts(const Topology& topology, int depth, int marg
     for (const Box& box : disjoint) parts.push_back({patch.block, patch.side, box, {}, patch.kind});
   }
   return gathered(communicator, parts);
+}
+
+std::vector<std::vector<Box>> nodes_near_junctions(const Topology& topology, int reach) {
+  auto near = with_joined_copies(topology, junction_nodes(topology));
+  for (int step = 0; step < reach; ++step) {
+    std::vector<BoundaryPart> grown;
+    for (int b = 0; b < count_of(near); ++b)
+      for (const Box& box : item(near, b))
+        grown.push_back({b, box.grown(along_all(3, 1)).intersection(topology.nodes(b))});
+    std::stable_sort(grown.begin(), grown.end(),
+                     [](const auto& a, const auto& b) { return a.nodes.size() > b.nodes.size(); });
+    near = with_joined_copies(topology, grown);
+  }
+  return near;
 }
 
 }  // namespace curvi::detail

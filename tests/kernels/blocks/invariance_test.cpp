@@ -1,0 +1,207 @@
+// Metrics depend on the grid and the scheme alone.
+#include "support/reindexed.hpp"
+#include "support/rough.hpp"
+
+namespace curvi::test {
+namespace {
+
+/// Each node is moved by up to `amount`, as if at random, but by the same in all of its blocks.
+template <int Dim>
+Blocks<Dim> shaken(const Blocks<Dim>& blocks, double amount, std::mt19937& random) {
+  const auto phase = static_cast<double>(random() % 1000);
+  return mapped(blocks, [=](const Point& x) {
+    return x + make_vec<3>([&](int d) {
+             return d < Dim ? amount * std::sin(dot(Point{{913, 1277, 1571}}, x) * (d + 1) + phase)
+                            : 0;
+           });
+  });
+}
+
+/// The largest relative change of a volume or a face vector.
+template <int Dim>
+double change(const MultiBlockMetrics<Dim>& before, const Reindexed<Dim>& turned,
+              const MultiBlockMetrics<Dim>& after) {
+  double most = 0;
+  for (std::size_t b = 0; b < after.size(); ++b) {
+    const Join& origin = turned.origins[b];
+    const HostMetrics<Dim> got(after[b]);
+    const HostMetrics<Dim> wanted(before[static_cast<std::size_t>(origin.donor)]);
+    const bool cells = after[b].centering() == Centering::cell;
+    most = std::max(most, largest(after[b].interior(), [&](const Index& p) {
+                      const Index old = cells ? turned.old_cell(b, p) : origin.donor_node(p);
+                      double sum = std::abs(got.volume(p, 0) / wanted.volume(old, 0) - 1);
+                      for (int slot = 0; slot < 2 * Dim; ++slot) {
+                        const Index step = shifted({}, slot / 2, 2 * (slot % 2) - 1);
+                        const Point face = wanted.outward(old, origin.donor_step(step));
+                        sum = std::max(sum, norm(got.outward(p, step) - face) / norm(face));
+                      }
+                      return sum;
+                    }));
+  }
+  return most;
+}
+
+/// Smooth, a little rough, and rough enough to be blended.
+template <int Dim>
+Blocks<Dim> some_grid(int kind, std::mt19937& random) {
+  const auto size = [&](int least) { return least + static_cast<int>(random() % 3); };
+  const int n = size(Dim == 2 ? 11 : 6);
+  const double roughness = std::array{0., 0.02, 0.2}[random() % 3];
+  switch (kind) {
+    case 0:
+      return shaken(cut_up<Dim>({box_of<Dim>({{n + 2, size(8), size(7)}})}), roughness / 32,
+                    random);
+    case 1:
+      return shaken(junction<Dim>(3, {{n, n, size(3)}}), 0.03 * roughness, random);
+    case 2:
+      return shaken(junction<Dim>(5, {{n, n, size(3)}}), 0.03 * roughness, random);
+    case 3:
+      return shaken(c_grid<Dim>(1e-2, {{49, size(9), 3}}), 5e-3 * roughness, random);
+    case 4:
+      return shaken(spacing_jump<Dim>({box_of<Dim>({{size(16), size(6), 4}})}), 1e-3 * roughness,
+                    random);
+    default:  // A step.
+      return shaken(
+          cut_up<Dim>({box_of<Dim>({{9, 2 * n - 1, 4}}).with(1, n - 1, 2 * n - 1),
+                       box_of<Dim>({{9, n, 4}}), box_of<Dim>({{17, n, 4}}).with(0, 8, 17)}),
+          roughness / 32, random);
+  }
+}
+
+template <int Dim>
+void expect_invariance(const MetricOptions& options, int cuts, unsigned seed) {
+  std::mt19937 random(seed);
+  for (int kind = 0; kind < 6; ++kind) {
+    for (const Scheme& scheme : all_schemes) {
+      if (scheme.finite_volume() && options.centering == Centering::node) continue;
+      SCOPED_TRACE(
+          detail::text(title("invariance", Dim, scheme), ", grid ", kind, ", seed ", seed));
+      const Blocks<Dim> blocks = some_grid<Dim>(kind, random);
+      const Domain domain = blocks.topology();
+      for (const auto& grid : blocks.grids(domain)) ASSERT_TRUE(validity(Exec(), grid).valid());
+      const Reindexed<Dim> turned =
+          reindexed(blocks, cut_at_random(blocks.nodes, cuts, random), random);
+      const Store store =
+          std::array{Store::faces, Store::points, Store::motion, Store::all}[random() % 4];
+      const MetricOptions other = options.with(store).with_halo(static_cast<int>(random() % 2));
+      EXPECT_LT(change(blocks.metrics(domain, scheme, options), turned,
+                       turned.blocks.metrics(turned.blocks.topology(), scheme, other)),
+                1e-10);
+    }
+  }
+}
+
+TEST(BlocksInvariance, HoldsUnderTurnsMirrorsOrderCutsAndStorage) {
+  for (unsigned seed = 0; seed < 1 + trials / 8; ++seed) expect_invariance<2>({}, 4, seed);
+  if (trials > 2) expect_invariance<3>({}, 3, 1);
+}
+
+TEST(BlocksInvariance, HoldsWithoutBlendingButForCutsNearAJunction) {
+  for (const MetricOptions& options :
+       {MetricOptions{Centering::node}, MetricOptions().with(Blending::off)}) {
+    expect_invariance<2>(options, 0, 2);
+    if (trials > 2) expect_invariance<3>(options, 0, 3);
+  }
+}
+
+TEST(BlocksInvariance, HoldsWhereJoinedNodesLieApart) {
+  std::mt19937 random(5);  // NOLINT(cert-msc32-c, cert-msc51-cpp)
+  const Blocks<3> closed = junction<3>(3, {{8, 8, 4}});
+  Blocks<3> open = closed;
+  open.position = [&](int b, const Index& p) {
+    return closed.position(b, p) + 1e-6 * Point{{1. * b, 1. * b * b, std::sin(p[0] + b)}};
+  };
+  const auto metrics = open.metrics(open.topology());
+  for (int trial = 0; trial < 3; ++trial) {
+    const Reindexed<3> turned = reindexed(open, cut_at_random(open.nodes, 0, random), random);
+    EXPECT_LT(change(metrics, turned, turned.blocks.metrics(turned.blocks.topology())), 1e-10);
+    // The control: the gap is enough to show.
+    EXPECT_GT(change(closed.metrics(closed.topology()), turned,
+                     turned.blocks.metrics(turned.blocks.topology())),
+              1e-6);
+  }
+}
+
+TEST(BlocksInvariance, NoiseInTheNodesStaysSmallAtEdgesAndCorners) {
+  const auto volumes = [](double size) {
+    const Values noise = jitter(size, 4);
+    return Metrics<3>(Exec(), grid_of<3>({{13, 11, 9}},
+                                         [&](const Index& p, int d) {
+                                           return noise(p, d) +
+                                                  0.3 * std::sin(0.3 * p[(d + 2) % 3] + 0.2 * p[d]);
+                                         }))
+        .volumes();
+  };
+  const Values clean = values(volumes(0));
+  for (const double size : {1e-4, 1e-6, 1e-8}) {
+    EXPECT_LT(error(volumes(size), clean), 100 * size);
+    EXPECT_GT(error(volumes(size), clean), size);
+  }
+}
+
+/// The mean and the largest error of a divergence, and the largest of a cell's volume from that of
+/// its nodes, near the junctions.
+Point errors_at_junctions(const Blocks<2>& blocks, Blending blending) {
+  const Domain domain = blocks.topology();
+  const auto metrics =
+      blocks.metrics(domain, central6, MetricOptions().with(Store::motion).with(blending));
+  const auto exact = blocks.metrics(domain, fv2);
+  BoundaryConditions open(Exec(), metrics);
+  open.set(Exec(), everywhere, outflow());
+  std::vector<Field<2>> flux;
+  for (const auto& piece : metrics)
+    flux.push_back(sample<2>(
+        piece.interior(), 2, 3,
+        [x = points_of(piece, 3)](const Index& p, int d) { return Waves::value(x(p), d); }));
+  HaloExchange<2>(Exec(), domain, {Quantity::vector}, 3).run(Exec(), flux);
+  const auto out = metrics.make_fields(Exec(), "test::out");
+  flux_divergence(Exec(), metrics, open, flux, out);
+  const auto near = detail::cells_near_junctions(domain, 12);
+  Point errors{};
+  double cells = 0;
+  for (std::size_t n = 0; n < out.size(); ++n) {
+    for (const Box& box : near[n]) {
+      each(box, [&, got = values(out[n]), x = points_of(metrics[n], 0),
+                 volume = values(metrics[n].volumes()),
+                 wanted = values(exact[n].volumes())](const Index& p) {
+        const double off = std::abs(got(p, 0) - Waves::divergence(x(p), 2));
+        errors = {{errors[0] + off, std::max(errors[1], off),
+                   std::max(errors[2], std::abs(volume(p, 0) / wanted(p, 0) - 1))}};
+        ++cells;
+      });
+    }
+  }
+  errors[0] /= cells;
+  return errors;
+}
+
+/// With n cells from the leading to the trailing edge, which is a cusp or a wedge.
+Blocks<2> airfoil_of(int n, int smoothness) {
+  return {{Box::of(4 * n + 1, n + 1)}, [=](int, const Index& p) {
+            const double xi = (p[0] - 2. * n) / n;
+            const double height = 1. * p[1] / n;
+            const double eta = 0.02 * std::expm1(4 * height) +
+                               0.1 * std::pow(std::max(1 - xi * xi, 0.), smoothness);
+            return Point{{xi * xi - eta * eta, 2 * xi * eta, 0}};
+          }};
+}
+
+/// It prints the table of the manual.
+TEST(BlocksJunctions, HaveErrorsOfTheSameKindWithExactCellsAndWithCorrectedFaces) {
+  for (const auto& [name, blocks] :
+       std::map<std::string, Blocks<2>>{{"C-grid, cusp", airfoil_of(32, 7)},
+                                        {"C-grid, wedge", airfoil_of(32, 1)},
+                                        {"three blocks", junction<2>(3, {{33, 33, 1}}, 1. / 32)},
+                                        {"five blocks", junction<2>(5, {{33, 33, 1}}, 1. / 32)}}) {
+    const Point exact = errors_at_junctions(blocks, Blending::automatic);
+    const Point corrected = errors_at_junctions(blocks, Blending::off);
+    std::printf("%-14s  mean %.1e, %.1e  largest %.1e, %.1e  volume %.1e, %.1e\n", name.c_str(),
+                exact[0], corrected[0], exact[1], corrected[1], exact[2], corrected[2]);
+    EXPECT_LT(exact[0], 5 * corrected[0]) << name;
+    EXPECT_LT(exact[1], 2 * corrected[1]) << name;
+    EXPECT_LT(exact[2], 0.25) << name;
+  }
+}
+
+}  // namespace
+}  // namespace curvi::test
