@@ -27,7 +27,7 @@ set(topology_sources
   ${core}/topology/domain.cpp
   ${core}/topology/partition.cpp
   ${core}/topology/topology.cpp
-  ${core}/topology/irregular_parts.cpp
+  ${core}/topology/junctions.cpp
   ${core}/topology/walk.cpp
   exchange/exchange_plan.cpp
   joins/find_joins.cpp
@@ -36,6 +36,7 @@ set(topology_sources
   blocks/node_plan.cpp
   blocks/seam_plan.cpp
   conditions/condition_table.cpp
+  conditions/far_walls.cpp
   metrics/blend_lists.cpp)
 set(block_kernels exchange/exchange_kernels.cpp blocks/node_kernels.cpp blocks/roughness_kernels.cpp
                   blocks/seam_kernels.cpp)

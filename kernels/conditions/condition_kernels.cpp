@@ -1,34 +1,9 @@
-// The small kernels of BoundaryConditions: its set-up, and checks and sums of values on the faces.
+// The small kernels of BoundaryConditions: checks and sums of values on the faces.
 #include <curvi/conditions.hpp>
 
 #include "launch/instantiate.hpp"
 
 namespace curvi::detail {
-
-/// For each face of a side, how many cells of other pieces lie beyond it before a wall is met.
-template <class Real>
-struct CountCellsBeyond {
-  Span<Real> real;
-  int slot;
-  Span<Real> out;
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
-    int count = 0;
-    while (real.box.contains(neighbour(p, slot, count + 1)) &&
-           real(neighbour(p, slot, count + 1)) != 0)
-      ++count;
-    out(p) = static_cast<Real>(count);
-  }
-};
-
-template <class Backend, int Dim, class Real>
-void ConditionKernels<Backend, Dim, Real>::count_cells_beyond(
-    const Backend& backend, const ConditionData<Dim, Real>& conditions, const Span<Real>& real) {
-  for (int slot = 0; slot < 2 * Dim; ++slot) {
-    const Span<Real> out = conditions.sides[slot].slice(conditions.depth_component, 1);
-    for_each(backend, "curvi::conditions::depth", out.box, CountCellsBeyond<Real>{real, slot, out});
-  }
-}
 
 template <class Real>
 struct CountBadValues {

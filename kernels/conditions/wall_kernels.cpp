@@ -11,9 +11,12 @@
 
 namespace curvi::detail {
 
+/// For a row of the operator's matrix, the conditions' data is zero. The condition on another
+/// piece's wall is not known then, and is taken as one of these.
+enum NoData : int { far_walls_closed = -1, far_walls_open = -2 };
+
 /// The outward flux through any face of a cell, with the conditions applied. `f(Index)` gives one
-/// variable's point flux, as VariableOf does. A `variable` of -1 takes the conditions' data as
-/// zero.
+/// variable's point flux, as VariableOf does. A `variable` below 0 is one of NoData.
 template <int Dim, class Real>
 struct BoundedFaces {
   FacesOfPointFlux<Dim, Real> faces;
@@ -50,8 +53,8 @@ struct BoundedFaces {
     const Vec<Real, Dim> vector = out * faces.metrics.face_at(slot / 2, face_of(p, slot));
     if (kind == ConditionKind::normal_flux || kind == ConditionKind::face_flux)
       return variable < 0 ? 0 : conditions.stated_flux(p, slot, variable, norm(vector));
-    // A collapsed face is an outflow: a wide scheme may leave it a trace of area, which a uniform
-    // flow needs.
+    // A collapsed face is an outflow. Unless it is blended, a wide scheme leaves it a small area,
+    // which a uniform flow needs.
     if (!faces.flux.factor.present())
       return out * dot(faces.face_vector(slot / 2, face_of(p, slot)), extrapolated(p, slot, f));
     const Real given = variable < 0 ? 0 : conditions.given(p, slot, variable);
@@ -77,21 +80,34 @@ struct BoundedFaces {
         [&](int n) { return own_cells_past(p, 2 * axis + n) + (n != slot % 2 ? 1 : 0); });
     if (min(real[0], real[1]) >= radius()) return out * faces(axis, face, f, vectors);
 
-    // If the wall belongs to another piece, its flux is not known here. The face then takes the
-    // mean flux of its two cells.
+    // A wall's flux cannot be taken through a join that rotates, as it may be part of a vector. The
+    // face then takes the mean flux of its two cells.
     const auto mean = faces.mean_at(axis, face, f);
     const Real of_mean = dot(faces.face_vector(axis, face), mean);
+    const auto last_cell = [&](int side) { return neighbour(p, side, own_cells_past(p, side)); };
     bool narrow = faces.is_narrow(axis, face);
-    for (int n = 0; n < 2; ++n)
-      narrow = narrow || own[n] == 0 || (real[n] < radius() && real[n] != own[n]);
+    for (int n = 0, side = 2 * axis; n < 2; ++n, ++side)
+      narrow = narrow || own[n] + conditions.unturned_cells_beyond(last_cell(side), side) <
+                             min(real[n], radius());
     if (narrow) return out * of_mean;
 
+    // What each wall's flux has beyond that of the mean, toward growing index.
     const auto at_walls = make_vec<2>([&](int n) CURVI_INLINE_LAMBDA -> Real {
       if (real[n] >= radius()) return 0;
       const int side = 2 * axis + n;
-      const Index cell = neighbour(p, side, own_cells_past(p, side));
-      return Real(outward_sign(side)) * out_through_boundary(cell, side, f, variable) -
-             dot(faces.face_vector(axis, face_of(cell, side)), mean);
+      const auto sign = Real(outward_sign(side));
+      const Index cell = last_cell(side);
+      if (real[n] == own[n])
+        return sign * out_through_boundary(cell, side, f, variable) -
+               dot(faces.face_vector(axis, face_of(cell, side)), mean);
+      if (variable >= 0)
+        return sign *
+               (conditions.last_outflow(cell, side, variable) -
+                dot(make_vec<Dim + 1>([&](int d) { return conditions.wall_vector(cell, side, d); }),
+                    mean));
+      const Index far = neighbour(cell, side, real[n] - own[n]);
+      const auto at_wall = Real(1.5) * f(far) - Real(0.5) * f(neighbour(far, side, -1));
+      return dot(vectors(far), Real(variable == far_walls_open ? 1 : 0) * at_wall - mean);
     });
     const auto mirrored = [&](int m) CURVI_INLINE_LAMBDA {
       Real sum = 0;
@@ -223,6 +239,33 @@ void WallKernels<Backend, Dim, Real>::divergence(const Backend& backend, const c
   }
 }
 
+template <int Dim, class Real>
+struct StateWall : BoundedFaces<Dim, Real> {
+  int side;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const auto& conditions = this->conditions;
+    if (conditions.kind(p, side) == ConditionKind::joined) return;
+    for (int c = 0; c < conditions.variables; ++c)
+      conditions.last_outflow(p, side, c) =
+          this->out_through_boundary(p, side, VariableOf<Dim, Real>{this->faces.flux, c}, c);
+    const auto vector = this->faces.face_vector(side / 2, face_of(p, side));
+    CURVI_UNROLL
+    for (int d = 0; d <= Dim; ++d)
+      conditions.wall_vector(p, side, d) = Real(outward_sign(side)) * vector[d];
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void WallKernels<Backend, Dim, Real>::state_walls(const Backend& backend, const char* label,
+                                                  const MetricData<Dim, Real>& metrics,
+                                                  const ConditionData<Dim, Real>& conditions,
+                                                  const PointFlux<Dim, Real>& flux) {
+  for (int slot = 0; slot < 2 * Dim; ++slot)
+    batched_for_each(backend, label, conditions.sides[slot].box,
+                     StateWall<Dim, Real>{{{metrics, flux}, conditions}, slot});
+}
+
 /// The advective flux of a phi that is 1 in one cell and 0 elsewhere.
 template <int Dim, class Real>
 struct UnitInOneCell {
@@ -242,16 +285,33 @@ struct AdvectionRowSum : BoundedFaces<Dim, Real> {
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
     double sum = 0;
     for (int axis = 0; axis < Dim; ++axis) {
-      for (int m = -this->radius(); m <= this->radius(); ++m) {
-        const UnitInOneCell<Dim, Real> f{this->faces.flux.vectors, shifted(p, axis, m)};
-        Real entry = 0;
-        for (int slot = 2 * axis; slot < 2 * axis + 2; ++slot)
-          entry += this->out_through(p, slot, f, this->faces.point_vectors(axis), -1);
-        sum += math::fabs(static_cast<double>(entry));
+      bool far_wall = false;
+      for (int slot = 2 * axis; slot < 2 * axis + 2; ++slot) {
+        const int cells = this->cells_past(p, slot);
+        far_wall = far_wall || (cells < this->radius() && cells != this->own_cells_past(p, slot));
       }
+      double most = 0;
+      CURVI_NO_UNROLL
+      for (int n = 0; n < (far_wall ? 2 : 1); ++n)
+        if (const double row = along(p, axis, n == 0 ? far_walls_closed : far_walls_open);
+            !(row <= most))
+          most = row;
+      sum += most;
     }
     result.update_maximum(0, sum / static_cast<double>(this->faces.metrics.volume(p)),
                           this->conditions.interior, p);
+  }
+
+  KOKKOS_INLINE_FUNCTION double along(const Index& p, int axis, NoData data) const {
+    double sum = 0;
+    for (int m = -this->radius(); m <= this->radius(); ++m) {
+      const UnitInOneCell<Dim, Real> f{this->faces.flux.vectors, shifted(p, axis, m)};
+      Real entry = 0;
+      for (int slot = 2 * axis; slot < 2 * axis + 2; ++slot)
+        entry += this->out_through(p, slot, f, this->faces.point_vectors(axis), data);
+      sum += math::fabs(static_cast<double>(entry));
+    }
+    return sum;
   }
 };
 

@@ -21,45 +21,89 @@ struct WallKernels {
                          const MetricData<Dim, Real>& metrics,
                          const ConditionData<Dim, Real>& conditions,
                          const PointFlux<Dim, Real>& flux, const Span<Real>& out, Scaling scaling);
+  /// Only stores what the walls pass on to other pieces.
+  static void state_walls(const Backend& backend, const char* label,
+                          const MetricData<Dim, Real>& metrics,
+                          const ConditionData<Dim, Real>& conditions,
+                          const PointFlux<Dim, Real>& flux);
   /// The largest sum of magnitudes in a row of the advection operator.
   static Rate advection_rate(const Backend& backend, const MetricData<Dim, Real>& metrics,
                              const ConditionData<Dim, Real>& conditions,
                              const Components<const Real, Dim>& velocity);
 };
 
-/// Checks the conditions, and calls f(exec, metrics, conditions, of) for each piece, with that
-/// piece's metrics and ConditionData. of(argument) picks the piece's element of a vector argument.
-/// Throws if a face has one of the `refused` kinds of condition.
+/// Calls f(exec, metrics, conditions, of) for each piece, with that piece's metrics and
+/// ConditionData. of(argument) picks the piece's element of a vector argument.
+template <class Exec, class Pieces, class Data, class F>
+void for_pieces_with(const Exec& exec, const char* function, const Pieces& pieces, const Data& data,
+                     const F& f) {
+  for_each_piece(exec, pieces.size(), [&](const auto& on, std::size_t n) {
+    f(on, *pieces[n], data[n], [&](const auto& argument) -> const auto& {
+      return piece_of(function, argument, n, pieces.size());
+    });
+  });
+}
+
+/// The same, after a check of the conditions. Throws if a face has one of the `refused` kinds.
 template <class Exec, class Geometry, class Conditions, class F>
 void for_bounded_pieces(const Exec& exec, const char* function, const Geometry& metrics,
                         const Conditions& conditions, const std::vector<ConditionKind>& refused,
                         const F& f) {
   conditions.domain().together([&] {
     const auto pieces = pieces_of(metrics);
-    const auto& data = conditions.prepare(exec, function, pieces, refused);
-    for_each_piece(exec, pieces.size(), [&](const auto& on, std::size_t n) {
-      f(on, *pieces[n], data[n], [&](const auto& argument) -> const auto& {
-        return piece_of(function, argument, n, pieces.size());
-      });
-    });
+    for_pieces_with(exec, function, pieces, conditions.prepare(exec, function, pieces, refused), f);
   });
 }
 
-template <class Exec, class Geometry, int Dim, class Real, class Out>
-void bounded_divergence(const Exec& exec, const Call<Exec, Geometry>& call, const Geometry& metrics,
-                        const ConditionData<Dim, Real>& conditions,
-                        const PointFlux<Dim, Real>& flux, const Out& out, Scaling scaling) {
-  if (flux.variables() != conditions.variables)
-    fail(call.function, "there are ", flux.variables(), " variables, but the conditions are for ",
-         conditions.variables);
-  divergence_of(exec, call, metrics, flux, out, scaling);
-  WallKernels<Backend<Exec>, Dim, Real>::divergence(call.backend, call.function, call.data,
-                                                    conditions, flux,
-                                                    call.out("the output", out, call.box), scaling);
+struct FarWalls {
+  /// If any stencil reaches a wall of another piece: calls state(), and passes on what that stores.
+  template <class Exec, int Dim, class Real, class Memory, class State>
+  static void pass_on(const Exec& exec, const BoundaryConditions<Dim, Real, Memory>& conditions,
+                      const State& state) {
+    if (!conditions.state_->far_walls) return;
+    state();
+    std::vector<Span<Real>> sides;
+    for (const ConditionData<Dim, Real>& piece : conditions.data())
+      for (int slot = 0; slot < 2 * Dim; ++slot) sides.push_back(piece.passed_on(slot));
+    ExchangeKernels<Backend<Exec>, Real>::run(Backend<Exec>(exec), DeviceOf<Exec, Memory>(exec),
+                                              *conditions.state_->far_walls, sides);
+  }
+};
+
+/// The divergence of the PointFlux that `flux_of(call, metrics, of)` gives for each piece. The
+/// metrics must store `more` than any point flux needs.
+template <class Exec, class Geometry, int Dim, class Real, class Memory, class Flux, class Out>
+void bounded_divergence(const Exec& exec, const char* function, const Geometry& metrics, Store more,
+                        const BoundaryConditions<Dim, Real, Memory>& conditions,
+                        const std::vector<ConditionKind>& refused, const Flux& flux_of,
+                        const Out& out, Scaling scaling) {
+  using Kernels = WallKernels<Backend<Exec>, Dim, Real>;
+  conditions.domain().together([&] {
+    const auto pieces = pieces_of(metrics);
+    const auto& data = conditions.prepare(exec, function, pieces, refused);
+    const auto each_piece = [&](bool only_walls) {
+      for_pieces_with(exec, function, pieces, data,
+                      [&](const auto& on, const auto& piece, const auto& faces, const auto& of) {
+                        const Call call(on, function, piece, needs_of_point_fluxes(piece) | more);
+                        const PointFlux<Dim, Real> flux = flux_of(call, piece, of);
+                        if (flux.variables() != faces.variables)
+                          fail(function, "there are ", flux.variables(),
+                               " variables, but the conditions are for ", faces.variables);
+                        if (only_walls)
+                          return Kernels::state_walls(call.backend, function, call.data, faces,
+                                                      flux);
+                        divergence_of(on, call, piece, flux, of(out), scaling);
+                        Kernels::divergence(call.backend, function, call.data, faces, flux,
+                                            call.out("the output", of(out), call.box), scaling);
+                      });
+    };
+    FarWalls::pass_on(exec, conditions, [&] { each_piece(true); });
+    each_piece(false);
+  });
 }
 
-/// The same for a divergence of face fluxes into `out`. In place of the ConditionData, f gets the
-/// piece's StatedFluxes.
+/// for_bounded_pieces, for a divergence of face fluxes into `out`. In place of the ConditionData, f
+/// gets the piece's StatedFluxes.
 template <class Exec, class Geometry, int Dim, class Real, class Memory, class Out, class F>
 void for_bounded_faces(const Exec& exec, const char* function, const Geometry& metrics,
                        const BoundaryConditions<Dim, Real, Memory>& conditions, const Out& out,
@@ -81,15 +125,13 @@ template <class Exec, class Geometry, int Dim, class Real, class Memory, class F
 void flux_divergence(const Exec& exec, const Geometry& metrics,
                      const BoundaryConditions<Dim, Real, Memory>& conditions, const Flux& flux,
                      const Out& out, Scaling scaling = Scaling::per_volume) {
-  const char* function = "curvi::operators::flux_divergence";
-  detail::for_bounded_pieces(
-      exec, function, metrics, conditions,
+  detail::bounded_divergence(
+      exec, "curvi::operators::flux_divergence", metrics, Store::faces, conditions,
       {detail::ConditionKind::value, detail::ConditionKind::robin},
-      [&](const auto& on, const auto& piece, const auto& faces, const auto& of) {
-        const detail::Call call(on, function, piece, detail::needs_of_point_fluxes(piece));
-        detail::bounded_divergence(on, call, piece, faces, detail::point_flux(call, of(flux)),
-                                   of(out), scaling);
-      });
+      [&](const auto& call, const auto& /*piece*/, const auto& of) {
+        return detail::point_flux(call, of(flux));
+      },
+      out, scaling);
 }
 
 /// div(u phi), with any conditions. A fixed_value holds where the flow enters; where it leaves, phi
@@ -99,15 +141,12 @@ template <class Exec, class Geometry, int Dim, class Real, class Memory, class V
 void advection(const Exec& exec, const Geometry& metrics,
                const BoundaryConditions<Dim, Real, Memory>& conditions, const Velocity& velocity,
                const Phi& phi, const Out& out, Scaling scaling = Scaling::per_volume) {
-  const char* function = "curvi::operators::advection";
-  detail::for_bounded_pieces(
-      exec, function, metrics, conditions, {},
-      [&](const auto& on, const auto& piece, const auto& faces, const auto& of) {
-        const detail::Call call(on, function, piece, detail::needs_of_point_fluxes(piece));
-        detail::bounded_divergence(on, call, piece, faces,
-                                   detail::advected_flux(call, of(velocity), of(phi)), of(out),
-                                   scaling);
-      });
+  detail::bounded_divergence(
+      exec, "curvi::operators::advection", metrics, Store::faces, conditions, {},
+      [&](const auto& call, const auto& /*piece*/, const auto& of) {
+        return detail::advected_flux(call, of(velocity), of(phi));
+      },
+      out, scaling);
 }
 
 /// moving_flux_divergence, with the stated flux through each physical face. The conditions are as
@@ -118,16 +157,13 @@ void moving_flux_divergence(const Exec& exec, const Geometry& metrics,
                             const BoundaryConditions<Dim, Real, Memory>& conditions,
                             const Motions& motion, const Flux& flux, const State& state,
                             const Out& out, Scaling scaling) {
-  const char* function = "curvi::operators::moving_flux_divergence";
-  detail::for_bounded_pieces(
-      exec, function, metrics, conditions,
+  detail::bounded_divergence(
+      exec, "curvi::operators::moving_flux_divergence", metrics, Store::motion, conditions,
       {detail::ConditionKind::value, detail::ConditionKind::robin},
-      [&](const auto& on, const auto& piece, const auto& faces, const auto& of) {
-        const detail::Call call(on, function, piece, Store::motion);
-        detail::bounded_divergence(on, call, piece, faces,
-                                   of(motion).moving_flux(call, piece, of(flux), of(state)),
-                                   of(out), scaling);
-      });
+      [&](const auto& call, const auto& piece, const auto& of) {
+        return of(motion).moving_flux(call, piece, of(flux), of(state));
+      },
+      out, scaling);
 }
 
 /// face_flux_divergence, with the stated flux through each physical face. The conditions are

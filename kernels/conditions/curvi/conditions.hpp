@@ -3,6 +3,7 @@
 #pragma once
 
 #include <curvi/detail/condition_table.hpp>
+#include <curvi/detail/far_walls.hpp>
 #include <curvi/detail/pieces.hpp>
 
 namespace curvi {
@@ -59,13 +60,12 @@ namespace detail {
 
 template <class Backend, int Dim, class Real>
 struct ConditionKernels {
-  /// `real` is 1 in the cells of the domain, and has a halo of the scheme's radius.
-  static void count_cells_beyond(const Backend& backend, const ConditionData<Dim, Real>& conditions,
-                                 const Span<Real>& real);
   /// The first cell at which a value is not finite, or is negative where it may not be.
   static Count find_bad_values(const Backend& backend, const Span<Real>& values, bool nonnegative);
   static double sum(const Backend& backend, const Span<Real>& values);
 };
+
+struct FarWalls;
 
 enum class PatchData { values, transfer_coefficients };
 
@@ -232,6 +232,7 @@ class BoundaryConditions {
   }
 
  private:
+  friend struct detail::FarWalls;
   using Layout = detail::ConditionData<Dim, Real>;
   using FieldType = Field<Dim, Real, Memory>;
 
@@ -243,6 +244,7 @@ class BoundaryConditions {
     std::vector<Layout> data;
     std::vector<FieldType> arrays;
     int radius = 0;
+    std::shared_ptr<detail::ExchangePlan> far_walls{};
   };
 
   template <class Exec>
@@ -254,26 +256,22 @@ class BoundaryConditions {
       const int layer = slot % 2 == 0 ? cells.lo[slot / 2] : cells.hi[slot / 2] - 1;
       data.sides[slot] = detail::span_of(state_->arrays.emplace_back(
           exec, "curvi::conditions::faces", cells.with(slot / 2, layer, layer + 1),
-          Layout::given_component + 2 * variables()));
+          Layout::given_component + 2 * variables() + Layout::wall_vector_components));
     }
   }
 
-  /// A block can be thinner than the stencil, which then reaches a wall through a join.
   template <class Exec>
   void count_cells_beyond(const Exec& exec) {
     using Backend = detail::Backend<Exec>;
-    std::vector<FieldType> real;
-    for (const Layout& piece : state_->data) {
-      auto inside = detail::span_of(
-          real.emplace_back(exec, "curvi::conditions::real", piece.interior, 1, state_->radius));
-      inside.box = piece.interior;
-      detail::FieldKernels<Backend, Real>::fill(Backend(exec), inside, 1);
-    }
-    HaloExchange<Dim, Real, Memory>(exec, domain(), 1, state_->radius, {Centering::cell, false})
-        .run(exec, real);
-    for (std::size_t n = 0; n < real.size(); ++n)
-      detail::ConditionKernels<Backend, Dim, Real>::count_cells_beyond(
-          Backend(exec), state_->data[n], detail::span_of(real[n]));
+    for (const int component : {Layout::depth_component, Layout::unturned_component})
+      for (const detail::CellsBeyond& faces : detail::cells_beyond_joins(
+               domain(), state_->radius, component == Layout::unturned_component))
+        detail::FieldKernels<Backend, Real>::fill(
+            Backend(exec), part({faces.piece, 0, faces.side, faces.cells}, component, 1),
+            static_cast<Real>(faces.layers));
+    state_->far_walls =
+        detail::plan_far_walls(detail::DeviceOf<Exec, Memory>(exec), domain(), state_->radius,
+                               variables() + Layout::wall_vector_components, sizeof(Real));
     detail::fence(exec, "curvi::conditions::create");
   }
 

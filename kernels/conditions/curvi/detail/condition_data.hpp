@@ -44,8 +44,16 @@ enum class ConditionKind {
 template <int Dim, class Real>
 struct ConditionData {
   /// The components of a side's array. From given_component on there is the condition's data for
-  /// each variable, and then the outward flux of each in the last operator.
-  enum : int { kind_component, depth_component, transfer_component, given_component };
+  /// each variable, and then the outward flux of each in the last operator. With cell centring, the
+  /// wall vector follows.
+  enum : int {
+    kind_component,
+    depth_component,
+    unturned_component,
+    transfer_component,
+    given_component
+  };
+  static constexpr int wall_vector_components = Dim + 1;
 
   Box interior;
   int variables = 0;
@@ -60,6 +68,10 @@ struct ConditionData {
   CURVI_INLINE int cells_beyond(const Index& p, int slot) const {
     return static_cast<int>(sides[slot](p, depth_component));
   }
+  /// How many of those come before a periodic join that rotates.
+  CURVI_INLINE int unturned_cells_beyond(const Index& p, int slot) const {
+    return static_cast<int>(sides[slot](p, unturned_component));
+  }
   /// The transfer coefficient of a Robin condition, per unit area.
   CURVI_INLINE Real& transfer(const Index& p, int slot) const {
     return sides[slot](p, transfer_component);
@@ -69,6 +81,15 @@ struct ConditionData {
   }
   CURVI_INLINE Real& last_outflow(const Index& p, int slot, int variable) const {
     return sides[slot](p, given_component + variables + variable);
+  }
+  /// The outward vector of a wall's face, and minus its sweep rate. A joined face has this and the
+  /// last outflow of the wall beyond it, if that is within a stencil's reach.
+  CURVI_INLINE Real& wall_vector(const Index& p, int slot, int component) const {
+    return sides[slot](p, given_component + 2 * variables + component);
+  }
+  /// Those two, which is what a wall passes on to such faces.
+  Span<Real> passed_on(int slot) const {
+    return sides[slot].slice(given_component + variables, variables + wall_vector_components);
   }
 
   /// The flux out through a whole face, if the condition states it outright; else zero.
