@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "overlap.hpp"
+
 namespace curvi::detail::c_api {
 namespace {
 
@@ -51,12 +53,16 @@ void require_distinct_elements(const curvi_array& array, const char* name) {
 curvi_array checked_array(const curvi_array* given, const char* name, int memory, int least_rank,
                           int rank, Access access) {
   curvi_array array = required(given, name);
+  if (array.type == CURVI_TEMPORARY)
+    refuse(name, " is a temporary that the compiler has made, as it does for an expression, a ",
+           "vector subscript or a component such as node%x; curvi keeps its address, so give ",
+           "a real array with the TARGET attribute, or a section of one");
   if (array.type != CURVI_FLOAT64)
     throw Refusal(CURVI_BAD_TYPE, "the type of ", name, " is ",
                   array.type == CURVI_FLOAT32 ? "float32, not float64" : "not float64");
   if (array.rank < least_rank || array.rank > rank)
     refuse("the shape of ", name, " has ", array.rank, " indices, but needs ", least_rank,
-           rank > least_rank ? text(" or ", rank) : "");
+           rank > least_rank ? text(rank > least_rank + 1 ? " to " : " or ", rank) : "");
   require_extents(array, name);
   if (array.data == nullptr) refuse("the data of ", name, " is a null pointer");
   if (reinterpret_cast<std::uintptr_t>(array.data) % alignof(double) != 0)
@@ -138,10 +144,14 @@ curvi_status curvi_array_copy(int dimension, const curvi_array* from, const curv
       using namespace curvi::detail;
       const auto source = span_of_view<On::dim>({"the shape", "the source", On::dim},
                                                 view_of<On>(from, "the source", Access::read));
-      copy_span<On>(source.box, source,
-                    Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
-                        "the target", view_of<On>(to, "the target", Access::write), source.box,
-                        source.components));
+      const auto target = Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
+          "the target", view_of<On>(to, "the target", Access::write), source.box,
+          source.components);
+      const Footprint read = footprint_of("the source", source, source.box);
+      const Footprint written = footprint_of("the target", target, source.box);
+      if (written == read) return;
+      require_apart({written}, {read});
+      copy_span<On>(source.box, source, target);
     });
   });
 }

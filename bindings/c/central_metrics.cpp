@@ -56,6 +56,12 @@ class CentralMetrics final : public MetricsOn<On> {
   std::vector<Count> nonpositive_volumes() const override {
     return pieces_.nonpositive_volumes(On::exec());
   }
+  std::int64_t unsound_cells() const override {
+    std::int64_t count = 0;
+    for (std::size_t n = 0; n < pieces_.size(); ++n)
+      count += pieces_[n].unsound_cells(On::exec(), this->grids()[n]).count;
+    return count;
+  }
   std::shared_ptr<AnyMotion> make_motion() const override {
     return std::make_shared<CentralMotion<On>>(moving_pieces());
   }

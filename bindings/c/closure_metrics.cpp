@@ -54,6 +54,10 @@ class ClosureMetrics final : public MetricsOn<On> {
   std::vector<Count> nonpositive_volumes() const override {
     return pieces_.nonpositive_volumes(On::exec());
   }
+  std::int64_t unsound_cells() const override {
+    refuse(pieces_.scheme().name(), " works on the nodes, and only planar, cell-centred metrics ",
+           "have exact cells to compare with");
+  }
   std::shared_ptr<AnyMotion> make_motion() const override {
     return std::make_shared<ClosureMotion<On>>(moving_pieces());
   }
@@ -64,9 +68,6 @@ class ClosureMetrics final : public MetricsOn<On> {
     double variables = 0;
     double apart = 0;
     for (const curvi_array& flux : call.fluxes) {
-      if (flux.rank < On::dim || flux.rank > On::dim + 2)
-        refuse("the shape of the flux has ", flux.rank, " indices, but needs ", On::dim + 1, " or ",
-               On::dim + 2);
       const std::int64_t extent = flux.rank > On::dim ? flux.extents[On::dim] : 1;
       variables = static_cast<double>(
           max<std::int64_t>(flux.rank == On::dim + 2 ? extent : extent / On::dim, 1));

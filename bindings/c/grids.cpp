@@ -7,6 +7,20 @@
 using namespace curvi;
 using namespace curvi::detail::c_api;
 
+namespace {
+
+/// An output on a box of a grid's cells or faces.
+template <class On, class GridType>
+ViewOf<On> output_beside(const GridType& grid, const curvi_array* out, const Box& box) {
+  const auto view = view_of<On>(out, "the output", Access::write);
+  std::vector<Footprint> nodes;
+  add_nodes(nodes, grid);
+  require_apart({footprint_of("the output", *out, On::dim, box)}, nodes);
+  return view;
+}
+
+}  // namespace
+
 curvi_status curvi_grid_create(int dimension, const curvi_array* coordinates, const int* halo,
                                curvi_grid* grid) {
   return create(__func__, grid, [&] {
@@ -73,7 +87,7 @@ curvi_status curvi_grid_quality(curvi_grid grid, curvi_quality* quality) {
 curvi_status curvi_grid_centroids(curvi_grid grid, int symmetry, const curvi_array* out) {
   return guarded(__func__, [&] {
     with_grid(grid, [&](auto on, const auto& own) {
-      centroids(on.exec(), own, view_of<decltype(on)>(out, "the output", Access::write),
+      centroids(on.exec(), own, output_beside<decltype(on)>(own, out, own.cells()),
                 symmetry_from(symmetry));
     });
   });
@@ -83,7 +97,9 @@ curvi_status curvi_grid_face_centres(curvi_grid grid, int axis, int symmetry,
                                      const curvi_array* out) {
   return guarded(__func__, [&] {
     with_grid(grid, [&](auto on, const auto& own) {
-      face_centres(on.exec(), own, axis, view_of<decltype(on)>(out, "the output", Access::write),
+      using On = decltype(on);
+      detail::require_axis("curvi::face_centres", axis, On::dim);
+      face_centres(on.exec(), own, axis, output_beside<On>(own, out, own.cells().faces(axis)),
                    symmetry_from(symmetry));
     });
   });

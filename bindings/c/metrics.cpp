@@ -88,6 +88,14 @@ curvi_status curvi_metrics_nonpositive_volumes(curvi_metrics metrics, int64_t* c
   });
 }
 
+curvi_status curvi_metrics_unsound_cells(curvi_metrics metrics, int64_t* count) {
+  return on_all_ranks(__func__, metrics, [&](const AnyMetrics& own) {
+    std::int64_t& result = required(count, "the count");
+    result = 0;
+    result = static_cast<std::int64_t>(own.domain().sum(static_cast<double>(own.unsound_cells())));
+  });
+}
+
 curvi_status curvi_motion_create(curvi_metrics metrics, curvi_motion* motion) {
   return create(__func__, motion,
                 [&] { return object_of<AnyMetrics>(metrics, "the metrics")->make_motion(); });
@@ -132,6 +140,7 @@ curvi_status curvi_flux_divergence(curvi_metrics metrics, int count, const curvi
     } else if (how.states != nullptr) {
       refuse("a state is given, but no motion");
     }
+    own.require_outputs_apart(call);
     own.divergence(call);
   });
 }

@@ -55,7 +55,11 @@ class AnyMetrics : public Object {
   virtual void points(int count, const curvi_array* out) const = 0;
   virtual double residual() const = 0;
   virtual std::vector<Count> nonpositive_volumes() const = 0;
+  /// Of this rank's pieces.
+  virtual std::int64_t unsound_cells() const = 0;
   virtual std::shared_ptr<AnyMotion> make_motion() const = 0;
+  /// Throws if an output overlaps an input or the metrics.
+  virtual void require_outputs_apart(const DivergenceCall& call) = 0;
   virtual void divergence(const DivergenceCall& call) = 0;
 };
 
@@ -95,6 +99,7 @@ class MetricsOn : public AnyMetrics {
 
   void update(int count, const curvi_grid* grids) final {
     const GridsOn<On> now = count == 0 ? grids_ : grids_of<On>(count, grids, &domain_);
+    if (count != 0) require_results_apart_from(now);
     recompute(now);
     grids_ = now;
     for (const auto& [result, target] : copies_) copy_out(result, target);
@@ -121,8 +126,10 @@ class MetricsOn : public AnyMetrics {
     Span<double> target = Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
         "the array", view_of<On>(array, "the array", Access::write), points_of(result),
         components_of(result));
+    const bool known = is_target(result, target);
+    if (!known) require_unused(result, target, once);
     copy_out(result, target);
-    if (once || is_target(result, target)) return;
+    if (once || known) return;
     Span<double>* own = stored(result);
     if (own == nullptr || own->box.intersection(target.box) != own->box || !suits_kernels(target)) {
       copies_.emplace(result, target);
@@ -132,6 +139,27 @@ class MetricsOn : public AnyMetrics {
     target.box = own->box;
     *own = target;
     handed_out_.insert(result);
+  }
+
+  void require_outputs_apart(const DivergenceCall& call) final {
+    const Index halo = on_all_axes<On::dim>(info().flux_halo);
+    const auto footprint = [](const char* name, const curvi_array& array, int rank,
+                              const Box& used) {
+      return footprint_of(name,
+                          checked_array(&array, name, On::memory, On::dim, rank, Access::read),
+                          On::dim, used);
+    };
+    std::vector<Footprint> outputs;
+    std::vector<Footprint> inputs;
+    for (std::size_t n = 0; n < grids_.size(); ++n) {
+      const Box box = interior(n);
+      outputs.push_back(footprint("the output", call.out[n], On::dim + 1, box));
+      inputs.push_back(footprint("the flux", call.fluxes[n], On::dim + 2, box.grown(halo)));
+      if (call.motion)
+        inputs.push_back(footprint("the state", call.states[n], On::dim + 1, box.grown(halo)));
+      add_stored(inputs, n);
+    }
+    require_apart(std::move(outputs), inputs);
   }
 
  protected:
@@ -167,8 +195,19 @@ class MetricsOn : public AnyMetrics {
   }
 
   Span<double> bind_points(const ViewOf<On>& view, std::size_t piece) const {
-    return Binder<typename On::Exec, On::dim, double>{"the shape"}.out("the output", view,
-                                                                       interior(piece), On::dim);
+    const Box box = interior(piece);
+    const Span<double> target = Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
+        "the output", view, box, On::dim);
+    std::vector<Footprint> nodes;
+    add_nodes(nodes, grids_[piece]);
+    for (int d = 0; d < On::dim; ++d) {
+      const Footprint own = footprint_of("the output", target.slice(d, 1), box);
+      const auto& coordinate = Internals::data(grids_[piece]).coordinates.parts[d];
+      const bool onto_itself =
+          box == grids_[piece].nodes() && own == footprint_of("", coordinate, box);
+      if (!onto_itself) require_apart({own}, nodes);
+    }
+    return target;
   }
 
  private:
@@ -188,6 +227,56 @@ class MetricsOn : public AnyMetrics {
     const auto copies = copies_.equal_range(result);
     return std::any_of(copies.first, copies.second,
                        [&](const auto& copy) { return is_same(copy.second); });
+  }
+
+  /// Of the part of an array that gets a result.
+  Footprint written(const char* name, const Result& result, const Span<double>& array) const {
+    const Box box = points_of(result).grown(on_all_axes<On::dim>(options_.halo));
+    return footprint_of(name, array, box.intersection(array.box));
+  }
+
+  /// Adds the arrays that the kernels of a piece write in an update, and read in a divergence.
+  void add_stored(std::vector<Footprint>& footprints, std::size_t piece) {
+    const auto add = [&](const Result& result) {
+      if (const Span<double>* own = stored(result); own != nullptr && own->present())
+        footprints.push_back(footprint_of("an array of the metrics", *own, own->box));
+    };
+    add({piece, CURVI_VOLUMES, 0});
+    for (int a = 0; a < On::dim; ++a) {
+      add({piece, CURVI_FACES, a});
+      add({piece, CURVI_POINT_VECTORS, a});
+    }
+  }
+
+  /// Adds all that an update writes for a piece.
+  void add_results(std::vector<Footprint>& footprints, std::size_t piece) {
+    add_stored(footprints, piece);
+    const auto end = copies_.lower_bound({piece + 1, 0, 0});
+    for (auto copy = copies_.lower_bound({piece, 0, 0}); copy != end; ++copy)
+      footprints.push_back(written("an array of the metrics", copy->first, copy->second));
+  }
+
+  /// Other pieces do not count: theirs may be sections of the same array, which share a cut.
+  void require_unused(const Result& result, const Span<double>& target, bool once) {
+    std::vector<Footprint> used;
+    if (once) {
+      add_stored(used, result.piece);
+    } else {
+      add_results(used, result.piece);
+      add_nodes(used, grids_[result.piece]);
+    }
+    require_apart({written("the array", result, target)}, used);
+  }
+
+  void require_results_apart_from(const GridsOn<On>& grids) {
+    if (handed_out_.empty() && copies_.empty()) return;
+    std::vector<Footprint> results;
+    std::vector<Footprint> nodes;
+    for (std::size_t n = 0; n < grids.size(); ++n) {
+      add_results(results, n);
+      add_nodes(nodes, grids[n]);
+    }
+    require_apart(std::move(results), nodes);
   }
 
   void copy_out(const Result& result, const Span<double>& target) {

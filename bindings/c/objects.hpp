@@ -8,7 +8,7 @@
 
 #include <variant>
 
-#include "arrays.hpp"
+#include "overlap.hpp"
 
 namespace curvi::detail::c_api {
 

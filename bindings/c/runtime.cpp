@@ -1,7 +1,11 @@
-// Starting and ending Kokkos, and the caller's stream.
+// Starting, forking and ending Kokkos, and the caller's stream.
 #include <array>
 
 #include "spaces.hpp"
+
+#ifdef KOKKOS_ENABLE_OPENMP
+#include <omp.h>
+#endif
 
 namespace curvi::detail::c_api {
 namespace {
@@ -78,6 +82,17 @@ curvi_status curvi_finalize(void) {
 
 curvi_status curvi_destroy(const void* handle) {
   return handle == nullptr ? CURVI_OK : guarded(__func__, [&] { forget_object(handle); }, false);
+}
+
+curvi_status curvi_prepare_fork(void) {
+  const auto prepare = [] {
+#if CURVI_HAS_DEVICE || defined(KOKKOS_ENABLE_THREADS) || defined(KOKKOS_ENABLE_HPX)
+    refuse("Kokkos's device or threads do not survive a fork");
+#elif defined(KOKKOS_ENABLE_OPENMP)
+    omp_pause_resource_all(omp_pause_soft);  // Its result also reports a pause that was needless.
+#endif
+  };
+  return guarded(__func__, prepare, false);
 }
 
 curvi_status curvi_set_stream(void* stream) {

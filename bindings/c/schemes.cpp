@@ -56,3 +56,10 @@ curvi_status curvi_scheme_custom(const curvi_row* interior, int lower_count, con
     return std::make_shared<SchemeObject>(DifferenceScheme::custom(rows));
   });
 }
+
+curvi_status curvi_scheme_has_closures(curvi_scheme scheme, int* answer) {
+  return guarded(__func__, [&] {
+    const auto own = object_of<SchemeObject>(scheme, "the scheme");
+    required(answer, "the answer") = std::holds_alternative<DifferenceScheme>(own->scheme) ? 1 : 0;
+  });
+}

@@ -1,6 +1,8 @@
 // The C interface, in a program that has started Kokkos itself.
 #include <curvi/curvi.h>
 
+#include <random>
+#include <set>
 #include <thread>
 
 #include "support/differences.hpp"
@@ -186,6 +188,54 @@ TEST_F(BindingsC, CopiesFromFortranOrderToThatOfC) {
   ASSERT_OK(curvi_array_copy(2, &from, &to));
   const auto got = make_vec<6>([copied = rows.get()](int n) { return copied({{n, 0, 0}}, 0); });
   EXPECT_TRUE(got == (Vec<double, 6>{{0, 1, 2, 10, 11, 12}}));
+}
+
+TEST_F(BindingsC, RefusesACopyExactlyIfItsArraysShareAnElement) {
+  const Numbers memory("test::memory", 1000);
+  const Box shape = Box::of(3, 2, 4);
+  std::mt19937 random(1);
+  const auto up_to = [&](unsigned most) { return static_cast<int>(random() % (most + 1)); };
+  // Its axes are in any order, with gaps between the elements, the rows and the planes.
+  const auto some_array = [&](std::set<const double*>& elements) {
+    double* const data = memory.data() + up_to(30);
+    curvi_array array{data, CURVI_FLOAT64, default_memory, 3, {3, 2, 4}, {}};
+    std::int64_t reach = 0;
+    for (int n = 0, a = up_to(2); n < 3; ++n, a = (a + 1) % 3) {
+      array.strides[a] = reach + 1 + up_to(7);
+      reach += array.strides[a] * (array.extents[a] - 1);
+    }
+    each(shape, [&](const Index& p) { elements.insert(data + offset_in(array, p, 0)); });
+    return array;
+  };
+  int apart = 0;
+  for (int trial = 0; trial < 1000; ++trial) {
+    std::set<const double*> elements;
+    const curvi_array from = some_array(elements);
+    const curvi_array to = some_array(elements);
+    const curvi_status status = curvi_array_copy(3, &from, &to);
+    if (static_cast<std::int64_t>(elements.size()) == 2 * shape.size()) {
+      ASSERT_OK(status);
+      ++apart;
+    } else {
+      ASSERT_TRUE(fails(status, CURVI_ERROR, "the target overlaps the source")) << trial;
+    }
+    ASSERT_OK(curvi_array_copy(3, &from, &from));
+  }
+  EXPECT_TRUE(apart > 20 && apart < 980) << apart;
+  ASSERT_OK(curvi_synchronize());
+}
+
+TEST_F(BindingsC, RefusesToWritePositionsOverTheNodes) {
+  curvi_array cells = nodes.array;
+  for (int a = 0; a < 3; ++a) --cells.extents[a];
+  curvi_array faces = cells;
+  ++faces.extents[1];
+  const char* words = "the output overlaps the grid's coordinates";
+  EXPECT_TRUE(fails(curvi_grid_centroids(grid, CURVI_PLANAR, &cells), CURVI_ERROR, words));
+  EXPECT_TRUE(fails(curvi_grid_face_centres(grid, 1, CURVI_PLANAR, &faces), CURVI_ERROR, words));
+  EXPECT_TRUE(fails(curvi_metrics_points(make("central2"), 1, &cells), CURVI_ERROR, words));
+  ASSERT_OK(curvi_metrics_points(make("sbp2"), 1, &nodes.array));  // That changes nothing.
+  ASSERT_OK(curvi_synchronize());
 }
 
 TEST_F(BindingsC, NamesAWrongHandle) {

@@ -40,6 +40,11 @@ curvi_status curvi_finalize(void);
 /** Releases an object. A null handle is ignored.
  * @param handle Of any kind of object. */
 curvi_status curvi_destroy(const void* handle);
+/** Call it just before a fork, on the thread that forks, if the child is to use curvi. It ends that
+ * thread's OpenMP workers, for which the child would wait in vain. Each process starts new ones at
+ * its next parallel region, so the values of threadprivate variables are lost.
+ * @retval CURVI_ERROR If no child can use this Kokkos, as with a GPU. */
+curvi_status curvi_prepare_fork(void);
 
 /** Sets the cudaStream_t or hipStream_t for this thread's work on device arrays; null for the
  * default one. Such work may return before it is done. Work on host arrays is done when it returns.
@@ -55,12 +60,14 @@ curvi_status curvi_device_number(int* number);
 /* ---- Arrays ---- */
 
 enum { CURVI_MAX_RANK = 5 };
-enum { CURVI_FLOAT64 = 0, CURVI_FLOAT32 = 1, CURVI_OTHER_TYPE = 2 };
+/* With CURVI_TEMPORARY, the Fortran module marks a compiler's copy that would be gone too soon. */
+enum { CURVI_FLOAT64 = 0, CURVI_FLOAT32 = 1, CURVI_OTHER_TYPE = 2, CURVI_TEMPORARY = 3 };
 enum { CURVI_HOST = 0, CURVI_DEVICE = 1 };
 
 /* Memory that is used in place. It is indexed (i, j, k), with as many of those as the grid has
  * dimensions, and then by component. Whatever its extents have to spare is ghost layers, half on
- * each side. Strides count elements, and can be in any order; i fastest is quickest. */
+ * each side. Strides count elements, and can be in any order; i fastest is quickest. An output
+ * may lie between the elements of an array that the call reads, but sharing one is an error. */
 typedef struct curvi_array {
   void* data; /* The first element, ghost layers included. */
   int type;   /* Only CURVI_FLOAT64 is taken. */
@@ -278,6 +285,9 @@ typedef struct curvi_row {
  *   the rows. */
 curvi_status curvi_scheme_custom(const curvi_row* interior, int lower_count, const curvi_row* lower,
                                  int upper_count, const curvi_row* upper, curvi_scheme* scheme);
+/** Whether a scheme has closures at walls.
+ * @param answer Gets 1 or 0. */
+curvi_status curvi_scheme_has_closures(curvi_scheme scheme, int* answer);
 
 /* ---- Metrics ---- */
 
@@ -346,6 +356,12 @@ curvi_status curvi_metrics_gcl_residual(curvi_metrics metrics, double* residual)
 /** Counts the solution points that have no positive volume.
  * @param count Gets their number. */
 curvi_status curvi_metrics_nonpositive_volumes(curvi_metrics metrics, int64_t* count);
+/** Counts the cells whose volume is not within a factor of two of the exact one, or that have a
+ * face that is off by more than its own size. Blending leaves none, but an update to a much rougher
+ * grid can: make new metrics then. The nodes must still be where the last update found them.
+ * @param count Gets their number, over all ranks.
+ * @retval CURVI_ERROR Unless the metrics are planar and cell-centred. */
+curvi_status curvi_metrics_unsound_cells(curvi_metrics metrics, int64_t* count);
 
 /* ---- Moving grids ---- */
 
@@ -378,7 +394,7 @@ typedef struct curvi_divergence_options {
 
 /** out = (1/V) times the sum over a of D_a (S^a . F). A flux is indexed (i, j, k, variable,
  * direction), or has one index for both, with the variable fastest. Fill its `flux_halo` ghost
- * layers first; with closures, this call does that.
+ * layers first; with closures, this call does that, and so writes to the fluxes and the states.
  * @param fluxes One array for each piece.
  * @param out For each piece, an array with a component for each variable.
  * @retval CURVI_ERROR If a volume to divide by is not positive. */
