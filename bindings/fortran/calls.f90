@@ -175,6 +175,11 @@ module curvi_detail_calls
       type(c_ptr), value :: metrics
       integer(c_int64_t), intent(out) :: count
     end function
+    integer(c_int) function c_metrics_unsound_cells(metrics, count) bind(c, name="curvi_metrics_unsound_cells")
+      import
+      type(c_ptr), value :: metrics
+      integer(c_int64_t), intent(out) :: count
+    end function
     integer(c_int) function c_motion_create(metrics, motion) bind(c, name="curvi_motion_create")
       import
       type(c_ptr), value :: metrics

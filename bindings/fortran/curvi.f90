@@ -1,8 +1,11 @@
 !> curvi for Fortran. Indices, axes, blocks and pieces count from 1, and reals are real(c_double). Every procedure has an
 !> optional `stat`; without it, a failure prints curvi_last_error() and stops the program.
 module curvi
-  use curvi_detail_files
-  use curvi_detail_metrics
+  use curvi_detail_basics, only: curvi_initialize, curvi_finalize, curvi_set_stream, curvi_synchronize, curvi_last_error, &
+                                 lasting_array
+  use curvi_detail_files, only: curvi_walls, curvi_file
+  use curvi_detail_metrics, only: curvi_grid, curvi_domain, curvi_exchange, curvi_scheme, curvi_metrics, curvi_motion, curvi_row
+  use curvi_detail_types
   implicit none
   private
 
@@ -14,4 +17,8 @@ module curvi
   public :: curvi_buffers_automatic, curvi_buffers_device, curvi_buffers_staged
   public :: curvi_planar, curvi_cylindrical, curvi_spherical, curvi_about_x, curvi_about_y
   public :: curvi_imin, curvi_imax, curvi_jmin, curvi_jmax, curvi_kmin, curvi_kmax, curvi_all_blocks
+
+  interface curvi_array
+    module procedure lasting_array
+  end interface
 end module

@@ -16,7 +16,7 @@ module curvi_detail_grids
 contains
 
   !> Uses the arrays in place: give them the TARGET attribute, and keep them. `halo` says how many layers on each axis are
-  !> halo nodes. To leave ghost layers out instead, pass a section.
+  !> halo nodes. To leave ghost layers out instead, pass a section. A temporary, as for 2 * x or node%x, is refused.
   subroutine create_grid(self, x, y, z, halo, memory, stat)
     class(curvi_grid), intent(out) :: self
     real(c_double), intent(in), target :: x(..)
@@ -26,14 +26,14 @@ contains
     type(curvi_array) :: coordinates(3)
     integer(c_int) :: depth(3), dimension
     self%memory = given(memory, curvi_host)
-    coordinates(1) = curvi_array(x, memory)
+    coordinates(1) = lasting_array(x, memory)
     dimension = 1
     if (present(y)) then
-      coordinates(2) = curvi_array(y, memory)
+      coordinates(2) = lasting_array(y, memory)
       dimension = 2
     end if
     if (present(z)) then
-      coordinates(3) = curvi_array(z, memory)
+      coordinates(3) = lasting_array(z, memory)
       dimension = 3
     end if
     depth = 0

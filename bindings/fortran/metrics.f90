@@ -12,7 +12,7 @@ module curvi_detail_metrics
     procedure :: store_volumes_in, store_faces_in, store_point_vectors_in, store_weights_in
     generic :: points => points_of_one, points_of_each
     generic :: flux_divergence => divergence_of_one, divergence_of_each
-    procedure :: flux_halo, gcl_residual, nonpositive_volumes
+    procedure :: flux_halo, gcl_residual, nonpositive_volumes, unsound_cells
   end type
 
   type, extends(curvi_object) :: curvi_motion
@@ -71,15 +71,15 @@ contains
     call check(c_metrics_update(self%handle, size(handles_of(grids)), handles_of(grids)), stat)
   end subroutine
 
-  !> Fills an array now, and makes every update write to it: give it the TARGET attribute, and keep it. With `once`,
-  !> it only gets a copy.
+  !> Fills an array now, and makes every update write to it: give it the TARGET attribute, and keep it. A temporary, as
+  !> for cell%volume, is refused. With `once`, any array will do, and only gets a copy.
   subroutine store_volumes_in(self, array, piece, once, stat)
     class(curvi_metrics), intent(in) :: self
     real(c_double), intent(inout), target :: array(..)
     integer, intent(in), optional :: piece
     logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_volumes, 1, curvi_array(array, self%memory), piece, once, stat)
+    call store(self, of_volumes, 1, array, piece, once, stat)
   end subroutine
 
   !> Likewise area times normal, as array(i, j, k, coordinate), with one more face along the axis than there are points.
@@ -90,7 +90,7 @@ contains
     integer, intent(in), optional :: piece
     logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_faces, axis, curvi_array(array, self%memory), piece, once, stat)
+    call store(self, of_faces, axis, array, piece, once, stat)
   end subroutine
 
   !> Likewise |J| grad xi at the points.
@@ -101,7 +101,7 @@ contains
     integer, intent(in), optional :: piece
     logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_point_vectors, axis, curvi_array(array, self%memory), piece, once, stat)
+    call store(self, of_point_vectors, axis, array, piece, once, stat)
   end subroutine
 
   !> Likewise the quadrature weights of a scheme with closures.
@@ -111,20 +111,22 @@ contains
     integer, intent(in), optional :: piece
     logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_weights, 1, curvi_array(array, self%memory), piece, once, stat)
+    call store(self, of_weights, 1, array, piece, once, stat)
   end subroutine
 
   subroutine store(metrics, quantity, axis, array, piece, once, stat)
     type(curvi_metrics), intent(in) :: metrics
     integer, intent(in) :: quantity, axis
-    type(curvi_array), intent(in) :: array
+    real(c_double), intent(inout), target :: array(..)
     integer, intent(in), optional :: piece
     logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
+    integer(c_int) :: number
+    number = given(piece, 1) - 1
     if (given(once, .false.) == 1) then
-      call check(c_metrics_copy_to(metrics%handle, given(piece, 1) - 1, quantity, axis - 1, array), stat)
+      call check(c_metrics_copy_to(metrics%handle, number, quantity, axis - 1, curvi_array(array, metrics%memory)), stat)
     else
-      call check(c_metrics_store_in(metrics%handle, given(piece, 1) - 1, quantity, axis - 1, array), stat)
+      call check(c_metrics_store_in(metrics%handle, number, quantity, axis - 1, lasting_array(array, metrics%memory)), stat)
     end if
   end subroutine
 
@@ -162,6 +164,13 @@ contains
     class(curvi_metrics), intent(in) :: self
     integer, intent(out), optional :: stat
     call check(c_metrics_nonpositive_volumes(self%handle, nonpositive_volumes), stat)
+  end function
+
+  !> As curvi_metrics_unsound_cells in C. If an update leaves any, make new metrics.
+  integer(c_int64_t) function unsound_cells(self, stat)
+    class(curvi_metrics), intent(in) :: self
+    integer, intent(out), optional :: stat
+    call check(c_metrics_unsound_cells(self%handle, unsound_cells), stat)
   end function
 
   !> Of flux(i, j, k, variable, direction), as curvi_flux_divergence in C.

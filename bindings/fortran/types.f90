@@ -13,7 +13,7 @@ module curvi_detail_types
   integer, parameter :: curvi_imin = 1, curvi_imax = 2, curvi_jmin = 3, curvi_jmax = 4, curvi_kmin = 5, curvi_kmax = 6
   integer, parameter :: curvi_all_blocks = 0
   integer, parameter :: of_volumes = 0, of_faces = 1, of_point_vectors = 2, of_weights = 3
-  integer, parameter :: max_rank = 5
+  integer, parameter :: max_rank = 5, temporary_type = 3
 
   !> Where an array lies. curvi_array(x) makes one, for calls that take an array for each piece.
   type, bind(c) :: curvi_array

@@ -29,6 +29,8 @@ program fortran_test
   call test_motion()
   call test_joins()
   call test_errors()
+  call test_temporaries()
+  call test_unsound_cells()
   if (command_argument_count() > 0) call test_files()
   call curvi_finalize()
   call curvi_initialize(stat)
@@ -206,6 +208,85 @@ contains
     call expect(failed(curvi_error, "stride"), "a wrong stride")
     call never%update(stat=stat)
     call expect(failed(curvi_bad_handle, "handle"), "a wrong handle")
+  end subroutine
+
+  !> An array whose address is kept is either the caller's own or refused. Which of the two is up to the compiler.
+  subroutine test_temporaries()
+    type point
+      real(dp) :: x, y
+    end type
+    type block
+      real(dp), allocatable :: x(:, :, :)
+    end type
+    type(point), target :: node(0:4, 0:3), cell(4, 3), flux(0:5, 0:4)
+    type(block), target :: zone
+    real(dp), target :: px(0:4, 0:3), py(0:4, 0:3), volumes(0:3, 0:2), fluxes(0:5, 0:4, 2)
+    type(curvi_grid) :: plane
+    type(curvi_metrics) :: metrics
+    integer :: i, j
+    do concurrent (i=0:4, j=0:3)
+      node(i, j) = point(i, j)
+    end do
+    cell = point(7, 7)
+    px = node%x
+    py = node%y
+    call plane%create(node%x, node%y, stat=stat)
+    if (stat == curvi_ok) then
+      node%x = 2 * px
+      call metrics%create(plane, "fv2")
+      call metrics%store_volumes_in(volumes, once=.true.)
+      call expect(all(volumes == 2), "components, in place")
+    else
+      call expect(failed(curvi_error, "x is a temporary"), "components")
+    end if
+    call plane%create(px, 2 * py, stat=stat)
+    call expect(failed(curvi_error, "y is a temporary"), "an expression")
+    call plane%create(px([0, 1, 4], :), py(:2, :), stat=stat)
+    call expect(failed(curvi_error, "x is a temporary"), "a vector subscript")
+
+    allocate (zone%x(0:4, 0:3, 0:1), source=reshape([px, py], [5, 4, 2]))
+    call plane%create(zone%x(:, :, 0), py)  ! The control: whole arrays and sections that start at 0.
+    call metrics%create(plane, "central2")
+    call metrics%store_volumes_in(volumes)
+    call metrics%store_volumes_in(cell%y, once=.true.)
+    call expect(all(cell%y == 1), "a copy into a component")
+    call metrics%store_volumes_in(cell%x, stat=stat)
+    if (stat /= curvi_ok) call expect(failed(curvi_error, "array is a temporary"), "a component to store in")
+    zone%x = 3 * zone%x
+    call metrics%update()
+    call expect(all(volumes == 3) .and. (stat /= curvi_ok .or. all(cell%x == 3)), "kept arrays after an update")
+
+    fluxes = 1
+    call metrics%flux_divergence([curvi_array(2 * fluxes)], [curvi_array(volumes)], stat=stat)
+    call expect(failed(curvi_error, "flux is a temporary"), "an expression in a list")
+    flux = point(7, 7)
+    call metrics%flux_divergence([curvi_array(fluxes)], [curvi_array(flux%y)], stat=stat)
+    if (stat == curvi_ok) then
+      call expect(all(abs(flux(1:4, 1:3)%y) < 1e-14_dp), "a component in a list, in place")
+    else
+      call expect(failed(curvi_error, "output is a temporary"), "a component in a list")
+    end if
+    call metrics%flux_divergence(fluxes, flux%y)
+    call expect(all(abs(flux(1:4, 1:3)%y) < 1e-14_dp), "a component for the length of a call")
+    call metrics%flux_divergence(fluxes, fluxes(:3, :2, 2), stat=stat)
+    call expect(failed(curvi_error, "output overlaps the flux"), "an output within the input")
+  end subroutine
+
+  subroutine test_unsound_cells()
+    real(dp), target :: line(17), volumes(16)
+    type(curvi_grid) :: rod
+    type(curvi_metrics) :: metrics
+    integer :: i, far_off
+    line = [(i, i=-8, 8)]
+    call rod%create(line)
+    call metrics%create(rod, "central6")
+    call metrics%store_volumes_in(volumes)
+    call expect(metrics%unsound_cells() == 0, "sound cells")
+    line(9:) = 8 * line(9:)
+    call metrics%update()
+    far_off = count(abs(log(abs(volumes) / (line(2:) - line(:16)))) > log(2.0_dp) .or. volumes < 0)
+    call expect(far_off > 0, "the control: cells that are far off")
+    call expect(metrics%unsound_cells() == far_off, "unsound cells after an update")
   end subroutine
 
   !> Whether the last call had that status, and named its cause.
