@@ -6,7 +6,7 @@ if(NOT nanobind_DIR AND NOT nanobind_ROOT)
 endif()
 find_package(nanobind CONFIG REQUIRED)
 
-set(sources arrays.cpp domains.cpp files.cpp grids.cpp metrics.cpp module.cpp schemes.cpp walls.cpp)
+set(sources arrays.cpp calls.cpp domains.cpp files.cpp grids.cpp metrics.cpp module.cpp schemes.cpp walls.cpp)
 set(package ${PROJECT_BINARY_DIR}/python/curvi)
 nanobind_add_module(curvi_python NB_SUPPRESS_WARNINGS ${sources})
 curvi_configure(curvi_python)

@@ -24,7 +24,7 @@ thread_local std::intptr_t our_stream = default_stream;
 
 int device_number() {
   int number = 0;
-  check(curvi_device_number(&number));
+  look_up(curvi_device_number, &number);
   return number;
 }
 
@@ -35,7 +35,7 @@ struct DeviceArray {
 
   nb::object capsule(std::optional<std::intptr_t> stream, const nb::kwargs& options) const {
     const std::intptr_t theirs = stream.value_or(0) == 0 ? default_stream : *stream;
-    if (theirs != our_stream && theirs != no_stream) check(curvi_synchronize());
+    if (theirs != our_stream && theirs != no_stream) compute(curvi_synchronize);
     return tensor.attr("__dlpack__")(**options);
   }
 };
@@ -43,15 +43,34 @@ struct DeviceArray {
 void set_stream(std::uintptr_t handle) {
   const auto stream = handle == 0 ? default_stream : static_cast<std::intptr_t>(handle);
   // Every result is then either finished or on its way on our_stream.
-  if (stream != our_stream) check(curvi_synchronize());
-  check(curvi_set_stream(reinterpret_cast<void*>(handle)));  // NOLINT(performance-no-int-to-ptr)
+  if (stream != our_stream) compute(curvi_synchronize);
+  look_up(curvi_set_stream, reinterpret_cast<void*>(handle));  // NOLINT(performance-no-int-to-ptr)
   our_stream = stream;
+}
+
+/// `Number` is double or const double.
+template <class Number>
+Array shown_as(const curvi_array& array, const std::shared_ptr<Owned>& owner) {
+  const nb::capsule keeper(new std::shared_ptr<Owned>(owner), [](void* kept) noexcept {
+    delete static_cast<std::shared_ptr<Owned>*>(kept);
+  });
+  const std::vector<std::size_t> shape(array.extents, array.extents + array.rank);
+  if (array.memory == CURVI_HOST)
+    return nb::borrow<Array>(nb::cast(nb::ndarray<nb::numpy, Number>(
+        array.data, shape.size(), shape.data(), keeper, array.strides)));
+  if (!has_device()) throw Failure("this curvi cannot hand over arrays on its kind of device");
+  const nb::ndarray<nb::array_api, Number> tensor(array.data, shape.size(), shape.data(), keeper,
+                                                  array.strides, nb::dtype<double>(), device_type,
+                                                  device_number());
+  return nb::borrow<Array>(nb::cast(DeviceArray{nb::cast(tensor), shape}));
 }
 
 }  // namespace
 
+bool has_device() { return device_type != nb::device::none::value; }
+
 nb::object taken_to_our_stream(nb::handle array) {
-  if (device_type == nb::device::none::value || !nb::hasattr(array, "__dlpack_device__")) return {};
+  if (!has_device() || !nb::hasattr(array, "__dlpack_device__")) return {};
   const nb::object device = array.attr("__dlpack_device__")();
   if (static_cast<int>(nb::int_(device[0])) != device_type) return {};
   // Our stream means nothing on another device. `described` refuses such an array.
@@ -67,7 +86,8 @@ nb::object taken_to_our_stream(nb::handle array) {
 }
 
 void take_to_our_stream(const Owned& object) {
-  for (const nb::object& array : object.on_device) taken_to_our_stream(array);
+  const std::vector<nb::object> arrays = object.on_device;  // Another thread may add one meanwhile.
+  for (const nb::object& array : arrays) taken_to_our_stream(array);
 }
 
 curvi_array described(const nb::ndarray<nb::ro>& array) {
@@ -90,33 +110,36 @@ curvi_array described(const nb::ndarray<nb::ro>& array) {
   return result;
 }
 
-Array shown(const curvi_array& array, const std::shared_ptr<Owned>& owner) {
-  const nb::capsule keeper(new std::shared_ptr<Owned>(owner), [](void* kept) noexcept {
-    delete static_cast<std::shared_ptr<Owned>*>(kept);
-  });
-  const std::vector<std::size_t> shape(array.extents, array.extents + array.rank);
-  if (array.memory == CURVI_HOST)
-    return nb::borrow<Array>(nb::cast(nb::ndarray<nb::numpy, double>(
-        array.data, shape.size(), shape.data(), keeper, array.strides)));
-  if (device_type == nb::device::none::value)
-    throw Failure("this curvi cannot hand over arrays on its kind of device");
-  const nb::ndarray<nb::array_api, double> tensor(array.data, shape.size(), shape.data(), keeper,
-                                                  array.strides, nb::dtype<double>(), device_type,
-                                                  device_number());
-  return nb::borrow<Array>(nb::cast(DeviceArray{nb::cast(tensor), shape}));
+Array shown(const curvi_array& array, const std::shared_ptr<Owned>& owner, bool writable) {
+  return writable ? shown_as<double>(array, owner) : shown_as<const double>(array, owner);
 }
 
 NewArray::NewArray(const Shape& shape, int memory) {
   described.memory = memory;
   described.rank = count_of(shape);
   std::copy_n(shape.begin(), std::min<int>(described.rank, CURVI_MAX_RANK), described.extents);
-  const auto buffer = Shared<curvi_buffer>::made_by(
-      [&](curvi_buffer* made) { return curvi_buffer_create(&described, made); });
+  const auto buffer = Shared<curvi_buffer>::made_by(curvi_buffer_create, &described);
   object = shown(described, buffer.owned);
 }
 
+NewArray copy_of(const curvi_array& array, int dimension) {
+  const int rank = std::min<int>(array.rank, CURVI_MAX_RANK);
+  NewArray copy(Shape(array.extents, array.extents + rank), array.memory);
+  // curvi_array_copy takes one index of components, so a second is stepped through here.
+  const bool second = array.rank == dimension + 2;
+  const auto part = [&](curvi_array whole, std::int64_t n) {
+    if (second) whole.data = static_cast<double*>(whole.data) + n * whole.strides[--whole.rank];
+    return whole;
+  };
+  for (std::int64_t n = 0; n < (second ? array.extents[dimension + 1] : 1); ++n) {
+    const curvi_array from = part(array, n);
+    const curvi_array to = part(copy.described, n);
+    compute(curvi_array_copy, dimension, &from, &to);
+  }
+  return copy;
+}
+
 void add_arrays(nb::module_& module) {
-  if (device_type != nb::device::none::value) Py_AtExit([] { curvi_finalize(); });
   nb::class_<DeviceArray>(
       module, "DeviceArray",
       "A result in device memory. Take it with cupy.from_dlpack or torch.from_dlpack.")
@@ -133,7 +156,7 @@ void add_arrays(nb::module_& module) {
   module.def("set_stream", set_stream, "stream"_a,
              "The CUDA or HIP stream for this thread's work on device arrays; 0 for the default "
              "one.\nA change waits for the stream before.");
-  module.def("synchronize", [] { check(curvi_synchronize()); }, "Waits for that stream.");
+  module.def("synchronize", [] { compute(curvi_synchronize); }, "Waits for that stream.");
 }
 
 }  // namespace curvi::detail::python

@@ -1,8 +1,7 @@
-// What the parts of the Python module share: errors, ownership and arrays. All work is done by the
+// What the parts of the Python module share: ownership and arrays. All work is done by the
 // C interface.
 #pragma once
 
-#include <curvi/curvi.h>
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
@@ -14,46 +13,45 @@
 #include <nanobind/stl/vector.h>
 
 #include <memory>
-#include <stdexcept>
+
+#include "calls.hpp"
 
 namespace curvi::detail::python {
 
 namespace nb = nanobind;
 using namespace nb::literals;
 
-/// curvi.Error
-struct Failure : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-void check(curvi_status status);
 /// The place of a word among the choices.
 int choice(const char* name, const std::string& word, const std::vector<std::string>& choices);
 int symmetry_named(const std::string& word);
 int centering_named(const std::optional<std::string>& word);
 int memory_named(const std::string& word);
 
+struct Grid;
+
 /// An object of the C interface, with whatever must outlive it.
 struct Owned {
   void* handle = nullptr;
   std::vector<std::shared_ptr<void>> kept;
   std::vector<nb::object> on_device;  ///< The caller's device arrays that it uses in later calls.
+  /// Those of its last update. Once the object is made, they are read and replaced only `in_turn`.
+  std::shared_ptr<std::vector<Grid>> grids;
 
   Owned() = default;
   Owned(const Owned&) = delete;
   Owned& operator=(const Owned&) = delete;
-  ~Owned() { curvi_destroy(handle); }
+  ~Owned() { destroy(handle); }
 };
 
 template <class Handle>
 class Shared {
  public:
-  /// make(&handle) returns a status.
-  template <class Make>
-  static Shared made_by(const Make& make) {
+  /// The function's last argument, the place for the handle, is left out.
+  template <class Function, class... Arguments>
+  static Shared made_by(Function* function, Arguments... arguments) {
     Shared shared;
     Handle handle = nullptr;
-    check(make(&handle));
+    compute(function, arguments..., &handle);
     shared.owned->handle = handle;
     return shared;
   }
@@ -63,6 +61,8 @@ class Shared {
   std::shared_ptr<Owned> owned = std::make_shared<Owned>();
 };
 
+/// Whether this module takes arrays on a device.
+bool has_device();
 /// Has a device array's owner put its pending work ahead of curvi's stream, and returns the DLPack
 /// capsule. Returns null for any other object.
 nb::object taken_to_our_stream(nb::handle array);
@@ -73,6 +73,7 @@ void take_to_our_stream(const Owned& object);
 template <class... Traits>
 struct Given : nb::ndarray<Traits...> {
   nb::object on_device;  ///< The Python object, if so.
+  bool writable = true;
 
   void keep_in(Owned& user) const {
     user.kept.push_back(std::make_shared<Given>(*this));
@@ -117,7 +118,7 @@ class Array : public nb::object {
 };
 
 /// Without a copy. It keeps its owner alive.
-Array shown(const curvi_array& array, const std::shared_ptr<Owned>& owner);
+Array shown(const curvi_array& array, const std::shared_ptr<Owned>& owner, bool writable = true);
 
 struct NewArray {
   curvi_array described{};
@@ -125,6 +126,9 @@ struct NewArray {
 
   NewArray(const Shape& shape, int memory);
 };
+
+/// A copy of an array on a grid of that dimension, in the same kind of memory.
+NewArray copy_of(const curvi_array& array, int dimension);
 
 Shape with_last(Shape shape, std::int64_t extent);
 nb::typed<nb::tuple, int, nb::ellipsis> tuple_of(const int* values, int count);
@@ -134,6 +138,7 @@ void copy_indices(const char* name, const std::vector<int>& given, int* three);
 
 struct Grid {
   Shared<curvi_grid> shared;
+  std::array<bool, 3> writable{true, true, true};  ///< For each coordinate.
 
   curvi_grid_info info() const;
   /// Its handle, for a call that reads the nodes.
@@ -150,9 +155,22 @@ struct GridList {
   std::shared_ptr<std::vector<Grid>> owners;
 
   explicit GridList(const std::optional<OneOrMany<Grid>>& grids);
-  /// For an update of an object whose first `kept` is the owners of its grids. With no new grids,
-  /// the update reads the old ones.
-  GridList(const std::optional<OneOrMany<Grid>>& grids, const Owned& updated);
+
+  /// Updates an object from these grids or, if there are none, from its old ones. The list then has
+  /// those that the object no longer needs.
+  template <class Handle>
+  void update(curvi_status (*function)(Handle, int, const curvi_grid*),
+              const Shared<Handle>& object) {
+    prepare_update(*object.owned);
+    in_turn(Length::lengthy, [&] {
+      const curvi_status status = function(object.get(), count_of(handles), handles.data());
+      if (status == CURVI_OK && !handles.empty()) owners.swap(object.owned->grids);
+      return status;
+    });
+  }
+
+ private:
+  void prepare_update(const Owned& object) const;
 };
 
 inline curvi_domain handle_of(const std::optional<Domain>& domain) {
@@ -181,6 +199,8 @@ struct Piece {
 };
 
 struct Metrics : Piece {
+  bool has_closures = false;
+
   Piece piece(int n) const { return {shared, n, halo}; }
   OneOrMany<Array> points() const;
 };
@@ -203,11 +223,16 @@ struct nanobind::detail::type_caster<curvi::detail::python::Given<Traits...>> {
   bool from_python(handle source, std::uint32_t flags, cleanup_list* cleanup) noexcept {
     try {
       const object capsule = curvi::detail::python::taken_to_our_stream(source);
-      Plain plain;
-      if (!plain.from_python(capsule.is_valid() ? handle(capsule) : source, flags, cleanup))
-        return false;
-      value = {plain.value, capsule.is_valid() ? borrow(source) : object()};
-      return true;
+      const handle array = capsule.is_valid() ? handle(capsule) : source;
+      const auto taken_by = [&](auto caster, bool writable) {
+        if (!caster.from_python(array, flags, cleanup)) return false;
+        value = {ndarray<Traits...>(caster.value), capsule.is_valid() ? borrow(source) : object(),
+                 writable};
+        return true;
+      };
+      // nanobind tells that an array is read-only in one way: it does not take it as writable.
+      return taken_by(type_caster<ndarray<>>(), true) ||
+             (ndarray<Traits...>::ReadOnly && taken_by(Plain(), false));
     } catch (const std::exception&) {
       return false;
     }

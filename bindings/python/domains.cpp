@@ -75,18 +75,17 @@ Domain domain_from(const std::vector<Indices>& shapes, const std::vector<curvi_j
     if (shapes[b].size() != shapes[0].size()) throw Failure("the shapes differ in their dimension");
     copy_indices("a shape", shapes[b], &extents[3 * b]);
   }
-  return {Shared<curvi_domain>::made_by([&](curvi_domain* made) {
-    return curvi_domain_create(shapes.empty() ? 0 : count_of(shapes[0]), count_of(shapes),
-                               extents.data(), count_of(joins), joins.data(), made);
-  })};
+  return {Shared<curvi_domain>::made_by(curvi_domain_create,
+                                        shapes.empty() ? 0 : count_of(shapes[0]), count_of(shapes),
+                                        extents.data(), count_of(joins), joins.data())};
 }
 
 std::vector<curvi_join> joins_of(const Domain& domain) {
   curvi_domain_info info{};
-  check(curvi_domain_describe(domain.shared.get(), &info));
+  look_up(curvi_domain_describe, domain.shared.get(), &info);
   std::vector<curvi_join> joins(static_cast<std::size_t>(info.joins));
   int number = 0;
-  for (curvi_join& join : joins) check(curvi_domain_join(domain.shared.get(), number++, &join));
+  for (curvi_join& join : joins) look_up(curvi_domain_join, domain.shared.get(), number++, &join);
   return joins;
 }
 
@@ -119,10 +118,9 @@ void add_domains(nb::module_& module) {
       [](const OneOrMany<Grid>& grids, const std::vector<curvi_rigid_motion>& periods,
          double tolerance) {
         const GridList list(grids);
-        return Domain{Shared<curvi_domain>::made_by([&](curvi_domain* made) {
-          return curvi_domain_find(count_of(list.handles), list.handles.data(), count_of(periods),
-                                   periods.data(), tolerance, made);
-        })};
+        return Domain{Shared<curvi_domain>::made_by(curvi_domain_find, count_of(list.handles),
+                                                    list.handles.data(), count_of(periods),
+                                                    periods.data(), tolerance)};
       },
       "grids"_a, "periods"_a = nb::tuple(), "tolerance"_a = 1e-3,
       "Finds joins from the coordinates, also where one of the `periods` takes faces together.\n"
@@ -136,9 +134,8 @@ void add_domains(nb::module_& module) {
              const std::string& memory) {
             const curvi_exchange_options options{centering_named(centering), memory_named(memory),
                                                  fluxes, kinds.c_str()};
-            new (self) Exchange{Shared<curvi_exchange>::made_by([&](curvi_exchange* made) {
-              return curvi_exchange_create(domain.shared.get(), variables, depth, &options, made);
-            })};
+            new (self) Exchange{Shared<curvi_exchange>::made_by(
+                curvi_exchange_create, domain.shared.get(), variables, depth, &options)};
           },
           "domain"_a, "variables"_a, "depth"_a, nb::kw_only(), "centering"_a = "cell",
           "fluxes"_a = false, "kinds"_a = "", "memory"_a = "host",
@@ -149,7 +146,7 @@ void add_domains(nb::module_& module) {
           "run",
           [](const Exchange& exchange, const OneOrMany<Output>& arrays) {
             const auto all = described(as_list(arrays));
-            check(curvi_exchange_run(exchange.shared.get(), count_of(all), all.data()));
+            compute(curvi_exchange_run, exchange.shared.get(), count_of(all), all.data());
           },
           "arrays"_a.noconvert(), "Fill the ghost layers of physical sides first.");
 }

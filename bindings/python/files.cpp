@@ -18,7 +18,7 @@ struct FileBlock {
 
   curvi_block_info info() const {
     curvi_block_info found{};
-    check(curvi_file_block(file.get(), number, &found));
+    look_up(curvi_file_block, file.get(), number, &found);
     return found;
   }
 };
@@ -28,7 +28,7 @@ struct File {
 
   curvi_file_info info() const {
     curvi_file_info found{};
-    check(curvi_file_describe(shared.get(), &found));
+    look_up(curvi_file_describe, shared.get(), &found);
     return found;
   }
 
@@ -53,8 +53,7 @@ File read_file(const std::filesystem::path& path) {
     PyErr_SetFromErrnoWithFilename(PyExc_OSError, path.c_str());
     throw nb::python_error();
   }
-  return {Shared<curvi_file>::made_by(
-      [&](curvi_file* made) { return curvi_file_open(path.c_str(), made); })};
+  return {Shared<curvi_file>::made_by(curvi_file_open, path.c_str())};
 }
 
 }  // namespace
@@ -74,9 +73,8 @@ void add_files(nb::module_& module) {
       .def(
           "grid",
           [](const FileBlock& block, const std::string& memory) {
-            return Grid{Shared<curvi_grid>::made_by([&](curvi_grid* made) {
-              return curvi_file_grid(block.file.get(), block.number, memory_named(memory), made);
-            })};
+            return Grid{Shared<curvi_grid>::made_by(curvi_file_grid, block.file.get(), block.number,
+                                                    memory_named(memory))};
           },
           "memory"_a = "host", "Reads its nodes, into host or device memory.");
   nb::class_<File>(module, "GridFile", "An open grid file.")
@@ -88,19 +86,24 @@ void add_files(nb::module_& module) {
       .def(
           "domain",
           [](const File& file, const std::vector<curvi_rigid_motion>& periods) {
-            return Domain{Shared<curvi_domain>::made_by([&](curvi_domain* made) {
-              return curvi_file_domain(file.shared.get(), count_of(periods), periods.data(), made);
-            })};
+            return Domain{Shared<curvi_domain>::made_by(curvi_file_domain, file.shared.get(),
+                                                        count_of(periods), periods.data())};
           },
           "periods"_a = nb::tuple(),
           "With the joins that the file records, and those that its coordinates show.")
       .def(
           "walls",
           [](const File& file, const Domain& domain) {
-            int count = 0;
-            const curvi_region* regions = nullptr;
-            check(curvi_file_walls(file.shared.get(), domain.shared.get(), &count, &regions));
-            return std::vector<curvi_region>(regions, regions + count);
+            std::vector<curvi_region> walls;
+            in_turn(Length::lengthy, [&] {  // The list lives only until the next such call.
+              int count = 0;
+              const curvi_region* regions = nullptr;
+              const curvi_status status =
+                  curvi_file_walls(file.shared.get(), domain.shared.get(), &count, &regions);
+              walls.assign(regions, regions + count);
+              return status;
+            });
+            return walls;
           },
           "domain"_a, "Those that it names, without inviscid ones if there are others.");
   module.def("read_grid", read_file, "path"_a,

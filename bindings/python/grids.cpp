@@ -13,10 +13,12 @@ Grid grid_from(const Input& x, const std::optional<Input>& y, const std::optiona
   std::vector<int> depth = as_list(halo);
   if (halo.index() == 0) depth.resize(arrays.size(), depth[0]);
   if (depth.size() != arrays.size()) throw Failure("halo needs one depth, or one for each axis");
-  const Grid grid{Shared<curvi_grid>::made_by([&](curvi_grid* made) {
-    return curvi_grid_create(count_of(arrays), described(arrays).data(), depth.data(), made);
-  })};
-  for (const Input& array : arrays) array.keep_in(*grid.shared.owned);
+  Grid grid{Shared<curvi_grid>::made_by(curvi_grid_create, count_of(arrays),
+                                        described(arrays).data(), depth.data())};
+  for (std::size_t d = 0; d < arrays.size(); ++d) {
+    arrays[d].keep_in(*grid.shared.owned);
+    grid.writable[d] = arrays[d].writable;
+  }
   return grid;
 }
 
@@ -55,7 +57,7 @@ void add_quality(nb::module_& module) {
       "quality",
       [](const Grid& grid) {
         Q found{};
-        check(curvi_grid_quality(grid.ready(), &found));
+        compute(curvi_grid_quality, grid.ready(), &found);
         return found;
       },
       "grid"_a, "The validity and the quality of a grid.");
@@ -65,7 +67,7 @@ void add_quality(nb::module_& module) {
 
 curvi_grid_info Grid::info() const {
   curvi_grid_info found{};
-  check(curvi_grid_describe(shared.get(), &found));
+  look_up(curvi_grid_describe, shared.get(), &found);
   return found;
 }
 
@@ -80,12 +82,15 @@ GridList::GridList(const std::optional<OneOrMany<Grid>>& grids)
   for (const Grid& grid : *owners) handles.push_back(grid.ready());
 }
 
-GridList::GridList(const std::optional<OneOrMany<Grid>>& grids, const Owned& updated)
-    : GridList(grids) {
-  take_to_our_stream(updated);
+void GridList::prepare_update(const Owned& object) const {
+  take_to_our_stream(object);
   if (!handles.empty()) return;
-  for (const Grid& grid : *std::static_pointer_cast<std::vector<Grid>>(updated.kept[0]))
-    take_to_our_stream(*grid.shared.owned);
+  std::shared_ptr<std::vector<Grid>> old;
+  in_turn(Length::brief, [&] {
+    old = object.grids;
+    return CURVI_OK;
+  });
+  for (const Grid& grid : *old) take_to_our_stream(*grid.shared.owned);
 }
 
 void add_grids(nb::module_& module) {
@@ -119,15 +124,16 @@ void add_grids(nb::module_& module) {
             std::vector<Array> arrays;
             arrays.reserve(3);
             for (int d = 0; d < info.dimension; ++d)
-              arrays.push_back(shown(info.coordinates[d], grid.shared.owned));
+              arrays.push_back(shown(info.coordinates[d], grid.shared.owned,
+                                     grid.writable[static_cast<std::size_t>(d)]));
             return arrays;
           },
-          "x, y and z, not copied.")
+          "x, y and z, not copied. One that was given read-only is read-only here.")
       .def(
           "centroids",
           [](const Grid& grid, const std::string& symmetry) {
             const NewArray out = positions_on(grid.info(), -1);
-            check(curvi_grid_centroids(grid.ready(), symmetry_named(symmetry), &out.described));
+            compute(curvi_grid_centroids, grid.ready(), symmetry_named(symmetry), &out.described);
             return out.object;
           },
           "symmetry"_a = "planar",
@@ -136,8 +142,8 @@ void add_grids(nb::module_& module) {
           "face_centres",
           [](const Grid& grid, int axis, const std::string& symmetry) {
             const NewArray out = positions_on(grid.info(), axis);
-            check(curvi_grid_face_centres(grid.ready(), axis, symmetry_named(symmetry),
-                                          &out.described));
+            compute(curvi_grid_face_centres, grid.ready(), axis, symmetry_named(symmetry),
+                    &out.described);
             return out.object;
           },
           "axis"_a, "symmetry"_a = "planar", "Of the exact faces across an axis.");

@@ -23,12 +23,30 @@ Metrics metrics_from(const OneOrMany<Grid>& grids, const std::variant<std::strin
                                      moving,
                                      penalty_joins};
   const GridList list(grids);
-  const auto shared = Shared<curvi_metrics>::made_by([&](curvi_metrics* made) {
-    return curvi_metrics_create(handle_of(domain), count_of(list.handles), list.handles.data(),
-                                own.shared.get(), &options, made);
-  });
-  shared.owned->kept.push_back(list.owners);
-  return {{shared, Piece::the_only_one, halo}};
+  const auto shared = Shared<curvi_metrics>::made_by(curvi_metrics_create, handle_of(domain),
+                                                     count_of(list.handles), list.handles.data(),
+                                                     own.shared.get(), &options);
+  shared.owned->grids = list.owners;
+  int has_closures = 0;
+  look_up(curvi_scheme_has_closures, own.shared.get(), &has_closures);
+  return {{shared, Piece::the_only_one, halo}, has_closures != 0};
+}
+
+/// Describes the inputs of a divergence. If that will fill their ghost layers, it gets a copy of
+/// each one that is read-only, which `copies` keeps alive.
+std::vector<curvi_array> inputs_for(const Metrics& metrics, const OneOrMany<Input>& given,
+                                    std::vector<Array>& copies) {
+  const curvi_metrics_info info = metrics.info();
+  const bool filled = metrics.has_closures && info.flux_halo > 0;
+  std::vector<curvi_array> inputs;
+  for (const Input& array : as_list(given)) {
+    curvi_array& input = inputs.emplace_back(described(array));
+    if (array.writable || !filled) continue;
+    const NewArray copy = copy_of(input, info.dimension);
+    input = copy.described;
+    copies.push_back(copy.object);
+  }
+  return inputs;
 }
 
 /// Without `out`, a flux that has only a direction gives a result without a last index.
@@ -37,9 +55,10 @@ OneOrMany<Array> divergence_of(const Metrics& metrics, const OneOrMany<Input>& f
                                const std::optional<OneOrMany<Input>>& state,
                                const std::string& kinds) {
   const curvi_metrics_info info = metrics.info();
-  const std::vector<curvi_array> fluxes = described(as_list(flux));
+  std::vector<Array> copies;
+  const std::vector<curvi_array> fluxes = inputs_for(metrics, flux, copies);
   const std::vector<curvi_array> states =
-      state ? described(as_list(*state)) : std::vector<curvi_array>();
+      state ? inputs_for(metrics, *state, copies) : std::vector<curvi_array>();
   std::vector<Array> results;
   if (!out.is_none())
     results = flux.index() == 0 ? std::vector{nb::borrow<Array>(out)}
@@ -61,8 +80,9 @@ OneOrMany<Array> divergence_of(const Metrics& metrics, const OneOrMany<Input>& f
   const curvi_divergence_options options{integrated,
                                          motion != nullptr ? motion->shared.get() : nullptr,
                                          state ? states.data() : nullptr, kinds.c_str()};
-  check(curvi_flux_divergence(metrics.shared.get(), count_of(fluxes), fluxes.data(),
-                              described(outputs).data(), &options));
+  compute(curvi_flux_divergence, metrics.shared.get(), count_of(fluxes), fluxes.data(),
+          described(outputs).data(), &options);
+  if (!copies.empty()) compute(curvi_synchronize);  // Before they are freed.
   if (flux.index() == 0) return results[0];
   return results;
 }
@@ -90,10 +110,9 @@ void add_piece(nb::module_& module) {
           "store_in",
           [](const Piece& piece, const std::string& quantity, const Output& array, int axis) {
             const curvi_array own = described(array);
-            check(curvi_metrics_store_in(
-                piece.shared.get(), piece.checked_number(),
-                choice("quantity", quantity, {"volumes", "faces", "point_vectors", "weights"}),
-                axis, &own));
+            compute(curvi_metrics_store_in, piece.shared.get(), piece.checked_number(),
+                    choice("quantity", quantity, {"volumes", "faces", "point_vectors", "weights"}),
+                    axis, &own);
             array.keep_in(*piece.shared.owned);
           },
           "quantity"_a, "array"_a.noconvert(), "axis"_a = 0,
@@ -107,17 +126,16 @@ void add_motion(nb::module_& module) {
       .def(
           "__init__",
           [](Motion* self, const Metrics& metrics) {
-            new (self) Motion{Shared<curvi_motion>::made_by([&](curvi_motion* made) {
-              return curvi_motion_create(metrics.shared.get(), made);
-            })};
+            new (self)
+                Motion{Shared<curvi_motion>::made_by(curvi_motion_create, metrics.shared.get())};
             self->shared.owned->kept.push_back(metrics.shared.owned);
           },
           "metrics"_a, "A grid at rest. The metrics need moving=True.")
       .def(
           "set_step",
           [](const Motion& motion, const Metrics& before, const Metrics& after, double dt) {
-            check(curvi_motion_set_step(motion.shared.get(), before.shared.get(),
-                                        after.shared.get(), dt));
+            compute(curvi_motion_set_step, motion.shared.get(), before.shared.get(),
+                    after.shared.get(), dt);
           },
           "before"_a, "after"_a, "dt"_a = 1.,
           "For a step in which every node moves in a straight line.")
@@ -125,8 +143,8 @@ void add_motion(nb::module_& module) {
           "set_velocity",
           [](const Motion& motion, const Metrics& metrics, const OneOrMany<Input>& velocity) {
             const auto all = described(as_list(velocity));
-            check(curvi_motion_set_velocity(motion.shared.get(), metrics.shared.get(),
-                                            count_of(all), all.data()));
+            compute(curvi_motion_set_velocity, motion.shared.get(), metrics.shared.get(),
+                    count_of(all), all.data());
           },
           "metrics"_a, "velocity"_a.noconvert(),
           "For an instant. The velocity is that of the nodes with fv2 or closures; else it is that "
@@ -136,7 +154,7 @@ void add_motion(nb::module_& module) {
           "swept_volumes",
           [](const Motion& motion, int axis, int block) {
             curvi_array array{};
-            check(curvi_motion_get(motion.shared.get(), block, axis, &array));
+            look_up(curvi_motion_get, motion.shared.get(), block, axis, &array);
             return shown(array, motion.shared.owned);
           },
           "axis"_a, "block"_a = 0,
@@ -149,7 +167,7 @@ void add_motion(nb::module_& module) {
 
 curvi_metrics_info Piece::info() const {
   curvi_metrics_info found{};
-  check(curvi_metrics_describe(shared.get(), &found));
+  look_up(curvi_metrics_describe, shared.get(), &found);
   return found;
 }
 
@@ -162,13 +180,13 @@ int Piece::checked_number() const {
 
 Array Piece::get(int quantity, int axis) const {
   curvi_array array{};
-  check(curvi_metrics_get(shared.get(), checked_number(), quantity, axis, &array));
+  look_up(curvi_metrics_get, shared.get(), checked_number(), quantity, axis, &array);
   return shown(array, shared.owned);
 }
 
 Shape Piece::shape() const {
   curvi_array array{};
-  check(curvi_metrics_get(shared.get(), checked_number(), CURVI_VOLUMES, 0, &array));
+  look_up(curvi_metrics_get, shared.get(), checked_number(), CURVI_VOLUMES, 0, &array);
   Shape extents(array.extents, array.extents + array.rank);
   for (std::int64_t& extent : extents) extent -= 2 * halo;
   return extents;
@@ -183,7 +201,7 @@ OneOrMany<Array> Metrics::points() const {
     targets.push_back(out.described);
     arrays.push_back(out.object);
   }
-  check(curvi_metrics_points(shared.get(), own.pieces, targets.data()));
+  compute(curvi_metrics_points, shared.get(), own.pieces, targets.data());
   if (own.pieces == 1) return arrays[0];
   return arrays;
 }
@@ -204,10 +222,7 @@ void add_metrics(nb::module_& module) {
       .def(
           "update",
           [](const Metrics& metrics, const std::optional<OneOrMany<Grid>>& grids) {
-            const GridList list(grids, *metrics.shared.owned);
-            check(curvi_metrics_update(metrics.shared.get(), count_of(list.handles),
-                                       list.handles.data()));
-            if (!list.handles.empty()) metrics.shared.owned->kept[0] = list.owners;
+            GridList(grids).update(curvi_metrics_update, metrics.shared);
           },
           "grids"_a = nb::none(),
           "After the nodes have moved in place, or from other grids of the same shapes.")
@@ -220,11 +235,23 @@ void add_metrics(nb::module_& module) {
           "nonpositive_volumes",
           [](const Metrics& metrics) {
             std::int64_t count = 0;
-            check(curvi_metrics_nonpositive_volumes(metrics.shared.get(), &count));
+            compute(curvi_metrics_nonpositive_volumes, metrics.shared.get(), &count);
             return count;
           },
           "How many points have no positive volume, as can happen without blending on a rough "
-          "grid.");
+          "grid.")
+      .def(
+          "unsound_cells",
+          [](const Metrics& metrics) {
+            std::int64_t count = 0;
+            compute(curvi_metrics_unsound_cells, metrics.shared.get(), &count);
+            return count;
+          },
+          "How many cells have a volume that is not within a factor of two of the exact one, or a "
+          "face\n"
+          "that is off by more than its own size. If an update leaves any, make new metrics. Only "
+          "planar,\n"
+          "cell-centred metrics can tell.");
   module.def("conservative_metrics", metrics_from, "grid"_a, "scheme"_a = "central6",
              "centering"_a = nb::none(), nb::kw_only(), "domain"_a = nb::none(),
              "form"_a = "symmetric", "symmetry"_a = "planar", "halo"_a = 0, "blend"_a = true,
@@ -242,7 +269,7 @@ void add_metrics(nb::module_& module) {
       "gcl_residual",
       [](const Metrics& metrics) {
         double residual = 0;
-        check(curvi_metrics_gcl_residual(metrics.shared.get(), &residual));
+        compute(curvi_metrics_gcl_residual, metrics.shared.get(), &residual);
         return residual;
       },
       "metrics"_a, "The largest leak of a uniform flow out of a cell, over the cell's surface.");
@@ -254,9 +281,11 @@ void add_metrics(nb::module_& module) {
       "(1/V) times the sum over a of D_a (S^a . F), or with `integrated` the net flux.\n\n"
       "A flux is indexed [i, j, k, variable, direction], or has one index for both with the "
       "variable\n"
-      "fastest. Fill its flux_halo ghost layers first; with closures this call does that, and "
-      "takes\n"
-      "`kinds` as HaloExchange does. On a moving grid, give the motion and the conserved state.");
+      "fastest. Fill its flux_halo ghost layers first; with closures this call does that, in a "
+      "copy\n"
+      "if the array is read-only, and takes `kinds` as HaloExchange does. On a moving grid, give "
+      "the\n"
+      "motion and the conserved state. `out` must share no element with an input.");
 }
 
 }  // namespace curvi::detail::python

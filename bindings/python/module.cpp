@@ -1,18 +1,9 @@
-// The module itself, and its errors.
+// The module itself, and the words that its functions take.
 #include <algorithm>
 
 #include "common.hpp"
 
 namespace curvi::detail::python {
-
-void check(curvi_status status) {
-  if (status == CURVI_OK) return;
-  const std::string full = curvi_last_error();
-  const std::string message = full.substr(full.find(": ") + 2);  // Without the name of the C call.
-  if (status == CURVI_BAD_TYPE) throw nb::type_error(message.c_str());
-  if (status == CURVI_NO_MEMORY) throw std::bad_alloc();
-  throw Failure(message);
-}
 
 int choice(const char* name, const std::string& word, const std::vector<std::string>& choices) {
   const auto found = std::find(choices.begin(), choices.end(), word);
@@ -53,9 +44,8 @@ NB_MODULE(curvi, module) {
   module.attr("__version__") = curvi_version();
   nb::exception<Failure>(module, "Error", PyExc_ValueError).doc() =
       "Bad input. The message names the cause.";
-  check(curvi_initialize());
-  // Arrays may outlive the interpreter, so memory on the host is left to the end of the process.
-  nb::set_leak_warnings(false);
+  start();
+  nb::set_leak_warnings(false);  // Arrays may outlive the interpreter.
 
   add_arrays(module);
   add_grids(module);

@@ -20,17 +20,15 @@ Scheme custom_scheme(const Row& interior, const std::vector<Row>& lower,
   std::vector<curvi_row> rows{interior.described()};
   for (const std::vector<Row>* end : {&lower, &upper})
     for (const Row& row : *end) rows.push_back(row.described());
-  return {Shared<curvi_scheme>::made_by([&](curvi_scheme* made) {
-    return curvi_scheme_custom(rows.data(), count_of(lower), rows.data() + 1, count_of(upper),
-                               rows.data() + 1 + lower.size(), made);
-  })};
+  return {Shared<curvi_scheme>::made_by(curvi_scheme_custom, rows.data(), count_of(lower),
+                                        rows.data() + 1, count_of(upper),
+                                        rows.data() + 1 + lower.size())};
 }
 
 }  // namespace
 
 Scheme Scheme::named(const std::string& name) {
-  return {Shared<curvi_scheme>::made_by(
-      [&](curvi_scheme* made) { return curvi_scheme_named(name.c_str(), made); })};
+  return {Shared<curvi_scheme>::made_by(curvi_scheme_named, name.c_str())};
 }
 
 void add_schemes(nb::module_& module) {
@@ -47,9 +45,8 @@ void add_schemes(nb::module_& module) {
       .def_static(
           "central",
           [](const std::vector<double>& coefficients) {
-            return Scheme{Shared<curvi_scheme>::made_by([&](curvi_scheme* made) {
-              return curvi_scheme_central(count_of(coefficients), coefficients.data(), made);
-            })};
+            return Scheme{Shared<curvi_scheme>::made_by(
+                curvi_scheme_central, count_of(coefficients), coefficients.data())};
           },
           "coefficients"_a, "D f[i] = the sum over m of coefficients[m - 1] (f[i + m] - f[i - m]).")
       .def_static("custom", custom_scheme, "interior"_a, "lower"_a, "upper"_a = nb::tuple(),

@@ -23,8 +23,8 @@ struct Walls {
     const NewArray distance(shape, from.memory);
     std::optional<NewArray> faces;
     if (with_faces) faces.emplace(with_last(shape, dimension + 2), from.memory);
-    check(curvi_wall_distance(shared.get(), &from, &distance.described,
-                              faces ? &faces->described : nullptr, 0));
+    compute(curvi_wall_distance, shared.get(), &from, &distance.described,
+            faces ? &faces->described : nullptr, 0);
     return {distance.object, faces ? faces->object : Array()};
   }
 };
@@ -32,11 +32,10 @@ struct Walls {
 Walls walls_from(const OneOrMany<Grid>& grids, const std::vector<curvi_region>& regions,
                  const std::optional<Domain>& domain) {
   const GridList list(grids);
-  const auto shared = Shared<curvi_walls>::made_by([&](curvi_walls* made) {
-    return curvi_walls_create(handle_of(domain), count_of(list.handles), list.handles.data(),
-                              count_of(regions), regions.data(), made);
-  });
-  shared.owned->kept.push_back(list.owners);
+  const auto shared =
+      Shared<curvi_walls>::made_by(curvi_walls_create, handle_of(domain), count_of(list.handles),
+                                   list.handles.data(), count_of(regions), regions.data());
+  shared.owned->grids = list.owners;
   return {shared, list.owners->at(0).info().dimension};
 }
 
@@ -82,10 +81,7 @@ void add_walls(nb::module_& module) {
       .def(
           "update",
           [](const Walls& walls, const std::optional<OneOrMany<Grid>>& grids) {
-            const GridList list(grids, *walls.shared.owned);
-            check(curvi_walls_update(walls.shared.get(), count_of(list.handles),
-                                     list.handles.data()));
-            if (!list.handles.empty()) walls.shared.owned->kept[0] = list.owners;
+            GridList(grids).update(curvi_walls_update, walls.shared);
           },
           "grids"_a = nb::none(),
           "After the nodes have moved in place, or from other grids of the same shapes.")
@@ -108,9 +104,9 @@ void add_walls(nb::module_& module) {
              const std::string& centering, const std::string& symmetry) {
             const auto all = described(as_list(pressure));
             std::pair<Position, Position> load{};
-            check(curvi_walls_load(walls.shared.get(), count_of(all), all.data(),
-                                   centering_named(centering), symmetry_named(symmetry),
-                                   about.data(), load.first.data(), load.second.data()));
+            compute(curvi_walls_load, walls.shared.get(), count_of(all), all.data(),
+                    centering_named(centering), symmetry_named(symmetry), about.data(),
+                    load.first.data(), load.second.data());
             return load;
           },
           "pressure"_a.noconvert(), "about"_a = Position{}, "centering"_a = "cell",

@@ -1,9 +1,11 @@
 """The Python module. The command stands for C++: python_test.py CURVI."""
 
 import gc
+import os
 import re
 import subprocess
 import sys
+import threading
 import unittest
 import weakref
 from pathlib import Path
@@ -154,6 +156,23 @@ class Results(Case):
             curvi.synchronize()
             self.assertEqual(m.nonpositive_volumes(), count)
 
+    def test_an_update_to_a_rougher_grid_leaves_unsound_cells(self):
+        x = lattice(17, 9)
+        grids = [grid_of(x[:, :5]), grid_of(x[:, 4:])]
+        domain = curvi.find_joins(grids)
+        m = curvi.conservative_metrics(grids, domain=domain)
+        self.assertEqual(m.unsound_cells(), 0)
+        x[8:, :, 0] = 8 + 8 * (x[8:, :, 0] - 8)
+        m.update()
+        ratio = np.concatenate([m[0].volumes, m[1].volumes], 1) / np.diff(x[:, :-1, 0], axis=0)
+        far_off = np.count_nonzero((ratio < 0.5) | (ratio > 2))
+        self.assertGreater(far_off, 0)
+        self.assertEqual(m.unsound_cells(), far_off)
+        self.assertEqual(curvi.conservative_metrics(grids, domain=domain).unsound_cells(), 0)
+        for scheme in ("central2", "sbp2"):
+            with self.assertRaisesRegex(ValueError, "cell-centred"):
+                curvi.conservative_metrics(grids, scheme, "node").unsound_cells()
+
     def test_a_rotated_join_a_region_and_a_file_describe_themselves(self):
         angle, radius = np.meshgrid(np.linspace(0, np.pi / 2, 5), [1.0, 2.0, 3.0], indexing="ij")
         quarter_turn = ((0, -1, 0), (1, 0, 0), (0, 0, 1))
@@ -181,6 +200,67 @@ class Arrays(Case):
         np.testing.assert_array_equal(volumes, np.full((5, 4), 4))
         np.testing.assert_array_equal(mine, np.pad(np.broadcast_to([0, 2], (5, 5, 2)), ((2, 2), (2, 2), (0, 0)), constant_values=-7))
         self.assertTrue(np.shares_memory(m.faces(1), mine))
+
+    def mapped(self, array):
+        """A copy in pages that cannot be written to."""
+        path = self.folder / f"{len(list(self.folder.iterdir()))}.npy"
+        np.save(path, array)
+        return np.load(path, mmap_mode="r")
+
+    def test_read_only_coordinates_stay_so(self):
+        x = lattice(6, 5)
+        first, second = curvi.Grid(self.mapped(x[..., 0]), x[..., 1]).coordinates
+        np.testing.assert_array_equal(first, x[..., 0])
+        self.assertEqual((first.flags.writeable, second.flags.writeable), (False, True))
+        with self.assertRaises(ValueError):
+            first.flags.writeable = True
+
+    def test_read_only_inputs_are_not_written_to(self):
+        for shape in ((14,), (14, 9), (14, 9, 8)):
+            grid = grid_of(lattice(*shape))
+            domain = curvi.find_joins(grid, [curvi.RigidMotion(translation=(13, 0, 0))])
+            m = curvi.conservative_metrics(grid, "sbp4", domain=domain, moving=True)
+            motion = curvi.Motion(m)
+            motion.set_velocity(m, self.mapped(np.ones((*shape, len(shape)))))
+            flux = np.random.default_rng(1).random((*(n + 2 * m.flux_halo for n in shape), 2, len(shape)))
+            state = flux.sum(-1)
+            frozen, frozen_state = self.mapped(flux), self.mapped(state)
+            got = curvi.flux_divergence(m, frozen, motion=motion, state=frozen_state)
+            np.testing.assert_allclose(got, curvi.flux_divergence(m, flux, motion=motion, state=state), atol=1e-13)
+            self.assertTrue((flux != frozen).any() and (state != frozen_state).any())  # The control: those were filled.
+            np.testing.assert_allclose(curvi.flux_divergence(m, np.broadcast_to(1.0, flux.shape)), 0, atol=1e-13)
+        for call in (lambda: m.store_in("volumes", self.mapped(m.volumes)), lambda: curvi.HaloExchange(domain, 2, 1).run(frozen_state)):
+            self.assertRaises(TypeError, call)
+
+    def test_an_output_may_lie_between_the_elements_of_an_input_but_not_on_them(self):
+        for scheme in ("central2", "sbp2"):
+            x = lattice(9, 8)
+            grid = grid_of(x)
+            m = curvi.conservative_metrics(grid, scheme, "node", moving=True)
+            both = curvi.conservative_metrics([grid, grid], scheme, "node")
+            h = m.flux_halo
+            q = np.zeros((10 + 2 * h, 8 + 2 * h, 3))
+            q[..., 0] = np.arange(len(q))[:, None]
+            flux, spare = q[:-1, :, :2], np.zeros((9, 8, 3))
+            np.testing.assert_allclose(curvi.flux_divergence(m, flux, q[:-1, :, 2])[h:9 + h, h:8 + h], 1)
+            m.store_in("volumes", spare[..., 0])
+            m.store_in("volumes", spare[..., 0])
+            m.store_in("point_vectors", spare[..., 1:])
+            before = q.copy(), x.copy(), spare.copy()
+            for words, call in (
+                    ("output overlaps the flux", lambda: curvi.flux_divergence(m, flux, q[1:, :, 1])),
+                    ("output overlaps the flux", lambda: curvi.flux_divergence(both, [flux.copy(), flux], [q[:-1, :, 0], np.zeros((9, 8))])),
+                    ("output overlaps the state", lambda: curvi.flux_divergence(m, flux, q[1:, :, 2], motion=curvi.Motion(m), state=q[:-1, :, 2])),
+                    ("output overlaps an array of the metrics", lambda: curvi.flux_divergence(m, flux, m.volumes)),
+                    ("array overlaps the grid", lambda: m.store_in("volumes", x[..., 1])),
+                    ("array overlaps an array of the metrics", lambda: m.store_in("point_vectors", spare[..., :2], axis=1))):
+                with self.subTest(words), self.assertRaisesRegex(curvi.Error, words):
+                    call()
+            for now, then in zip((q, x, spare), before):
+                np.testing.assert_array_equal(now, then)
+            spare[..., 1:] = x
+            with self.assertRaisesRegex(curvi.Error, "overlaps the grid"):
+                m.update(grid_of(spare[..., 1:]))
 
     def test_halo_nodes_are_used(self):
         x = wavy(16, 15)
@@ -252,6 +332,80 @@ class Arrays(Case):
         for name in (name for name in dir(curvi) if name[0] != "_"):
             self.assertRegex(stubs, f"(def|class) {name}\\b")
             self.assertRegex(getattr(curvi, name).__doc__, r"\.$", name)
+
+
+class Concurrency(Case):
+    def output_of(self, program):
+        done = subprocess.run([sys.executable, "-W", "ignore", "-c", program], capture_output=True, text=True, timeout=120,
+                              env={**os.environ, "OMP_NUM_THREADS": "2"})
+        self.assertEqual((done.returncode, done.stderr), (0, ""))
+        return done.stdout.split()
+
+    def test_a_forked_worker_computes_before_and_after_its_parent_has(self):
+        self.assertEqual(self.output_of("""if True:
+            import curvi, multiprocessing, numpy
+            grid = lambda: curvi.Grid(*numpy.mgrid[:65.0, :65.0])
+            def area(_=None):
+                metrics = kept or curvi.conservative_metrics(grid())
+                metrics.update()
+                return round(metrics.volumes.sum())
+            kept = None
+            for _ in range(2):
+                with multiprocessing.get_context("fork").Pool(2) as pool:
+                    print(*pool.map_async(area, [0, 1]).get(60))
+                kept = curvi.conservative_metrics(grid())
+                print(area())
+        """), 6 * ["4096"])
+
+    def test_other_threads_run_during_a_long_call(self):
+        m = curvi.conservative_metrics(grid_of(wavy(24, 24, 24)))
+        self.addCleanup(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(1000)  # The other thread runs only if this one lets go of the GIL.
+        for call, lets_go in ((m.update, True), (lambda: m.flux_halo, False)):
+            gate, ran = threading.Event(), []
+            other = threading.Thread(target=lambda: ran.append(gate.wait()))
+            other.start()
+            gate.set()
+            for _ in range(10000):
+                if not ran:
+                    call()
+            self.assertEqual(bool(ran), lets_go)
+            other.join()
+
+    def test_threads_take_turns(self):
+        m = curvi.conservative_metrics(grid_of(lattice(12, 12, 12)))
+        garbage = [curvi.conservative_metrics(grid_of(lattice(9, 9))) for _ in range(40)]
+        errors = []
+
+        def work():
+            for _ in range(20):
+                garbage.pop()
+                try:
+                    m.update(grid_of(2 * lattice(12, 12, 12)))
+                    m.update()
+                except curvi.Error as error:
+                    errors.append(str(error))
+
+        other = threading.Thread(target=work)
+        other.start()
+        work()
+        other.join()
+        self.assertLessEqual(set(errors), {"this Kokkos runs only on the thread that started it"})
+        np.testing.assert_allclose(m.volumes, 8)
+
+    def test_the_interpreter_ends_while_a_daemon_thread_computes(self):
+        self.output_of("""if True:
+            import numpy, threading
+            busy = threading.Event()
+            def work():
+                import curvi
+                metrics = curvi.conservative_metrics(curvi.Grid(*numpy.mgrid[:24.0, :24.0, :24.0]))
+                while True:
+                    metrics.update()
+                    busy.set()
+            threading.Thread(target=work, daemon=True).start()
+            assert busy.wait(60)
+        """)
 
 
 if __name__ == "__main__":
