@@ -8,6 +8,15 @@ set_property(TARGET curvi_c PROPERTY INTERFACE_COMPILE_FEATURES "")
 target_compile_definitions(curvi_c PRIVATE CURVI_VERSION="${PROJECT_VERSION}")
 target_compile_options(curvi_c PRIVATE $<$<CONFIG:Release>:-O1>)  # The work is in the library.
 target_link_libraries(curvi_c PRIVATE curvi::curvi)
+# Kokkos asks for OpenMP by a link option, which only the C++ compiler gets. A project that asks for
+# CMake below 3.17 gets no link option of a private dependency at all, unless it is repeated here.
+if("OPENMP" IN_LIST Kokkos_DEVICES)
+  find_package(OpenMP REQUIRED COMPONENTS CXX)
+  target_link_libraries(curvi_c PRIVATE OpenMP::OpenMP_CXX)
+endif()
+if(NOT BUILD_SHARED_LIBS)
+  target_link_options(curvi_c INTERFACE $<TARGET_PROPERTY:curvi::curvi,INTERFACE_LINK_OPTIONS>)
+endif()
 if(TARGET curvi::io)
   target_sources(curvi_c PRIVATE files.cpp)
   target_link_libraries(curvi_c PRIVATE curvi::io)

@@ -19,6 +19,11 @@ case $how in
     cmake -S user -B build -DCMAKE_EXE_LINKER_FLAGS="$all_parts" -DCMAKE_PREFIX_PATH="$work/moved" -DKokkos_DIR="$kokkos" --log-level=WARNING
     cmake --build build
     build/uniform_flow | below drift 1e-13
+    cmake -S "$source/tests/package/old_project" -B old -DEXAMPLES="$source/examples" -DCMAKE_EXE_LINKER_FLAGS="$all_parts" \
+      -DCMAKE_PREFIX_PATH="$work/moved" -DKokkos_DIR="$kokkos" --log-level=WARNING -Wno-deprecated
+    cmake --build old
+    for program in old/by_CXX old/by_Fortran; do $program | below drift 1e-13; done
+    old/by_C | grep -E '^area 1.(49999999|50000000)'
     PKG_CONFIG_PATH=$(dirname "$(find "$work/moved" -name curvi.pc)")
     export PKG_CONFIG_PATH LD_LIBRARY_PATH=$PKG_CONFIG_PATH/..:${LD_LIBRARY_PATH:-}
     make -C user
