@@ -2,8 +2,11 @@
 
 #include <curvi/io/cgns.hpp>
 
+#include <iomanip>
+
 #include "common.hpp"
 #include "terminal.hpp"
+#include "topology/boxes.hpp"
 
 namespace curvi::cli {
 namespace {
@@ -51,6 +54,46 @@ JoinSearch search_of(const JoinOptions& options) {
   return search;
 }
 
+/// The periodic option that takes the two nodes of the widest gap onto each other.
+std::string period_shown_by(const NearMiss& miss, const JoinOptions& options,
+                            const JoinSearch& search) {
+  const RigidMotion& given = detail::item(search.periodic, miss.periodic);
+  const auto digits = std::setprecision(12);
+  const int turn = miss.periodic - detail::count_of(options.shifts);
+  if (turn < 0) {
+    const Vec<double, 3> by = given.translation + miss.offset;
+    return text("--periodic-shift ", digits, by[0], ",", by[1], ",", by[2]);
+  }
+  const std::string& word = detail::item(options.turns, turn);
+  const int axis = word[0] - 'x';
+  Vec<double, 3> from = miss.place - miss.offset;
+  Vec<double, 3> to = miss.place;
+  from[axis] = to[axis] = 0;
+  const double missing = std::atan2(cross(from, to)[axis], dot(from, to));
+  return text("--periodic-turn ", word[0], ",", digits,
+              numbers_in(word.substr(2))[0] + missing * 180 / pi);
+}
+
+/// Ends the note on each near miss with the options that would join it.
+void add_remedies(io::Connections& found, const JoinOptions& options, const JoinSearch& search) {
+  constexpr double widest = 0.25;
+  double tolerance = 0;  // One that serves them all, with room to be rounded to two digits.
+  for (const NearMiss& miss : found.near_misses)
+    if (miss.one_to_one && miss.gap.relative <= widest)
+      tolerance = std::max(tolerance, std::min(1.1 * miss.gap.relative, widest));
+  auto sentence = found.notes.end() - detail::count_of(found.near_misses);
+  for (const NearMiss& miss : found.near_misses) {
+    std::string& said = *sentence++;
+    if (!miss.one_to_one) continue;
+    if (miss.periodic >= 0)
+      said += ". Is the period exact? That node has " + period_shown_by(miss, options, search);
+    said += miss.gap.relative <= widest
+                ? text(". To join them as they are, give --join-tolerance ", std::setprecision(2),
+                       tolerance)
+                : text(". The gap must be closed, as --join-tolerance ends at ", widest);
+  }
+}
+
 }  // namespace
 
 std::string name_of(const io::GridFile& file, int block) {
@@ -95,6 +138,11 @@ io::Connections connections_of(const io::GridReader& reader, const JoinOptions& 
   const JoinSearch search = search_of(options);
   try {
     io::Connections found = io::find_connections(reader, search);
+    if (!options.use) {  // Nothing is to be joined, so nothing is missed.
+      found.notes.resize(found.notes.size() - found.near_misses.size());
+      found.near_misses.clear();
+    }
+    add_remedies(found, options, search);
     note_all(reader.name(), found.notes);
     return found;
   } catch (const Error& error) {

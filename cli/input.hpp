@@ -17,7 +17,8 @@ io::Plot3dLayout layout_of(const LayoutOptions& given);
 io::GridFile read_input(const InputOptions& input);
 /// Opens it, to read parts on demand. Of several ranks, only one is to be `with_notes`.
 io::GridReader open_input(const InputOptions& input, bool with_notes = true);
-/// The joins that the file records or its coordinates show. Prints a note on each that is wrong.
+/// The joins that the file records or its coordinates show. Prints a note on each that is wrong,
+/// and on faces that nearly match.
 io::Connections connections_of(const io::GridReader& reader, const JoinOptions& options);
 
 }  // namespace curvi::cli

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iomanip>
 #include <numeric>
 #include <tuple>
 
@@ -81,6 +82,29 @@ void add_connections(const GridReader& reader, const Selection& selection, const
     connection.usable = is_usable(reader, connection);
     found.joins.push_back(connection);
   }
+  for (NearMiss miss : near_misses(topology, source, search)) {
+    const Renamed names = selection.to_file(miss.block);
+    miss.block = names.block;
+    miss.donor = selection.to_file(miss.donor).block;
+    miss.node = names(miss.node);
+    found.near_misses.push_back(miss);
+  }
+}
+
+std::string about_near_miss(const GridReader& reader, const NearMiss& miss) {
+  using detail::text;
+  const std::string node = detail::index_text(miss.node, reader.block(miss.block).dimension);
+  const std::string faces =
+      text(miss.faces, miss.periodic < 0 ? "" : " periodic", " faces of block ", miss.block,
+           miss.donor == miss.block ? "" : text(" and block ", miss.donor),
+           " nearly match, but are not joined: ");
+  if (!miss.one_to_one)
+    return text(faces, "they lie on each other with a gap of up to ", std::setprecision(2),
+                miss.gap.distance, ", as at node ", node, " of block ", miss.block,
+                ", but their nodes do not pair up. Only one-to-one faces can be joined: give both "
+                "sides the same nodes");
+  return text(faces, "their gap is up to ", std::setprecision(2), miss.gap.distance, " (",
+              miss.gap.relative, " spacings), at node ", node, " of block ", miss.block);
 }
 
 }  // namespace
@@ -97,6 +121,8 @@ Connections find_connections(const GridReader& reader, const JoinSearch& search)
   std::sort(found.joins.begin(), found.joins.end(), [](const Connection& a, const Connection& b) {
     return order_of(a.join) < order_of(b.join);
   });
+  for (const NearMiss& miss : found.near_misses)
+    found.notes.push_back(about_near_miss(reader, miss));
   return found;
 }
 

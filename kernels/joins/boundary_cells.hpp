@@ -8,6 +8,8 @@
 
 namespace curvi::detail {
 
+inline constexpr double widest_tolerance = 0.25;  ///< Of a search, in spacings.
+
 class BoundaryCells {
  public:
   using Position = Vec<double, 3>;
@@ -27,6 +29,8 @@ class BoundaryCells {
         fail("curvi::find_topology", "node ", index_text(nodes_.index(n), dimension), " of block ",
              block, " is not finite, or too large");
   }
+
+  int dimension() const { return dimension_; }
 
   int block;
   Side side;
@@ -107,6 +111,36 @@ inline double widest_gap(const BoundaryCells& own, const BoundaryCells& donor, c
     widest = max(widest, norm(own(node) - join.periodic(donor(join.donor_node(node)))));
   }
   return widest;
+}
+
+/// One face on another, and the widest gap between their corners.
+struct LaidFaces {
+  Join join;
+  double gap;
+};
+
+/// The best way to lay the outer face of a donor's cell on that of another cell, if one leaves a
+/// gap of at most `enough`.
+inline std::optional<LaidFaces> lay_faces(const BoundaryCells& own, const Index& cell,
+                                          const BoundaryCells& donor, const Index& donor_cell,
+                                          const RigidMotion& motion, double enough) {
+  const int dimension = own.dimension();
+  const int tangents = dimension - 1;
+  Join join{own.block, donor.block, own.face(cell), {}, {{1, 2, 3}}, motion};
+  join.transform[own.side.axis] = transform_across(own.side, donor.side);
+  std::optional<LaidFaces> best;
+  for (int way = 0; way < (tangents == 2 ? 8 : 1 << tangents); ++way) {
+    join.donor_origin = donor.face(donor_cell).lo;
+    for (int t = 0; t < tangents; ++t) {
+      const int onto = (donor.side.axis + 1 + (t + way / 4) % 2) % dimension;
+      const int backward = way >> t & 1;
+      join.transform[(own.side.axis + 1 + t) % dimension] = (1 - 2 * backward) * (onto + 1);
+      join.donor_origin[onto] += backward;
+    }
+    const double gap = widest_gap(own, donor, join, best ? best->gap : enough);
+    if (best ? gap < best->gap : gap <= enough) best = {join, gap};
+  }
+  return best;
 }
 
 }  // namespace curvi::detail

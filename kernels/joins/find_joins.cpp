@@ -11,8 +11,6 @@ namespace curvi {
 namespace detail {
 namespace {
 
-constexpr double widest_tolerance = 0.25;
-
 class JoinFinder {
  public:
   JoinFinder(const Topology& known, const NodeSource& source, const JoinSearch& search)
@@ -37,7 +35,8 @@ class JoinFinder {
       for (const Face& face : faces) {
         if (label_of(face) != open) continue;
         Match best{face.tolerance};
-        tree.for_near(back(face.centre), face.tolerance, [&](const Face& other) {
+        const Vec<double, 3> reach{{face.tolerance, face.tolerance, face.tolerance}};
+        tree.for_within(back(face.centre), reach, [&](const Face& other) {
           if (label_of(other) == open && &label_of(other) != &label_of(face))
             consider(face, other, m, best);
         });
@@ -111,28 +110,16 @@ class JoinFinder {
     return faces;
   }
 
-  /// Tries each way to lay one face on the other.
   void consider(const Face& face, const Face& other, int motion, Match& best) const {
     const BoundaryCells& own = item(boundaries_, face.boundary);
     const BoundaryCells& donor = item(boundaries_, other.boundary);
-    Join join{own.block, donor.block, own.face(face.cell), {}, {{1, 2, 3}}, item(motions_, motion)};
+    const RigidMotion& periodic = item(motions_, motion);
     // Cells on the same side overlap. On a surface they may meet at any other angle.
-    if (dot(own.inward(face.cell), join.periodic.rotation * donor.inward(other.cell)) > 0.999)
-      return;
-    join.transform[own.side.axis] = detail::transform_across(own.side, donor.side);
-    const int tangents = dimension_ - 1;
-    for (int way = 0; way < (tangents == 2 ? 8 : 1 << tangents); ++way) {
-      join.donor_origin = donor.face(other.cell).lo;
-      for (int t = 0; t < tangents; ++t) {
-        const int onto = (donor.side.axis + 1 + (t + way / 4) % 2) % dimension_;
-        const int backward = way >> t & 1;
-        join.transform[(own.side.axis + 1 + t) % dimension_] = (1 - 2 * backward) * (onto + 1);
-        join.donor_origin[onto] += backward;
-      }
-      const double enough = min(best.gap, other.tolerance);
-      const double gap = widest_gap(own, donor, join, enough);
-      if (gap <= enough && (best.other == nullptr || gap < best.gap)) best = {gap, &other, join};
-    }
+    if (dot(own.inward(face.cell), periodic.rotation * donor.inward(other.cell)) > 0.999) return;
+    const auto laid =
+        lay_faces(own, face.cell, donor, other.cell, periodic, min(best.gap, other.tolerance));
+    if (laid && (best.other == nullptr || laid->gap < best.gap))
+      best = {laid->gap, &other, laid->join};
   }
 
   int label_for(const Join& join, int motion) {

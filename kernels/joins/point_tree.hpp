@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cfloat>
+#include <tuple>
 #include <vector>
 
 namespace curvi::detail {
@@ -15,6 +16,7 @@ template <class T>
 class PointTree {
  public:
   explicit PointTree(std::vector<T> points) : points_(std::move(points)), axes_(points_.size()) {
+    std::tie(least_, greatest_) = bounds(0, points_.size(), 1);
     descend([&](std::size_t begin, std::size_t middle, std::size_t end) {
       if (end - begin <= leaf) return std::pair(false, false);
       const int axis = widest_axis(begin, end);
@@ -28,11 +30,14 @@ class PointTree {
     });
   }
 
+  /// Calls f for each point that is within reach[d] of the place along every coordinate d.
   template <class F>
-  void for_near(const Vec<double, 3>& place, double radius, const F& f) const {
+  void for_within(const Vec<double, 3>& place, const Vec<double, 3>& reach, const F& f) const {
+    for (int d = 0; d < 3; ++d)
+      if (least_[d] - place[d] > reach[d] || place[d] - greatest_[d] > reach[d]) return;
     const auto look_at = [&](const T& point) {
-      const Vec<double, 3> away = place - point.centre;
-      if (dot(away, away) <= radius * radius) f(point);
+      const auto near = [&](int d) { return math::fabs(place[d] - point.centre[d]) <= reach[d]; };
+      if (near(0) && near(1) && near(2)) f(point);
     };
     descend([&](std::size_t begin, std::size_t middle, std::size_t end) {
       if (end - begin <= leaf) {
@@ -40,8 +45,9 @@ class PointTree {
         return std::pair(false, false);
       }
       const double away = place[axes_[middle]] - points_[middle].centre[axes_[middle]];
-      if (away <= radius && away >= -radius) look_at(points_[middle]);
-      return std::pair(away <= radius, away >= -radius);
+      const double most = reach[axes_[middle]];
+      if (away <= most && away >= -most) look_at(points_[middle]);
+      return std::pair(away <= most, away >= -most);
     });
   }
 
@@ -63,22 +69,30 @@ class PointTree {
     }
   }
 
-  int widest_axis(std::size_t begin, std::size_t end) const {
-    Vec<double, 3> least = points_[begin].centre;
-    Vec<double, 3> greatest = least;
-    const std::size_t step = (end - begin) / 64 | 1;  // A sample is enough.
+  /// The least and the greatest coordinates of some of the points.
+  std::pair<Vec<double, 3>, Vec<double, 3>> bounds(std::size_t begin, std::size_t end,
+                                                   std::size_t step) const {
+    Vec<double, 3> least = {{DBL_MAX, DBL_MAX, DBL_MAX}};
+    Vec<double, 3> greatest = -1. * least;
     for (std::size_t n = begin; n < end; n += step) {
       for (int d = 0; d < 3; ++d) {
         least[d] = min(least[d], points_[n].centre[d]);
         greatest[d] = max(greatest[d], points_[n].centre[d]);
       }
     }
+    return {least, greatest};
+  }
+
+  int widest_axis(std::size_t begin, std::size_t end) const {
+    const auto [least, greatest] = bounds(begin, end, (end - begin) / 64 | 1);  // A sample will do.
     const Vec<double, 3> width = greatest - least;
     return static_cast<int>(std::max_element(width.values, width.values + 3) - width.values);
   }
 
   std::vector<T> points_;
   std::vector<unsigned char> axes_;
+  Vec<double, 3> least_;
+  Vec<double, 3> greatest_;
 };
 
 }  // namespace curvi::detail

@@ -1,8 +1,8 @@
 // How the blocks of a file meet: as it records, and as its coordinates show.
 #pragma once
 
-#include <curvi/find_joins.hpp>
 #include <curvi/io/grid_reader.hpp>
+#include <curvi/near_misses.hpp>
 
 namespace curvi::io {
 
@@ -29,7 +29,9 @@ struct Connections {
   std::vector<FaceCounts> faces;  ///< For each block.
   /// Recorded joins that contradict better ones, or themselves. They count no faces.
   std::vector<Connection> set_aside{};
-  std::vector<std::string> notes{};  ///< One for each recorded join that is wrong.
+  /// One for each recorded join that is wrong, and then one for each near miss.
+  std::vector<std::string> notes{};
+  std::vector<NearMiss> near_misses{};  ///< In the file's own axes and coordinates.
 };
 
 /// The file's joins, and all others but on a boundary that it calls a wall. CGNS has periodic
