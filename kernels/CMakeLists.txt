@@ -31,6 +31,7 @@ set(topology_sources
   ${core}/topology/walk.cpp
   exchange/exchange_plan.cpp
   joins/find_joins.cpp
+  joins/near_misses.cpp
   exchange/exchange_buffer.cpp
   blocks/merge.cpp
   blocks/node_plan.cpp
