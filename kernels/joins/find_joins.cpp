@@ -29,7 +29,7 @@ class JoinFinder {
 
   void pair_faces() {
     std::vector<Face> faces = open_faces();
-    const PointTree<Face> tree(faces);
+    PointTree<Face> tree(faces);
     for (int m = 0; m < count_of(motions_); ++m) {
       const RigidMotion back = item(motions_, m).inverse();
       for (const Face& face : faces) {

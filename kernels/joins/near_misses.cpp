@@ -42,9 +42,10 @@ class NearMissFinder {
   std::vector<NearMiss> find() {
     for (int m = -1; m < count_of(search_.periodic); ++m) {
       const RigidMotion motion = m < 0 ? RigidMotion{} : item(search_.periodic, m);
+      const RigidMotion back = motion.inverse();
       for (Face& face : faces_) {
-        look_from(face, m, motion);
-        if (m >= 0) look_from(face, m, motion.inverse());
+        look_from(face, m, motion, back);
+        if (m >= 0) look_from(face, m, back, motion);
       }
     }
     std::vector<NearMiss> all;
@@ -76,15 +77,15 @@ class NearMissFinder {
     return slot % 2 == 1 ? x[slot / 2] : -x[slot / 2];
   }
 
-  /// `motion` takes the others to this face.
-  void look_from(Face& face, int periodic, const RigidMotion& motion) {
+  /// `motion` takes the others to this face, and `back` undoes it.
+  void look_from(Face& face, int periodic, const RigidMotion& motion, const RigidMotion& back) {
     const BoundaryCells& own = item(parts_, face.part);
-    const RigidMotion back = motion.inverse();
     const Position centre = own.centre(own.face(face.cell));
     const Position a = own.tangent(face.cell, 0);
     const Position b = own.tangent(face.cell, 1);
-    const double width = topology_.dimension() > 1 ? own.width(face.cell) : 0;
-    const double depth = max(widest_tolerance * own.spacing(face.cell), width / 50);
+    // No spacing is more than an edge.
+    const double edge = dot(b, b) > 0 ? min(norm(a), norm(b)) : norm(a);
+    const double depth = widest_tolerance * (edge > 0 ? edge : own.spacing(face.cell));
     const Position reach = make_vec<3>([&](int d) {
       const Position& row = back.rotation[d];
       return (math::fabs(dot(row, a)) + math::fabs(dot(row, b))) / 2 + depth;
@@ -99,7 +100,7 @@ class NearMissFinder {
             dot(face.inward, motion.rotation * other.inward) > -roughly_parallel ||
             !lies_over(away, a, b, face.inward))
           return;
-        judge(face, other, periodic, motion, dot(away, face.inward), width);
+        judge(face, other, periodic, motion, dot(away, face.inward));
       });
     }
   }
@@ -115,12 +116,15 @@ class NearMissFinder {
   }
 
   /// `overlap` is how far the other's centre lies on this face's inner side.
-  void judge(Face& face, Face& other, int periodic, const RigidMotion& motion, double overlap,
-             double width) {
+  void judge(Face& face, Face& other, int periodic, const RigidMotion& motion, double overlap) {
     const BoundaryCells& own = item(parts_, face.part);
     const BoundaryCells& donor = item(parts_, other.part);
     // The two sides of a thin block are close too, but have the block between them.
     if (2 * overlap > own.spacing(face.cell) && 2 * overlap > thickness(face)) return;
+    // Two sides that meet at a block's edge, however sharp, have it between them too.
+    if (overlap > 0 && periodic < 0 && own.block == donor.block && own.side.axis != donor.side.axis)
+      return;
+    const double width = own.dimension() > 1 ? own.width(face.cell) : 0;
     const double spacing = min(own.spacing(face.cell), donor.spacing(other.cell));
     if (!(spacing > 0)) return;
     const auto laid = lay_faces(own, face.cell, donor, other.cell, motion, DBL_MAX);

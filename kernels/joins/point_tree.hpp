@@ -11,30 +11,20 @@
 namespace curvi::detail {
 
 /// T has a Vec<double, 3> called `centre`. The median of each range is its root, down to ranges
-/// that are quicker to go through.
+/// that are quicker to go through. They are put in order by the first search that comes near them.
 template <class T>
 class PointTree {
  public:
-  explicit PointTree(std::vector<T> points) : points_(std::move(points)), axes_(points_.size()) {
+  explicit PointTree(std::vector<T> points) : points_(std::move(points)) {
     std::tie(least_, greatest_) = bounds(0, points_.size(), 1);
-    descend([&](std::size_t begin, std::size_t middle, std::size_t end) {
-      if (end - begin <= leaf) return std::pair(false, false);
-      const int axis = widest_axis(begin, end);
-      const auto at = [&](std::size_t n) {
-        return points_.begin() + static_cast<std::ptrdiff_t>(n);
-      };
-      std::nth_element(at(begin), at(middle), at(end),
-                       [axis](const T& a, const T& b) { return a.centre[axis] < b.centre[axis]; });
-      axes_[middle] = static_cast<unsigned char>(axis);
-      return std::pair(true, true);
-    });
   }
 
   /// Calls f for each point that is within reach[d] of the place along every coordinate d.
   template <class F>
-  void for_within(const Vec<double, 3>& place, const Vec<double, 3>& reach, const F& f) const {
+  void for_within(const Vec<double, 3>& place, const Vec<double, 3>& reach, const F& f) {
     for (int d = 0; d < 3; ++d)
       if (least_[d] - place[d] > reach[d] || place[d] - greatest_[d] > reach[d]) return;
+    if (axes_.empty()) arrange();
     const auto look_at = [&](const T& point) {
       const auto near = [&](int d) { return math::fabs(place[d] - point.centre[d]) <= reach[d]; };
       if (near(0) && near(1) && near(2)) f(point);
@@ -53,6 +43,21 @@ class PointTree {
 
  private:
   static constexpr std::size_t leaf = 16;
+
+  void arrange() {
+    axes_.resize(points_.size());
+    descend([&](std::size_t begin, std::size_t middle, std::size_t end) {
+      if (end - begin <= leaf) return std::pair(false, false);
+      const int axis = widest_axis(begin, end);
+      const auto at = [&](std::size_t n) {
+        return points_.begin() + static_cast<std::ptrdiff_t>(n);
+      };
+      std::nth_element(at(begin), at(middle), at(end),
+                       [axis](const T& a, const T& b) { return a.centre[axis] < b.centre[axis]; });
+      axes_[middle] = static_cast<unsigned char>(axis);
+      return std::pair(true, true);
+    });
+  }
 
   /// `visit` says whether to go on below the middle, and above it.
   template <class Visit>

@@ -1,5 +1,6 @@
 """Joins as the command finds, lists, writes and uses them."""
 
+import re
 import shutil
 import subprocess
 import unittest
@@ -67,8 +68,29 @@ class Joins(JoinCase):
 
     def test_a_gap_is_listed_within_the_tolerance(self):
         self.write("gap.xyz", lattice(4, 4), lattice(4, 4) + [3.01, 0])
-        self.assertEqual(self.check("gap.xyz")["connected_faces"], 0)
+        self.assertEqual(self.noted("gap.xyz")["connected_faces"], 0)
         self.assertAlmostEqual(self.check("gap.xyz", "--join-tolerance", 0.02)["joins"][0]["gap"], 0.01)
+
+    def test_faces_that_nearly_match_get_a_note_whose_remedy_joins_them(self):
+        def remedy(note, option): return re.search(option + r" (\S*\d)", note).group(0).split()
+        i, j = np.moveaxis(lattice(17, 5), -1, 0)
+        root = (i - 8) / 4 + 1e-6j * j  # A C-grid around a plate, whose lower side lies 1e-8 lower.
+        cut = np.stack([(root ** 2).real, (root ** 2).imag - 1e-8 * (i < 8)], -1)
+        (note,) = self.noted(self.write("wake.xyz", cut))["notes"]
+        self.assertIn("16 faces of block 0 nearly match, but are not joined: their gap is up to 1e-08", note)
+        self.assertEqual(self.check("wake.xyz", *remedy(note, "--join-tolerance"))["connected_faces"], 16)
+        self.assertIn("nearly", self.curvi("metrics", "wake.xyz", "-o", "out.h5").stderr)
+        self.check("wake.xyz", "--no-joins")
+
+        passage = sector(360 / 41)[:, :, :1] + lattice(1, 1, 4) * 1e-4
+        for nodes, option, typed, faces in ((passage, "--periodic-turn", "z,8.7805", 36), (passage, "--periodic-turn", "z,-8.7805", 36),
+                                            (lattice(5, 4) * (1, np.pi / 3), "--periodic-shift", "0,3.15", 8)):
+            (note,) = self.noted(self.write("period.xyz", nodes), option, typed)["notes"]
+            self.assertIn(f"{faces} periodic faces of block 0 nearly", note)
+            self.assertEqual(self.check("period.xyz", *remedy(note, option))["connected_faces"], faces)
+
+        (note,) = self.noted(self.write("hanging.xyz", lattice(3, 3), lattice(3, 5) / 2 + (2, 0)))["notes"]
+        self.assertRegex(note, "6 faces of block 0 and block 1 nearly .* do not pair up")
 
     def test_periodic_joins_are_asked_for_and_kept_in_cgns(self):
         self.write("sector.xyz", sector(20))

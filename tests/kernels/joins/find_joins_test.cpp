@@ -1,4 +1,6 @@
 // Finding joins and collapsed faces from coordinates.
+#include <curvi/near_misses.hpp>
+
 #include "support/blocks.hpp"
 
 namespace curvi::test {
@@ -30,6 +32,57 @@ TEST(JoinsSearch, TellsApartTheTwoSidesOfAFlatShearedBlock) {
   };
   EXPECT_EQ((Blocks<2>{{Box::of(4, 5)}, flat}.topology().faces(FaceKind::joined)), 0);
   EXPECT_EQ((Blocks<3>{{Box::of(4, 5, 3)}, flat}.topology().faces(FaceKind::joined)), 0);
+}
+
+template <int Dim>
+std::vector<NearMiss> misses_of(const Blocks<Dim>& blocks) {
+  return near_misses(blocks.topology(), blocks.source(), blocks.search);
+}
+
+TEST(JoinsNearMisses, HaveTheGapThatWouldJoinThem) {
+  for (const double unit : {1e-9, 1., 1e6}) {
+    EXPECT_TRUE(misses_of(wall_cells(1e-4, unit)).empty());
+    Blocks<2> apart = wall_cells(1e-2, unit);
+    const std::vector<NearMiss> found = misses_of(apart);
+    ASSERT_EQ(found.size(), 1U);
+    EXPECT_TRUE(found[0].one_to_one);
+    EXPECT_EQ(found[0].faces, 16);
+    EXPECT_NEAR(found[0].gap.relative, 1e-2, 1e-9);
+    EXPECT_NEAR(norm(found[0].offset) / unit, 5e-10, 1e-16);
+    apart.search.walls = {{0, {{{3, 0, 0}}, {{4, 9, 1}}}}};
+    EXPECT_TRUE(misses_of(apart).empty());
+    apart.search = {};
+    apart.search.tolerance = 1.01 * found[0].gap.relative;
+    EXPECT_EQ(apart.topology().faces(FaceKind::joined), 16);
+  }
+}
+
+TEST(JoinsNearMisses, IncludeACurvedTwoToOneInterface) {
+  for (const double gap : {0., 0.5}) {
+    const Blocks<3> shells{
+        {Box::of(3, 7, 3), Box::of(3, 13, 5)}, [=](int b, const Index& p) {
+          const double r = 5 + p[0] + b * (2 + gap);
+          const double angle = 0.1 * p[1] / (1 + b);
+          return Point{{r * std::cos(angle), r * std::sin(angle), p[2] / (1. + b)}};
+        }};
+    const std::vector<NearMiss> found = misses_of(shells);
+    ASSERT_EQ(found.size(), gap == 0 ? 1U : 0U);
+    if (gap > 0) continue;
+    EXPECT_FALSE(found[0].one_to_one);
+    EXPECT_EQ(found[0].faces, 6 * 2 + 12 * 4);
+  }
+}
+
+TEST(JoinsNearMisses, AreNotTheSidesOfAThinBlockOrOfASharpEdge) {
+  const auto thin = [](int b, const Index& p) { return Point{{1. * p[0], 1e-6 * (p[1] + b), 0}}; };
+  EXPECT_TRUE(misses_of(Blocks<2>{{Box::of(4, 2)}, thin}).empty());
+  EXPECT_TRUE(misses_of(Blocks<2>{{Box::of(4, 2), Box::of(4, 2)}, thin}).empty());
+  for (const double opening : {0.1, 0.005}) {
+    const Blocks<2> edge{{Box::of(4, 3), Box::of(4, 3)}, [=](int b, const Index& p) {
+                           return Point{{1. * p[0], (1 - 2 * b) * (opening / 2 * p[0] + p[1]), 0}};
+                         }};
+    EXPECT_EQ(misses_of(edge).empty(), opening == 0.1);
+  }
 }
 
 TEST(JoinsSearch, LeavesOverlapsAndWallsAlone) {
