@@ -9,13 +9,17 @@ set(plot3d_sources
   grid_file.cpp
   node_store.cpp
   plot3d/header.cpp
+  plot3d/points.cpp
   plot3d/payload.cpp
   plot3d/read.cpp
   plot3d/read_binary.cpp
   plot3d/read_text.cpp
-  plot3d/scanner.cpp
   plot3d/write.cpp
-  tecplot/read.cpp)
+  tecplot/read_binary.cpp
+  tecplot/read_text.cpp
+  tecplot/zones.cpp
+  text_source.cpp
+  tokenizer.cpp)
 set(cgns_sources
   cgns/adf_container.cpp
   cgns/coordinates.cpp
@@ -33,6 +37,7 @@ set(other_sources
   connections.cpp
   grid_reader.cpp
   holes.cpp
+  linked_files.cpp
   markup.cpp
   recorded_joins.cpp
   vtk/pieces.cpp

@@ -19,8 +19,9 @@ std::ifstream open_input(const std::string& path) {
 void require_memory(const std::string& name, double bytes) {
   double room =
       static_cast<double>(::sysconf(_SC_PHYS_PAGES)) * static_cast<double>(::sysconf(_SC_PAGESIZE));
-  if (rlimit limit{}; ::getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-    room = min(room, static_cast<double>(limit.rlim_cur));
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA})
+    if (rlimit limit{}; ::getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+      room = min(room, static_cast<double>(limit.rlim_cur));
   if (room > 0 && bytes > room)
     fail(name, "this needs ", bytes / 1e9, " GB of memory, but there are ", room / 1e9, " GB");
 }
@@ -39,6 +40,7 @@ ByteSource::ByteSource(std::istream& stream, std::string name, const io::Limits&
       name_(std::move(name)),
       limit_(limits.decompressed_bytes),
       progress_(std::move(progress)) {
+  stream_.clear();
   size_ = stream_.seekg(0, std::ios::end).tellg();
   if (size_ < 0) fail(name_, "cannot read a pipe: finding the layout takes more than one pass");
   rewind();

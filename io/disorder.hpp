@@ -29,6 +29,14 @@ inline double disorder(const io::Block& block) {
   return pairs > 0 ? turned / pairs : 0;
 }
 
+/// The mean over a file's first blocks.
+inline double disorder(const io::GridFile& file) {
+  const std::size_t blocks = min<std::size_t>(file.blocks.size(), 4);
+  double sum = 0;
+  for (std::size_t b = 0; b < blocks; ++b) sum += disorder(file.blocks[b]);
+  return sum / static_cast<double>(blocks);
+}
+
 inline bool is_clearly_sounder(double disorder, double other) { return 2 * disorder < other; }
 
 }  // namespace curvi::detail

@@ -10,23 +10,26 @@
 #include "cgns/signature.hpp"
 #include "node_store.hpp"
 #include "tecplot/read.hpp"
-#include "text_cursor.hpp"
+#include "tokenizer.hpp"
 #include "topology/boxes.hpp"
 #include "vtk/pieces.hpp"
 
 namespace curvi::detail {
 
 OpenGrid open_grid(std::istream& stream, const std::string& path, const io::ReadOptions& options) {
-  std::string start;
-  ByteSource(stream, path, options.limits, {}).append(start, 1 << 14);
+  auto bytes = std::make_unique<ByteSource>(stream, path, options.limits, io::Progress());
+  // A binary file's first size may look like a byte-order mark.
+  if (options.layout.binary == true && TextSource(*bytes).wide())
+    return open_plot3d(stream, path, options);
+  const std::string start = start_of_text(*bytes);
   if (cgns::starts_container(start)) return open_cgns(path, options.limits);
-  TextDecoder(start).decode(start, 0);
+  if (tecplot::starts_binary(start))
+    return {tecplot::read_binary(std::move(bytes), options.limits), {}};
   if (vtk::starts_xml(start) || vtk::starts_legacy(start))
     return {io::read_vtk(path, options.limits), {}};
-  stream.clear();
-  if (!starts_tecplot(start)) return open_plot3d(stream, path, options);
+  if (!tecplot::starts_text(start)) return open_plot3d(stream, path, options);
   try {
-    return {read_tecplot(narrowed(whole_file(path, options.limits)), path, options.limits), {}};
+    return {tecplot::read_text(whole_text(path, options.limits), path, options.limits), {}};
   } catch (const Error& as_tecplot) {
     try {  // A Plot3D file's title may be any text.
       return open_plot3d(stream, path, options);

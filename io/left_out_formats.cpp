@@ -4,6 +4,7 @@
 #include <curvi/io/vtk.hpp>
 
 #include "gzip.hpp"
+#include "linked_files.hpp"
 #include "node_store.hpp"
 
 namespace curvi::detail {
@@ -22,6 +23,10 @@ std::unique_ptr<Gunzip> Gunzip::start(const std::string& name, const Read& /*rea
 OpenGrid open_cgns(const std::string& path, const io::Limits& /*limits*/) {
   left_out(path, "read CGNS");
 }
+std::vector<std::string> cgns::link_targets(const std::string& path) {
+  left_out(path, "read CGNS");
+}
+std::vector<std::string> vtk::listed_files(const std::string& path) { left_out(path, "read VTK"); }
 
 }  // namespace curvi::detail
 

@@ -8,6 +8,7 @@
 #include "byte_source.hpp"
 #include "cgns/signature.hpp"
 #include "cgns/tree.hpp"
+#include "linked_files.hpp"
 
 namespace curvi::detail::cgns {
 namespace {
@@ -58,6 +59,14 @@ class TreeReader {
   Node root() {
     main_ = open_container(path_, limits_);
     return whole(at(main_, ""));
+  }
+
+  /// Those that root has opened, besides the main one.
+  std::vector<std::string> other_files() const {
+    std::vector<std::string> paths;
+    paths.reserve(files_.size());
+    for (const auto& entry : files_) paths.push_back(entry.first);
+    return paths;
   }
 
  private:
@@ -146,6 +155,13 @@ class TreeReader {
 
 Node read_tree(const std::string& path, const io::Limits& limits) {
   return TreeReader(path, limits).root();
+}
+
+std::vector<std::string> link_targets(const std::string& path) {
+  const io::Limits limits;
+  TreeReader reader(path, limits);
+  reader.root();
+  return reader.other_files();
 }
 
 std::string about_broken_link(const Node& node) {

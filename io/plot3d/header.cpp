@@ -1,5 +1,7 @@
 #include "plot3d/header.hpp"
 
+#include <cmath>
+
 #include "byte_source.hpp"
 
 namespace curvi::detail {
@@ -10,8 +12,7 @@ std::string Header::describe() const {
               extents_text(blocks.front(), dimension), " nodes");
 }
 
-std::vector<Header> possible_headers(const std::function<std::int64_t(std::size_t)>& integer,
-                                     const io::ReadOptions& options) {
+std::vector<Header> possible_headers(const Integers& integer, const io::ReadOptions& options) {
   constexpr std::int64_t longest_axis = 1 << 30;
   std::vector<Header> headers;
   for (const bool counted : {true, false}) {
@@ -79,8 +80,46 @@ std::string format_name(const char* encoding, const Header& header, bool iblank,
               planes ? " planes" : "");
 }
 
-void refuse_solution(const std::string& name) {
-  fail(name, "this is a Plot3D solution (q) file, not a grid; give the grid that goes with it");
+void refuse_other_kinds(const std::string& name, const Integers& integer,
+                        const std::function<double(std::size_t)>& reals) {
+  const auto refuse = [&](const char* kind, const char* doubt) {
+    fail(name, "this is a Plot3D ", kind, " file", doubt, "; give the grid that goes with it");
+  };
+  for (const int dimension : {3, 2}) {
+    for (const bool counted : {true, false}) {
+      // Each block's sizes end with its number of variables.
+      const std::int64_t blocks = counted ? integer(0) : 1;
+      std::size_t next = counted ? 1 : 0;
+      double values = 0;
+      bool sound = blocks > 0 && blocks <= io::Limits().blocks;
+      for (std::int64_t b = 0; b < blocks && sound; ++b) {
+        double size = 1;
+        for (int a = 0; a <= dimension; ++a)
+          size *= static_cast<double>(max<std::int64_t>(integer(next++), 0));
+        sound = size > 0;
+        values += size;
+      }
+      if (sound && values == reals(next))
+        refuse("function",
+               dimension == 3 ? ", not a grid" : " in 2D, or a 3D grid that is cut short");
+    }
+  }
+  for (const Header& header : possible_headers(integer, {})) {
+    // Each block has four constants, and then density, momentum, energy and perhaps more.
+    const auto blocks = static_cast<double>(header.blocks.size());
+    const double variables = (reals(header.length()) - 4 * blocks) / header.nodes;
+    // OVERFLOW's sizes end with the numbers of variables and species, and it has more constants.
+    const auto declared = static_cast<double>(integer(header.length()));
+    const double constants = (reals(header.length() + 2) - declared * header.nodes) / blocks;
+    const double least = header.dimension + 2;
+    const bool with_more =
+        (variables == std::floor(variables) && variables > least && variables <= least + 4) ||
+        (declared >= least && integer(header.length() + 1) >= 0 && constants >= 4 &&
+         constants <= 64);
+    // A grid's block count of 1, taken for a size, leaves so few nodes that they fit by chance.
+    if (variables == least || (with_more && (header.block_count || header.blocks[0].hi[0] > 1)))
+      refuse("solution (q)", ", not a grid");
+  }
 }
 
 }  // namespace curvi::detail

@@ -20,18 +20,15 @@ struct Header {
   std::size_t length() const {
     return (block_count ? 1 : 0) + blocks.size() * static_cast<std::size_t>(dimension);
   }
-  /// The number of reals in a solution file with this header.
-  double solution_values() const {
-    return 4 * static_cast<double>(blocks.size()) + (dimension + 2) * nodes;
-  }
   /// "2 blocks in 3D, the first of 5 x 4 x 3 nodes".
   std::string describe() const;
 };
 
-/// The readings in which every size is positive, the preferred one first. `integer(n)` is the
-/// file's nth integer, or -1 if it has none there.
-std::vector<Header> possible_headers(const std::function<std::int64_t(std::size_t)>& integer,
-                                     const io::ReadOptions& options);
+/// Gives a file's nth integer, or -1 if it has none there.
+using Integers = std::function<std::int64_t(std::size_t)>;
+
+/// The readings in which every size is positive, the preferred one first.
+std::vector<Header> possible_headers(const Integers& integer, const io::ReadOptions& options);
 
 /// A run of a block's data: `count` values of one coordinate, or of IBLANK if that is -1.
 struct Run {
@@ -65,7 +62,10 @@ class IblankCheck {
 
 std::string format_name(const char* encoding, const Header& header, bool iblank, bool planes);
 
-[[noreturn]] void refuse_solution(const std::string& name);
+/// Throws if the sizes are those of a solution or a function file. `reals(n)` is how many numbers
+/// follow a header of n integers.
+void refuse_other_kinds(const std::string& name, const Integers& integer,
+                        const std::function<double(std::size_t)>& reals);
 
 class ByteSource;
 io::GridFile read_plot3d_text(ByteSource& source, const io::ReadOptions& options);

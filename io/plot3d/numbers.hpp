@@ -3,7 +3,7 @@
 
 #include <deque>
 
-#include "plot3d/scanner.hpp"
+#include "tokenizer.hpp"
 
 namespace curvi::detail {
 

@@ -2,9 +2,8 @@
 #include <array>
 #include <utility>
 
-#include "byte_source.hpp"
 #include "plot3d/header.hpp"
-#include "plot3d/text_decoder.hpp"
+#include "text_source.hpp"
 
 namespace curvi::detail {
 namespace {
@@ -13,11 +12,12 @@ using namespace std::string_view_literals;
 using Signature = std::pair<std::string_view, const char*>;
 
 void refuse_other_formats(const std::string& name, std::string_view start) {
-  constexpr std::array<Signature, 18> at_start{{
+  constexpr std::array<Signature, 19> at_start{{
       {"\x89HDF"sv, "an HDF5 file, perhaps CGNS"},
       {"CDF\x01"sv, "a NetCDF or Exodus file"},
       {"CDF\x02"sv, "a NetCDF or Exodus file"},
       {"#!TDV"sv, "a binary Tecplot file"},
+      {"#!SZPLT"sv, "a Tecplot SZL file, whose format is not public; save it as .plt"},
       {"# vtk DataFile"sv, "a VTK file"},
       {"<?xml"sv, "an XML file"},
       {"<VTKFile"sv, "a VTK file"},
@@ -57,11 +57,11 @@ OpenGrid open_plot3d(std::istream& stream, const std::string& name,
   auto source = std::make_unique<ByteSource>(stream, name, options.limits, options.progress);
   std::string start;
   if (!source->append(start, 2048)) fail(name, "the file is empty");
-  source->rewind();
   refuse_other_formats(name, start);
   // A binary file starts with a small integer, and so with a zero byte.
   const bool binary = options.layout.binary.value_or(
-      TextDecoder(start).narrow() && start.substr(0, 4).find('\0') != std::string::npos);
+      start.substr(0, 4).find('\0') != std::string::npos && !TextSource(*source).wide());
+  source->rewind();
   if (binary && start.find_first_not_of('\0') == std::string::npos)
     fail(name, "not a Plot3D grid: it starts with nothing but zero bytes");
   const bool compressed = source->compressed();

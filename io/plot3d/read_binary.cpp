@@ -59,17 +59,32 @@ OpenGrid opened(Payload& bytes, const BinaryForm& form, const io::Limits& limits
   return {std::move(file), std::make_unique<BinaryStore>(std::move(bytes), form)};
 }
 
+Integers integers_of(Payload& bytes, std::size_t width, bool big_endian) {
+  return [&bytes, width, big_endian](std::size_t n) -> std::int64_t {
+    if (width * (n + 1) > bytes.size()) return -1;
+    return width == 4 ? bytes.at<std::int32_t>(4 * n, big_endian)
+                      : bytes.at<std::int64_t>(8 * n, big_endian);
+  };
+}
+
+/// Throws if it is a solution or a function file, in either byte order and any precision.
+void refuse_other_binary_kinds(Payload& bytes) {
+  for (const std::size_t width : {4U, 8U})
+    for (const bool big_endian : {false, true})
+      for (const double real : {8, 4})
+        refuse_other_kinds(
+            bytes.name(), integers_of(bytes, width, big_endian), [&](std::size_t header) {
+              return (static_cast<double>(bytes.size()) - static_cast<double>(width * header)) /
+                     real;
+            });
+}
+
 /// Every form that the leading integers and the hints allow, the preferred one first.
 std::vector<BinaryForm> possible_forms(Payload& bytes, bool big_endian, int marker_bytes,
                                        const io::ReadOptions& options) {
   std::vector<BinaryForm> forms;
   for (const std::size_t width : {4U, 8U}) {
-    const auto integer = [&](std::size_t n) -> std::int64_t {
-      if (width * (n + 1) > bytes.size()) return -1;
-      return width == 4 ? bytes.at<std::int32_t>(4 * n, big_endian)
-                        : bytes.at<std::int64_t>(8 * n, big_endian);
-    };
-    for (const Header& header : possible_headers(integer, options))
+    for (const Header& header : possible_headers(integers_of(bytes, width, big_endian), options))
       for (const int real : {8, 4})
         for (const bool iblank : {false, true})
           if (allows(options.layout.real_bytes, real) && allows(options.layout.iblank, iblank))
@@ -84,12 +99,8 @@ std::vector<BinaryForm> possible_forms(Payload& bytes, bool big_endian, int mark
   const auto bytes = static_cast<double>(size);
   const BinaryForm* nearest = nullptr;
   const auto miss = [&](const BinaryForm& form) { return std::abs(std::log(form.end() / bytes)); };
-  for (const BinaryForm& form : forms) {
-    if (static_cast<double>(form.start()) + form.header.solution_values() * form.real_bytes ==
-        bytes)
-      refuse_solution(name);
+  for (const BinaryForm& form : forms)
     if (nearest == nullptr || miss(form) < miss(*nearest)) nearest = &form;
-  }
   if (nearest == nullptr)
     fail(name,
          "not a Plot3D grid: it does not start with block sizes, which are positive integers");
@@ -127,6 +138,12 @@ struct Markers {
   bool frame_header() const {
     if (!closed(0) || length(0) == 0 || length(0) % 4 != 0) return false;
     if (length(0) == 8 || length(0) == 12 || at(0) < 0) return true;
+    // A function file of one block, without a block count.
+    if (length(0) == 16 && closed(after(0)) && after(after(0)) == bytes.size()) return true;
+    // A solution of OVERFLOW, without one.
+    if (length(0) == 20 && closed(after(0)) && closed(after(after(0))) &&
+        after(after(after(0))) == bytes.size())
+      return true;
     if (length(0) == 16 || length(0) == 24) {  // Sizes in 8-byte integers.
       const auto first = bytes.at<std::int64_t>(width, big_endian);
       return first > 0 && first <= INT32_MAX && closed(after(0));
@@ -135,7 +152,7 @@ struct Markers {
     const std::int64_t blocks = bytes.at<std::int32_t>(width, big_endian);
     const std::int64_t next = at(after(0));
     return blocks > 0 && (next == 8 * blocks || next == 12 * blocks || next == 16 * blocks ||
-                          (next < 0 && closed(after(0))));
+                          ((next < 0 || next == 12 * blocks + 8) && closed(after(0))));
   }
 };
 
@@ -214,6 +231,7 @@ OpenGrid open_records(const std::string& name, Payload& bytes, const Markers& ma
     }
     if (fits) return opened(bytes, form, options.limits);
   }
+  refuse_other_binary_kinds(bytes);
   for (const BinaryForm& form : forms)
     if (form.end() == static_cast<double>(bytes.size()))
       fail(name, "its size fits ", form.header.describe(), ", but its ", records.size(),
@@ -238,8 +256,9 @@ OpenGrid open_stream(const std::string& name, Payload& bytes, const io::ReadOpti
     if (!options.layout.real_bytes && !reals_are_plausible(bytes, form)) continue;
     if (!form.iblank || options.layout.iblank || iblank_is_plausible(bytes, form)) best = &form;
   }
-  if (best == nullptr) refuse(name, bytes.size(), forms);
-  return opened(bytes, *best, options.limits);
+  if (best != nullptr) return opened(bytes, *best, options.limits);
+  refuse_other_binary_kinds(bytes);
+  refuse(name, bytes.size(), forms);
 }
 
 }  // namespace

@@ -4,9 +4,7 @@
 #include <iomanip>
 
 #include "disorder.hpp"
-#include "plot3d/gridpro.hpp"
-#include "plot3d/header.hpp"
-#include "plot3d/numbers.hpp"
+#include "plot3d/points.hpp"
 
 namespace curvi::detail {
 namespace {
@@ -19,7 +17,11 @@ struct Gathered {
   double before_stray = 0;      ///< How many numbers come before it.
   bool stray_is_label = false;  ///< It starts a line, and is no failed number.
   std::int64_t stray_line = 0;
-  bool three_a_line = true;
+  bool has_words = false;
+  int last_width = 0;     ///< How many numbers the last line has, up to 5.
+  double alike_from = 0;  ///< How many numbers come before the last lines that all have so many.
+
+  bool three_a_line() const { return last_width == 3 && alike_from == 0; }
 };
 
 bool is_broken_number(std::string word) {
@@ -28,74 +30,102 @@ bool is_broken_number(std::string word) {
   return word == "nan" || word == "inf" || word == "infinity" || word.rfind("**", 0) == 0;
 }
 
-std::string about_word(const Scanner& scanner) {
-  const std::string& word = scanner.word();
+std::string about_word(std::string word, std::int64_t line) {
+  word.resize(min<std::size_t>(word.size(), 40));
+  for (char& c : word) c = c >= ' ' && c < 127 ? c : '?';
   const char* cause = "is not a number";
   if (word.find("**") != std::string::npos) cause = "is a value too wide for its Fortran format";
   if (std::count(word.begin(), word.end(), '.') > 1)
     cause = "is numbers that have run together; write the file with wider fields";
-  return text("line ", scanner.line(), ": '", word, "' ", cause);
+  return text("line ", line, ": '", word, "' ", cause);
 }
 
-Gathered gather(Scanner& scanner, const std::string& name, const io::Limits& limits) {
+Gathered gather(Tokenizer& in, const std::string& name, const io::Limits& limits) {
   constexpr std::size_t most_titles = 8;
   Gathered found;
-  bool in_header =
-      true;  // Until a number that cannot be a size. Words there are titles and labels.
+  // Until a number that cannot be a size. Words there are titles and labels.
+  bool in_header = true;
   std::size_t tokens = 0;
-  Token token;
   std::int64_t line = 0;
-  int on_line = 3;
+  double before_line = 0;
+  const auto end_line = [&] {
+    const auto width = static_cast<int>(min(found.numbers.count() - before_line, 5.));
+    if (width != found.last_width) found.alike_from = before_line;
+    found.last_width = width;
+    before_line = found.numbers.count();
+  };
   const auto stray = [&](const std::string& about, bool label) {
     if (!found.stray.empty()) return;
     found.stray = about;
     found.before_stray = found.numbers.count();
     found.stray_is_label = label;
-    found.stray_line = scanner.line();
+    found.stray_line = in.line();
   };
-  for (Scanner::Found what; (what = scanner.next(token)) != Scanner::Found::end;) {
-    const auto count = static_cast<std::size_t>(min(found.numbers.count(), 1e18));
-    if (what == Scanner::Found::word) {
-      const bool title = count <= 1 || (in_header && !is_broken_number(scanner.word()));
+  for (Token token;;) {
+    if (!in.number(token)) {
+      if (in.done()) break;
+      const auto count = static_cast<std::size_t>(min(found.numbers.count(), 1e18));
+      const std::string word = in.word();
+      const bool title = count <= 1 || (in_header && !is_broken_number(word));
       if (title && count > found.starts.back() && found.starts.size() < most_titles)
         found.starts.push_back(count);
       if (title) in_header = true;
-      const char first = static_cast<char>(scanner.word()[0] | 0x20);
+      const char first = static_cast<char>(word[0] | 0x20);
       if (!title)
-        stray(about_word(scanner), scanner.line() > line && !is_broken_number(scanner.word()) &&
-                                       !(first >= '+' && first <= '9'));
+        stray(about_word(word, in.line()),
+              in.line() > line && !is_broken_number(word) && !(first >= '+' && first <= '9'));
+      found.has_words = true;
+      in.rest_of_line();
       continue;
     }
     if (!std::isfinite(token.value))
-      stray(text("line ", scanner.line(), ": a number is too large"), false);
-    if (scanner.line() > line) found.three_a_line = found.three_a_line && on_line == 3;
-    on_line = scanner.line() > line ? 1 : min(on_line + 1, 4);
-    line = scanner.line();
+      stray(text("line ", in.line(), ": a number is too large"), false);
+    if (in.line() > line) end_line();
+    line = in.line();
     in_header = in_header && token.integer && token.value >= 1;
     found.numbers.add(token);
     if (found.numbers.count() > 4 * static_cast<double>(limits.nodes + limits.blocks))
-      fail(name, "line ", scanner.line(), ": more numbers than a grid at the limit of ",
-           limits.nodes, " nodes has");
+      fail(name, "line ", line, ": more numbers than a grid at the limit of ", limits.nodes,
+           " nodes has");
     if (++tokens % (1 << 24) == 0) require_memory(name, 16 * static_cast<double>(tokens));
   }
+  end_line();
   return found;
+}
+
+/// The numbers from `start` on, as integers.
+Integers integers_at(const Numbers& numbers, std::size_t start) {
+  Numbers::Cursor cursor(numbers);
+  cursor.skip(start);
+  return [cursor, seen = std::vector<std::int64_t>()](std::size_t n) mutable {
+    while (seen.size() <= n && !cursor.done())
+      cursor.take(1, [&](double value, bool integer, std::size_t) {
+        seen.push_back(integer && std::abs(value) < 1e18 ? static_cast<std::int64_t>(value) : -1);
+      });
+    return n < seen.size() ? seen[n] : -1;
+  };
 }
 
 std::vector<Header> headers_at(const Numbers& numbers, std::size_t start,
                                const io::ReadOptions& options) {
-  Numbers::Cursor cursor(numbers);
-  cursor.skip(start);
-  std::vector<std::int64_t> integers;
-  return possible_headers(
-      [&](std::size_t n) {
-        while (integers.size() <= n && !cursor.done())
-          cursor.take(1, [&](double value, bool integer, std::size_t) {
-            integers.push_back(integer && std::abs(value) < 1e18 ? static_cast<std::int64_t>(value)
-                                                                 : -1);
-          });
-        return n < integers.size() ? integers[n] : -1;
-      },
-      options);
+  return possible_headers(integers_at(numbers, start), options);
+}
+
+/// It has the number of blocks, each block's own number and sizes, and then lines that start with
+/// words.
+bool is_neutral_map(const Gathered& found) {
+  const Integers integer = integers_at(found.numbers, 0);
+  const std::int64_t blocks = integer(0);
+  for (const std::int64_t width : {4, 3}) {
+    bool fits = found.has_words && blocks > 0 &&
+                found.numbers.count() == static_cast<double>(1 + width * blocks);
+    for (std::int64_t n = 0; fits && n < width * blocks; ++n) {
+      const std::int64_t value = integer(static_cast<std::size_t>(n + 1));
+      fits = n % width == 0 ? value == n / width + 1 : value > 0;
+    }
+    if (fits) return true;
+  }
+  return false;
 }
 
 bool holds_iblank(Numbers::Cursor cursor, const Header& header, bool planes) {
@@ -172,10 +202,12 @@ std::string about_place(const Header& header, bool iblank, bool planes, double p
   const auto miss = [&](const Header& h) {
     return std::abs(std::log((values(h) + 1) / (h.dimension * h.nodes)));
   };
-  for (const Header& header : headers) {
-    if (values(header) == header.solution_values()) refuse_solution(name);
+  for (const std::size_t start : found.starts)
+    refuse_other_kinds(name, integers_at(found.numbers, start), [&](std::size_t header) {
+      return count - static_cast<double>(start + header);
+    });
+  for (const Header& header : headers)
     if (nearest == nullptr || miss(header) < miss(*nearest)) nearest = &header;
-  }
   if (!found.stray.empty()) refuse_stray(found, name, options);
   if (count == 0) fail(name, "not a Plot3D grid: the text holds no numbers");
   if (nearest == nullptr)
@@ -210,22 +242,68 @@ std::optional<io::GridFile> as_plot3d(const Gathered& found, double count, const
   return {};
 }
 
-/// A GridPro file of one block has as many numbers as Plot3D, and always three on a line.
-io::GridFile more_regular_of(io::GridFile plot3d, io::GridFile gridpro, bool three_a_line,
-                             const std::string& name) {
-  const double of_plot3d = disorder(plot3d.blocks[0]);
-  const double of_gridpro = disorder(gridpro.blocks[0]);
+/// The reading with a node on each line and i fastest, if the lines have that form.
+std::optional<io::GridFile> as_lines_of_nodes(const Gathered& found, const std::string& name,
+                                              const io::ReadOptions& options) {
+  const int width = found.last_width;
+  for (const std::size_t start : found.starts) {
+    for (const Header& header : headers_at(found.numbers, start, options)) {
+      const auto first = static_cast<double>(start + header.length());
+      if (found.alike_from <= first && width >= header.dimension && width <= header.dimension + 1 &&
+          found.numbers.count() - first == width * header.nodes)
+        return as_points(found.numbers, start, header, width, name, options.limits);
+    }
+  }
+  if (!found.three_a_line()) return {};
+  return as_sized_points(found.numbers, Fastest::i, name, options.limits);
+}
+
+/// Of the readings that account for all numbers, the one that is clearly least tangled. Where none
+/// is, Plot3D comes before GridPro, and that before a node on each line with i fastest.
+std::optional<io::GridFile> soundest_reading(const Gathered& found, const std::string& name,
+                                             const io::ReadOptions& options) {
+  const io::Plot3dLayout& layout = options.layout;
+  if (layout.gridpro == true)
+    return as_sized_points(found.numbers, Fastest::k, name, options.limits);
+  std::optional<io::GridFile> plot3d = as_plot3d(found, found.numbers.count(), name, options);
+  if (layout.dimension || layout.block_count || layout.iblank || layout.planes) return plot3d;
+  const auto tangle = [](const std::optional<io::GridFile>& file) {
+    return file ? disorder(*file) : HUGE_VAL;
+  };
+  const double of_plot3d = tangle(plot3d);
+  // This spares further copies of a file that is plainly Plot3D.
+  if (of_plot3d < 0.1 && !found.three_a_line()) return plot3d;
+
+  std::optional<io::GridFile> gridpro;
+  if (!layout.gridpro) gridpro = as_sized_points(found.numbers, Fastest::k, name, options.limits);
+  std::optional<io::GridFile> points = as_lines_of_nodes(found, name, options);
+  const double of_gridpro = tangle(gridpro);
+  const double of_points = tangle(points);
+  if (is_clearly_sounder(of_points, min(of_plot3d, of_gridpro))) {
+    points->notes.emplace_back("read with a node on each line and i fastest");
+    return points;
+  }
   if (is_clearly_sounder(of_gridpro, of_plot3d)) {
-    gridpro.notes.emplace_back("read as GridPro: as Plot3D it has the right size, but is tangled");
+    if (plot3d)
+      gridpro->notes.emplace_back(
+          "read as GridPro: as Plot3D it has the right size, but is tangled");
+    if (!is_clearly_sounder(of_gridpro, of_points))
+      gridpro->notes.emplace_back(
+          "read with k fastest, as GridPro has it. It fits as well with i fastest; for that, say "
+          "that it is not GridPro");
     return gridpro;
   }
-  if (three_a_line && !is_clearly_sounder(of_plot3d, of_gridpro))
+  if (gridpro && found.three_a_line() && !is_clearly_sounder(of_plot3d, of_gridpro))
     fail(name, "it fits both Plot3D and GridPro; say whether it is GridPro");
   return plot3d;
 }
 
-io::GridFile parse(Scanner& scanner, const std::string& name, const io::ReadOptions& options) {
-  const Gathered found = gather(scanner, name, options.limits);
+io::GridFile parse(Tokenizer& in, const std::string& name, const io::ReadOptions& options) {
+  const Gathered found = gather(in, name, options.limits);
+  if (is_neutral_map(found))
+    fail(name,
+         "this is a neutral map file, which has a grid's boundaries but not its nodes; give "
+         "the grid that goes with it");
   const double count = found.numbers.count();
   if (!found.stray.empty() && (found.before_stray < count || !found.stray_is_label)) {
     // A label amid numbers that fit a layout is not the start of a table.
@@ -241,20 +319,9 @@ io::GridFile parse(Scanner& scanner, const std::string& name, const io::ReadOpti
     }
     return std::move(*file);
   }
-  const io::Plot3dLayout& layout = options.layout;
-  const bool plot3d_named =
-      layout.dimension || layout.block_count || layout.iblank || layout.planes;
-  std::optional<io::GridFile> plot3d;
-  std::optional<io::GridFile> gridpro;
-  if (layout.gridpro != true) plot3d = as_plot3d(found, count, name, options);
-  // This spares a second copy of a file that is plainly Plot3D.
-  if (plot3d && !found.three_a_line && disorder(plot3d->blocks[0]) < 0.1) return std::move(*plot3d);
-  if (layout.gridpro.value_or(!plot3d_named))
-    gridpro = as_gridpro(found.numbers, name, options.limits);
-  if (plot3d && gridpro)
-    return more_regular_of(std::move(*plot3d), std::move(*gridpro), found.three_a_line, name);
-  if (plot3d || gridpro) return std::move(plot3d ? *plot3d : *gridpro);
-  if (layout.gridpro == true) fail(name, "its numbers do not make whole GridPro blocks");
+  if (std::optional<io::GridFile> file = soundest_reading(found, name, options))
+    return std::move(*file);
+  if (options.layout.gridpro == true) fail(name, "its numbers do not make whole GridPro blocks");
   refuse(found, name, options);
 }
 
@@ -262,13 +329,15 @@ io::GridFile parse(Scanner& scanner, const std::string& name, const io::ReadOpti
 
 io::GridFile read_plot3d_text(ByteSource& source, const io::ReadOptions& options) {
   const std::string& name = source.name();
-  Scanner scanner(source, options.layout.decimal_comma.value_or(false));
-  if (options.layout.decimal_comma) return parse(scanner, name, options);
+  TextSource characters(source);
+  Tokenizer in(characters, options.layout.decimal_comma.value_or(false));
+  if (options.layout.decimal_comma) return parse(in, name, options);
 
   const auto with_decimal_commas = [&]() -> std::optional<io::GridFile> {
-    if (!scanner.commas_may_be_decimal()) return {};
+    if (!in.commas_may_be_decimal()) return {};
     try {
-      Scanner again(source, true);
+      TextSource from_start(source);
+      Tokenizer again(from_start, true);
       return parse(again, name, options);
     } catch (const Error&) {
       return {};
@@ -276,7 +345,7 @@ io::GridFile read_plot3d_text(ByteSource& source, const io::ReadOptions& options
   };
   io::GridFile file;
   try {
-    file = parse(scanner, name, options);
+    file = parse(in, name, options);
   } catch (const Error&) {
     std::optional<io::GridFile> other = with_decimal_commas();
     if (!other) throw;

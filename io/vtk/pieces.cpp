@@ -3,7 +3,7 @@
 #include <map>
 
 #include "holes.hpp"
-#include "text_cursor.hpp"
+#include "tokenizer.hpp"
 #include "topology/boxes.hpp"
 
 namespace curvi::detail::vtk {

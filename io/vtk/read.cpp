@@ -4,7 +4,8 @@
 #include <filesystem>
 
 #include "holes.hpp"
-#include "text_cursor.hpp"
+#include "linked_files.hpp"
+#include "tokenizer.hpp"
 #include "topology/boxes.hpp"
 #include "vtk/xml_file.hpp"
 
@@ -17,9 +18,14 @@ bool is_grid(std::string_view type) {
 
 std::string type_of(const XmlFile& file) { return file.root().attribute("type").value(); }
 
+std::string path_named_by(const XmlFile& file, std::string name) {
+  std::replace(name.begin(), name.end(), '\\', '/');
+  return std::filesystem::path(file.path()).replace_filename(name);
+}
+
 std::vector<double> numbers_of(const pugi::xml_node& node, const char* attribute) {
   const std::string list = node.attribute(attribute).value();
-  return TextCursor(list).numbers(16, "");
+  return Tokenizer(list).numbers(16, "");
 }
 
 /// ImageData may be turned about its origin.
@@ -48,11 +54,10 @@ class XmlReader {
  private:
   static constexpr int deepest = 64;
 
-  XmlFile named_by(const XmlFile& file, std::string name) {
-    std::replace(name.begin(), name.end(), '\\', '/');
-    const std::string path = std::filesystem::path(file.path()).replace_filename(name);
+  XmlFile named_by(const XmlFile& file, const std::string& name) {
+    const std::string path = path_named_by(file, name);
     if (++files_ > limits_.blocks) fail(path, "more than ", limits_.blocks, " files are named");
-    return {whole_file(path, limits_), path};
+    return {whole_text(path, limits_), path};
   }
 
   void read_points(const XmlFile& file, const pugi::xml_node& node, Piece& piece) const {
@@ -146,13 +151,20 @@ class XmlReader {
 }  // namespace
 
 io::GridFile read_any(std::string bytes, const std::string& path, const io::Limits& limits) {
-  if (starts_legacy(narrowed(bytes.substr(0, 256))))
-    return read_legacy(narrowed(std::move(bytes)), path, limits);
+  if (starts_legacy(bytes)) return read_legacy(bytes, path, limits);
   return XmlReader(path, limits).read(XmlFile(std::move(bytes), path));
+}
+
+std::vector<std::string> listed_files(const std::string& path) {
+  const XmlFile file(whole_text(path, {}), path);
+  std::vector<std::string> paths;
+  for (const pugi::xpath_node& found : file.root().select_nodes("//@file | //Piece/@Source"))
+    paths.push_back(path_named_by(file, found.attribute().value()));
+  return paths;
 }
 
 }  // namespace curvi::detail::vtk
 
 curvi::io::GridFile curvi::io::read_vtk(const std::string& path, const Limits& limits) {
-  return detail::vtk::read_any(detail::whole_file(path, limits), path, limits);
+  return detail::vtk::read_any(detail::whole_text(path, limits), path, limits);
 }

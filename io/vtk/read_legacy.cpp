@@ -1,6 +1,6 @@
 // VTK's legacy files, as text or as big-endian binary.
 #include "holes.hpp"
-#include "text_cursor.hpp"
+#include "tokenizer.hpp"
 #include "vtk/pieces.hpp"
 
 namespace curvi::detail::vtk {
@@ -12,7 +12,7 @@ class LegacyReader {
       : in_(bytes), path_(path), grid_(path, limits) {}
 
   io::GridFile read() {
-    while (!TextCursor(in_).raw(1).empty() && !starts_legacy(in_.rest_of_line())) {
+    while (!Tokenizer(in_).raw(1).empty() && !starts_legacy(in_.rest_of_line())) {
     }
     in_.rest_of_line();  // The title.
     binary_ = lower_case(in_.word()) == "binary";
@@ -79,7 +79,7 @@ class LegacyReader {
   /// In text each has a line. In binary the first two bits say how many bytes hold its length.
   void skip_strings(std::size_t count) {
     if (!binary_) in_.rest_of_line();
-    for (std::size_t n = 0; n < count && !TextCursor(in_).raw(1).empty(); ++n) {
+    for (std::size_t n = 0; n < count && !Tokenizer(in_).raw(1).empty(); ++n) {
       if (!binary_) {
         in_.rest_of_line();
         continue;
@@ -101,7 +101,7 @@ class LegacyReader {
   }
 
   bool take_word(const char* wanted) {
-    if (lower_case(TextCursor(in_).word()) != wanted) return false;
+    if (lower_case(Tokenizer(in_).word()) != wanted) return false;
     in_.word();
     return true;
   }
@@ -168,7 +168,7 @@ class LegacyReader {
       const std::string name = in_.word();
       const std::string type = in_.word();
       const bool counted =
-          TextCursor(in_).rest_of_line().find_first_of("123456789") != std::string::npos;
+          Tokenizer(in_).rest_of_line().find_first_of("123456789") != std::string::npos;
       const double components = counted ? integer() : 1;
       if (take_word("lookup_table")) in_.word();
       attribute(name, type, components * tuples_);
@@ -194,7 +194,7 @@ class LegacyReader {
                : 0;
   }
 
-  TextCursor in_;
+  Tokenizer in_;
   const std::string& path_;
   Assembler grid_;
   Piece piece_;

@@ -5,6 +5,7 @@
 
 #include "atomic_file.hpp"
 #include "holes.hpp"
+#include "linked_files.hpp"
 #include "plot3d/bytes.hpp"
 
 namespace curvi::io {
@@ -114,8 +115,8 @@ void write_vtm(const std::string& path, const std::vector<VtkBlock>& blocks,
   namespace fs = std::filesystem;
   if (blocks.empty()) detail::fail(path, "there is no block to write");
   detail::AtomicFile index(path);
-  const std::string folder_name = detail::printable(fs::path(path).stem().string()) + "_blocks";
-  const fs::path folder = fs::path(path).replace_filename(folder_name);
+  const fs::path folder = detail::folder_of_blocks(path);
+  const std::string folder_name = folder.filename();
   std::error_code error;
   fs::create_directory(folder, error);
   if (error) detail::fail(folder, "cannot create the folder: ", error.message());

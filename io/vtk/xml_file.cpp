@@ -7,7 +7,7 @@
 
 #include <utility>
 
-#include "text_cursor.hpp"
+#include "tokenizer.hpp"
 #include "vtk/pieces.hpp"
 
 namespace curvi::detail::vtk {
@@ -82,17 +82,11 @@ bool decompress(std::string_view compressor, const std::string& packed, std::str
 XmlFile::XmlFile(std::string bytes, std::string path)
     : path_(std::move(path)), bytes_(std::move(bytes)) {
   // Raw appended data is not XML, so the parser gets the text before it.
-  if (!TextDecoder(bytes_).narrow()) {
-    std::string narrowed = bytes_;
-    TextDecoder(bytes_).decode(narrowed, 0);
-    if (narrowed.find("<AppendedData") != std::string::npos) bytes_ = std::move(narrowed);
-  }
   const std::size_t start = bytes_.find('_', bytes_.find('>', bytes_.find("<AppendedData")));
   const bool appends = start != std::string::npos;
   if (appends) appended_ = std::string_view(bytes_).substr(start + 1);
   const std::string xml = bytes_.substr(0, start) + (appends ? "</AppendedData></VTKFile>" : "");
-  const auto parsed = document_.load_buffer(xml.data(), xml.size(), pugi::parse_default,
-                                            appends ? pugi::encoding_utf8 : pugi::encoding_auto);
+  const auto parsed = document_.load_buffer(xml.data(), xml.size());
   if (!parsed)
     fail(path_, "the XML is damaged at byte ", parsed.offset, ": ", parsed.description());
 }
@@ -105,7 +99,7 @@ Array XmlFile::array(const pugi::xml_node& node, std::size_t count) const {
          "', which is not read");
   if (format == "ascii") {
     const std::string text = node.text().get();
-    TextCursor cursor(text);
+    Tokenizer cursor(text);
     found.values = cursor.numbers(count + 1, path_);
     if (!cursor.done() && found.values.size() < count) {
       const std::string_view before = std::string_view(bytes_).substr(

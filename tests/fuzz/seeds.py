@@ -39,6 +39,8 @@ SEEDS = [
     struct.pack("<4q", 1, 2, 2, 1) + POINTS,
     f'TITLE="t"\nVARIABLES="x" y z\nZONE T="a" I=2, J=2, F=POINT\n{SQUARE}\nZONE I=2 J=2 VARSHARELIST=([1-2]=1) DATAPACKING=BLOCK\n4*1\n',
     "variables=x,y,p,iblank\nzone i=2 j=2 varlocation=([3]=cellcentered) passivevarlist=[4] auxdata a=\"b\"\n0 1 0 1 0 0 1 1 5\nzone n=1 e=1 f=fepoint\n1",
+    b"#!TDV112" + struct.pack("<8if14i2f5i32x", 1, 0, 0, 2, 88, 0, 89, 0, 299, 0, -1, -1, 0, 0, -1, 0, 0, 0, 0, 2, 2, 1, 0, 357, 299, 1, 1, 0, 0, -1) + POINTS,
+    "1\n2 2\n0 0\n1 0\n0 1\n1 1\n",
     LEGACY.format("ASCII", "STRUCTURED_GRID") + f"POINTS 4 float\n{SQUARE}\nMETADATA\n\nPOINT_DATA 4\nSCALARS IBLANK int 1\nLOOKUP_TABLE default\n1 0 1 1\nVECTORS u float\n{SQUARE}\nCELL_DATA 1\nFIELD f 2\nvtkGhostType 1 1 unsigned_char\n32\ns 1 1 string\na\n",
     (LEGACY.format("BINARY", "STRUCTURED_GRID") + "POINTS 4 float\n").encode() + POINTS + b"\nFIELD f 1\ns 1 1 string\n\xc1a\n",
     LEGACY.format("ASCII", "RECTILINEAR_GRID") + "X_COORDINATES 2 int\n0 1\nY_COORDINATES 2 int\n0 1\nZ_COORDINATES 1 int\n0\n",
@@ -58,6 +60,8 @@ SEEDS = [
     cgns(JOINS, "C/j GridConnectivity1to1_t C1 Z", "C/j/PointRange IndexRange_t R8 1 1 1 2", "C/j/PointRangeDonor IndexRange_t R8 2 1 2 2", "C/j/Transform t R8 1 2",
          "C/j/P GridConnectivityProperty_t MT", "C/j/P/P Periodic_t MT", "C/j/P/P/RotationAngle DataArray_t R8 1 0"),
     cgns(JOINS, "C/j GridConnectivity_t C1 Z", "C/j/T GridConnectivityType_t C1 Abutting1to1", "C/j/PointRange IndexRange_t R8 1 1 1 2", "C/j/PointListDonor IndexArray_t R8 2 1 2 2"),
+    cgns(JOINS, "C/j GridConnectivity_t C1 Z", "C/j/T GridConnectivityType_t C1 Abutting1to1", "C/j/L GridLocation_t C1 FaceCenter",
+         "C/j/PointList IndexArray_t R8 1 1", "C/j/PointListDonor IndexArray_t R8 2 1"),
 ]
 
 for number, seed in enumerate(SEEDS):

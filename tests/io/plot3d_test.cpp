@@ -53,6 +53,28 @@ TEST(IoPlot3d, ReadsTextAsPeopleAndProgramsWriteIt) {
   }
 }
 
+TEST(IoPlot3d, ReadsWideTextOfAnyLength) {
+  // A comment of characters that take two units in UTF-16 runs across the parts that are read.
+  std::u32string text = U"2 2 # " + std::u32string(70'000, U'\U0001F600');
+  text += U"\r\n0\u00a01.5 \u22120.25 1.5\r\n0 0 1 2";
+  for (const std::size_t unit : {2U, 4U}) {
+    for (const bool big : {false, true}) {
+      std::string bytes;
+      const auto put = [&](char32_t c) {
+        for (std::size_t n = 0; n < unit; ++n)
+          bytes += static_cast<char>(c >> (8 * (big ? unit - 1 - n : n)));
+      };
+      for (const char32_t c : U"\ufeff" + text) {
+        if (unit == 2 && c > 0xffff) put(0xd83d);
+        put(unit == 2 && c > 0xffff ? 0xde00 : c);
+      }
+      EXPECT_EQ(parse(bytes).blocks[0].values, (std::vector{0., 1.5, -0.25, 1.5, 0., 0., 1., 2.}));
+      put(0xde00);
+      EXPECT_TRUE(refused(bytes, "UTF-"));
+    }
+  }
+}
+
 TEST(IoPlot3d, IgnoresTheProgramsLocale) {
   struct Comma : std::numpunct<char> {
     char do_decimal_point() const override { return ','; }
