@@ -1,8 +1,37 @@
 // A zone's coordinate arrays: rind, data conversion, and systems other than Cartesian.
 #include "cgns/zone.hpp"
+#include "tokenizer.hpp"
 #include "topology/boxes.hpp"
 
 namespace curvi::detail::cgns {
+namespace {
+
+/// CoordinateX for the letter X; or else an array with a name such as x, X, coordx or X-Coordinate.
+const Node* coordinate_array(const Node& parent, const std::string& letter) {
+  if (const Node* standard = parent.named("Coordinate" + letter)) return standard;
+  for (const Node& child : parent.children) {
+    std::string name;
+    for (const char c : lower_case(child.name))
+      if (c != ' ' && c != '_' && c != '-') name += c;
+    for (const std::string_view noise : {"coordinates", "coordinate", "coord", "grid"})
+      if (const std::size_t at = name.find(noise); at != std::string::npos)
+        name.erase(at, noise.size());
+    if (name == lower_case(letter) && (child.label == "DataArray_t" || child.type == "LK"))
+      return &child;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+Vec<double, 2> conversion_of(const Node& array) {
+  const Node* conversion = array.labelled("DataConversion_t");
+  if (conversion == nullptr) return {{1, 0}};
+  const std::vector<double> factors = conversion->numbers();
+  if (factors.size() != 2 || !std::isnormal(factors[0]))
+    throw Error("the DataConversion of " + array.name + " is not a scale and an offset");
+  return {{factors[0], factors[1]}};
+}
 
 NodeArray NodeArray::of(const Node& array, const Node& parent, const io::Block& block) {
   NodeArray found{&array, block.nodes};
@@ -18,13 +47,9 @@ NodeArray NodeArray::of(const Node& array, const Node& parent, const io::Block& 
       array.size() != static_cast<double>(found.stored.size()))
     throw Error(text(array.name, " has ", array.size(), " values of the type ", array.type,
                      ", but there are ", extents_text(found.stored, block.dimension), " nodes"));
-  if (const Node* conversion = array.labelled("DataConversion_t")) {
-    const std::vector<double> factors = conversion->numbers();
-    if (factors.size() != 2 || !std::isnormal(factors[0]))
-      throw Error("the DataConversion of " + array.name + " is not a scale and an offset");
-    found.scale = factors[0];
-    found.offset = factors[1];
-  }
+  const Vec<double, 2> conversion = conversion_of(array);
+  found.scale = conversion[0];
+  found.offset = conversion[1];
   return found;
 }
 
@@ -96,10 +121,14 @@ Coordinates find_coordinates(const Zone& zone, io::Block& block, std::vector<std
   Coordinates found;
   found.parent = zone.node->named("GridCoordinates");
   if (found.parent == nullptr) found.parent = zone.node->labelled("GridCoordinates_t");
-  if (found.parent == nullptr) throw Error("it has no GridCoordinates");
+  if (found.parent == nullptr)
+    throw Error(text("it has no GridCoordinates",
+                     zone.node->labelled("FlowSolution_t") != nullptr
+                         ? ": this is a solution file; give the grid that goes with it"
+                         : ""));
   if (found.parent->type == "LK") throw Error(about_broken_link(*found.parent));
   const auto has = [&](const std::string& name) {
-    const Node* array = found.parent->named("Coordinate" + name);
+    const Node* array = coordinate_array(*found.parent, name);
     if (array != nullptr && array->type == "LK") throw Error(about_broken_link(*array));
     return array != nullptr;
   };
@@ -129,7 +158,7 @@ Coordinates find_coordinates(const Zone& zone, io::Block& block, std::vector<std
   block.coordinates = count_of(names);
   for (int d = 0; d < block.coordinates; ++d) {
     const std::string& name = item(names, d);
-    const Node* array = found.parent->named("Coordinate" + name);
+    const Node* array = coordinate_array(*found.parent, name);
     found.arrays[d] = NodeArray::of(*array, *found.parent, block);
     if ((name == "Theta" || name == "Phi") &&
         has_degrees({array, found.parent, zone.node, zone.base})) {

@@ -145,7 +145,7 @@ std::unique_ptr<Contents> list_contents(const std::string& path, const io::Limit
     unstructured += base->all("Zone_t").size();
     for (const Node* node : structured_zones(*base)) {
       --unstructured;
-      found->zones.push_back({base, node, {}, {}, {}});
+      found->zones.push_back({&found->root, base, node, {}, {}, {}});
       grid.blocks.push_back(outline_of(path, found->zones.back(), grid.notes));
       nodes += static_cast<double>(grid.blocks.back().nodes.size());
     }

@@ -13,27 +13,80 @@ bool says_nothing(const std::string& type) {
          type == "BCTypeNull" || type == "BCTypeUserDefined";
 }
 
-/// `path` is a family's name, or the way to it from the base or from the root.
-std::string type_of_family(const Node& base, const std::string& path) {
-  const Node* family = &base;
-  std::string type;
-  std::istringstream steps(path);
-  for (std::string step; std::getline(steps, step, '/');) {
-    const Node* next = family->named(step);
-    if (next == nullptr || next->label != "Family_t") continue;
-    family = next;
-    type = family->text_of("FamilyBC_t", type.c_str());
+/// The families from below `parent` down to the first one of this name, at any depth.
+std::vector<const Node*> way_to_family(const Node& parent, const std::string& name) {
+  if (const Node* own = parent.named(name); own != nullptr && own->label == "Family_t")
+    return {own};
+  for (const Node* family : parent.all("Family_t")) {
+    std::vector<const Node*> way = way_to_family(*family, name);
+    if (way.empty()) continue;
+    way.insert(way.begin(), family);
+    return way;
   }
-  return type;
+  return {};
 }
 
-std::string type_of_patch(const Node& base, const Node& patch) {
+/// Looks for a boundary's type in its families, and in their parents.
+class FamilyTypes {
+ public:
+  explicit FamilyTypes(const Zone& zone) : zone_(zone) {}
+
+  std::string missing;  ///< The first family that is named, but is not there.
+  bool typed = false;   ///< Whether any has a type, even one that says nothing.
+
+  /// From the families that a boundary or a family names.
+  std::string named_by(const Node& node) {
+    for (const char* label : {"FamilyName_t", "AdditionalFamilyName_t"})
+      for (const Node* name : node.all(label))
+        if (std::string type = of_path(name->text()); !says_nothing(type)) return type;
+    return {};
+  }
+
+ private:
+  /// `path` is a family's name, or the way to it from the base or from the root. A family without
+  /// a type has that of the nearest one around it.
+  std::string of_path(const std::string& path) {
+    std::vector<const Node*> way;
+    const Node* base = zone_.base;
+    std::istringstream steps(path);
+    for (std::string step; std::getline(steps, step, '/');) {
+      if (step.empty()) continue;
+      const std::vector<const Node*> more = way_to_family(way.empty() ? *base : *way.back(), step);
+      way.insert(way.end(), more.begin(), more.end());
+      if (!more.empty()) continue;
+      const Node* other = way.empty() && !steps.eof() ? zone_.root->named(step) : nullptr;
+      if (other != nullptr) base = other;
+      if (other == nullptr && missing.empty()) missing = path;
+    }
+    for (auto family = way.rbegin(); family != way.rend(); ++family) {
+      constexpr std::size_t most_families = 1000;
+      if (seen_.size() == most_families || !seen_.insert(*family).second) continue;
+      std::string type = (*family)->text_of("FamilyBC_t");
+      typed = typed || (!type.empty() && type != "FamilySpecified");
+      if (says_nothing(type)) type = named_by(**family);
+      if (!says_nothing(type)) return type;
+    }
+    return {};
+  }
+
+  const Zone& zone_;
+  std::set<const Node*> seen_;
+};
+
+/// Notes it if the boundary leaves its type to a family that gives none.
+std::string type_of_patch(const Zone& zone, const Node& patch, std::vector<std::string>& notes) {
   std::string own = patch.text();
-  for (const char* label : {"FamilyName_t", "AdditionalFamilyName_t"})
-    for (const Node* family : patch.all(label))
-      if (std::string type = says_nothing(own) ? type_of_family(base, family->text()) : "";
-          !says_nothing(type))
-        return type;
+  if (!says_nothing(own)) return own;
+  FamilyTypes families(zone);
+  if (std::string type = families.named_by(patch); !type.empty()) return type;
+  const std::string family = patch.text_of("FamilyName_t");
+  if (!families.missing.empty() || (own == "FamilySpecified" && !families.typed))
+    notes.push_back(text("zone '", zone.node->name, "': the boundary '", patch.name,
+                         "' has no type, and so is not taken for a wall: ",
+                         !families.missing.empty()
+                             ? "the family '" + families.missing + "' is missing"
+                         : family.empty() ? "it names no family"
+                                          : "its family '" + family + "' has none"));
   return own;
 }
 
@@ -128,7 +181,7 @@ void read_boundaries(const Zone& zone, io::Block& block, std::vector<std::string
   for (const Node* all : zone.node->all("ZoneBC_t"))
     for (const Node* patch : all->all("BC_t"))
       set_aside_if_malformed(block, "boundary", *patch, notes, [&] {
-        const std::string type = type_of_patch(*zone.base, *patch);
+        const std::string type = type_of_patch(zone, *patch, notes);
         for (const Box& nodes : nodes_of_patch(*patch, block))
           block.boundaries.push_back({patch->name, type, nodes, patch->text_of("FamilyName_t")});
       });

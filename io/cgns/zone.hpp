@@ -43,6 +43,7 @@ struct Coordinates {
 };
 
 struct Zone {
+  const Node* root = nullptr;
   const Node* base = nullptr;
   const Node* node = nullptr;
   Coordinates coordinates;
@@ -57,6 +58,9 @@ struct Contents {
   io::GridFile outline;
 };
 std::unique_ptr<Contents> list_contents(const std::string& path, const io::Limits& limits);
+
+/// The scale and the offset that give what an array means. Throws if they are malformed.
+Vec<double, 2> conversion_of(const Node& array);
 
 /// Whether the first of these nodes that has units has its angles in degrees.
 bool has_degrees(std::initializer_list<const Node*> innermost_first);
