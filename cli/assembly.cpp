@@ -9,6 +9,22 @@ namespace curvi::cli {
 
 using detail::item;
 
+void require_room(const io::GridReader& reader, const std::vector<int>& blocks, int ranks) {
+  constexpr bool on_host =
+      Kokkos::SpaceAccessibility<Kokkos::HostSpace, Exec::memory_space>::accessible;
+  double bytes = 0;
+  const auto add = [&](int block, int values_a_node) {
+    bytes += 8. * values_a_node * static_cast<double>(reader.nodes(block).size()) / ranks;
+    if (on_host || blocks.size() == 1) detail::require_memory(reader.name(), bytes);
+  };
+  for (const int b : blocks) {
+    add(b, reader.block(b).dimension);  // First, as finding the shape may read the whole block.
+    const io::Shape& shape = reader.shape(b);
+    if (on_host && shape.kind == io::Shape::Kind::grid)
+      add(b, shape.dimension * shape.dimension + 1);
+  }
+}
+
 std::vector<Group> groups_of(const io::GridReader& reader, const std::vector<Join>& joins,
                              int ranks) {
   std::vector<int> leaders(reader.outline().blocks.size());
@@ -33,6 +49,7 @@ std::vector<Group> groups_of(const io::GridReader& reader, const std::vector<Joi
   };
   for (int b = 0; b < reader.blocks(); ++b) group_of(b).blocks.push_back(b);
   for (const Join& join : joins) group_of(join.block).joins.push_back(join);
+  for (const Group& group : groups) require_room(reader, group.blocks, ranks);
   return groups;
 }
 

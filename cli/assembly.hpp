@@ -15,8 +15,12 @@ struct Group {
   std::vector<Join> joins;  ///< As the file counts.
 };
 
+/// Throws unless a rank has the memory for its share of these blocks' nodes and metrics.
+void require_room(const io::GridReader& reader, const std::vector<int>& blocks, int ranks);
+
 /// In one process a group is the blocks that are joined, so that few are in memory at once. Over
 /// several it is all blocks of a kind, so that they can be balanced. In the order of first blocks.
+/// Throws if one would not fit.
 std::vector<Group> groups_of(const io::GridReader& reader, const std::vector<Join>& joins,
                              int ranks);
 

@@ -1,6 +1,9 @@
 // The command line. This is the only source that knows CLI11, and it does not know Kokkos.
 #include <CLI/CLI.hpp>
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <csignal>
 #include <functional>
 #include <iostream>
@@ -217,7 +220,16 @@ std::shared_ptr<Options> add_command(CLI::App& app, std::function<Status()>& cho
   return options;
 }
 
+/// A file that took the number of a closed standard stream would get all that is printed there. So
+/// that number is taken by one to which writing fails as before.
+void reserve_standard_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    if (::fcntl(stream, F_GETFD) < 0 && ::open("/dev/null", O_RDONLY) != stream)
+      throw std::runtime_error("a standard stream is closed, and /dev/null cannot stand in");
+}
+
 int run(int argc, char** argv) {
+  reserve_standard_streams();
   CLI::App app("Conservative metrics, quality and conversion of curvilinear structured grids.",
                "curvi");
   app.set_version_flag("--version", CURVI_COMMAND_VERSION);

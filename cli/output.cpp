@@ -2,12 +2,17 @@
 
 #include <curvi/io/cgns.hpp>
 
+#include <sys/stat.h>
+
 #include <algorithm>
 #include <filesystem>
+#include <map>
 
 #include "common.hpp"
 #include "input.hpp"
+#include "linked_files.hpp"
 #include "terminal.hpp"
+#include "tokenizer.hpp"
 
 namespace curvi::cli {
 namespace {
@@ -17,6 +22,15 @@ void note_dropped(const std::string& path, const io::GridFile& file, const char*
                   const Has& has) {
   if (std::any_of(file.blocks.begin(), file.blocks.end(), has))
     note(path + " does not keep the " + what);
+}
+
+/// The same under all of a file's names.
+using FileIdentity = std::pair<dev_t, ino_t>;
+
+std::optional<FileIdentity> identity_of(const std::string& path) {
+  struct stat status{};
+  if (::stat(path.c_str(), &status) != 0) return {};
+  return FileIdentity(status.st_dev, status.st_ino);
 }
 
 /// CGNS has each join in both of its zones.
@@ -31,8 +45,7 @@ void record_joins(const std::string& input, io::GridFile& file, const JoinOption
 }  // namespace
 
 Format format_of(const std::string& path) {
-  std::string extension = std::filesystem::path(path).extension();
-  for (char& c : extension) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  const std::string extension = detail::lower_case(std::filesystem::path(path).extension());
   if (extension == ".cgns") return Format::cgns;
   if (extension == ".vtm") return Format::vtm;
   if (extension == ".vts") return Format::vts;
@@ -43,9 +56,29 @@ Format format_of(const std::string& path) {
 }
 
 void require_other_file(const std::string& input, const std::string& output) {
+  std::map<FileIdentity, std::string> replaced;
+  const auto add = [&](const std::string& path) {
+    if (const auto identity = identity_of(path)) replaced.emplace(*identity, path);
+  };
+  add(output);
   std::error_code ignored;
-  if (std::filesystem::equivalent(input, output, ignored))
-    fail(output, "this is the input; writing to it would lose the grid");
+  if (detail::lower_case(std::filesystem::path(output).extension()) == ".vtm")
+    for (const auto& entry :
+         std::filesystem::directory_iterator(detail::folder_of_blocks(output), ignored))
+      if (entry.path().filename().string().rfind("block_", 0) == 0) add(entry.path());
+  if (input.empty() || replaced.empty()) return;
+
+  const auto require_kept = [&](const std::string& source, const std::string& what) {
+    const auto identity = identity_of(source);
+    const auto found = identity ? replaced.find(*identity) : replaced.end();
+    if (found == replaced.end()) return;
+    fail(output,
+         found->second == output ? "this" : "its blocks go where " + found->second + " is, which",
+         " is ", what, "; writing to it would lose the grid");
+  };
+  require_kept(input, "the input");
+  for (const std::string& source : detail::linked_files(input))
+    require_kept(source, "part of the input " + input);
 }
 
 void write_output(const std::string& path, const std::string& input, io::GridFile file,

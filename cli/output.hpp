@@ -10,7 +10,7 @@ namespace curvi::cli {
 enum class Format { plot3d, cgns, vtm, vts };
 /// By extension. Throws if that names no format.
 Format format_of(const std::string& path);
-/// Throws if writing `output` would replace `input`.
+/// Throws if writing `output` would replace `input`, or a file that it links to or lists.
 void require_other_file(const std::string& input, const std::string& output);
 
 /// Says what the format cannot hold. CGNS gets all the joins that are found, and keeps all else

@@ -217,8 +217,10 @@ class Cgns(Case):
         self.curvi("convert", "in.cgns", "far/out.cgns")
         self.assertEqual(self.tree("far/out.cgns")["Base/A/GridCoordinates"], b"")
         self.assertEqual(self.noted("far/out.cgns")["blocks"][0]["volume"], 8)
-        self.curvi("convert", "in.cgns", "grid.cgns")  # It replaces the link's target.
-        self.assertEqual(self.noted("grid.cgns")["blocks"][0]["volume"], 8)
+        before = (self.folder / "grid.cgns").read_bytes()
+        for command in ("convert in.cgns grid.cgns", "metrics in.cgns -o grid.cgns", "report far/out.cgns -o grid.cgns"):
+            self.assertIn("part of the input", self.curvi(*command.split(), status=2).stderr)
+        self.assertEqual((self.folder / "grid.cgns").read_bytes(), before)
         (self.folder / "grid.cgns").unlink()
         self.assertIn("/Base/G/GridCoordinates in the file grid.cgns", self.curvi("check", "in.cgns", status=2).stderr)
 
@@ -233,6 +235,75 @@ class Cgns(Case):
         add(periodic, "Translation", "DataArray_t", np.array([5, 0, 0], "f4"))
         self.assertEqual([(j["transform"], j["faces"], j["gap"], j["used"]) for j in self.report(base)["joins"]],
                          [([1, -3, 2], 6, 0, True)])
+
+    def periodic(self, join, **arrays):
+        node = add(child(join, "GridConnectivityProperty"), "Periodic", "Periodic_t")
+        return [add(node, name, "DataArray_t", np.array(values, "f4")) for name, values in arrays.items()]
+
+    def test_a_periodic_join_by_faces_in_any_orientation(self):
+        # The donor has its axes in another order, and is one cell thick along one of them.
+        for location, last, form in (("IFaceCenter", 3, "PointList"), ("FaceCenter", 3, "PointList"), ("FaceCenter", 2, "PointRange"),
+                                     ("CellCenter", 2, "PointList"), ("IFaceCenter", 3, "Transform")):
+            with self.subTest(location=location, form=form):
+                base = self.cgns()
+                zone(base, "B", (lattice(3, 4, 2) + (7, 0, 0))[:, ::-1, ::-1].transpose(2, 0, 1, 3))
+                joins = child(zone(base, "A", lattice(3, 4, 2)), "ZoneGridConnectivity")
+                own, other = [(last, j, 1) for j in (1, 2, 3)], [(1, 1, k) for k in (3, 2, 1)]
+                if form == "Transform":
+                    join = add(joins, "j", "GridConnectivity1to1_t", "B")
+                    add(join, "Transform", "int[IndexDimension]", np.array([2, -3, -1], "i4"))
+                    indices(join, "PointRangeDonor", other[::2])
+                else:
+                    join = add(joins, "j", "GridConnectivity_t", "B")
+                    add(join, "GridConnectivityType", "GridConnectivityType_t", "Abutting1to1")
+                    indices(join, "PointListDonor", other)
+                indices(join, *(("PointList", own) if form == "PointList" else ("PointRange", own[::2])))
+                add(join, "GridLocation", "GridLocation_t", location)
+                self.periodic(join, Translation=[5, 0, 0])
+                self.assertEqual([(j["transform"], j["faces"], j["gap"], j["used"]) for j in self.report(base)["joins"]],
+                                 [([2, -3, -1], 3, 0, True)])
+
+    def test_a_periodic_motion_with_a_data_conversion(self):
+        for shift, own_scale in ((2000, 1e-3), (2000, None), (2, None)):
+            base = self.cgns()
+            a = zone(base, "A", 1000 * lattice(3, 3, 3))
+            for array in a["GridCoordinates"].values():
+                add(array, "DataConversion", "DataConversion_t", [1e-3, 4.])
+            join = add(child(a, "ZoneGridConnectivity"), "j", "GridConnectivity1to1_t", "A")
+            indices(join, "PointRange", [(1, 1, 1), (1, 3, 3)])
+            indices(join, "PointRangeDonor", [(3, 1, 1), (3, 3, 3)])
+            (translation,) = self.periodic(join, Translation=[shift, 0, 0])
+            if own_scale:
+                add(translation, "DataConversion", "DataConversion_t", [own_scale, 0.])
+            self.assertEqual([(j["periodic"]["translation"], j["used"]) for j in self.report(base)["joins"]], [([-2, 0, 0], True)])
+
+    def test_coordinates_under_other_names(self):
+        for names in (("x", "y"), ("X", "Y"), ("coordinatex", "Coord_Y")):
+            base = self.cgns(dimensions=(2, 2))
+            coordinates = add(zone(base, "A", lattice(3, 4), ""), "GridCoordinates", "GridCoordinates_t")
+            for d in (1, 0):
+                add(coordinates, names[d], "DataArray_t", lattice(3, 4)[..., d])
+            self.assertEqual(self.report(base)["blocks"][0]["bbox_max"], [2, 3])
+
+    def test_a_boundary_has_its_type_from_any_parent_family_or_gets_a_note(self):
+        for family, cause in (("inner", ""), ("walls/inner", ""), ("/Base/walls/inner", ""), ("heir", ""), ("/Other/far", ""),
+                              ("lost", "'lost' is missing"), ("orphan", "'gone' is missing"), ("loop", "has none")):
+            with self.subTest(family):
+                base = self.cgns(dimensions=(2, 2))
+                for parent, name in ((base, "walls"), (add(base.file, "Other", "CGNSBase_t", np.array([2, 2], "i4")), "far")):
+                    add(add(parent, name, "Family_t"), "FamilyBC", "FamilyBC_t", "BCWall")
+                add(base["walls"], "inner", "Family_t")
+                for name, parent in (("heir", "inner"), ("orphan", "gone"), ("loop", "loop")):
+                    add(add(base, name, "Family_t"), "FamilyParent", "FamilyName_t", parent)
+                conditions = child(zone(base, "A", lattice(3, 4), "XY"), "ZoneBC")
+                for name, j, kind in (("floor", 1, "BCWall"), ("lid", 4, "FamilySpecified")):
+                    indices(add(conditions, name, "BC_t", kind), "PointRange", [(1, j), (3, j)])
+                add(conditions["lid"], "FamilyName", "FamilyName_t", family)
+                base.file.close()
+                said = self.curvi("metrics", "in.cgns", "--wall-distance", "-o", "out.h5").stderr
+                self.assertRegex(said, f"'lid'.*{cause}" if cause else "^$")
+                with h5py.File(self.folder / "out.h5") as out:
+                    self.assertAlmostEqual(out["block_0/wall_distance"][2, 0], 2.5 if cause else 0.5)
 
     def test_wrong_joins_are_set_aside_and_the_periodic_options_stand_in(self):
         base = self.cgns()

@@ -1,6 +1,7 @@
 import os
 import resource
 import shutil
+import struct
 import subprocess
 import tempfile
 import unittest
@@ -48,6 +49,14 @@ class Check(Case):
         self.curvi("generate", "wavy", "-n", 12, "-o", "wavy.xyz")
         metrics = self.check("wavy.xyz", "--compare")["blocks"][0]["metrics"]
         self.assertGreater(metrics["nonconservative_gcl_residual"], 1e6 * metrics["gcl_residual"])
+
+    def test_a_grid_beyond_the_memory_is_refused_before_it_is_read(self):
+        n = 2600  # A sparse file, whose metrics would take 1.8 TB.
+        with open(self.folder / "huge.bin", "wb") as file:
+            file.write(struct.pack("4i", 1, n, n, n))
+            file.seek(12 * n ** 3 + 12)
+            file.write(struct.pack("f", 1.1))
+        self.assertIn("GB of memory", self.curvi("check", "huge.bin", status=2, timeout=60).stderr)
 
     def test_usage_errors_exit_with_2(self):
         self.assertIn("missing.xyz", self.curvi("check", "missing.xyz", status=2).stderr)
@@ -120,6 +129,24 @@ class Output(Case):
 
     def test_the_input_is_never_overwritten(self):
         self.assertIn("input", self.curvi("metrics", self.write("grid.xyz", lattice(3, 3)), "-o", "./grid.xyz", status=2).stderr)
+        self.curvi("convert", "grid.xyz", "wing.vtm")
+        block = self.folder / "wing_blocks/block_0.vts"
+        before = block.stat().st_ino
+        shutil.copy(self.folder / "wing.vtm", self.folder / "copy.vtm")
+        (self.folder / "outer.vtm").write_text((self.folder / "wing.vtm").read_text().replace("wing_blocks/block_0.vts", "copy.vtm"))
+        for command in (f"convert {block} wing.vtm", "convert copy.vtm wing.vtm", f"metrics wing.vtm -o {block}",
+                        f"report outer.vtm -o {block}", f"metrics grid.xyz --moved-to wing.vtm -o {block}"):
+            self.assertIn("would lose the grid", self.curvi(*command.split(), status=2).stderr)
+        self.assertEqual(block.stat().st_ino, before)
+        for _ in range(2):  # Another output may be replaced.
+            self.curvi("convert", "wing.vtm", "other.vtm")
+
+    def test_nothing_that_is_printed_lands_in_a_file(self):
+        (self.folder / "grid.dat").write_text("VARIABLES=a,b\nZONE I=2,J=2,F=POINT\n0 0 1 0 0 1 1 1")
+        self.assertIn("note", self.curvi("report", "grid.dat", "-o", "open.html").stderr)
+        self.curvi("report", "grid.dat", "-o", "closed.html", preexec_fn=lambda: os.close(2))
+        self.assertEqual((self.folder / "closed.html").read_text(), (self.folder / "open.html").read_text())
+        self.assertIn("standard output", self.curvi("check", "grid.dat", status=2, preexec_fn=lambda: os.close(1)).stderr)
 
 
 unittest.main()
