@@ -44,7 +44,7 @@ auto order_of(const Join& join) {
 }
 
 void add_connections(const GridReader& reader, const Selection& selection, const JoinSearch& asked,
-                     Connections& found) {
+                     bool with_near_misses, Connections& found) {
   std::vector<Recorded> suspect;
   const JoinSearch search = search_among(reader, selection, asked, suspect);
   const NodeSource source = std::cref(selection);
@@ -82,6 +82,7 @@ void add_connections(const GridReader& reader, const Selection& selection, const
     connection.usable = is_usable(reader, connection);
     found.joins.push_back(connection);
   }
+  if (!with_near_misses) return;
   for (NearMiss miss : near_misses(topology, source, search)) {
     const Renamed names = selection.to_file(miss.block);
     miss.block = names.block;
@@ -107,16 +108,16 @@ std::string about_near_miss(const GridReader& reader, const NearMiss& miss) {
               miss.gap.relative, " spacings), at node ", node, " of block ", miss.block);
 }
 
-}  // namespace
-
-Connections find_connections(const GridReader& reader, const JoinSearch& search) {
+Connections connections_in(const GridReader& reader, const JoinSearch& search,
+                           bool with_near_misses) {
   Connections found;
   found.faces.resize(reader.outline().blocks.size());
   for (int dimension = 1; dimension <= 3; ++dimension) {
     std::vector<int> blocks;
     for (int b = 0; b < reader.blocks(); ++b)
       if (Selection::dimension_of(reader, b) == dimension) blocks.push_back(b);
-    if (!blocks.empty()) add_connections(reader, Selection(reader, blocks), search, found);
+    if (!blocks.empty())
+      add_connections(reader, Selection(reader, blocks), search, with_near_misses, found);
   }
   std::sort(found.joins.begin(), found.joins.end(), [](const Connection& a, const Connection& b) {
     return order_of(a.join) < order_of(b.join);
@@ -124,6 +125,12 @@ Connections find_connections(const GridReader& reader, const JoinSearch& search)
   for (const NearMiss& miss : found.near_misses)
     found.notes.push_back(about_near_miss(reader, miss));
   return found;
+}
+
+}  // namespace
+
+Connections find_connections(const GridReader& reader, const JoinSearch& search) {
+  return connections_in(reader, search, true);
 }
 
 Topology topology_of(const GridReader& reader, const std::vector<int>& blocks,
@@ -144,7 +151,7 @@ Topology topology_of(const GridReader& reader, const std::vector<int>& blocks,
 Topology find_topology(const GridReader& reader, const JoinSearch& search) {
   std::vector<int> blocks(reader.outline().blocks.size());
   std::iota(blocks.begin(), blocks.end(), 0);
-  const Connections found = find_connections(reader, search);
+  const Connections found = connections_in(reader, search, false);
   std::vector<Join> joins;
   for (const Connection& connection : found.joins)
     if (connection.usable) joins.push_back(connection.join);
