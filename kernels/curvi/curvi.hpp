@@ -16,6 +16,7 @@
 #include <curvi/metrics.hpp>
 #include <curvi/moving_grid.hpp>
 #include <curvi/multiblock.hpp>
+#include <curvi/near_misses.hpp>
 #include <curvi/operators.hpp>
 #include <curvi/orthogonal.hpp>
 #include <curvi/quality.hpp>

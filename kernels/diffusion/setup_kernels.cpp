@@ -124,7 +124,7 @@ struct BoundTensor {
           [&](int b) { return tensor[b] - (tensor[b][a] / tensor[a][a]) * tensor[a]; }));
       // Of the corners of a face along that axis, half have each face across it.
       Vec<Real, Dim> mean = (1 - Real(faces) / 2) * whole + (Real(faces) / 2) * left +
-                            CellEnergy<Dim, Real>::negligible * whole;
+                            Real{CellEnergy<Dim, Real>::negligible} * whole;
       mean[a] = whole[a];
       if (dot(mean, mean) < dot(bound, bound)) bound = mean;
     }
