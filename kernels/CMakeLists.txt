@@ -59,7 +59,8 @@ set(difference_sources differences/difference_plan.cpp differences/difference_sc
                        differences/named_schemes.cpp differences/patch_nodes.cpp)
 set(difference_kernels differences/node_metric_kernels.cpp differences/node_motion_kernels.cpp
                        differences/node_operator_kernels.cpp)
-set(geometry_sources geometry/periodic_images.cpp geometry/region_patches.cpp geometry/wall_tree.cpp)
+set(geometry_sources geometry/periodic_groups.cpp geometry/periodic_images.cpp geometry/region_patches.cpp
+                     geometry/wall_tree.cpp)
 set(geometry_kernels geometry/centroid_kernels.cpp geometry/wall_distance_kernels.cpp)
 set(large_kernels
   metrics/blend_kernels.cpp

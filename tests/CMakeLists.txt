@@ -29,7 +29,8 @@ set(blocks core/topology/topology_test.cpp kernels/joins/find_joins_test.cpp ker
            kernels/conditions/poles_and_thin_blocks_test.cpp)
 set(walls kernels/conditions/conditions_test.cpp kernels/diffusion/diffusion_matrix_test.cpp kernels/diffusion/diffusion_test.cpp)
 set(closures kernels/differences/difference_metrics_test.cpp kernels/differences/difference_operators_test.cpp)
-set(geometry kernels/geometry/centroid_test.cpp kernels/geometry/wall_distance_test.cpp)
+set(geometry kernels/geometry/centroid_test.cpp kernels/geometry/wall_distance_test.cpp
+             kernels/geometry/wall_points_test.cpp)
 set(stage core/pack_test.cpp core/launch/tiling_test.cpp core/launch/pipeline_test.cpp core/launch/batch_test.cpp
           core/launch/gpu_shapes_test.cpp kernels/metrics/volume_check_test.cpp kernels/metrics/copies_test.cpp kernels/operators/riemann_test.cpp)
 curvi_test_program(curvi_tests ${first} ${second} ${blocks} ${walls} ${closures} ${geometry} ${stage})

@@ -2,8 +2,8 @@
 #include <curvi/detail/wall_tree.hpp>
 
 #include <algorithm>
-#include <map>
 
+#include "geometry/periodic_groups.hpp"
 #include "geometry/periodic_images.hpp"
 #include "topology/boxes.hpp"
 
@@ -12,9 +12,27 @@ namespace {
 
 using FaceIterator = std::vector<WallFace>::iterator;
 
+double width_of(const FaceCorners& x) { return max(norm(x[3] - x[0]), norm(x[2] - x[1])); }
+
+/// A face that is no wider than the round-off of its nodes has none, as on an axis or a pole.
+bool has_area(const FaceCorners& x, int dimension) {
+  if (dimension == 1) return true;
+  const double width = width_of(x);
+  const double noise = 8 * DBL_EPSILON * (norm(x[0]) + width);
+  return dimension == 2 ? width > noise : norm(cross(x[3] - x[0], x[2] - x[1])) > noise * width;
+}
+
+/// A node may miss an axis by a millionth of its edge, as in the metrics.
+int zeros_of(const FaceCorners& x, int dimension) {
+  int zeros = 0;
+  for (int d = 0; d < dimension && dimension < 3; ++d)
+    if (max(std::abs(x[0][d]), std::abs(x[1][d])) <= 1e-6 * width_of(x)) zeros |= 1 << d;
+  return zeros;
+}
+
 std::vector<WallFace> faces_of_patches(const char* function, int dimension,
                                        const std::vector<BoundaryPatch>& patches,
-                                       const NodeSource& source) {
+                                       const NodeSource& source, const IsBlanked& blanked) {
   std::vector<WallFace> faces;
   for (const BoundaryPatch& patch : patches) {
     const Box nodes = layers(nodes_of(patch.cells, dimension), patch.side);
@@ -32,10 +50,15 @@ std::vector<WallFace> faces_of_patches(const char* function, int dimension,
     const int slot = slot_of(patch.side);
     for (std::int64_t n = 0; n < patch.cells.size(); ++n) {
       const Index cell = patch.cells.index(n);
-      const auto corner = [&](int c) {
-        return item(x, nodes.rank(face_of(cell, slot) + c % 2 * step(1) + c / 2 * step(2)));
-      };
-      faces.push_back({make_vec<4>(corner), patch.block, slot, cell});
+      FaceCorners corners;
+      bool kept = true;
+      for (int c = 0; c < 4; ++c) {
+        const Index node = face_of(cell, slot) + c % 2 * step(1) + c / 2 * step(2);
+        corners[c] = item(x, nodes.rank(node));
+        kept = kept && !blanked(patch.piece, node);
+      }
+      if (kept && has_area(corners, dimension))
+        faces.push_back({corners, patch.block, slot, cell, zeros_of(corners, dimension)});
     }
   }
   return faces;
@@ -46,8 +69,9 @@ Point3 unit_or(const Point3& v, const Point3& otherwise) {
 }
 
 /// The mean direction of the faces' longer edges, the other one in their mean plane, and the
-/// normal.
-Mat<double, 3> axes_along(FaceIterator begin, FaceIterator end) {
+/// normal. If the wall repeats with a shift that is shorter than those edges, the first axis
+/// follows that instead: a box then stays tight when it is swept over many periods.
+Mat<double, 3> axes_along(FaceIterator begin, FaceIterator end, const Point3& shift) {
   Point3 first{};
   Point3 second{};
   for (auto face = begin; face != end; ++face) {
@@ -56,18 +80,22 @@ Mat<double, 3> axes_along(FaceIterator begin, FaceIterator end) {
     second = second + (x[2] - x[0]) + (x[3] - x[1]);
   }
   if (norm(second) > norm(first)) std::swap(first, second);
+  const bool is_thin = 2 * static_cast<double>(end - begin) * norm(shift) < norm(first);
   first = unit_or(first, {{1, 0, 0}});
   const Point3 aside = std::abs(first[2]) < 0.9 ? Point3{{0, 0, 1}} : Point3{{0, 1, 0}};
   const bool spans_a_plane =
       norm(cross(first, second)) > 1e-6 * norm(second) && norm(second) > 1e-90;
   const Point3 rough_normal = unit_or(cross(first, spans_a_plane ? second : aside), {});
+  if (const Point3 within = shift - dot(shift, rough_normal) * rough_normal;
+      is_thin && norm(within) > norm(shift) / 2)
+    first = unit_or(within, first);
   second = unit_or(cross(rough_normal, first), {});
   return {{first, second, cross(first, second)}};
 }
 
 /// A bilinear face lies within the hull of its corners.
-WallNode box_around_faces(FaceIterator begin, FaceIterator end) {
-  const Mat<double, 3> axes = axes_along(begin, end);
+WallNode box_around_faces(FaceIterator begin, FaceIterator end, const Point3& shift) {
+  const Mat<double, 3> axes = axes_along(begin, end, shift);
   const Point3 origin = begin->corners[0];
   BoundingBox<> local;
   for (auto face = begin; face != end; ++face)
@@ -95,7 +123,8 @@ double exposure(const WallNode& box, double distance) {
 
 /// Fills in a node for these faces. Of its three axes, it halves them along the one that leaves the
 /// least exposure at a distance of its own size: where a wall is curved, across the curve.
-void grow_branch(WallTree& tree, int node, WallNode box, FaceIterator begin, FaceIterator end) {
+void grow_branch(WallTree& tree, int node, WallNode box, FaceIterator begin, FaceIterator end,
+                 const Point3& shift) {
   box.face = static_cast<int>(begin - tree.faces.begin());
   if (end - begin > 1) {
     const auto middle = begin + (end - begin) / 2;
@@ -104,64 +133,73 @@ void grow_branch(WallTree& tree, int node, WallNode box, FaceIterator begin, Fac
     int best = 0;
     for (int axis = 0; axis < 3; ++axis) {
       halve_along(box.axes[axis], begin, end);
-      const double own = exposure(box_around_faces(begin, middle), reach) +
-                         exposure(box_around_faces(middle, end), reach);
+      const double own = exposure(box_around_faces(begin, middle, shift), reach) +
+                         exposure(box_around_faces(middle, end, shift), reach);
       if (own < least) std::tie(least, best) = std::pair(own, axis);
     }
     halve_along(box.axes[best], begin, end);
     box.children = count_of(tree.nodes);
     tree.nodes.resize(tree.nodes.size() + 2);
-    grow_branch(tree, box.children, box_around_faces(begin, middle), begin, middle);
-    grow_branch(tree, box.children + 1, box_around_faces(middle, end), middle, end);
+    grow_branch(tree, box.children, box_around_faces(begin, middle, shift), begin, middle, shift);
+    grow_branch(tree, box.children + 1, box_around_faces(middle, end, shift), middle, end, shift);
   }
   item(tree.nodes, node) = box;
 }
 
-/// Walls repeat with the periods of the blocks that they are joined to: the rows of a turbomachine
-/// each have their own.
-struct PeriodicGroups {
-  std::vector<int> of_block;  ///< -1 for all that have no period.
-  std::map<int, std::vector<RigidMotion>> periods;
-
-  explicit PeriodicGroups(const Topology& topology) : of_block(topology.blocks().size(), -1) {
-    std::vector<std::vector<const Join*>> joins(of_block.size());
-    for (const Join& join : topology.joins()) item(joins, join.block).push_back(&join);
-    for (const Join& periodic : topology.joins()) {
-      if (periodic.periodic.is_identity()) continue;
-      for (std::vector<int> next{periodic.block}; !next.empty();) {
-        const int block = next.back();
-        next.pop_back();
-        if (item(of_block, block) >= 0) continue;
-        item(of_block, block) = periodic.block;
-        for (const Join* join : item(joins, block)) next.push_back(join->donor);
-      }
-      periods[item(of_block, periodic.block)].push_back(periodic.periodic);
-    }
+/// The faces must be sorted by their sides.
+double widest_curved_face(std::vector<WallFace>& faces, int dimension) {
+  double widest = 0;
+  for (auto begin = faces.begin(), end = begin; begin != faces.end(); begin = end) {
+    double width = 0;
+    for (; end != faces.end() && end->block == begin->block && end->slot == begin->slot; ++end)
+      width = max(width, width_of(end->corners));
+    WallNode box = box_around_faces(begin, end, {});
+    std::sort(box.half.values, box.half.values + 3);
+    if (box.half[3 - dimension] > 1e-12 * (box.half[2] + norm(box.centre)))
+      widest = max(widest, width);
   }
-};
+  return widest;
+}
 
-BoundingBox<> bounds_of_domain(const Domain& domain, const NodeSource& source) {
-  BoundingBox<> own;
-  for (int n = 0; n < count_of(domain.pieces()); ++n)
-    for (const Side side : sides_of(domain.topology().dimension()))
-      for (const Point3& x : source(n, layers(item(domain.pieces(), n).nodes, side)))
-        own.include(x);
-  BoundingBox<> all;
-  for (const BoundingBox<>& part : gathered(domain.communicator(), std::vector{own})) {
-    all.include(part);
-  }
-  return all;
+/// Zero if there is none.
+Point3 shortest_shift(const WallPeriods& periods) {
+  Point3 shortest{};
+  for (int a = 0; a < periods.count; ++a)
+    if (norm(shortest) == 0 || norm(periods.each[a].shift) < norm(shortest))
+      shortest = periods.each[a].shift;
+  return shortest;
+}
+
+std::vector<WallImage> images_of_tree(const char* function, int root,
+                                      const std::vector<RigidMotion>& motions,
+                                      const BoundingBox<>& grid, FaceIterator begin,
+                                      FaceIterator end) {
+  if (motions.empty()) return {{root, {}, {}}};
+  std::vector<Point3> corners;
+  for (auto face = begin; face != end; ++face)
+    corners.insert(corners.end(), face->corners.values, face->corners.values + 4);
+  if (const auto periods = commuting_periods(motions, grid, corners)) return {{root, {}, *periods}};
+  BoundingBox<> wall;
+  for (const Point3& x : corners) wall.include(x);
+  std::vector<WallImage> images;
+  for (const RigidMotion& image : periodic_images(function, motions, grid, wall))
+    images.push_back({root, image.inverse(), {}});
+  return images;
 }
 
 }  // namespace
 
 WallTree build_wall_tree(const char* function, const Domain& domain,
-                         const std::vector<BoundaryPatch>& patches, const NodeSource& source) {
+                         const std::vector<BoundaryPatch>& patches, const NodeSource& source,
+                         const IsBlanked& blanked) {
+  const int dimension = domain.topology().dimension();
   WallTree tree;
   tree.faces = gathered(domain.communicator(),
-                        faces_of_patches(function, domain.topology().dimension(), patches, source));
-  if (tree.faces.empty()) fail(function, "there is no wall: the regions hold no physical face");
-  const PeriodicGroups groups(domain.topology());
+                        faces_of_patches(function, dimension, patches, source, blanked));
+  if (tree.faces.empty())
+    fail(function,
+         "there is no wall: the regions hold no physical face that has an area and is not blanked");
+  const PeriodicGroups groups = periodic_groups(domain, source, tree.faces);
   const auto group_of = [&](const WallFace& face) { return item(groups.of_block, face.block); };
   const auto order_of = [&](const WallFace& face) {
     return std::tuple(group_of(face), face.block, face.slot, face.cell[2], face.cell[1],
@@ -169,22 +207,19 @@ WallTree build_wall_tree(const char* function, const Domain& domain,
   };
   std::sort(tree.faces.begin(), tree.faces.end(),
             [&](const WallFace& a, const WallFace& b) { return order_of(a) < order_of(b); });
-  const BoundingBox<> grid =
-      groups.periods.empty() ? BoundingBox<>() : bounds_of_domain(domain, source);
+  tree.widest_curved_face = widest_curved_face(tree.faces, dimension);
 
   tree.nodes.reserve(2 * tree.faces.size());
   for (auto begin = tree.faces.begin(), end = begin; begin != tree.faces.end(); begin = end) {
     const int group = group_of(*begin);
-    BoundingBox<> wall;
-    for (; end != tree.faces.end() && group_of(*end) == group; ++end)
-      for (const Point3& x : end->corners.values) wall.include(x);
+    while (end != tree.faces.end() && group_of(*end) == group) ++end;
     const int root = count_of(tree.nodes);
     tree.nodes.emplace_back();
-    grow_branch(tree, root, box_around_faces(begin, end), begin, end);
-    const std::vector<RigidMotion> images =
-        group < 0 ? std::vector<RigidMotion>(1)
-                  : periodic_images(function, groups.periods.at(group), grid, wall);
-    for (const RigidMotion& image : images) tree.images.push_back({root, image.inverse()});
+    const std::vector<WallImage> images =
+        images_of_tree(function, root, item(groups.periods, group), groups.grid, begin, end);
+    tree.images.insert(tree.images.end(), images.begin(), images.end());
+    const Point3 shift = shortest_shift(images[0].periods);
+    grow_branch(tree, root, box_around_faces(begin, end, shift), begin, end, shift);
   }
   return tree;
 }

@@ -4,6 +4,8 @@
 #include <curvi/detail/wall_tree.hpp>
 #include <curvi/difference_metrics.hpp>
 
+#include <algorithm>
+
 namespace curvi {
 
 /// The components of the array in which WallDistance::measure names the nearest face. `side` is
@@ -14,15 +16,41 @@ enum : int { block, side, cell };
 
 namespace detail {
 
+/// The cells of solution points that follow the curves of the grid's lines, as those of a wide
+/// scheme do. Absent for any other points.
+template <int Dim, class Real>
+struct CellsOfPoints {
+  Components<const Real, Dim> nodes;
+  double widest_curved_face;
+};
+
+/// An array that holds such points, and its grid.
+template <class Grid, class Array>
+struct SolutionPoints {
+  Grid grid;
+  Array array;
+
+  Box interior() const { return grid.cells(); }
+};
+template <class Points>
+inline constexpr bool are_solution_points = false;
+template <class Grid, class Array>
+inline constexpr bool are_solution_points<SolutionPoints<Grid, Array>> = true;
+
 template <class Backend, int Dim, class Real>
 struct WallDistanceKernels {
   /// The points count from `origin`, if there is one. Waits, and returns those that are not finite.
   static Count measure(const Backend& backend, const WallFinder& finder, const Box& box,
                        const Components<const Real, Dim>& points, const Vec<Real, Dim>* origin,
-                       const Span<Real>& distance, const Span<Real>& faces);
+                       const CellsOfPoints<Dim, Real>& cells, const Span<Real>& distance,
+                       const Span<Real>& faces);
   static Count measure(const Backend& backend, const WallFinder& finder, const Box& box,
                        const Span<double>& points, const Span<Real>& distance,
                        const Span<Real>& faces);
+  /// Whether the points are a wide scheme's for the cells of this grid, and not centroids or any
+  /// other positions. Waits.
+  static bool follow_lines(const Backend& backend, const GridData<Dim, Real>& grid,
+                           const Components<const Real, Dim>& points);
 };
 
 }  // namespace detail
@@ -38,29 +66,39 @@ class WallDistance {
   using Regions = std::vector<BoundaryRegion>;
 
   /// Builds the tree for one block without joins.
-  /// @throws Error If the regions have no physical face.
+  /// @param symmetry The axis of a body of revolution is no wall.
+  /// @param blanking Zero at blanked nodes. A face that has one is no wall.
+  /// @throws Error If the regions hold no wall.
   template <class Exec>
-  WallDistance(const Exec& exec, const GridType& grid, const Regions& walls)
+  WallDistance(const Exec& exec, const GridType& grid, const Regions& walls,
+               Symmetry symmetry = Symmetry::planar, const FieldType& blanking = {})
       : WallDistance(exec, Topology(Dim, {detail::checked_grid<Exec>(name, grid).nodes}),
-                     std::vector<GridType>{grid}, walls) {}
+                     std::vector<GridType>{grid}, walls, symmetry,
+                     std::vector<FieldType>{blanking}) {}
 
   /// Builds the tree for a domain. The walls are the physical faces within the regions, so a wake
   /// cut is none. Throws if there are no such faces. Collective, and waits for `exec`.
+  /// @param symmetry The axis of a body of revolution is no wall.
+  /// @param blanking Empty, or a field for each piece. They are read again at each update.
   template <class Exec>
   WallDistance(const Exec& exec, const Domain& domain, const std::vector<GridType>& grids,
-               const Regions& walls)
-      : state_(state_for(domain, walls)) {
+               const Regions& walls, Symmetry symmetry = Symmetry::planar,
+               const std::vector<FieldType>& blanking = {})
+      : state_(state_for(domain, walls, symmetry, blanking)) {
     update(exec, grids);
   }
 
   /// Builds the tree from a source of nodes, in place of grids. The source is given a piece's
   /// number in Domain::pieces, and is asked only for boundary nodes.
   /// @param nodes Gives the positions of a box of a piece's nodes.
+  /// @param symmetry As above.
+  /// @param blanking As above.
   /// @throws Error If it gives another number of them, or one that is not finite.
   template <class Exec>
   WallDistance(const Exec& exec, const Domain& domain, const NodeSource& nodes,
-               const Regions& walls)
-      : state_(state_for(domain, walls)) {
+               const Regions& walls, Symmetry symmetry = Symmetry::planar,
+               const std::vector<FieldType>& blanking = {})
+      : state_(state_for(domain, walls, symmetry, blanking)) {
     rebuild(exec, nodes);
   }
 
@@ -83,13 +121,17 @@ class WallDistance {
   }
 
   /// The number of wall faces over all ranks, without images.
-  std::int64_t faces() const { return state_->faces; }
+  std::int64_t faces() const { return state_->faces[detail::axis_bit(state_->symmetry)]; }
   /// What a kernel captures to look up single points.
   const WallFinder& finder() const { return state_->finder; }
 
   /// The distance from some points of a piece. Those are the solution points of Metrics, which need
   /// Store::points, or of a DifferencePiece; the nodes of a Grid; or a Field of positions, such as
   /// centroids. It needs no other rank, and waits for `exec`.
+  ///
+  /// A wide scheme's cell centres follow the curve of a wall, and can lie many cell heights off its
+  /// flat faces. Near a curved wall, Metrics are therefore measured from the means of their cells'
+  /// nodes, which are read from the grid of their last update.
   /// @param points One of those.
   /// @throws Error If a point is not finite.
   template <class Exec, class Points>
@@ -129,15 +171,24 @@ class WallDistance {
   struct State {
     Domain domain;
     std::vector<BoundaryPatch> patches;
+    Symmetry symmetry;
+    std::vector<FieldType> blanking;
     Vec<detail::TableMemory<Memory>, 3> memory{};
     WallFinder finder{};
-    std::int64_t faces = 0;
+    Vec<std::int64_t, 4> faces{};  ///< For each set of axes, those that lie on none of them.
+    double widest_curved_face = 0;
   };
 
-  static std::shared_ptr<State> state_for(const Domain& domain, const Regions& walls) {
+  static std::shared_ptr<State> state_for(const Domain& domain, const Regions& walls,
+                                          Symmetry symmetry,
+                                          const std::vector<FieldType>& blanking) {
     return domain.together([&] {
       detail::require_pieces(name, domain, Dim, "", domain.pieces().size());
-      return std::make_shared<State>(State{domain, detail::patches_within(name, domain, walls)});
+      if (!blanking.empty())
+        detail::require_pieces(name, domain, Dim, "blanking fields", blanking.size());
+      detail::check_options(name, Dim, fv2, MetricOptions().with(symmetry));
+      return std::make_shared<State>(
+          State{domain, detail::patches_within(name, domain, walls), symmetry, blanking});
     });
   }
 
@@ -148,14 +199,42 @@ class WallDistance {
     State& state = *state_;
     state.domain.together([&] {
       const detail::WallTree tree =
-          detail::build_wall_tree(name, state.domain, state.patches, nodes);
+          detail::build_wall_tree(name, state.domain, state.patches, nodes, blanked_nodes(exec));
+      const auto faces = make_vec<4>([&](int axes) -> std::int64_t {
+        return std::count_if(tree.faces.begin(), tree.faces.end(),
+                             [&](const auto& face) { return (face.zeros & axes) == 0; });
+      });
+      require_faces(name, faces[detail::axis_bit(state.symmetry)]);
       decltype(state.memory) memory;
-      state.finder = {Dim, memory[0].upload(exec, label, tree.faces),
-                      memory[1].upload(exec, label, tree.nodes),
-                      memory[2].upload(exec, label, tree.images)};
+      state.finder = WallFinder(Dim, memory[0].upload(exec, label, tree.faces),
+                                memory[1].upload(exec, label, tree.nodes),
+                                memory[2].upload(exec, label, tree.images))
+                         .revolved(state.symmetry);
       state.memory = memory;
-      state.faces = static_cast<std::int64_t>(tree.faces.size());
+      state.faces = faces;
+      state.widest_curved_face = tree.widest_curved_face;
     });
+  }
+
+  template <class Exec>
+  detail::IsBlanked blanked_nodes(const Exec& exec) const {
+    std::vector<decltype(FieldType().on_host(exec))> kept(state_->domain.pieces().size());
+    for (const BoundaryPatch& patch : state_->patches) {
+      const std::size_t n = patch.piece;
+      if (state_->blanking.empty() || !state_->blanking[n].allocated() || kept[n].allocated())
+        continue;
+      const Box& nodes = state_->domain.pieces()[n].nodes;
+      detail::Binder<Exec, Dim, Real>{name}.in("the blanking", state_->blanking[n], nodes, {}, 1);
+      kept[n] = state_->blanking[n].on_host(exec);
+    }
+    return [kept](std::size_t n, const Index& node) {
+      return kept[n].allocated() && kept[n](node) == 0;
+    };
+  }
+
+  static void require_faces(const char* function, std::int64_t count) {
+    if (count == 0)
+      detail::fail(function, "there is no wall: all of its faces lie on the axis of revolution");
   }
 
   static bool is_given(const FieldType& field) { return field.allocated(); }
@@ -177,23 +256,33 @@ class WallDistance {
   template <class Exec, class Binder, class Points>
   Count search(const Exec& exec, const Binder& bind, const Points& points, const Box& box,
                const detail::Span<Real>& distance, const detail::Span<Real>& faces) const {
+    WallFinder walls = finder();
     const auto from = [&](const auto&... where) {
-      return Kernels<Exec>::measure(detail::Backend<Exec>(exec), finder(), box, where..., distance,
+      return Kernels<Exec>::measure(detail::Backend<Exec>(exec), walls, box, where..., distance,
                                     faces);
     };
     const Vec<Real, Dim>* no_origin = nullptr;
+    detail::CellsOfPoints<Dim, Real> cells{{}, state_->widest_curved_face};
     if constexpr (std::is_same_v<Points, Metrics<Dim, Real, Memory>>) {
       const auto& data = detail::checked_metrics<Exec>(bind.function, points, Store::points);
-      return from(Coordinates::split(data.points), data.origin);
+      const Symmetry symmetry = data.options.symmetry;
+      require_faces(bind.function,
+                    state_->faces[detail::axis_bit(symmetry) | detail::axis_bit(state_->symmetry)]);
+      walls = walls.revolved(symmetry);
+      cells.nodes = points.grid_of_points_.nodes();
+      return from(Coordinates::split(data.points), data.origin, cells);
+    } else if constexpr (detail::are_solution_points<Points>) {
+      cells.nodes = detail::checked_grid<Exec>(bind.function, points.grid).coordinates;
+      return from(bind.vector("the points", points.array, box), no_origin, cells);
     } else if constexpr (std::is_same_v<Points, DifferencePiece<Dim, Real, Memory>>) {
       const detail::Span<double>& nodes = detail::Internals::data(points).points;
       if (!nodes.present())
         detail::fail(bind.function, "the metrics must be made with DifferenceOptions::keep_points");
       return from(nodes);
     } else if constexpr (std::is_same_v<Points, GridType>) {
-      return from(detail::checked_grid<Exec>(bind.function, points).coordinates, no_origin);
+      return from(detail::checked_grid<Exec>(bind.function, points).coordinates, no_origin, cells);
     } else {
-      return from(bind.vector("the points", points, box), no_origin);
+      return from(bind.vector("the points", points, box), no_origin, cells);
     }
   }
 
