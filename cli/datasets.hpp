@@ -60,32 +60,26 @@ void write_point_data(io::MetricsWriter& writer, const MetricsOptions& options,
   writer.dataset(exec, "inverse", all.slice(Dim + 1 + Dim * Dim, Dim * Dim), {Dim, Dim});
 }
 
-inline Symmetry symmetry_of(const MetricsOptions& options) {
-  if (options.axisymmetric.empty()) return Symmetry::planar;
-  return options.axisymmetric == "x" ? Symmetry::about_x : Symmetry::about_y;
-}
-
 /// What --centroids and --wall-distance add. `points` has the solution points.
 template <int Dim, class Points>
 void write_geometry(io::MetricsWriter& writer, const MetricsOptions& options, const AnyWalls& walls,
-                    const Grid<Dim>& grid, const Points& points) {
+                    Symmetry symmetry, const Grid<Dim>& grid, const Points& points) {
   const Exec exec;
   if (options.wall_distance)
     writer.dataset(exec, "wall_distance", std::get<Dim>(walls).distances(exec, points));
   if (!options.centroids) return;
-  writer.dataset(exec, "centroid", centroids(exec, grid, symmetry_of(options)), {Dim});
+  writer.dataset(exec, "centroid", centroids(exec, grid, symmetry), {Dim});
   for (int a = 0; a < Dim; ++a)
-    writer.dataset(exec, with_axis("face_centre_", a),
-                   face_centres(exec, grid, a, symmetry_of(options)), {Dim});
+    writer.dataset(exec, with_axis("face_centre_", a), face_centres(exec, grid, a, symmetry),
+                   {Dim});
 }
 
 inline MetricOptions central_options(const MetricsOptions& options) {
-  const MetricOptions how = metric_options_of(
-      options.scheme, (options.point_metrics ? Store::point_frames : Store::faces) |
-                          (options.point_vectors ? Store::point_vectors : Store::faces) |
-                          (options.wall_distance ? Store::points : Store::faces) |
-                          (options.moved_to.empty() ? Store::faces : Store::motion));
-  return how.with(symmetry_of(options));
+  return metric_options_of(options.scheme,
+                           (options.point_metrics ? Store::point_frames : Store::faces) |
+                               (options.point_vectors ? Store::point_vectors : Store::faces) |
+                               (options.wall_distance ? Store::points : Store::faces) |
+                               (options.moved_to.empty() ? Store::faces : Store::motion));
 }
 
 /// `later` is the grid of --moved-to.
@@ -107,9 +101,9 @@ std::vector<BlockDatasets> central_datasets(const MetricsOptions& options, const
       writer.add(exec, own);
       write_point_data<Dim>(writer, options, own, own);
       if (own.centering() == Centering::cell) {
-        write_geometry(writer, options, walls, grid, own);
+        write_geometry(writer, options, walls, own.options().symmetry, grid, own);
       } else {
-        write_geometry(writer, options, walls, grid, grid);
+        write_geometry(writer, options, walls, own.options().symmetry, grid, grid);
       }
       if (options.moved_to.empty()) return;
       Motion<Dim> motion(exec, own);
@@ -204,7 +198,7 @@ std::vector<BlockDatasets> datasets_with_closures(const MetricsOptions& given,
                         own_frames = frames[n]](io::MetricsWriter& writer) {
       write_piece(writer, before, n);
       write_point_data<Dim>(writer, options, before[n], own_frames);
-      write_geometry(writer, options, walls, grid, grid);
+      write_geometry(writer, options, walls, Symmetry::planar, grid, grid);
       if (!motion) return;
       writer.dataset(Exec(), "moved_volume", after[n].volumes());
       for (int a = 0; a < Dim; ++a)

@@ -7,9 +7,24 @@
 #include "output.hpp"
 #include "schemes.hpp"
 #include "terminal.hpp"
+#include "topology/boxes.hpp"
 
 namespace curvi::cli {
 namespace {
+
+/// --axisymmetric names one of the file's coordinates; a Symmetry, the first or second of a grid's.
+Symmetry symmetry_of(const MetricsOptions& options, const io::GridReader& reader, int block) {
+  if (options.axisymmetric.empty()) return Symmetry::planar;
+  const io::Shape& shape = reader.shape(block);
+  const std::string option = "--axisymmetric " + options.axisymmetric;
+  if (shape.dimension != 2)
+    fail(option, "only a 2D grid can be revolved, but block ", block, " is ", shape.dimension, "D");
+  const int axis = options.axisymmetric[0] - 'x';
+  if (axis != shape.coordinates[0] && axis != shape.coordinates[1])
+    fail(option, "block ", block, " lies in the ", "xyz"[shape.coordinates[0]], "-",
+         "xyz"[shape.coordinates[1]], " plane; name one of those two axes");
+  return axis == shape.coordinates[0] ? Symmetry::about_x : Symmetry::about_y;
+}
 
 class MetricsJob {
  public:
@@ -31,10 +46,11 @@ class MetricsJob {
     std::optional<Assembly<Grid<Dim>>> later;
     check_cells(reader, group, now);
     if (moved != nullptr) check_cells(*moved, group, later.emplace(*moved, group, now.domain));
+    const MetricOptions how = how_.with(symmetry_of(options_, reader, group.blocks[0]));
     std::vector<BlockDatasets> blocks;
     about_blocks(reader.name(), group.blocks, [&] {
       blocks = closures_ ? datasets_with_closures(options_, walls_, now, later)
-                         : central_datasets(options_, how_, walls_, now, later);
+                         : central_datasets(options_, how, walls_, now, later);
     });
     for (std::size_t n = 0; n < blocks.size(); ++n)
       waiting_[group.blocks[n]] = {name_of(reader.outline(), group.blocks[n]), Dim, blocks[n]};
@@ -130,8 +146,7 @@ std::vector<Join> joins_in_both(std::vector<Join> joins, const io::GridReader& m
   const std::vector<Join> later = joins_in(moved, connections_if_used(moved, options), options);
   const auto is_lost = [&](const Join& a) {
     return std::none_of(later.begin(), later.end(), [&](const Join& b) {
-      return a.block == b.block && a.donor == b.donor && a.nodes == b.nodes &&
-             a.donor_origin == b.donor_origin && a.transform == b.transform;
+      return a.block == b.block && detail::within(a.nodes, b.nodes) && detail::maps_alike(b, a);
     });
   };
   const auto lost = std::remove_if(joins.begin(), joins.end(), is_lost);
@@ -158,7 +173,8 @@ Status metrics(const MetricsOptions& options) {
   const io::Connections found = connections_if_used(reader, options.scheme.joins);
   std::vector<Join> joins = joins_in(reader, found, options.scheme.joins);
   if (options.wall_distance)
-    job.measure_to(walls_of(reader, options.walls, joins, found.collapsed));
+    job.measure_to(
+        walls_of(reader, options.walls, symmetry_of(options, reader, 0), joins, found.collapsed));
   if (moved) joins = joins_in_both(joins, *moved, options.scheme.joins);
 
   ProgressLine progress("computing metrics");

@@ -1,35 +1,185 @@
 #include "walls.hpp"
 
+#include <charconv>
 #include <numeric>
 
 #include "terminal.hpp"
+#include "topology/boxes.hpp"
 
 namespace curvi::cli {
 namespace {
 
-/// BLOCK:SIDE. The block is a number, a name or `all`; the side is in the file's own axes.
-void add_wall(const io::GridReader& reader, const Topology& topology, const std::string& word,
-              std::vector<BoundaryRegion>& walls) {
-  const std::string option = "--wall " + word;
-  const std::size_t colon = word.rfind(':');
-  const std::string side = colon == std::string::npos ? "" : word.substr(colon + 1);
-  if (side.size() != 4 || side[0] < 'i' || side[0] > 'k' ||
-      (side.substr(1) != "min" && side.substr(1) != "max"))
-    fail(option, "give a block and a side from imin to kmax, as in 0:jmin");
+/// What one --wall names.
+struct NamedWall {
+  std::string option;
+  std::vector<BoundaryPart> parts;      ///< In the file's axes.
+  std::vector<BoundaryRegion> regions;  ///< The same in those of the grids.
+  bool has_range = false;
+};
+
+/// Limits the nodes of a side to a range such as i=4:20, of which either end may be left out.
+Box within_range(const std::string& option, const Box& side, std::string_view range) {
+  const std::size_t colon = range.find(':');
+  if (range.size() < 3 || range[0] < 'i' || range[0] > 'k' || range[1] != '=' ||
+      colon == range.npos)
+    fail(option, "'", range, "' is not a first and a last node, as in i=4:20 or i=4:");
+  const int axis = range[0] - 'i';
+  if (side.extent(axis) < 2) fail(option, "that side does not run along ", range[0]);
+  const auto node_in = [&](std::string_view digits, int node) {
+    const char* end = digits.data() + digits.size();
+    const auto read = std::from_chars(digits.data(), end, node);
+    if (!digits.empty() && (read.ec != std::errc() || read.ptr != end))
+      fail(option, "'", digits, "' is not the number of a node");
+    return node;
+  };
+  const int first = node_in(range.substr(2, colon - 2), side.lo[axis]);
+  const int last = node_in(range.substr(colon + 1), side.hi[axis] - 1);
+  if (first < side.lo[axis] || last >= side.hi[axis] || first >= last)
+    fail(option, "the nodes ", first, " to ", last,
+         " are no part of that side, which has those from ", side.lo[axis], " to ",
+         side.hi[axis] - 1, " along ", range[0]);
+  return side.with(axis, first, last + 1);
+}
+
+/// BLOCK:SIDE, and then ranges. The block is a number, a name or `all`; the axes are the file's.
+NamedWall named_wall(const io::GridReader& reader, const std::string& word) {
+  NamedWall wall{"--wall " + word, {}, {}};
+  const std::string closed = word + ":";
+  std::size_t colon = 0;
+  std::optional<Side> side;
+  for (const Side each : detail::sides_of(3)) {
+    const std::size_t at = closed.rfind(text(":", "ijk"[each.axis], each.upper ? "max:" : "min:"));
+    if (at == closed.npos || at < colon) continue;
+    colon = at;
+    side = each;
+  }
+  if (!side) fail(wall.option, "give a block and a side from imin to kmax, as in 0:jmin");
+  std::vector<std::string> ranges;
+  for (std::size_t start = colon + 6; start <= word.size();) {
+    const std::size_t end = std::min(closed.find(':', closed.find(':', start) + 1), word.size());
+    ranges.push_back(word.substr(start, end - start));
+    start = end + 1;
+  }
+  wall.has_range = !ranges.empty();
+
   const std::string block = word.substr(0, colon);
   bool known = false;
-  const std::size_t before = walls.size();
   for (int b = 0; b < reader.blocks(); ++b) {
     if (block != "all" && block != text(b) && block != name_of(reader.outline(), b)) continue;
     known = true;
-    for (int axis = 0; axis < topology.dimension(); ++axis)
-      if (reader.shape(b).axes[axis] == side[0] - 'i')
-        for (const Patch& patch : topology.patches(b, {axis, side.substr(1) == "max"}))
-          if (patch.kind == FaceKind::physical) walls.emplace_back(patch);
+    const io::Shape& shape = reader.shape(b);
+    for (int own = 0; own < shape.dimension; ++own) {
+      if (shape.axes[own] != side->axis) continue;
+      Box nodes = detail::layers(reader.block(b).nodes, *side);
+      for (const std::string& range : ranges) nodes = within_range(wall.option, nodes, range);
+      Box cells = Box::of(1);
+      for (int a = 0; a < shape.dimension; ++a)
+        cells = cells.with(a, nodes.lo[shape.axes[a]], nodes.hi[shape.axes[a]] - 1);
+      wall.parts.push_back({b, nodes});
+      wall.regions.emplace_back(b, Side{own, side->upper}, cells);
+    }
   }
-  if (!known) fail(option, reader.name(), " has no such block among its ", reader.blocks());
-  if (walls.size() == before)
-    fail(option, "that side has no physical face, and so no wall: it is joined or has no area");
+  if (!known) fail(wall.option, reader.name(), " has no such block among its ", reader.blocks());
+  return wall;
+}
+
+std::vector<BoundaryRegion> physical_parts(const NamedWall& wall, const Topology& topology) {
+  std::vector<BoundaryRegion> found;
+  for (const BoundaryRegion& region : wall.regions) {
+    const int axis = region.side->axis;
+    for (Patch patch : topology.patches(*region.block, *region.side)) {
+      patch.cells = patch.cells.intersection(
+          region.cells->with(axis, patch.cells.lo[axis], patch.cells.hi[axis]));
+      if (patch.kind == FaceKind::physical && !patch.cells.empty()) found.emplace_back(patch);
+    }
+  }
+  return found;
+}
+
+/// The lower corners of the faces between some nodes, which lie as those of `side` do.
+Box faces_between(const Box& nodes, const Box& side) {
+  return {nodes.lo, nodes.hi - make_vec<3>([&](int a) { return side.extent(a) > 1 ? 1 : 0; })};
+}
+
+/// Takes the faces of some parts out of the joins, and returns them as the other sides have them.
+std::vector<BoundaryPart> cut_out(const std::vector<BoundaryPart>& parts,
+                                  std::vector<Join>& joins) {
+  std::vector<BoundaryPart> opposite;
+  for (const BoundaryPart& part : parts) {
+    const Box hole = faces_between(part.nodes, part.nodes);
+    const auto nodes_around = [&](const Box& faces) {
+      return Box{faces.lo, faces.hi + (part.nodes.hi - hole.hi)};
+    };
+    for (const bool from_donor : {false, true}) {
+      std::vector<Join> left;
+      for (const Join& given : joins) {
+        const Join join = from_donor ? given.reversed() : given;
+        const Box faces = faces_between(join.nodes, part.nodes);
+        if (join.block != part.block || faces.intersection(hole).empty()) {
+          left.push_back(given);
+          continue;
+        }
+        opposite.push_back(
+            {join.donor, join.part(nodes_around(faces.intersection(hole))).reversed().nodes});
+        for (const Box& rest : detail::without(faces, hole)) {
+          const Join kept = join.part(nodes_around(rest));
+          left.push_back(from_donor ? kept.reversed() : kept);
+        }
+      }
+      joins = left;
+    }
+  }
+  return opposite;
+}
+
+bool is_named(const BoundaryPart& part, const std::vector<NamedWall>& walls) {
+  for (const NamedWall& wall : walls)
+    for (const BoundaryPart& named : wall.parts)
+      if (named.block == part.block &&
+          !faces_between(named.nodes.intersection(part.nodes), part.nodes).empty())
+        return true;
+  return false;
+}
+
+/// A --wall that has no physical face names a plate without thickness, if it has a range or the
+/// other side is named too. One that has some keeps its joins, as a C-grid's does its wake cut.
+void open_plates(const std::vector<NamedWall>& walls, const Topology& topology,
+                 std::vector<Join>& joins) {
+  const std::vector<Join> before = joins;
+  for (const NamedWall& wall : walls) {
+    if (!physical_parts(wall, topology).empty()) continue;
+    std::vector<Join> scratch = before;
+    const std::vector<BoundaryPart> opposite = cut_out(wall.parts, scratch);
+    const auto named = [&](const BoundaryPart& part) { return is_named(part, walls); };
+    if (opposite.empty())
+      fail(wall.option, "that side has no physical face, and so no wall: it has no area");
+    if (!wall.has_range && !std::all_of(opposite.begin(), opposite.end(), named))
+      fail(wall.option,
+           "that side has no physical face, and so no wall: it is joined. For a plate "
+           "without thickness, name both of its sides, or its first and last node");
+    cut_out(wall.parts, joins);
+    note(text(wall.option,
+              ": its faces are joined to others, and are taken as a plate without thickness"));
+  }
+}
+
+template <int Dim>
+WallDistance<Dim> wall_tree(const io::GridReader& reader, const Topology& topology,
+                            const std::vector<BoundaryRegion>& walls, Symmetry symmetry) {
+  const NodeSource source = [&](int block, const Box& nodes) {
+    std::vector<Vec<double, 3>> positions(static_cast<std::size_t>(nodes.size()));
+    for (int d = 0; d < Dim; ++d) {
+      auto position = positions.begin();
+      for (const double value : reader.values(block, reader.shape(block).coordinates[d], nodes))
+        (*position++)[d] = value;
+    }
+    return positions;
+  };
+  std::vector<Field<Dim>> blanking(topology.blocks().size());
+  for (const BoundaryRegion& wall : walls)
+    if (Field<Dim>& own = detail::item(blanking, *wall.block); !own.allocated())
+      own = reader.blanking<Dim>(Exec(), *wall.block, reader.nodes(*wall.block));
+  return {Exec(), topology, source, walls, symmetry, blanking};
 }
 
 std::vector<BoundaryRegion> recorded_walls(const io::GridReader& reader, const Topology& topology) {
@@ -51,8 +201,9 @@ std::vector<BoundaryRegion> recorded_walls(const io::GridReader& reader, const T
 
 }  // namespace
 
-AnyWalls walls_of(const io::GridReader& reader, const std::vector<std::string>& sides,
-                  const std::vector<Join>& joins, const std::vector<BoundaryPart>& collapsed) {
+AnyWalls walls_of(const io::GridReader& reader, const std::vector<std::string>& words,
+                  Symmetry symmetry, std::vector<Join>& joins,
+                  const std::vector<BoundaryPart>& collapsed) {
   const io::Shape& first = reader.shape(0);
   for (int b = 1; b < reader.blocks(); ++b)
     if (reader.shape(b).dimension != first.dimension ||
@@ -61,23 +212,19 @@ AnyWalls walls_of(const io::GridReader& reader, const std::vector<std::string>& 
            " differs from block 0");
   std::vector<int> blocks(reader.outline().blocks.size());
   std::iota(blocks.begin(), blocks.end(), 0);
+  std::vector<NamedWall> named;
+  named.reserve(words.size());
+  for (const std::string& word : words) named.push_back(named_wall(reader, word));
+  open_plates(named, io::topology_of(reader, blocks, joins, collapsed), joins);
+
   const Topology topology = io::topology_of(reader, blocks, joins, collapsed);
   std::vector<BoundaryRegion> walls;
-  for (const std::string& side : sides) add_wall(reader, topology, side, walls);
-  if (sides.empty()) walls = recorded_walls(reader, topology);
-
-  const NodeSource source = [&](int block, const Box& nodes) {
-    std::vector<Vec<double, 3>> positions(static_cast<std::size_t>(nodes.size()));
-    for (int d = 0; d < first.dimension; ++d) {
-      auto position = positions.begin();
-      for (const double value : reader.values(block, first.coordinates[d], nodes))
-        (*position++)[d] = value;
-    }
-    return positions;
-  };
-  if (first.dimension == 1) return WallDistance<1>(Exec(), topology, source, walls);
-  if (first.dimension == 2) return WallDistance<2>(Exec(), topology, source, walls);
-  return WallDistance<3>(Exec(), topology, source, walls);
+  for (const NamedWall& wall : named)
+    for (const BoundaryRegion& part : physical_parts(wall, topology)) walls.push_back(part);
+  if (named.empty()) walls = recorded_walls(reader, topology);
+  if (first.dimension == 1) return wall_tree<1>(reader, topology, walls, symmetry);
+  if (first.dimension == 2) return wall_tree<2>(reader, topology, walls, symmetry);
+  return wall_tree<3>(reader, topology, walls, symmetry);
 }
 
 }  // namespace curvi::cli
