@@ -24,6 +24,7 @@ class AnyWalls : public Object {
   static constexpr const char* kind = "curvi_walls";
 
   virtual void update(int count, const curvi_grid* grids) = 0;
+  virtual void revolve(Symmetry symmetry) = 0;
   virtual void measure(const curvi_array* points, const curvi_array* distance,
                        const curvi_array* faces, int first_index) const = 0;
   virtual Load load(int count, const curvi_array* pressures, Centering centering, Symmetry symmetry,
@@ -48,15 +49,28 @@ class WallsOn final : public AnyWalls {
     surfaces_.clear();
   }
 
+  void revolve(Symmetry symmetry) override {
+    tree_ = {On::exec(), domain_, grids_, regions_, symmetry};
+  }
+
   void measure(const curvi_array* points, const curvi_array* distance, const curvi_array* faces,
                int first_index) const override {
     const auto from = view_of<On>(points, "the points", Access::read);
     const auto out = view_of<On>(distance, "the distance", Access::write);
-    if (faces == nullptr) return tree_.measure(On::exec(), from, out);
-    const auto names = view_of<On>(faces, "the faces", Access::write);
-    tree_.measure(On::exec(), from, out, names);
-    if (first_index == 0) return;
-    const Box box = interior_of<On::dim>({"", "the points", On::dim}, from);
+    const auto names =
+        faces != nullptr ? view_of<On>(faces, "the faces", Access::write) : ViewOf<On>();
+    const auto measure_from = [&](const auto& where) {
+      if (faces == nullptr) return tree_.measure(On::exec(), where, out);
+      tree_.measure(On::exec(), where, out, names);
+    };
+    const Box box =
+        interior_of<On::dim>({"curvi::WallDistance::measure", "the points", On::dim}, from);
+    if (const GridType* grid = grid_followed_by(from, box)) {
+      measure_from(SolutionPoints<GridType, decltype(from)>{*grid, from});
+    } else {
+      measure_from(from);
+    }
+    if (faces == nullptr || first_index == 0) return;
     curvi::for_each(
         On::exec(), "curvi::c::renumber", box,
         Renumber{Binder<typename On::Exec, On::dim, double>{""}.out("the faces", names, box),
@@ -75,6 +89,24 @@ class WallsOn final : public AnyWalls {
   }
 
  private:
+  using GridType = typename On::template Own<Grid>;
+
+  /// The piece that these are a wide scheme's solution points of, if there is one.
+  template <class View>
+  const GridType* grid_followed_by(const View& points, const Box& box) const {
+    using Exec = typename On::Exec;
+    for (const GridType& grid : grids_) {
+      const Box cells = grid.cells();
+      if (cells.extents() == box.extents() &&
+          WallDistanceKernels<Backend<Exec>, On::dim, double>::follow_lines(
+              Backend<Exec>(On::exec()), Internals::data(grid),
+              Binder<Exec, On::dim, double>{"curvi::WallDistance::measure"}.vector("the points",
+                                                                                   points, cells)))
+        return &grid;
+    }
+    return nullptr;
+  }
+
   Domain domain_;
   GridsOn<On> grids_;
   std::vector<BoundaryRegion> regions_;
@@ -117,6 +149,11 @@ curvi_status curvi_walls_create(curvi_domain domain, int count, const curvi_grid
 
 curvi_status curvi_walls_update(curvi_walls walls, int count, const curvi_grid* grids) {
   return guarded(__func__, [&] { object_of<AnyWalls>(walls, "the walls")->update(count, grids); });
+}
+
+curvi_status curvi_walls_revolve(curvi_walls walls, int symmetry) {
+  return guarded(
+      __func__, [&] { object_of<AnyWalls>(walls, "the walls")->revolve(symmetry_from(symmetry)); });
 }
 
 curvi_status curvi_wall_distance(curvi_walls walls, const curvi_array* points,

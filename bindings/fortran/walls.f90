@@ -8,6 +8,7 @@ module curvi_detail_walls
     procedure, private :: load_of_one, load_of_each
     procedure :: create => create_walls
     procedure :: update => update_walls
+    procedure :: revolve
     procedure :: distance
     generic :: load => load_of_one, load_of_each
   end type
@@ -32,6 +33,14 @@ contains
     type(curvi_grid), intent(in), optional :: grids(..)
     integer, intent(out), optional :: stat
     call check(c_walls_update(self%handle, size(handles_of(grids)), handles_of(grids)), stat)
+  end subroutine
+
+  !> Makes the walls those of a body of revolution, whose axis does not count for the distance.
+  subroutine revolve(self, symmetry, stat)
+    class(curvi_walls), intent(in) :: self
+    integer, intent(in) :: symmetry
+    integer, intent(out), optional :: stat
+    call check(c_walls_revolve(self%handle, symmetry), stat)
   end subroutine
 
   !> From points(i, j, k, coordinate). faces(i, j, k, :) gets the block, the side and the cell of the nearest face.
