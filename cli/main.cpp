@@ -114,13 +114,14 @@ void add_metrics(CLI::App& app, MetricsOptions& options) {
                                 "Add the distance from each solution point to the nearest wall");
   app.add_option(
          "--wall", options.walls,
-         "A wall, in place of those that a CGNS file names. BLOCK is a number, a name or all")
+         "A wall, in place of those that a CGNS file names. BLOCK is a number, a name or all. "
+         "For part of a side, add its first and last node, as in 0:jmin:i=4:20")
       ->type_name("BLOCK:jmin")
       ->allow_extra_args(false)
       ->needs(distance);
   auto* revolved = app.add_option("--axisymmetric", options.axisymmetric,
                                   "Revolve a 2D grid fully about this axis")
-                       ->check(one_of({"x", "y"}));
+                       ->check(one_of({"x", "y", "z"}));
   app.add_option("--moved-to", options.moved_to, "Add the volumes swept in a move to this grid")
       ->type_name("FILE2")
       ->excludes(revolved);

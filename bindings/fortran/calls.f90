@@ -230,6 +230,11 @@ module curvi_detail_calls
       integer(c_int), value :: count
       type(c_ptr), intent(in) :: grids(*)
     end function
+    integer(c_int) function c_walls_revolve(walls, symmetry) bind(c, name="curvi_walls_revolve")
+      import
+      type(c_ptr), value :: walls
+      integer(c_int), value :: symmetry
+    end function
     integer(c_int) function c_wall_distance(walls, points, distance, faces, first_index) bind(c, name="curvi_wall_distance")
       import
       type(c_ptr), value :: walls

@@ -93,6 +93,14 @@ void add_walls(nb::module_& module) {
           "points"_a.noconvert(),
           "To the nearest wall, from positions such as Metrics.points or Grid.centroids.")
       .def(
+          "revolve",
+          [](const Walls& walls, const std::string& symmetry) {
+            check(curvi_walls_revolve(walls.shared.get(), symmetry_named(symmetry)));
+          },
+          "symmetry"_a,
+          "Makes the walls those of a body of revolution, whose axis does not count for the "
+          "distance.")
+      .def(
           "nearest",
           [](const Walls& walls, const Input& points) { return walls.measure(points, true); },
           "points"_a.noconvert(),

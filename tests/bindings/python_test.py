@@ -125,6 +125,21 @@ class Results(Case):
         walls.update()
         self.assertEqual(walls.distance(np.full((1, 1, 1, 3), 2.0)).item(), 3)
 
+    def test_solution_points_beside_a_curved_wall_are_told_from_other_positions(self):
+        angle, heights = np.linspace(0, 3, 25)[:, None], 1e-6 * (1.2 ** np.arange(12) - 1)
+        grid = curvi.Grid((1 + heights) * np.cos(angle), (1 + heights) * np.sin(angle))
+        walls = curvi.Walls(grid, [curvi.Region("jmin")])
+        for points in (grid.centroids(), *(curvi.conservative_metrics(grid, scheme).points() for scheme in SCHEMES[:6])):
+            np.testing.assert_allclose(walls.distance(points) / (heights[1:] + heights[:-1]), 0.5, rtol=0.003)
+        np.testing.assert_allclose(walls.distance(1.01 * grid.centroids()), 0.01, rtol=0.01)
+
+    def test_an_axis_of_revolution_is_no_wall(self):
+        x, y = np.moveaxis(lattice(9, 4) - [4, 0], -1, 0)
+        walls = curvi.Walls(curvi.Grid(x, y + 0.5 * x.clip(0)), [curvi.Region("jmin")])
+        for symmetry, wanted in (("about_x", 5), ("planar", 3)):
+            walls.revolve(symmetry)
+            self.assertEqual(walls.distance(np.array([[[-4.0, 3]]])).item(), wanted)
+
     def test_each_measure_of_a_sheared_grid(self):
         i, j = np.meshgrid(np.arange(4.0), np.arange(3.0), indexing="ij")
         grid = curvi.Grid(i + j, j)  # Every cell has the edges (1, 0) and (1, 1).

@@ -424,9 +424,14 @@ curvi_status curvi_walls_create(curvi_domain domain, int count, const curvi_grid
                                 int region_count, const curvi_region* regions, curvi_walls* walls);
 /** Collects the faces again, from grids that are given as to curvi_metrics_update. */
 curvi_status curvi_walls_update(curvi_walls walls, int count, const curvi_grid* grids);
+/** Makes the walls those of a body of revolution, whose axis does not count for the distance.
+ * @param symmetry Such as CURVI_ABOUT_X. */
+curvi_status curvi_walls_revolve(curvi_walls walls, int symmetry);
 /** The distance to the nearest point of any wall or its periodic images, from an array of positions
  * such as centroids or solution points. `faces` is null, or gets the block, the side and the cell's
- * indices of the nearest face, all counted from `first_index`. It needs no other rank.
+ * indices of the nearest face, all counted from `first_index`. It needs no other rank. Give a
+ * piece's solution points whole and without ghost layers: they are then known as such, and are
+ * measured to the curved wall that they follow.
  * @param points With a component for each coordinate.
  * @param distance Gets one number for each point.
  * @param faces Null, or an array of dimension + 2 components.

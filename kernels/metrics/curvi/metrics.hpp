@@ -4,6 +4,7 @@
 #include <curvi/detail/blend_search.hpp>
 #include <curvi/detail/cloner.hpp>
 #include <curvi/detail/divisor_checks.hpp>
+#include <curvi/detail/kept_grid.hpp>
 #include <curvi/detail/rough_faces.hpp>
 #include <curvi/device.hpp>
 #include <curvi/field_maker.hpp>
@@ -79,6 +80,8 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
       detail::fail(function, "the grid's handedness has changed");
     data_.sign = nodes.sign();
     checks_.forget();
+    if (stores(Store::points) && centering() == Centering::cell && scheme().centering_radius() > 1)
+      grid_of_points_.keep(grid);
     detail::HaloSlabs<Dim> halo;
     for (int side = 0; side < 2 * Dim; ++side) halo[side] = detail::span_of(sides_[side]);
     Kernels<Exec>::update(detail::Backend<Exec>(exec), nodes, data_, halo);
@@ -99,6 +102,7 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
                     data.nodes, data.tangents, data.face_frames, data.gradient);
     copy.checks_ = {exec, options().check};
     copy.checks_.forget();
+    copy.grid_of_points_.detach(exec);
     return copy;
   }
 
@@ -242,6 +246,8 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   friend class MultiBlockMetrics;
   template <int, class, class>
   friend class Motion;
+  template <int, class, class>
+  friend class WallDistance;
 
   template <class Exec>
   using Kernels = detail::MetricKernels<detail::Backend<Exec>, Dim, Real>;
@@ -337,6 +343,7 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   detail::BlendStorage<Dim, Real, Memory> blend_;
   detail::RoughCellStorage<Dim, Real, Memory> rough_;
   detail::DivisorChecks<Dim, Real, Memory> checks_;
+  detail::KeptGrid<Dim, Real, Memory> grid_of_points_;  ///< If they follow its curves.
 };
 
 /// Metrics whose face vectors close every cell to round-off, on any grid.
