@@ -65,6 +65,11 @@ class WallsOn final : public AnyWalls {
     };
     const Box box =
         interior_of<On::dim>({"curvi::WallDistance::measure", "the points", On::dim}, from);
+    const Footprint read = footprint_of("the points", *points, On::dim, box);
+    const Footprint written = footprint_of("the distance", *distance, On::dim, box);
+    require_apart({written}, {read});
+    if (faces != nullptr)
+      require_apart({footprint_of("the faces", *faces, On::dim, box)}, {read, written});
     if (const GridType* grid = grid_followed_by(from, box)) {
       measure_from(SolutionPoints<GridType, decltype(from)>{*grid, from});
     } else {

@@ -95,7 +95,7 @@ void add_walls(nb::module_& module) {
       .def(
           "revolve",
           [](const Walls& walls, const std::string& symmetry) {
-            check(curvi_walls_revolve(walls.shared.get(), symmetry_named(symmetry)));
+            compute(curvi_walls_revolve, walls.shared.get(), symmetry_named(symmetry));
           },
           "symmetry"_a,
           "Makes the walls those of a body of revolution, whose axis does not count for the "

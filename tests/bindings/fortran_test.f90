@@ -94,6 +94,8 @@ contains
     call walls%update()
     call grid%centroids(centroids)
     call walls%distance(centroids, own_distance, nearest)
+    call walls%distance(centroids, centroids(:, :, :, 2), stat=stat)
+    call expect(failed(curvi_error, "distance overlaps the points"), "a distance within the points")
     call expect(all(own_volumes(1:ni - 1, 1:nj - 1, 1:nk - 1) == volumes), "the bits of the volumes")
     call expect(any(early /= volumes), "a copy that an update leaves alone")
     call expect(count(own_volumes /= -7) == size(volumes), "untouched ghost layers")

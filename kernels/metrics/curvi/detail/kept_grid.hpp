@@ -5,7 +5,7 @@
 
 #include <atomic>
 
-#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#if CURVI_ON_GPU
 #define CURVI_ON_HOST(...)
 #else
 #define CURVI_ON_HOST(...) __VA_ARGS__
