@@ -151,7 +151,7 @@ std::shared_ptr<SeamPlan> plan_seams(const Device& device, const Domain& domain,
                                      const std::vector<int>& rough, const Scheme& scheme,
                                      const MetricOptions& options) {
   const Topology& topology = domain.topology();
-  if (options.blending != Blending::off || !can_blend(scheme, options.with(Blending::automatic)))
+  if (has_exact_junctions(scheme, options) || !can_blend(scheme, options.with(Blending::automatic)))
     return {};
   const std::vector<Seam> parts = seams_of(domain, rough, scheme.node_halo());
   if (parts.empty()) return {};

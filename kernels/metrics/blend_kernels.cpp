@@ -128,8 +128,7 @@ struct Soundness {
   MetricData<Dim, Real> metrics;
   Components<const Real, Dim> nodes;
 
-  /// `leeway` is the share of those limits that is allowed.
-  KOKKOS_INLINE_FUNCTION bool unsound(const Index& p, double leeway = 1) const {
+  KOKKOS_INLINE_FUNCTION bool unsound(const Index& p) const {
     const auto given = corners_of(nodes, p);
     const auto corners = make_vec<1 << Dim>([&](int c) { return given(corner_offset(c)); });
     const double exact =
@@ -137,15 +136,13 @@ struct Soundness {
         cell_volume<Dim, double>([&](const Index& by) { return corners[corner_number(by)]; });
     if (!(exact > 0)) return false;
     const auto volume = static_cast<double>(metrics.volume(p));
-    const double factor = margin * (1 + leeway);
-    return !(factor * volume > exact && volume < factor * exact) ||
-           faces_off<0>(p, corners, leeway) || faces_off<1 % Dim>(p, corners, leeway) ||
-           faces_off<2 % Dim>(p, corners, leeway);
+    return !(2 * margin * volume > exact && volume < 2 * margin * exact) ||
+           faces_off<0>(p, corners) || faces_off<1 % Dim>(p, corners) ||
+           faces_off<2 % Dim>(p, corners);
   }
 
   template <int A, class Corners>
-  KOKKOS_INLINE_FUNCTION bool faces_off(const Index& p, const Corners& corners,
-                                        double leeway) const {
+  KOKKOS_INLINE_FUNCTION bool faces_off(const Index& p, const Corners& corners) const {
     const auto exact = make_vec<2>([&](int n) {
       return static_cast<double>(metrics.sign) * cell_face<Dim, A, double>([&](const Index& by) {
                return corners[corner_number(shifted(by, A, n))];
@@ -155,8 +152,8 @@ struct Soundness {
     bool off = false;
     for (int n = 0; n < 2; ++n) {
       const auto error = vec_cast<double>(metrics.face_at(A, shifted(p, A, n))) - exact[n];
-      off = off || !(dot(error, error) <=
-                     margin * leeway * leeway * square(n) + round_off * round_off * square(1 - n));
+      off =
+          off || !(dot(error, error) <= margin * square(n) + round_off * round_off * square(1 - n));
     }
     return off;
   }
@@ -177,19 +174,13 @@ Count BlendKernels<Backend, Dim, Real>::unsound_cells(const Backend& backend,
 
 template <int Dim, class Real>
 struct ListUnsound {
-  /// A cell that has both kinds of node is distorted by the distance between them, which beside a
-  /// curved wall can be its own height. So blending goes on until such cells are nearly exact.
-  static constexpr double blended_leeway = 0.25;
-
   Soundness<Dim, Real> soundness;
   bool all;  ///< Whether it runs over the cells themselves, or over the list of blended ones.
   Table<Index> found;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
     const Index p = all ? n : soundness.metrics.blend.cells[n[0]].cell;
-    if (!soundness.metrics.interior.contains(p) ||
-        !soundness.unsound(p, soundness.metrics.blend.marked(p) ? blended_leeway : 1))
-      return;
+    if (!soundness.metrics.interior.contains(p) || !soundness.unsound(p)) return;
     const int place = 1 + Kokkos::atomic_fetch_add(&found[0][0], 1);
     if (place < found.size) found[place] = p;
   }

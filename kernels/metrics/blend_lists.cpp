@@ -111,4 +111,9 @@ bool can_blend(const Scheme& scheme, const MetricOptions& options) {
          options.symmetry == Symmetry::planar;
 }
 
+bool has_exact_junctions(const Scheme& scheme, const MetricOptions& options) {
+  return can_blend(scheme, options) && (options.junctions == Junctions::exact ||
+                                        (options.store | Store::motion) == options.store);
+}
+
 }  // namespace curvi::detail

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 namespace curvi {
 namespace detail {
@@ -27,7 +28,8 @@ enum class RoughJoins {
 
 /// The Metrics of each of a rank's pieces, with halos that are the neighbours' real nodes. With
 /// cell centring the two sides of a join have the same face vectors, also where the join ends or
-/// any number of blocks meet. Results do not depend on how the blocks are cut, but for round-off.
+/// any number of blocks meet. Results do not depend on how the blocks are numbered, turned or cut,
+/// but for round-off and for cuts near a corrected junction.
 template <int Dim, class Real = double, class Memory = DefaultMemory>
 class MultiBlockMetrics {
  public:
@@ -226,8 +228,8 @@ class MultiBlockMetrics {
     return metrics;
   }
 
-  /// Makes the cells near junctions exact, and those that are unsound. The former are all whose
-  /// nodes' stencils would go round the junction.
+  /// Makes the unsound cells exact. If there are any, or if the options say so, exact cells also
+  /// take the place of the correction at junctions: all whose nodes' stencils would go round one.
   template <class Exec>
   void blend_if_needed(const Exec& exec, const Grids& grids, const Scheme& scheme,
                        const MetricOptions& options) {
@@ -235,11 +237,17 @@ class MultiBlockMetrics {
         detail::cells_near_junctions(domain_, detail::max(scheme.node_halo() - 1, 1));
     bool needed = false;
     for (std::size_t n = 0; n < size() && !needed; ++n)
-      needed = !at_junctions[n].empty() || pieces_[n].unsound_cells(exec, grids_[n]).count > 0;
+      needed = (!at_junctions[n].empty() && detail::has_exact_junctions(scheme, options)) ||
+               pieces_[n].unsound_cells(exec, grids_[n]).count > 0;
     if (domain_.max(needed ? 1 : 0) == 0) return;
+    const auto seams = std::exchange(seams_, nullptr);
     std::vector<detail::BlendPiece<Dim, Real, Memory>> blended;
     std::vector<Field<Dim, Real, Memory>> marks;
     for (std::size_t n = 0; n < size(); ++n) {
+      if (detail::has_seams(seams.get(), n)) {
+        pieces_[n] = {};
+        pieces_[n] = unblended(exec, n, scheme, options);
+      }
       blended.push_back(pieces_[n].start_blending(exec, grids_[n]));
       blended.back().exact_cells = at_junctions[n];
       marks.push_back(blended.back().marks);

@@ -25,11 +25,12 @@ enum class Store : unsigned {
   faces = 0,          ///< Nothing more: 80 bytes a 3D cell in double precision.
   point_vectors = 1,  ///< S at the points, for the divergence of point fluxes.
   points = 2,         ///< The coordinates of the solution points.
-  motion = 3,         ///< Both of those, which is what Motion needs.
+  motion = 35,        ///< Both of those, which Motion needs. By this name it also asks for
+                      ///< Junctions::exact.
   point_frames = 6,   ///< A Frame at each point.
   face_frames = 10,   ///< A Frame at each face.
   diffusion = 23,     ///< Point vectors and frames, a radius into the halo, and a workspace.
-  all = 31,
+  all = 31,           ///< All of the above arrays.
 };
 
 /// Everything that either of the two stores.
@@ -37,19 +38,27 @@ KOKKOS_INLINE_FUNCTION constexpr Store operator|(Store a, Store b) {
   return static_cast<Store>(static_cast<unsigned>(a) | static_cast<unsigned>(b));
 }
 
-/// Whether `set` has all that `wanted` has.
+/// Whether `set` has all the arrays that `wanted` has.
 /// @param set What is stored.
 /// @param wanted What is needed.
 KOKKOS_INLINE_FUNCTION constexpr bool includes(Store set, Store wanted) {
-  return (set | wanted) == set;
+  return (static_cast<unsigned>(wanted) & static_cast<unsigned>(Store::all) &
+          ~static_cast<unsigned>(set)) == 0;
 }
 
-/// What is done about cells that a wide stencil gets badly wrong, as it can on a rough grid, and
-/// about those near a junction of blocks.
+/// What is done about cells that a wide stencil gets badly wrong, as it can on a rough grid.
 enum class Blending {
   automatic,  ///< They become exact cells, and the GCL still holds. Needs planar, cell-centred
               ///< metrics.
-  off,        ///< Only the face vectors near junctions are corrected, so that joined blocks agree.
+  off,
+};
+
+/// How the blocks at a junction come to agree on their faces. If any cell of a domain is blended,
+/// its junctions are exact too. With Blending::off they are always corrected.
+enum class Junctions {
+  corrected,  ///< The face vectors are corrected. It is the more accurate on a smooth C-grid.
+  exact,      ///< The cells near it become exact. Swept volumes then agree too, and cuts near the
+              ///< junction change nothing.
 };
 
 /// When an operator that would divide by a volume or a Jacobian that is not positive is refused.
@@ -67,17 +76,18 @@ struct MetricOptions {
   int halo = 0;  ///< Everything that is stored also covers this many points beyond each side.
   Blending blending = Blending::automatic;
   VolumeCheck check = VolumeCheck::immediate;
+  Junctions junctions = Junctions::corrected;
 
   // For chaining: MetricOptions().with(Centering::node).with(Store::all).with_halo(2).
   /// A copy with this centring.
   /// @param value Cells or nodes.
   [[nodiscard]] constexpr MetricOptions with(Centering value) const {
-    return {value, store, form, symmetry, halo, blending, check};
+    return replaced(&MetricOptions::centering, value);
   }
   /// A copy that stores this, in place of what it stored.
   /// @param value Several are combined with `|`.
   [[nodiscard]] constexpr MetricOptions with(Store value) const {
-    return {centering, value, form, symmetry, halo, blending, check};
+    return replaced(&MetricOptions::store, value);
   }
   /// with(Store) replaces what is stored; this adds to it.
   /// @param more Several are combined with `|`.
@@ -85,27 +95,40 @@ struct MetricOptions {
   /// A copy with this form.
   /// @param value How face vectors are formed.
   [[nodiscard]] constexpr MetricOptions with(Form value) const {
-    return {centering, store, value, symmetry, halo, blending, check};
+    return replaced(&MetricOptions::form, value);
   }
   /// A copy with this symmetry.
   /// @param value What the grid stands for.
   [[nodiscard]] constexpr MetricOptions with(Symmetry value) const {
-    return {centering, store, form, value, halo, blending, check};
+    return replaced(&MetricOptions::symmetry, value);
   }
   /// A copy with this halo.
   /// @param depth In points.
   [[nodiscard]] constexpr MetricOptions with_halo(int depth) const {
-    return {centering, store, form, symmetry, depth, blending, check};
+    return replaced(&MetricOptions::halo, depth);
   }
   /// A copy with this blending.
   /// @param value Automatic, or off.
   [[nodiscard]] constexpr MetricOptions with(Blending value) const {
-    return {centering, store, form, symmetry, halo, value, check};
+    return replaced(&MetricOptions::blending, value);
   }
   /// A copy with this check.
   /// @param value Immediate, or deferred.
   [[nodiscard]] constexpr MetricOptions with(VolumeCheck value) const {
-    return {centering, store, form, symmetry, halo, blending, value};
+    return replaced(&MetricOptions::check, value);
+  }
+  /// A copy with this treatment of junctions.
+  /// @param value Corrected, or exact.
+  [[nodiscard]] constexpr MetricOptions with(Junctions value) const {
+    return replaced(&MetricOptions::junctions, value);
+  }
+
+ private:
+  template <class T>
+  constexpr MetricOptions replaced(T MetricOptions::* member, T value) const {
+    MetricOptions copy = *this;
+    copy.*member = value;
+    return copy;
   }
 };
 

@@ -48,7 +48,8 @@ class Motion {
   /// An empty motion, to assign to later.
   Motion() = default;
 
-  /// The motion of a grid at rest. The metrics need Store::motion.
+  /// The motion of a grid at rest. The metrics need Store::motion. At a junction of blocks, the
+  /// two sides sweep the same volumes only with that name or with Junctions::exact.
   /// @throws Error For a body of revolution.
   template <class Exec>
   Motion(const Exec& exec, const MetricsType& metrics)

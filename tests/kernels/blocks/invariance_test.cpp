@@ -79,10 +79,13 @@ void expect_invariance(const MetricOptions& options, int cuts, unsigned seed) {
       const Blocks<Dim> blocks = some_grid<Dim>(kind, random);
       const Domain domain = blocks.topology();
       for (const auto& grid : blocks.grids(domain)) ASSERT_TRUE(validity(Exec(), grid).valid());
+      const bool has_junction = kind != 0 && kind != 4;
+      const bool may_cut = options.junctions == Junctions::exact ||
+                           (!has_junction && detail::can_blend(central6, options));
       const Reindexed<Dim> turned =
-          reindexed(blocks, cut_at_random(blocks.nodes, cuts, random), random);
+          reindexed(blocks, cut_at_random(blocks.nodes, may_cut ? cuts : 0, random), random);
       const Store store =
-          std::array{Store::faces, Store::points, Store::motion, Store::all}[random() % 4];
+          std::array{Store::faces, Store::points, Store::diffusion, Store::all}[random() % 4];
       const MetricOptions other = options.with(store).with_halo(static_cast<int>(random() % 2));
       EXPECT_LT(change(blocks.metrics(domain, scheme, options), turned,
                        turned.blocks.metrics(turned.blocks.topology(), scheme, other)),
@@ -92,15 +95,32 @@ void expect_invariance(const MetricOptions& options, int cuts, unsigned seed) {
 }
 
 TEST(BlocksInvariance, HoldsUnderTurnsMirrorsOrderCutsAndStorage) {
-  for (unsigned seed = 0; seed < 1 + trials / 8; ++seed) expect_invariance<2>({}, 4, seed);
-  if (trials > 2) expect_invariance<3>({}, 3, 1);
+  const MetricOptions exact = MetricOptions().with(Junctions::exact);
+  for (unsigned seed = 0; seed < 1 + trials / 8; ++seed) expect_invariance<2>(exact, 4, seed);
+  if (trials > 2) expect_invariance<3>(exact, 3, 1);
 }
 
-TEST(BlocksInvariance, HoldsWithoutBlendingButForCutsNearAJunction) {
+TEST(BlocksInvariance, HoldsWithOtherOptionsButForCutsNearAJunction) {
   for (const MetricOptions& options :
-       {MetricOptions{Centering::node}, MetricOptions().with(Blending::off)}) {
-    expect_invariance<2>(options, 0, 2);
-    if (trials > 2) expect_invariance<3>(options, 0, 3);
+       {MetricOptions(), MetricOptions{Centering::node}, MetricOptions().with(Blending::off)}) {
+    expect_invariance<2>(options, 4, 2);
+    if (trials > 2) expect_invariance<3>(options, 3, 3);
+  }
+}
+
+TEST(BlocksInvariance, OnlyTheOptionOrMotionByItsNameMakesJunctionsExact) {
+  const Blocks<2> star = junction<2>(5, {{14, 14, 1}});
+  const auto with = [&](const MetricOptions& options) {
+    return star.metrics(star.topology(), central6, options)[0];
+  };
+  const Metrics<2> exact = with(MetricOptions().with(Junctions::exact));
+  EXPECT_EQ(exact.blended_cells(), 5 * 5);
+  EXPECT_EQ(difference(with(MetricOptions().with(Store::motion)), exact), 0);
+  EXPECT_GT(difference(with({}), exact), 1e-3);
+  for (const Store store : {Store::points, Store::all}) {
+    const Metrics<2> more = with(MetricOptions().also(store));
+    EXPECT_LT(difference(more, with({})), 1e-13);
+    EXPECT_TRUE(more.stores(Store::motion));
   }
 }
 
@@ -141,10 +161,10 @@ TEST(BlocksInvariance, NoiseInTheNodesStaysSmallAtEdgesAndCorners) {
 
 /// The mean and the largest error of a divergence, and the largest of a cell's volume from that of
 /// its nodes, near the junctions.
-Point errors_at_junctions(const Blocks<2>& blocks, Blending blending) {
+Point errors_at_junctions(const Blocks<2>& blocks, Junctions junctions) {
   const Domain domain = blocks.topology();
   const auto metrics =
-      blocks.metrics(domain, central6, MetricOptions().with(Store::motion).with(blending));
+      blocks.metrics(domain, central6, MetricOptions().also(Store::points).with(junctions));
   const auto exact = blocks.metrics(domain, fv2);
   BoundaryConditions open(Exec(), metrics);
   open.set(Exec(), everywhere, outflow());
@@ -193,8 +213,8 @@ TEST(BlocksJunctions, HaveErrorsOfTheSameKindWithExactCellsAndWithCorrectedFaces
                                         {"C-grid, wedge", airfoil_of(32, 1)},
                                         {"three blocks", junction<2>(3, {{33, 33, 1}}, 1. / 32)},
                                         {"five blocks", junction<2>(5, {{33, 33, 1}}, 1. / 32)}}) {
-    const Point exact = errors_at_junctions(blocks, Blending::automatic);
-    const Point corrected = errors_at_junctions(blocks, Blending::off);
+    const Point exact = errors_at_junctions(blocks, Junctions::exact);
+    const Point corrected = errors_at_junctions(blocks, Junctions::corrected);
     std::printf("%-14s  mean %.1e, %.1e  largest %.1e, %.1e  volume %.1e, %.1e\n", name.c_str(),
                 exact[0], corrected[0], exact[1], corrected[1], exact[2], corrected[2]);
     EXPECT_LT(exact[0], 5 * corrected[0]) << name;

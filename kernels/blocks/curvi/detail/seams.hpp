@@ -1,5 +1,5 @@
-// What MultiBlockMetrics does without blending, at joins where the two blocks would compute
-// different face vectors.
+// What MultiBlockMetrics does, unless its junctions are exact, at joins where the two blocks would
+// compute different face vectors.
 //
 // A join is "irregular" near where it ends on a side, or where other than four blocks meet. It is
 // "rough" if the neighbour's nodes are so poor a halo that they are extrapolated instead. A "seam"
@@ -20,8 +20,8 @@ struct PieceData {
 
 struct SeamPlan;
 
-/// The tables for that correction. Null if no join needs it, or if metrics of this kind are blended
-/// instead or cannot be corrected. `rough` lists the rough joins. Collective.
+/// The tables for that correction. Null if no join needs it, or if metrics of this kind have exact
+/// junctions or cannot be corrected. `rough` lists the rough joins. Collective.
 std::shared_ptr<SeamPlan> plan_seams(const Device& device, const Domain& domain,
                                      const std::vector<int>& rough, const Scheme& scheme,
                                      const MetricOptions& options);

@@ -6,6 +6,8 @@
 namespace curvi::detail {
 
 bool can_blend(const Scheme& scheme, const MetricOptions& options);
+/// Whether the options ask for Junctions::exact, and it can be had.
+bool has_exact_junctions(const Scheme& scheme, const MetricOptions& options);
 
 template <class Backend, int Dim, class Real>
 struct BlendKernels {
