@@ -61,12 +61,7 @@ class BoundaryCells {
   }
 
   /// The mean edge of a cell's outer face along its first or second axis; zero if it lacks that.
-  Position tangent(const Index& cell, int n) const {
-    if (n + 1 >= dimension_) return {};
-    const int axis = (side.axis + 1 + n) % dimension_;
-    const Box corners = face(cell);
-    return centre(layers(corners, upper(axis))) - centre(layers(corners, lower(axis)));
-  }
+  Position tangent(const Index& cell, int n) const { return mean_edge(face(cell), n); }
 
   /// The face's extent across its longer edge. In 2D its length.
   double width(const Index& cell) const {
@@ -77,19 +72,28 @@ class BoundaryCells {
     return longer > 0 ? norm(cross((1 / longer) * a, b)) : 0;
   }
 
-  /// From the face into its cell, at right angles to the face.
+  /// From the face into its cell, at right angles to the face. The cell's own mean edges tell which
+  /// way that is, as the far face of a concave cell may lie behind this one.
   Position inward(const Index& cell) const {
     const Box corners = face(cell);
-    const Position across =
-        centre(layers(deepened(corners, side, 1), {side.axis, !side.upper})) - centre(corners);
+    const Box whole = deepened(corners, side, 1);
+    const Position across = centre(layers(whole, {side.axis, !side.upper})) - centre(corners);
     const auto unit = [](const Position& x) { return norm(x) > 0 ? (1 / norm(x)) * x : x; };
     const Position a = unit(tangent(cell, 0));
-    if (dimension_ < 3) return unit(across - dot(across, a) * a);
-    const Position normal = unit(cross(a, unit(tangent(cell, 1))));
-    return unit(dot(across, normal) * normal);
+    const Position middle = unit(mean_edge(whole, 0));
+    if (dimension_ == 1) return unit(across);
+    if (dimension_ == 2) return unit(cross(unit(cross(middle, across)), a));
+    const double volume = dot(across, cross(middle, unit(mean_edge(whole, 1))));
+    return unit(volume * unit(cross(a, unit(tangent(cell, 1)))));
   }
 
  private:
+  Position mean_edge(const Box& corners, int n) const {
+    if (n + 1 >= dimension_) return {};
+    const int axis = (side.axis + 1 + n) % dimension_;
+    return centre(layers(corners, upper(axis))) - centre(layers(corners, lower(axis)));
+  }
+
   struct Corners {
     Vec<Position, 8> x;
     KOKKOS_INLINE_FUNCTION Position operator()(const Index& by) const {

@@ -106,6 +106,15 @@ TEST(JoinsSearch, FindsSeamsAxesAndWakeCuts) {
   EXPECT_EQ(sector<3>({{4, 5, 6}}).topology().faces(FaceKind::joined), 2 * 3 * 5);
 }
 
+TEST(JoinsSearch, JoinsAConcaveCellWhoseFarFaceLiesBehindTheJoin) {
+  const auto position = [](int block, const Index& p) {
+    if (block == 1 || p[0] == 0) return vec_cast<double>(p);
+    return p[1] == 0 ? Point{{-1, 0.5, 1. * p[2]}} : Point{{1.2, 3, 1. * p[2]}};
+  };
+  EXPECT_EQ((Blocks<2>{{2, Box::of(2, 2)}, position}.topology().faces(FaceKind::joined)), 2);
+  EXPECT_EQ((Blocks<3>{{2, Box::of(2, 2, 2)}, position}.topology().faces(FaceKind::joined)), 2);
+}
+
 TEST(JoinsSearch, ReadsNodesFromGridsAndFindsAJoinThatMovesNothing) {
   const auto strip = [](int first) {
     return grid_of<2>({{3, 3, 1}},
