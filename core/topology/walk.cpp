@@ -130,7 +130,7 @@ std::vector<BlockView> JoinWalk::holders(const BlockView& from) {
   return found;
 }
 
-std::vector<BlockView> JoinWalk::ends_of_all_routes(const BlockView& from) {
+std::vector<BlockView> JoinWalk::ends_of_all_routes(const BlockView& from, bool all_outside) {
   std::vector<BlockView> ends;
   const auto reach = [&](const BlockView& end) {
     if (!ends.empty() && end.outside < ends[0].outside) ends.clear();
@@ -143,7 +143,11 @@ std::vector<BlockView> JoinWalk::ends_of_all_routes(const BlockView& from) {
     std::vector<BlockView> passed{from};
     for (std::size_t n = 0; n < passed.size(); ++n) {  // NOLINT(modernize-loop-convert): it grows.
       const std::vector<BlockView> steps = steps_toward(passed[n], cell, true);
-      if (steps.empty()) reach(holders(passed[n]).front());
+      for (const BlockView& holder :
+           steps.empty() ? holders(passed[n]) : std::vector<BlockView>{}) {
+        reach(holder);
+        if (!all_outside || !is_outside(holder)) break;
+      }
       for (const BlockView& next : steps)
         if (std::none_of(passed.begin(), passed.end(),
                          [&](const BlockView& view) { return view.same_as(next); }))

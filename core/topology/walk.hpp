@@ -64,8 +64,9 @@ class JoinWalk {
 
   /// One of the holders for each place that some route leads to. There is more than one where the
   /// routes pass on different sides of a junction, and `holders` then takes one by the order of the
-  /// axes. This set does not depend on that order.
-  std::vector<BlockView> ends_of_all_routes(const BlockView& from);
+  /// axes. This set does not depend on that order. With `all_outside`, a place beyond a physical
+  /// side counts once for each of its holders.
+  std::vector<BlockView> ends_of_all_routes(const BlockView& from, bool all_outside = false);
 
   /// The number of the piece that has the place, within one of those blocks. `pieces` is sorted by
   /// block.

@@ -68,13 +68,10 @@ std::shared_ptr<ExchangePlan> plan_means(const Device& device, const Domain& dom
 }
 
 /// The nodes that a place could be given, unless there is only the one that the exchange gives it.
-/// Two thin blocks may continue the line that they share on different sides of a junction, and so
+/// Two blocks may continue the line that they share on different sides of a junction, and so
 /// extrapolate it differently.
-std::vector<BlockView> disputed_sources(JoinWalk& walk, const BlockView& from, bool thin) {
-  std::vector<BlockView> sources;
-  for (const BlockView& end : walk.ends_of_all_routes(from))
-    for (const BlockView& copy : thin&& is_outside(end) ? walk.holders(end) : std::vector{end})
-      sources.push_back(copy);
+std::vector<BlockView> disputed_sources(JoinWalk& walk, const BlockView& from) {
+  std::vector<BlockView> sources = walk.ends_of_all_routes(from, true);
   if (sources.size() == 1 && walk.same_place(sources[0], walk.holders(from).front())) return {};
   return sources;
 }
@@ -113,9 +110,7 @@ NodePlan plan_nodes(const Device& device, const Domain& whole, const std::vector
     plan.joined_nodes_only = plan_exchange(device, whole, {Quantity::position}, 0,
                                            {Centering::node, true}, sizeof(double));
   plan.junctions = plan_means(device, domain, plan.depth, far_from_junctions(topology, plan.depth),
-                              [&](JoinWalk& walk, const BlockView& from) {
-                                return disputed_sources(walk, from, plan.thin);
-                              });
+                              disputed_sources);
   return plan;
 }
 
