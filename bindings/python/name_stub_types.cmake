@@ -4,6 +4,7 @@ file(READ ${FROM} stubs)
 string(REPLACE "Annotated[NDArray, dict(writable=False)]" "NDArray" stubs "${stubs}")
 string(REGEX REPLACE "([[ ])NDArray([],) ])" "\\1_Array\\2" stubs "${stubs}")
 string(REPLACE "os.PathLike" "os.PathLike[str]" stubs "${stubs}")
+string(REPLACE "**options)" "**options: Any)" stubs "${stubs}")
 string(REPLACE "from typing import Annotated" "from typing import Any, Protocol" stubs "${stubs}")
 file(WRITE ${TO} "${stubs}
 class _DLPack(Protocol):

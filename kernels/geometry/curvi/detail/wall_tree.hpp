@@ -184,7 +184,8 @@ class WallFinder {
     detail::Point3 x;
     Vec<double, 3> first;
 
-    /// In the middle of a box of periods.
+    /// The point as the wall sees it from the middle of a box of periods.
+    /// @param box Counted from `first`.
     KOKKOS_INLINE_FUNCTION Seen at(const Box& box) const {
       const auto by =
           make_vec<3>([&](int a) { return first[a] + box.lo[a] + 0.5 * (box.extent(a) - 1); });
