@@ -199,6 +199,43 @@ std::shared_ptr<SeamPlan> plan_seams(const Device& device, const Domain& domain,
   return plan;
 }
 
+std::shared_ptr<ExchangePlan> plan_halo_faces(const Device& device, const Domain& domain,
+                                              std::size_t real_bytes) {
+  const int dimension = domain.topology().dimension();
+  const std::vector<int> places = places_on_ranks(domain);
+  TransferRequests requests(static_cast<std::size_t>(domain.ranks()));
+  for (int n = 0; n < count_of(domain.pieces()); ++n) {
+    const Piece& piece = item(domain.pieces(), n);
+    const Box cells = cells_of(piece.nodes, dimension);
+    const auto faces_of = [](const Box& box, int a) { return Box{box.lo, shifted(box.hi, a, 1)}; };
+    std::vector<std::vector<Box>> filled;
+    for (int a = 0; a < dimension; ++a) filled.push_back({faces_of(cells, a)});
+    const auto find = [&](JoinWalk& walk) {
+      const BlockView holder = walk.holders(view_of(piece.block)).front();
+      return std::pair(holder, walk.piece_of(holder, domain.all_pieces()));
+    };
+    const auto request = [&](const Box& halo, const std::pair<BlockView, int>& found) {
+      const auto& [holder, source] = found;
+      for (int a = 0; a < dimension && !is_outside(holder); ++a) {
+        const int axis = holder.transform[a];
+        for (const Box& faces : unite(item(filled, a), faces_of(halo, a))) {
+          HaloTransfer transfer =
+              transfer_from(holder, faces, shifted(2 * faces.lo + along_all(dimension, 1), a, -1));
+          transfer.rotates = true;
+          transfer.motion.rotation = (axis < 0 ? -1. : 1.) * holder.motion.rotation;
+          item(requests, item(domain.all_pieces(), source).rank)
+              .push_back({transfer, dimension * item(places, source) + std::abs(axis) - 1,
+                          dimension * n + a});
+        }
+      }
+    };
+    for (const Side side : sides_of(dimension))
+      for_boxes_of_one_route(domain.topology(), beyond(cells, side, 1), true, find, request);
+  }
+  return plan_transfers(device, domain, {Quantity::vector}, requests, real_bytes,
+                        static_cast<std::size_t>(dimension));
+}
+
 std::vector<int> unsound_joins(const std::vector<double>& soundness) {
   std::vector<int> joins;
   for (int n = 0; n < count_of(soundness); ++n)

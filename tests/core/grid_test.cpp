@@ -98,7 +98,7 @@ TEST(CoreField, OffsetsPassTwoToThe31) {
 }
 
 TEST(CoreOptions, AlsoAddsToWhatIsStored) {
-  EXPECT_TRUE(MetricOptions().also(Store::points).store == Store::motion);
+  EXPECT_TRUE(MetricOptions().also(Store::points).store == (Store::point_vectors | Store::points));
   EXPECT_TRUE(MetricOptions().with(Store::points).store == Store::points);
 }
 

@@ -77,7 +77,7 @@ class MultiBlockMetrics {
         pieces_[n].update(on, grids_[n]);
       });
       close_seams(exec);
-      share_volumes(exec);
+      share_halo_cells(exec);
     });
   }
 
@@ -202,21 +202,33 @@ class MultiBlockMetrics {
     }
     HaloExchange<Dim, Real, Memory>(exec, domain_, 1, scheme.radius()).run(exec, flags);
     const auto has_some = [](const std::vector<Box>& boxes) { return !boxes.empty(); };
-    if (domain_.max(std::any_of(at_junctions.begin(), at_junctions.end(), has_some) ? 1 : 0) > 0)
+    if (seams_ ||
+        domain_.max(std::any_of(at_junctions.begin(), at_junctions.end(), has_some) ? 1 : 0) > 0)
       volume_exchange_.emplace(exec, domain_, 1, 1);
-    share_volumes(exec);
+    if (seams_)
+      face_exchange_ =
+          detail::plan_halo_faces(detail::DeviceOf<Exec, Memory>(exec), domain_, sizeof(Real));
+    share_halo_cells(exec);
     for (std::size_t n = 0; n < size(); ++n) pieces_[n].find_rough_cells(exec, flags[n]);
   }
 
-  /// Copies the neighbours' volumes into the halo. Near a junction a halo cell's own nodes do not
-  /// give its true volume, which diffusion needs.
+  /// Copies the neighbours' volumes, and their faces if those are corrected, into the first layer
+  /// of the halo. Near a junction a halo cell's own nodes do not give them, and diffusion needs
+  /// them.
   template <class Exec>
-  void share_volumes(const Exec& exec) const {
+  void share_halo_cells(const Exec& exec) const {
     if (!volume_exchange_) return;
     std::vector<Field<Dim, Real, Memory>> volumes;
     volumes.reserve(size());
     for (const MetricsType& piece : pieces_) volumes.push_back(piece.volumes());
     volume_exchange_->run(exec, volumes);
+    if (!face_exchange_) return;
+    using Backend = detail::Backend<Exec>;
+    std::vector<detail::Span<Real>> faces;
+    for (const MetricsType& piece : pieces_)
+      for (int a = 0; a < Dim; ++a) faces.push_back(piece.data_.faces[a]);
+    detail::ExchangeKernels<Backend, Real>::run(Backend(exec), detail::DeviceOf<Exec, Memory>(exec),
+                                                *face_exchange_, faces);
   }
 
   /// One piece's metrics before blending, which must be decided for all pieces together.
@@ -229,12 +241,11 @@ class MultiBlockMetrics {
   }
 
   /// Makes the unsound cells exact. If there are any, or if the options say so, exact cells also
-  /// take the place of the correction at junctions: all whose nodes' stencils would go round one.
+  /// take the place of the correction at junctions: all whose nodes' stencils would reach one.
   template <class Exec>
   void blend_if_needed(const Exec& exec, const Grids& grids, const Scheme& scheme,
                        const MetricOptions& options) {
-    const auto at_junctions =
-        detail::cells_near_junctions(domain_, detail::max(scheme.node_halo() - 1, 1));
+    const auto at_junctions = detail::cells_near_junctions(domain_, scheme.node_halo());
     bool needed = false;
     for (std::size_t n = 0; n < size() && !needed; ++n)
       needed = (!at_junctions[n].empty() && detail::has_exact_junctions(scheme, options)) ||
@@ -307,6 +318,7 @@ class MultiBlockMetrics {
   detail::JoinedNodes<Dim, Real, Memory> nodes_;
   std::shared_ptr<detail::SeamPlan> seams_;
   std::optional<HaloExchange<Dim, Real, Memory>> volume_exchange_;
+  std::shared_ptr<detail::ExchangePlan> face_exchange_;
   Grids grids_;  ///< On the joined nodes, or the caller's own for a piece that stands alone.
   std::vector<MetricsType> pieces_;
 };

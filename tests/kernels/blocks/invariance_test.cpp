@@ -114,7 +114,7 @@ TEST(BlocksInvariance, OnlyTheOptionOrMotionByItsNameMakesJunctionsExact) {
     return star.metrics(star.topology(), central6, options)[0];
   };
   const Metrics<2> exact = with(MetricOptions().with(Junctions::exact));
-  EXPECT_EQ(exact.blended_cells(), 5 * 5);
+  EXPECT_EQ(exact.blended_cells(), 6 * 6);
   EXPECT_EQ(difference(with(MetricOptions().with(Store::motion)), exact), 0);
   EXPECT_GT(difference(with({}), exact), 1e-3);
   for (const Store store : {Store::points, Store::all}) {
@@ -207,7 +207,7 @@ Blocks<2> airfoil_of(int n, int smoothness) {
 }
 
 /// It prints the table of the manual.
-TEST(BlocksJunctions, HaveErrorsOfTheSameKindWithExactCellsAndWithCorrectedFaces) {
+TEST(BlocksJunctions, AreMoreAccurateInTheMeanWithCorrectedFacesThanWithExactCells) {
   for (const auto& [name, blocks] :
        std::map<std::string, Blocks<2>>{{"C-grid, cusp", airfoil_of(32, 7)},
                                         {"C-grid, wedge", airfoil_of(32, 1)},
@@ -217,7 +217,8 @@ TEST(BlocksJunctions, HaveErrorsOfTheSameKindWithExactCellsAndWithCorrectedFaces
     const Point corrected = errors_at_junctions(blocks, Junctions::corrected);
     std::printf("%-14s  mean %.1e, %.1e  largest %.1e, %.1e  volume %.1e, %.1e\n", name.c_str(),
                 exact[0], corrected[0], exact[1], corrected[1], exact[2], corrected[2]);
-    EXPECT_LT(exact[0], 5 * corrected[0]) << name;
+    EXPECT_LT(corrected[0], exact[0]) << name;
+    EXPECT_LT(exact[0], 6 * corrected[0]) << name;
     EXPECT_LT(exact[1], 2 * corrected[1]) << name;
     EXPECT_LT(exact[2], 0.25) << name;
   }

@@ -123,6 +123,8 @@ TEST(BlocksJoins, AgreeOnEveryFaceAndKeepTheGcl) {
     }
     expect_closed(c_grid<2>(1e-5), scheme, true);
     expect_closed(c_grid<3>(1e-5, {{49, 10, 3}}), scheme, true);
+    for (const Junctions junctions : {Junctions::corrected, Junctions::exact})
+      expect_closed(split_wake<2>(1e-2), scheme, true, MetricOptions().with(junctions));
     expect_closed(sector<2>({{9, 9, 1}}), scheme, false);
     expect_closed(sector<3>({{8, 3, 4}}), scheme, false);
   }

@@ -18,6 +18,7 @@ struct PieceData {
   const MetricData<Dim, Real>* metrics;
 };
 
+struct ExchangePlan;
 struct SeamPlan;
 
 /// The tables for that correction. Null if no join needs it, or if metrics of this kind have exact
@@ -29,6 +30,10 @@ std::shared_ptr<SeamPlan> plan_seams(const Device& device, const Domain& domain,
 bool has_seams(const SeamPlan* plan, std::size_t piece);
 /// The piece's nodes on the corrected parts of joins, and the cells whose faces are corrected.
 const BlendLists& corrected_cells(const SeamPlan& plan, std::size_t piece);
+/// An exchange that gives the first layer of halo cells their owners' face vectors. Its arrays are
+/// those of each piece's axes in turn. Collective.
+std::shared_ptr<ExchangePlan> plan_halo_faces(const Device& device, const Domain& domain,
+                                              std::size_t real_bytes);
 
 /// For each of this rank's pieces, the cells beside the joins within `margin` of a halo node, up to
 /// `depth` deep, that the two sides do not agree on. Collective.
