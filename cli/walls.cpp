@@ -26,9 +26,8 @@ Box within_range(const std::string& option, const Box& side, std::string_view ra
   const int axis = range[0] - 'i';
   if (side.extent(axis) < 2) fail(option, "that side does not run along ", range[0]);
   const auto node_in = [&](std::string_view digits, int node) {
-    const char* end = digits.data() + digits.size();
-    const auto read = std::from_chars(digits.data(), end, node);
-    if (!digits.empty() && (read.ec != std::errc() || read.ptr != end))
+    const auto read = std::from_chars(digits.data(), digits.data() + digits.size(), node);
+    if (!digits.empty() && (read.ec != std::errc() || read.ptr != digits.data() + digits.size()))
       fail(option, "'", digits, "' is not the number of a node");
     return node;
   };

@@ -160,8 +160,8 @@ std::vector<std::vector<Box>> nodes_near_junctions(const Topology& topology, int
     for (int b = 0; b < count_of(near); ++b)
       for (const Box& box : item(near, b))
         grown.push_back({b, box.grown(along_all(3, 1)).intersection(topology.nodes(b))});
-    std::stable_sort(grown.begin(), grown.end(),
-                     [](const auto& a, const auto& b) { return a.nodes.size() > b.nodes.size(); });
+    std::sort(grown.begin(), grown.end(),
+              [](const auto& a, const auto& b) { return a.nodes.size() > b.nodes.size(); });
     near = with_joined_copies(topology, grown);
   }
   return near;

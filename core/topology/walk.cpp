@@ -179,8 +179,8 @@ std::vector<LineBundle> follow_lines(const Topology& topology, int block, const 
           found.push_back({part.with(a, box.lo[a], box.hi[a]),
                            side.upper ? part.lo[a] - box.hi[a] : box.lo[a] - part.hi[a]});
       });
-  std::stable_sort(found.begin(), found.end(),
-                   [](const LineBundle& x, const LineBundle& y) { return x.layers < y.layers; });
+  std::sort(found.begin(), found.end(),
+            [](const LineBundle& x, const LineBundle& y) { return x.layers < y.layers; });
   std::vector<Box> done;
   std::vector<LineBundle> bundles;
   for (const LineBundle& bundle : found)

@@ -208,8 +208,8 @@ std::shared_ptr<ExchangePlan> plan_halo_faces(const Device& device, const Domain
     const Piece& piece = item(domain.pieces(), n);
     const Box cells = cells_of(piece.nodes, dimension);
     const auto faces_of = [](const Box& box, int a) { return Box{box.lo, shifted(box.hi, a, 1)}; };
-    std::vector<std::vector<Box>> filled;
-    for (int a = 0; a < dimension; ++a) filled.push_back({faces_of(cells, a)});
+    std::vector<std::vector<Box>> filled(static_cast<std::size_t>(dimension));
+    for (int a = 0; a < dimension; ++a) item(filled, a) = {faces_of(cells, a)};
     const auto find = [&](JoinWalk& walk) {
       const BlockView holder = walk.holders(view_of(piece.block)).front();
       return std::pair(holder, walk.piece_of(holder, domain.all_pieces()));

@@ -147,8 +147,8 @@ std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domai
     std::vector<BoxList<HaloTransfer>> lists;
     lists.reserve(transfers.size());
     for (auto& own : transfers) {
-      std::stable_sort(own.begin(), own.end(), [](const HaloTransfer& a, const HaloTransfer& b) {
-        return comes_first(a.box.lo, b.box.lo);
+      std::sort(own.begin(), own.end(), [](const HaloTransfer& a, const HaloTransfer& b) {
+        return a.box.lo == b.box.lo ? a.offset < b.offset : comes_first(a.box.lo, b.box.lo);
       });
       lists.push_back(box_list(device, plan->tables, own));
     }

@@ -291,7 +291,7 @@ TEST_F(BindingsC, NamesAWrongShapeTypeOrStride) {
   curvi_motion motion = nullptr;
   EXPECT_TRUE(fails(curvi_motion_create(metrics, &motion), CURVI_ERROR, "'moving'"));
 #if !CURVI_HAS_DEVICE
-  EXPECT_TRUE(fails(curvi_set_stream(&motion), CURVI_ERROR, "stream"));
+  EXPECT_TRUE(fails(curvi_set_stream(metrics), CURVI_ERROR, "stream"));
 #endif
 }
 

@@ -14,7 +14,7 @@ struct NotePoint {
 };
 
 /// The points of the first so many threads, without those that have none.
-std::vector<Index> points_of(const detail::ThreadOrder& order, std::int64_t threads) {
+std::vector<Index> points_of_threads(const detail::ThreadOrder& order, std::int64_t threads) {
   const Index none{{-99, -99, -99}};
   std::vector<Index> points;
   for (std::uint32_t n = 0; n < threads; ++n) {
@@ -31,7 +31,7 @@ TEST(LaunchWarps, VisitsEachPointOnce) {
     for (int other_axis = 0; other_axis < 3; ++other_axis) {
       const detail::ThreadOrder order(box, other_axis);
       std::vector<int> visits(static_cast<std::size_t>(box.size()));
-      for (const Index& p : points_of(order, order.threads()))
+      for (const Index& p : points_of_threads(order, order.threads()))
         ++visits.at(static_cast<std::size_t>(box.rank(p)));
       EXPECT_EQ(visits, std::vector<int>(visits.size(), 1));
     }
@@ -42,7 +42,7 @@ TEST(LaunchWarps, VisitsEachPointOnce) {
 std::size_t sectors_of_a_warp(int other_axis, const Index& strides) {
   std::set<int> sectors;
   const detail::ThreadOrder order(Box::of(64, 64, 64), other_axis);
-  for (const Index& p : points_of(order, 32)) sectors.insert(dot(p, strides) / 4);
+  for (const Index& p : points_of_threads(order, 32)) sectors.insert(dot(p, strides) / 4);
   return sectors.size();
 }
 

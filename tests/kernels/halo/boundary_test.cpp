@@ -37,7 +37,8 @@ TYPED_TEST_SUITE(HaloBoundary, Dimensions, );
 TYPED_TEST(HaloBoundary, HaloValuesConvergeOnASkewedGrid) {
   static constexpr int dim = TypeParam::dim;
   for (const Centering centering : {Centering::cell, Centering::node}) {
-    for (const std::string kind : {"Dirichlet", "Neumann", "extrapolation"}) {
+    for (const std::string& kind :
+         std::vector<std::string>{"Dirichlet", "Neumann", "extrapolation"}) {
       const double order = order_of(title(kind.c_str(), dim, central6), 12, [&](int n) {
         const Metrics<dim> metrics(Exec(), mapped_grid(Exec(), Leaning{}, lattice<dim>(n)),
                                    central6, {centering, Store::points});
