@@ -61,6 +61,8 @@ class NearMissFinder {
   /// faces are tilted by up to 10. These are the cosines.
   static constexpr double parallel = 0.9986;
   static constexpr double roughly_parallel = 0.985;
+  /// A period that is typed with too few digits may be off by this share, however thin the cells.
+  static constexpr double typing_error = 1e-3;
 
   struct Face {
     Position inward;
@@ -85,7 +87,9 @@ class NearMissFinder {
     const Position b = own.tangent(face.cell, 1);
     // No spacing is more than an edge.
     const double edge = dot(b, b) > 0 ? min(norm(a), norm(b)) : norm(a);
-    const double depth = widest_tolerance * (edge > 0 ? edge : own.spacing(face.cell));
+    const double mistyped = typing_error * norm(back(centre) - centre);
+    const double depth =
+        max(widest_tolerance * (edge > 0 ? edge : own.spacing(face.cell)), mistyped);
     const Position reach = make_vec<3>([&](int d) {
       const Position& row = back.rotation[d];
       return (math::fabs(dot(row, a)) + math::fabs(dot(row, b))) / 2 + depth;
@@ -100,7 +104,7 @@ class NearMissFinder {
             dot(face.inward, motion.rotation * other.inward) > -roughly_parallel ||
             !lies_over(away, a, b, face.inward))
           return;
-        judge(face, other, periodic, motion, dot(away, face.inward));
+        judge(face, other, periodic, motion, dot(away, face.inward), mistyped);
       });
     }
   }
@@ -115,8 +119,10 @@ class NearMissFinder {
     return 2 * max(area(away, a), area(away, b)) <= area(a, b);
   }
 
-  /// `overlap` is how far the other's centre lies on this face's inner side.
-  void judge(Face& face, Face& other, int periodic, const RigidMotion& motion, double overlap) {
+  /// `overlap` is how far the other's centre lies on this face's inner side. `mistyped` is the
+  /// gap that too few digits in the motion can explain.
+  void judge(Face& face, Face& other, int periodic, const RigidMotion& motion, double overlap,
+             double mistyped) {
     const BoundaryCells& own = item(parts_, face.part);
     const BoundaryCells& donor = item(parts_, other.part);
     // The two sides of a thin block are close too, but have the block between them.
@@ -129,7 +135,8 @@ class NearMissFinder {
     if (!(spacing > 0)) return;
     const auto laid = lay_faces(own, face.cell, donor, other.cell, motion, DBL_MAX);
     if (!laid) return;
-    const bool one_to_one = laid->gap <= max(widest_tolerance * spacing, width / 100);
+    const bool one_to_one =
+        laid->gap <= max(max(widest_tolerance * spacing, width / 100), mistyped);
     if (one_to_one ? dot(face.inward, motion.rotation * other.inward) > -parallel
                    : math::fabs(overlap) > width / 50 || slips_little(*laid, own, donor, face))
       return;

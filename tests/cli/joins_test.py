@@ -89,6 +89,13 @@ class Joins(JoinCase):
             self.assertIn(f"{faces} periodic faces of block 0 nearly", note)
             self.assertEqual(self.check("period.xyz", *remedy(note, option))["connected_faces"], faces)
 
+        layers = lattice(9, 41) * (np.pi / 4, 1)
+        layers[..., 1] = 1e-5 * (1.3**layers[..., 1] - 1) / 0.3
+        for options, faces in (((), 80), (("--join-tolerance", "0.25"), 14)):  # That joins all but the thinnest.
+            (note,) = self.noted(self.write("layers.xyz", layers), "--periodic-shift", "6.2832,0", *options)["notes"]
+            self.assertRegex(note, f"{faces} periodic faces .* must be closed")
+            self.assertEqual(self.check("layers.xyz", *remedy(note, "--periodic-shift"))["connected_faces"], 80)
+
         (note,) = self.noted(self.write("hanging.xyz", lattice(3, 3), lattice(3, 5) / 2 + (2, 0)))["notes"]
         self.assertRegex(note, "6 faces of block 0 and block 1 nearly .* do not pair up")
 

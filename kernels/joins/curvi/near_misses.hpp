@@ -24,6 +24,7 @@ struct NearMiss {
 
 /// Finds physical faces that face each other across a narrow gap: up to a quarter spacing or a
 /// hundredth of their width if their nodes pair up, and a fiftieth of their width if they do not.
+/// After a periodic motion, a thousandth of the way moved counts as narrow too.
 /// It works on the host, and leaves out the walls of `search`.
 /// @param topology As find_topology gave it for this search.
 /// @param source Gives the positions of nodes.
