@@ -33,10 +33,11 @@ Box within_range(const std::string& option, const Box& side, std::string_view ra
   };
   const int first = node_in(range.substr(2, colon - 2), side.lo[axis]);
   const int last = node_in(range.substr(colon + 1), side.hi[axis] - 1);
-  if (first < side.lo[axis] || last >= side.hi[axis] || first >= last)
+  if (first < side.lo[axis] || std::max(first, last) >= side.hi[axis])
     fail(option, "the nodes ", first, " to ", last,
          " are no part of that side, which has those from ", side.lo[axis], " to ",
          side.hi[axis] - 1, " along ", range[0]);
+  if (first >= last) fail(option, "the first node, ", first, ", must come before the last, ", last);
   return side.with(axis, first, last + 1);
 }
 
@@ -79,6 +80,9 @@ NamedWall named_wall(const io::GridReader& reader, const std::string& word) {
     }
   }
   if (!known) fail(wall.option, reader.name(), " has no such block among its ", reader.blocks());
+  if (wall.parts.empty())
+    fail(wall.option, "the grid does not extend along ", "ijk"[side->axis],
+         ", so it has no such side");
   return wall;
 }
 
@@ -146,9 +150,15 @@ void open_plates(const std::vector<NamedWall>& walls, const Topology& topology,
                  std::vector<Join>& joins) {
   const std::vector<Join> before = joins;
   for (const NamedWall& wall : walls) {
-    if (!physical_parts(wall, topology).empty()) continue;
     std::vector<Join> scratch = before;
     const std::vector<BoundaryPart> opposite = cut_out(wall.parts, scratch);
+    if (!physical_parts(wall, topology).empty()) {
+      if (wall.has_range && !opposite.empty())
+        note(text(wall.option,
+                  ": its joined faces are no wall. For a plate without thickness, name those in a "
+                  "--wall of their own"));
+      continue;
+    }
     const auto named = [&](const BoundaryPart& part) { return is_named(part, walls); };
     if (opposite.empty())
       fail(wall.option, "that side has no physical face, and so no wall: it has no area");

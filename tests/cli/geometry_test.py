@@ -75,6 +75,9 @@ class Geometry(Case):
             above, below = self.distance("pair.xyz", *walls, options=("--scheme", "fv2", "--moved-to", "pair.xyz"))
             np.testing.assert_allclose([above[0, 0], above[3, 0], below[0, -1]], [np.hypot(1.5, 1), 1, np.hypot(2.5, 0.5)])
             self.assertNotIn("come apart", self.notes)
+        self.write("step.xyz", lattice(9, 7), lattice(4, 7) - [0, 6])
+        self.distance("step.xyz", "0:jmin:i=1:6")
+        self.assertIn("joined faces are no wall", self.notes)
 
     def test_an_axis_and_blanked_faces_are_no_walls(self):
         x = lattice(9, 8) - [4, 0]
@@ -104,6 +107,8 @@ class Geometry(Case):
                                (("--wall-distance", "--wall", "2:imax"), "no such block"),
                                (("--wall-distance", "--wall", "0:top"), "imin to kmax"),
                                (("--wall-distance", "--wall", "0:jmin:i=2:4"), "from 0 to 3"),
+                               (("--wall-distance", "--wall", "0:jmin:i=2:1"), "must come before"),
+                               (("--wall-distance", "--wall", "0:kmin"), "does not extend along k"),
                                (("--wall-distance", "--wall", "0:jmin:j=0:1"), "does not run along j"),
                                (("--wall-distance", "--wall", "0:jmin:i=1"), "a first and a last node"),
                                (("--wall-distance", "--wall", "0:jmin:i=a:"), "number of a node"),
