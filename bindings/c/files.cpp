@@ -15,6 +15,9 @@ struct FileObject : Object {
 
   explicit FileObject(const std::string& path) : reader(path) {
     for (const std::string& note : reader.outline().notes) notes += note + "\n";
+    bool blanked = false;
+    for (int b = 0; b < reader.blocks(); ++b) blanked = blanked || reader.has_iblank(b);
+    if (blanked) notes += "the file's blanking is left out, so blanked cells and walls count\n";
   }
 
   int checked_block(int block) const {

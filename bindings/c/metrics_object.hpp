@@ -126,7 +126,11 @@ class MetricsOn : public AnyMetrics {
     Span<double> target = Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
         "the array", view_of<On>(array, "the array", Access::write), points_of(result),
         components_of(result));
-    const bool known = is_target(result, target);
+    const double* start = &target(points_of(result).lo);
+    const bool known = is_target(result, start, target);
+    for (std::size_t n = 0; n < grids_.size() && !known && !once; ++n)
+      if (is_target({n, result.quantity, result.axis}, start, target))
+        refuse("the array already gets that result of piece ", n);
     if (!known) require_unused(result, target, once);
     copy_out(result, target);
     if (once || known) return;
@@ -151,6 +155,7 @@ class MetricsOn : public AnyMetrics {
     };
     std::vector<Footprint> outputs;
     std::vector<Footprint> inputs;
+    std::set<std::int64_t> starts;
     for (std::size_t n = 0; n < grids_.size(); ++n) {
       const Box box = interior(n);
       outputs.push_back(footprint("the output", call.out[n], On::dim + 1, box));
@@ -158,6 +163,8 @@ class MetricsOn : public AnyMetrics {
       if (call.motion)
         inputs.push_back(footprint("the state", call.states[n], On::dim + 1, box.grown(halo)));
       add_stored(inputs, n);
+      add_nodes(inputs, grids_[n]);
+      if (!starts.insert(outputs.back().first).second) refuse("two pieces have the same output");
     }
     require_apart(std::move(outputs), inputs);
   }
@@ -217,11 +224,11 @@ class MetricsOn : public AnyMetrics {
     return result.quantity == CURVI_FACES ? box.faces(result.axis) : box;
   }
 
-  /// Whether updates already write to this array.
-  bool is_target(const Result& result, const Span<double>& array) {
+  /// Whether updates already write to this array, from `start` on.
+  bool is_target(const Result& result, const double* start, const Span<double>& array) {
     const Index first = points_of(result).lo;
     const auto is_same = [&](const Span<double>& known) {
-      return &known(first) == &array(first) && known.stride == array.stride;
+      return &known(first) == start && known.stride == array.stride;
     };
     if (const Span<double>* own = stored(result); own != nullptr && is_same(*own)) return true;
     const auto copies = copies_.equal_range(result);

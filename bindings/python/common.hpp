@@ -75,6 +75,9 @@ struct Given : nb::ndarray<Traits...> {
   nb::object on_device;  ///< The Python object, if so.
   bool writable = true;
 
+  void require_writable() const {
+    if (!writable) throw nb::type_error("the array is read-only, but this call writes to it");
+  }
   void keep_in(Owned& user) const {
     user.kept.push_back(std::make_shared<Given>(*this));
     if (on_device.is_valid()) user.on_device.push_back(on_device);

@@ -144,7 +144,8 @@ void add_domains(nb::module_& module) {
           "join turns, by a letter for each quantity: s scalar, v vector, t tensor, p position.")
       .def(
           "run",
-          [](const Exchange& exchange, const OneOrMany<Output>& arrays) {
+          [](const Exchange& exchange, const OneOrMany<Input>& arrays) {
+            for (const Input& array : as_list(arrays)) array.require_writable();
             const auto all = described(as_list(arrays));
             compute(curvi_exchange_run, exchange.shared.get(), count_of(all), all.data());
           },

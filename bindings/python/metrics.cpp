@@ -108,7 +108,8 @@ void add_piece(nb::module_& module) {
           "The quadrature weights of a scheme with closures.")
       .def(
           "store_in",
-          [](const Piece& piece, const std::string& quantity, const Output& array, int axis) {
+          [](const Piece& piece, const std::string& quantity, const Input& array, int axis) {
+            array.require_writable();
             const curvi_array own = described(array);
             compute(curvi_metrics_store_in, piece.shared.get(), piece.checked_number(),
                     choice("quantity", quantity, {"volumes", "faces", "point_vectors", "weights"}),
@@ -263,7 +264,7 @@ void add_metrics(nb::module_& module) {
              "halo: so many ghost layers get metrics too.\n"
              "blend: whether cells that a wide stencil gets badly wrong become exact ones.\n"
              "faces_only: leaves out the point vectors, which is quicker.\n"
-             "moving: keeps what a Motion needs.\n"
+             "moving: keeps what a Motion needs, and makes the cells near a junction exact.\n"
              "penalty_joins: with closures, no stencil runs through a join.");
   module.def(
       "gcl_residual",

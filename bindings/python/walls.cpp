@@ -18,7 +18,11 @@ struct Walls {
     const curvi_array from = described(points);
     if (from.rank != dimension + 1)
       throw Failure(
-          "the shape of the points needs an index for each axis, and one for the coordinate");
+          "the shape of the points needs an index for each axis, and one for the coordinate; for a "
+          "list of n points that is " +
+          std::string(dimension == 3   ? "(n, 1, 1, 3)"
+                      : dimension == 2 ? "(n, 1, 2)"
+                                       : "(n, 1)"));
     const Shape shape(from.extents, from.extents + dimension);
     const NewArray distance(shape, from.memory);
     std::optional<NewArray> faces;
@@ -91,7 +95,9 @@ void add_walls(nb::module_& module) {
             return walls.measure(points, false).first;
           },
           "points"_a.noconvert(),
-          "To the nearest wall, from positions such as Metrics.points or Grid.centroids.")
+          "To the nearest wall, from positions such as Metrics.points or Grid.centroids.\n\nGive a "
+          "wide scheme's points whole, and slice the result. Only then are they known for cells "
+          "of\nthe grid, whose distance allows for the curve of the wall between its nodes.")
       .def(
           "revolve",
           [](const Walls& walls, const std::string& symmetry) {

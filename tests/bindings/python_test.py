@@ -261,10 +261,15 @@ class Arrays(Case):
             m.store_in("volumes", spare[..., 0])
             m.store_in("volumes", spare[..., 0])
             m.store_in("point_vectors", spare[..., 1:])
-            before = q.copy(), x.copy(), spare.copy()
+            before, twice = (q.copy(), x.copy(), spare.copy()), np.zeros((9, 8))
+            with self.assertRaisesRegex(TypeError, "read-only"):
+                m.store_in("volumes", np.broadcast_to(twice, twice.shape))
             for words, call in (
                     ("output overlaps the flux", lambda: curvi.flux_divergence(m, flux, q[1:, :, 1])),
                     ("output overlaps the flux", lambda: curvi.flux_divergence(both, [flux.copy(), flux], [q[:-1, :, 0], np.zeros((9, 8))])),
+                    ("same output", lambda: curvi.flux_divergence(both, [flux, flux], [np.zeros((9, 8))] * 2)),
+                    ("already gets that result of piece 0", lambda: [piece.store_in("volumes", twice) for piece in (both[0], both[1])]),
+                    ("output overlaps the grid", lambda: curvi.flux_divergence(m, flux, x[..., 0])),
                     ("output overlaps the state", lambda: curvi.flux_divergence(m, flux, q[1:, :, 2], motion=curvi.Motion(m), state=q[:-1, :, 2])),
                     ("output overlaps an array of the metrics", lambda: curvi.flux_divergence(m, flux, m.volumes)),
                     ("array overlaps the grid", lambda: m.store_in("volumes", x[..., 1])),
