@@ -24,7 +24,7 @@ void write_sector(const std::string& path, int type, bool single, const Blocks<3
   done(cg_zone_write(file, 1, "passage", size.data(), CGNS_ENUMV(Structured), &number));
   done(cg_grid_write(file, 1, 1, "GridCoordinates", &number));
   done(cg_goto(file, 1, "Zone_t", 1, "GridCoordinates_t", 1, "end"));
-  done(cg_rind_write(std::array{1, 2, 0, 1, 2, 0}.data()));
+  done(cg_rind_write(std::array<int, 6>{1, 2, 0, 1, 2, 0}.data()));
   const Box stored{{{-1, 0, -2}}, {{10, 10, 4}}};
   const std::array<cgsize_t, 3> extents{11, 10, 6};
   for (int d = 0; d < 3; ++d) {
@@ -38,10 +38,10 @@ void write_sector(const std::string& path, int type, bool single, const Blocks<3
   const std::array<cgsize_t, 6> own{1, 1, 1, 8, 1, 4};
   const std::array<cgsize_t, 6> donor{1, 9, 1, 8, 9, 4};
   done(cg_1to1_write(file, 1, 1, "seam", "passage", own.data(), donor.data(),
-                     std::array{1, 0, 3}.data(), &number));
+                     std::array<int, 3>{1, 0, 3}.data(), &number));
   const std::array<float, 3> none{};
-  done(cg_1to1_periodic_write(file, 1, 1, 1, none.data(), std::array{0.F, 0.F, 0.3F}.data(),
-                              none.data()));
+  done(cg_1to1_periodic_write(file, 1, 1, 1, none.data(),
+                              std::array<float, 3>{0.F, 0.F, 0.3F}.data(), none.data()));
   done(cg_close(file));
   done(cg_set_file_type(CG_FILE_HDF5));
 }

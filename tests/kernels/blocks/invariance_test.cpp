@@ -46,7 +46,7 @@ template <int Dim>
 Blocks<Dim> some_grid(int kind, std::mt19937& random) {
   const auto size = [&](int least) { return least + static_cast<int>(random() % 3); };
   const int n = size(Dim == 2 ? 11 : 6);
-  const double roughness = std::array{0., 0.02, 0.2}[random() % 3];
+  const double roughness = std::array<double, 3>{0., 0.02, 0.2}[random() % 3];
   switch (kind) {
     case 0:
       return shaken(cut_up<Dim>({box_of<Dim>({{n + 2, size(8), size(7)}})}), roughness / 32,
@@ -84,8 +84,8 @@ void expect_invariance(const MetricOptions& options, int cuts, unsigned seed) {
                            (!has_junction && detail::can_blend(central6, options));
       const Reindexed<Dim> turned =
           reindexed(blocks, cut_at_random(blocks.nodes, may_cut ? cuts : 0, random), random);
-      const Store store =
-          std::array{Store::faces, Store::points, Store::diffusion, Store::all}[random() % 4];
+      const Store store = std::array<Store, 4>{Store::faces, Store::points, Store::diffusion,
+                                               Store::all}[random() % 4];
       const MetricOptions other = options.with(store).with_halo(static_cast<int>(random() % 2));
       EXPECT_LT(change(blocks.metrics(domain, scheme, options), turned,
                        turned.blocks.metrics(turned.blocks.topology(), scheme, other)),
