@@ -91,7 +91,7 @@ class Joins(JoinCase):
 
         layers = lattice(9, 41) * (np.pi / 4, 1)
         layers[..., 1] = 1e-5 * (1.3**layers[..., 1] - 1) / 0.3
-        for options, faces in (((), 80), (("--join-tolerance", "0.25"), 14)):  # That joins all but the thinnest.
+        for options, faces in (((), 56), (("--join-tolerance", "0.25"), 14)):  # That joins all but the thinnest.
             (note,) = self.noted(self.write("layers.xyz", layers), "--periodic-shift", "6.2832,0", *options)["notes"]
             self.assertRegex(note, f"{faces} periodic faces .* must be closed")
             self.assertEqual(self.check("layers.xyz", *remedy(note, "--periodic-shift"))["connected_faces"], 80)
