@@ -10,9 +10,9 @@
 namespace curvi::detail {
 namespace {
 
-void sort_and_merge(std::vector<Index>& indices) {
-  std::sort(indices.begin(), indices.end(), comes_first);
-  indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
+void sort_and_merge(std::vector<std::int64_t>& ranks) {
+  std::sort(ranks.begin(), ranks.end());
+  ranks.erase(std::unique(ranks.begin(), ranks.end()), ranks.end());
 }
 
 }  // namespace
@@ -34,27 +34,33 @@ void ExactNodes::add_nodes_of(const Index& cell) {
 }
 
 BlendLists ExactNodes::take_lists() {
-  std::vector<Index> touched;
-  for (const Index& node : std::exchange(fresh_, {}))
-    for (int c = 0; c < corners_; ++c)
-      if (cells_.contains(node - corner_offset(c))) touched.push_back(node - corner_offset(c));
-  sort_and_merge(touched);
+  // By their ranks in the box, which are quicker to sort than indices.
+  std::vector<std::int64_t> cells;
+  for (const Index& node : std::exchange(fresh_, {})) {
+    for (int c = 0; c < corners_; ++c) {
+      const Index cell = node - corner_offset(c);
+      if (cells_.contains(cell)) cells.push_back(cells_.rank(cell));
+    }
+  }
+  sort_and_merge(cells);
 
   BlendLists lists;
-  for (const Index& cell : touched)
+  lists.cells.reserve(cells.size());
+  std::vector<std::int64_t> nodes;
+  for (const std::int64_t rank : cells) {
+    const Index cell = cells_.index(rank);
+    lists.cells.push_back({cell, make_vec<8>([](int) { return -1; })});
     for (int c = 0; c < corners_; ++c)
-      if (!has(cell + corner_offset(c))) lists.nodes.push_back(cell + corner_offset(c));
-  sort_and_merge(lists.nodes);
-  const auto place_of = [&](const Index& node) {
-    const auto found = std::lower_bound(lists.nodes.begin(), lists.nodes.end(), node, comes_first);
-    return static_cast<int>(found - lists.nodes.begin());
-  };
-  lists.cells.reserve(touched.size());
-  for (const Index& cell : touched)
-    lists.cells.push_back({cell, make_vec<8>([&](int c) {
-                             const Index node = cell + corner_offset(c);
-                             return c < corners_ && !has(node) ? place_of(node) : -1;
-                           })});
+      if (!has(cell + corner_offset(c))) nodes.push_back(nodes_.rank(cell + corner_offset(c)));
+  }
+  sort_and_merge(nodes);
+  lists.nodes.reserve(nodes.size());
+  for (const std::int64_t rank : nodes) lists.nodes.push_back(nodes_.index(rank));
+  for (ListedCell& listed : lists.cells)
+    for (int c = 0; c < corners_; ++c)
+      if (const Index node = listed.cell + corner_offset(c); !has(node))
+        listed.nodes[c] = static_cast<int>(
+            std::lower_bound(nodes.begin(), nodes.end(), nodes_.rank(node)) - nodes.begin());
   return lists;
 }
 
