@@ -207,9 +207,8 @@ std::shared_ptr<ExchangePlan> plan_halo_faces(const Device& device, const Domain
   for (int n = 0; n < count_of(domain.pieces()); ++n) {
     const Piece& piece = item(domain.pieces(), n);
     const Box cells = cells_of(piece.nodes, dimension);
-    const auto faces_of = [](const Box& box, int a) { return Box{box.lo, shifted(box.hi, a, 1)}; };
     std::vector<std::vector<Box>> filled(static_cast<std::size_t>(dimension));
-    for (int a = 0; a < dimension; ++a) item(filled, a) = {faces_of(cells, a)};
+    for (int a = 0; a < dimension; ++a) item(filled, a) = {cells.faces(a)};
     const auto find = [&](JoinWalk& walk) {
       const BlockView holder = walk.holders(view_of(piece.block)).front();
       return std::pair(holder, walk.piece_of(holder, domain.all_pieces()));
@@ -218,7 +217,7 @@ std::shared_ptr<ExchangePlan> plan_halo_faces(const Device& device, const Domain
       const auto& [holder, source] = found;
       for (int a = 0; a < dimension && !is_outside(holder); ++a) {
         const int axis = holder.transform[a];
-        for (const Box& faces : unite(item(filled, a), faces_of(halo, a))) {
+        for (const Box& faces : unite(item(filled, a), halo.faces(a))) {
           HaloTransfer transfer =
               transfer_from(holder, faces, shifted(2 * faces.lo + along_all(dimension, 1), a, -1));
           transfer.rotates = true;
