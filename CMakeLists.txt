@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(curvi VERSION 0.1.0 DESCRIPTION "Conservative metrics for curvilinear grids, on Kokkos"
+project(curvi VERSION 0.3.0 DESCRIPTION "Conservative metrics for curvilinear grids, on Kokkos"
         LANGUAGES CXX)
 
 option(CURVI_IO "Build curvi::io and the curvi command" ${PROJECT_IS_TOP_LEVEL})

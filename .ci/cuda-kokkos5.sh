@@ -25,7 +25,7 @@ together() {
   local name=$1; shift
   printf '#include "%s"\n' "${@/#/$PWD/}" >"$build/$name.cpp"
 }
-together library core/*.cpp core/*/*.cpp kernels/{blocks,conditions,differences,diffusion,exchange,generation,geometry,halo,interpolation,joins,metrics,motion,operators,quality}/*.cpp
+together library core/*.cpp core/*/*.cpp kernels/{blocks,conditions,diffusion,exchange,generation,geometry,halo,interpolation,joins,lines,metrics,motion,operators,quality}/*.cpp
 together users tests/core/{,*/}*.cpp tests/kernels/{blocks,conditions,differences,diffusion,exchange,generation,geometry,halo,interpolation,joins,metrics,motion,operators,quality}/*.cpp bench/{floors,metrics,multi_pass,operators,riemann,gpu}.cpp tests/device/marching_test.cpp examples/03_euler/main.cpp
 
 includes=(-Icore -Ikernels -Itests)

@@ -50,7 +50,7 @@ ROWS = [
     Row("`DiffusionOperator`", r"FindShares<|SumInflows<|AddToFaces<"),
     Row("Its walls", r"SharesAtSide<|AddInflowsAtSide<"),
     Row("Schemes with closures, and their penalties", r"EvaluateAtNode<|SolveOneLine<|AddPenalty<"),
-    Row("`Weno` on the Euler equations", r"WenoFlux<"),
+    Row("`weno_divergence` on the Euler equations", r"WenoFlux<"),
     Row("All others: fills, exchanges, joins, checks and time steps", r""),
 ]
 # These run once for a grid or a viscosity, and the host waits for their result.

@@ -1,7 +1,7 @@
 // The memory floors: kernels that only move the bytes. They use the library's own fields, with
 // their alignment, padding and huge pages, so that no ratio gains from a slow floor.
 #include "bench.hpp"
-#include "launch/pack.hpp"
+#include "launch/pack_memory.hpp"
 
 namespace curvi::bench {
 
@@ -30,21 +30,21 @@ struct Stream {
 
   /// The same with stores that go around the caches, as the library's do: whole lines, one by one.
   void streaming_row(int j, int k) const {
-    using Lanes = detail::Simd<double>;
-    constexpr int packs = 8 / Lanes::width;
+    constexpr int width = detail::pack_width<double>;
+    constexpr int packs = 8 / width;
     const double* from = &in(0, j, k);
     double* to = &out(0, j, k);
     const std::ptrdiff_t next_in = &in(0, j, k, 1) - from;
     const std::ptrdiff_t next_out = &out(0, j, k, 1) - to;
     const int length = in.box().hi[0];
     for (int i = 0; i < length; i += 8) {
-      Lanes::Pack sums[packs] = {};
+      detail::HostPack<double> sums[packs] = {};
       for (int c = 0; c < In; ++c)
         for (int n = 0; n < packs; ++n)
-          sums[n] += Lanes::load(from + c * next_in + i + n * Lanes::width);
+          sums[n] += detail::load_pack(from + c * next_in + i + n * width);
       for (int c = 0; c < Out; ++c)
         for (int n = 0; n < packs; ++n)
-          Lanes::stream(to + c * next_out + i + n * Lanes::width, sums[n] + c);
+          detail::stream_pack(to + c * next_out + i + n * width, sums[n] + c);
     }
   }
 

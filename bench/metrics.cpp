@@ -22,15 +22,9 @@ void add_one(const char* family, const Scheme& scheme, Centering centering, int 
 }
 
 /// From nodes to point vectors and volumes: as many bytes as the faces and volumes of the others.
-void add_with_closures(const std::string& scheme, int n) {
-  add(detail::text("metrics3d/", scheme, "/node/", n), cube(n), 104, [=]() -> Work {
-    DifferenceOptions options;
-    options.keep_points = false;
-    const Grid<3> grid = wavy<3>(n, Centering::node);
-    return
-        [grid, metrics = DifferenceMetrics<3>(Exec(), grid, DifferenceScheme::named(scheme),
-                                              options)]() mutable { metrics.update(Exec(), grid); };
-  });
+void add_with_closures(const Scheme& scheme, int n) {
+  add(detail::text("metrics3d/", scheme.name(), "/node/", n), cube(n), 104,
+      [=] { return updating(wavy<3>(n, Centering::node), scheme, Centering::node); });
 }
 
 /// A third of a prism, as one of three blocks around a line.
@@ -69,8 +63,9 @@ void add_metrics() {
 #endif
     }
   }
-  for (const std::string& scheme : DifferenceScheme::names())
-    for (const int n : {64, 192}) add_with_closures(scheme, n);
+  for (const std::string& name : Scheme::all_names())
+    for (const int n : {64, 192})
+      if (Scheme::named(name).has_closures()) add_with_closures(Scheme::named(name), n);
   for (const int n : {16, 127, 128, 256, 320})
     add_one<3, double>("metrics3d", central6, Centering::cell, n);
 #if defined(KOKKOS_ENABLE_SERIAL) && !CURVI_HAS_DEVICE

@@ -114,8 +114,37 @@ Work stage(bool moving) {
   };
 }
 
+/// The pressure of the cell beside a slip wall.
+struct SlipWall {
+  Field<3> q;
+
+  KOKKOS_FUNCTION Vec<double, 5> operator()(const BoundaryFace<3, double>& face) const {
+    const Vec<double, 5> inside = q.get<5>(face.cell);
+    const Vec<double, 3> momentum{{inside[1], inside[2], inside[3]}};
+    const double p = 0.4 * (inside[4] - 0.5 * dot(momentum, momentum) / inside[0]);
+    return p * face.area * Vec<double, 5>{{0, face.normal[0], face.normal[1], face.normal[2], 0}};
+  }
+};
+
+/// The same stage with six walls: their ghost states, and their own fluxes.
+Work stage_with_walls() {
+  const EulerCase flow(
+      Metrics<3>(Exec(), wavy<3>(riemann_cells), central6, {Centering::cell, Store::faces}));
+  BoundaryConditions walls(Exec(), flow.metrics, 5);
+  walls.set(Exec(), everywhere, face_flux(SlipWall{flow.q}));
+  return [=] {
+    for (int axis = 0; axis < 3; ++axis)
+      for (const Side side : {lower(axis), upper(axis)})
+        fill_extrapolated(Exec(), flow.metrics, flow.q, side, {0});
+    riemann_divergence<5>(Exec(), flow.metrics, walls, reconstruction::Meg{}, Rusanov{}, flow.q,
+                          flow.out);
+    for_each(Exec(), "advance", flow.metrics.interior(), Advance{flow.q, flow.out, 0});
+  };
+}
+
 void add_riemann() {
   add("stage3d/fixed/128", cube(riemann_cells), 280, [] { return stage(false); });
+  add("stage3d/walls/128", cube(riemann_cells), 280, stage_with_walls);
   add("stage3d/moving/128", cube(riemann_cells), 664, [] { return stage(true); });
   const auto add_one = [](const char* name, const std::function<Work()>& prepare) {
     add(detail::text("riemann3d/", name, "/", riemann_cells), cube(riemann_cells), 160, prepare);

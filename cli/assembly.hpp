@@ -2,11 +2,11 @@
 #pragma once
 
 #include <curvi/block_quality.hpp>
-#include <curvi/difference_metrics.hpp>
-#include <curvi/multiblock.hpp>
+#include <curvi/divergence.hpp>
 
 #include "common.hpp"
 #include "input.hpp"
+#include "schemes.hpp"
 
 namespace curvi::cli {
 
@@ -48,63 +48,16 @@ struct Assembly {
 };
 
 template <int Dim>
-DifferenceMetrics<Dim> difference_metrics(const Assembly<Grid<Dim>>& parts,
-                                          const SchemeOptions& options, bool keep_points = false) {
-  return {Exec(),
-          parts.domain,
-          parts.meshes,
-          DifferenceScheme::named(options.scheme),
-          {options.form == "symmetric" ? Form::symmetric : Form::thomas_lombard,
-           JoinTreatment::through, keep_points}};
-}
-
-/// Points without a positive volume, of those in a box that are not blanked.
-template <int Dim>
-Count nonpositive_volumes(const Field<Dim>& field, Centering centering, const Field<Dim>& blanking,
-                          const Box& box) {
-  const auto volumes = field.on_host(Exec());
-  const auto kept = blanking.on_host(Exec());
-  const int corners = centering == Centering::cell ? 1 << Dim : 1;
-  Count found;
-  for (std::int64_t n = 0; n < box.size(); ++n) {
-    const Index p = box.index(n);
-    bool bad = !(volumes(p) > 0);
-    for (int c = 0; bad && c < corners && kept.allocated(); ++c)
-      bad = kept(p + detail::corner_offset(c)) != 0;
-    if (bad && found.count++ == 0) found.first = p;
-  }
-  return found;
+MultiBlockMetrics<Dim> metrics_of(const Assembly<Grid<Dim>>& parts, const SchemeOptions& options,
+                                  const MetricOptions& how) {
+  MultiBlockMetrics<Dim> metrics(Exec(), parts.domain, parts.meshes, scheme_of(options), how);
+  metrics.set_blanking(Exec(), parts.blanking);
+  return metrics;
 }
 
 template <int Dim>
-Count nonpositive_volumes(const Metrics<Dim>& metrics, const Field<Dim>& blanking, const Box& box) {
-  if (metrics.nonpositive_volumes(Exec()).count == 0) return {};
-  return nonpositive_volumes(metrics.volumes(), metrics.centering(), blanking, box);
-}
-template <int Dim>
-Count nonpositive_volumes(const DifferencePiece<Dim>& metrics, const Field<Dim>& blanking,
-                          const Box& box) {
-  return nonpositive_volumes(metrics.volumes(), Centering::node, blanking, box);
-}
-
-/// The same for each block of MultiBlockMetrics or DifferenceMetrics, over all ranks.
-template <class Pieces, int Dim>
-std::vector<Count> nonpositive_volumes(const Pieces& metrics,
-                                       const std::vector<Field<Dim>>& blanking) {
-  const Domain& domain = metrics.domain();
-  std::vector<Count> counts;
-  for (const Piece& piece : domain.pieces()) {
-    const auto& own = metrics[counts.size()];
-    counts.push_back(
-        nonpositive_volumes(own, blanking[counts.size()],
-                            own.interior().intersection(detail::owned_nodes(domain, piece))));
-  }
-  return detail::merged(domain, counts);
-}
-
-template <class Geometry, int Dim>
 struct PointVectors {
-  Geometry metrics;
+  Metrics<Dim> metrics;
   Field<Dim> out;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
@@ -112,12 +65,12 @@ struct PointVectors {
   }
 };
 
-/// Of Metrics or a DifferencePiece, one axis after the other.
-template <int Dim, class Geometry>
-Field<Dim> point_vectors_of(const Geometry& metrics) {
+/// One axis after the other, also with fv2, which stores none.
+template <int Dim>
+Field<Dim> point_vectors_of(const Metrics<Dim>& metrics) {
   const Field<Dim> out(Exec(), "curvi::cli::point_vectors", metrics.interior(), Dim * Dim);
   for_each(Exec(), "curvi::cli::point_vectors", metrics.interior(),
-           PointVectors<Geometry, Dim>{metrics, out});
+           PointVectors<Dim>{metrics, out});
   return out;
 }
 

@@ -10,10 +10,10 @@
 namespace curvi::cli {
 namespace {
 
-template <int Dim, class Geometry>
-void add_metrics(io::VtkBlock& block, const Geometry& metrics) {
+template <int Dim>
+void add_metrics(io::VtkBlock& block, const Metrics<Dim>& metrics) {
   const Exec exec;
-  const Field<Dim> vectors = point_vectors_of<Dim>(metrics);
+  const Field<Dim> vectors = point_vectors_of(metrics);
   block.add(exec, "volume", metrics.volumes());
   const std::array<const char*, 3> names{"S_xi", "S_eta", "S_zeta"};
   for (int a = 0; a < Dim; ++a)
@@ -30,17 +30,12 @@ std::vector<AddFields> metric_fields(const io::GridReader& reader, const SchemeO
   for (const Group& group : groups_of(reader, joins, 1)) {
     with_assembly(reader, group, alone(), [&](const auto& parts) {
       if constexpr (has_volume<decltype(parts.meshes[0])>) {
-        constexpr int dim = std::decay_t<decltype(parts)>::dimension;
-        const auto keep = [&](const auto& pieces) {
-          auto block = group.blocks.begin();
-          for (const auto& metrics : pieces)
-            fields[static_cast<std::size_t>(*block++)] = [metrics](io::VtkBlock& to) {
-              add_metrics<dim>(to, metrics);
-            };
-        };
-        if (has_closures(options)) return keep(difference_metrics(parts, options));
-        keep(MultiBlockMetrics<dim>(Exec(), parts.domain, parts.meshes, scheme_of(options),
-                                    metric_options_of(options, Store::point_vectors)));
+        auto block = group.blocks.begin();
+        for (const auto& metrics :
+             metrics_of(parts, options, metric_options_of(options, Store::point_vectors)))
+          fields[static_cast<std::size_t>(*block++)] = [metrics](io::VtkBlock& to) {
+            add_metrics(to, metrics);
+          };
       }
     });
   }

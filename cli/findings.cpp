@@ -194,7 +194,7 @@ Json file_index(const io::Block& block, const io::Shape& shape, const Index& p) 
 
 Json examine(const io::GridReader& reader, const SchemeOptions& options, const World& world,
              bool compare) {
-  if (!has_closures(options)) metric_options_of(options);  // Wrong options fail before any work.
+  metric_options_of(options);  // Wrong options fail before any work.
   for (int b = 0; b < reader.blocks(); ++b) require_room(reader, {b}, world->size());
   Json report{{"file", for_terminal(reader.name())},
               {"format", reader.outline().format},

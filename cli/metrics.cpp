@@ -29,12 +29,11 @@ Symmetry symmetry_of(const MetricsOptions& options, const io::GridReader& reader
 class MetricsJob {
  public:
   explicit MetricsJob(const MetricsOptions& options)
-      : options_(options), closures_(has_closures(options.scheme)), writer_(options.output) {
-    if (closures_ && !options.axisymmetric.empty())
+      : options_(options), how_(metric_options_for(options)), writer_(options.output) {
+    if (scheme_of(options.scheme).has_closures() && !options.axisymmetric.empty())
       fail("--axisymmetric", options.scheme.scheme, " has no bodies of revolution");
     if (options.centroids && options.scheme.centering != "cell")
       fail("--centroids", "they are those of the cells, so they need --centering cell");
-    if (!closures_) how_ = central_options(options);
   }
 
   void measure_to(const AnyWalls& walls) { walls_ = walls; }
@@ -48,10 +47,8 @@ class MetricsJob {
     if (moved != nullptr) check_cells(*moved, group, later.emplace(*moved, group, now.domain));
     const MetricOptions how = how_.with(symmetry_of(options_, reader, group.blocks[0]));
     std::vector<BlockDatasets> blocks;
-    about_blocks(reader.name(), group.blocks, [&] {
-      blocks = closures_ ? datasets_with_closures(options_, walls_, now, later)
-                         : central_datasets(options_, how, walls_, now, later);
-    });
+    about_blocks(reader.name(), group.blocks,
+                 [&] { blocks = datasets_of(options_, how, walls_, now, later); });
     for (std::size_t n = 0; n < blocks.size(); ++n)
       waiting_[group.blocks[n]] = {name_of(reader.outline(), group.blocks[n]), Dim, blocks[n]};
     for (; !waiting_.empty() && waiting_.begin()->first == written_; ++written_)
@@ -103,7 +100,6 @@ class MetricsJob {
   }
 
   const MetricsOptions& options_;
-  bool closures_;
   MetricOptions how_;
   AnyWalls walls_;
   io::MetricsWriter writer_;

@@ -7,8 +7,7 @@
 
 namespace curvi::cli {
 
-/// Whether the scheme is a DifferenceScheme. Throws if the other options do not suit it.
-bool has_closures(const SchemeOptions& options);
+/// Throws if the other options do not suit it.
 Scheme scheme_of(const SchemeOptions& options);
 MetricOptions metric_options_of(const SchemeOptions& options, Store store = Store::faces);
 

@@ -17,6 +17,7 @@ from xml.etree import ElementTree
 ROOT = Path(__file__).resolve().parent.parent
 MAIN_PAGE = ROOT / "docs/reference.md"
 HEADERS = ["core/curvi", "kernels/curvi", "kernels/*/curvi", "io/curvi", "bindings/c/curvi"]
+ADAPTERS = ROOT / "kernels/released/curvi"  # docs/older-names.md has those.
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def main() -> int:
     copies = output / "headers"
     for stale in copies, output / "xml", output / "html":
         shutil.rmtree(stale, ignore_errors=True)
-    for folder in (found for pattern in HEADERS for found in ROOT.glob(pattern)):
+    for folder in (found for pattern in HEADERS for found in ROOT.glob(pattern) if found != ADAPTERS):
         shutil.copytree(folder, copies / folder.relative_to(ROOT))
     run_doxygen(doxygen, INPUT=copies, OUTPUT_DIRECTORY=output, STRIP_FROM_PATH=copies, GENERATE_HTML="NO", GENERATE_XML="YES",
                 WARN_IF_INCOMPLETE_DOC="NO")
@@ -120,8 +121,6 @@ def main() -> int:
         place = f"{function.header}:{function.line}: {function.name}"
         if not function.comment:
             faults.append(f"{place} has no /// comment")
-        elif function.comment.startswith("Internal"):
-            continue
         elif unknown := [name for name in function.undescribed if name not in shared]:
             faults.append(f"{place} has no @param for {', '.join(unknown)}")
         else:

@@ -1,5 +1,5 @@
-// The memory layout of a field.
-#include <curvi/field.hpp>
+// The memory of fields and of workspaces.
+#include <curvi/detail/workspaces.hpp>
 
 #include <cstdint>
 
@@ -44,5 +44,17 @@ void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t
     madvise(static_cast<char*>(data) + skip, (bytes - skip) / page * page, MADV_HUGEPAGE);
 #endif
 }
+
+void* Workspaces::reserve(const Device& device, const char* label, std::size_t bytes) {
+  Block& block = blocks_[label];
+  if (block.bytes < bytes) {
+    if (block.memory) device.wait();  // A kernel may still use what is replaced.
+    block = {};
+    block = {device.allocate(label, bytes, false), bytes};
+  }
+  return block.memory.get();
+}
+
+template class DeviceOf<Kokkos::DefaultExecutionSpace, DefaultMemory>;
 
 }  // namespace curvi::detail

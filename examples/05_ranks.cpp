@@ -43,11 +43,11 @@ void run() {
     grids.push_back(curvi::mapped_piece(exec, curvi::shapes::Wavy{0.04}, lattice, piece.nodes));
   const auto metrics = curvi::conservative_metrics(
       exec, domain, grids, curvi::central6, curvi::MetricOptions().with(curvi::Store::motion));
-  const Fields q = metrics.make_fields(exec, "q", 1, 3);
-  const Fields velocity = metrics.make_fields(exec, "velocity", 2, 3);
+  const Fields q = metrics.make_fields(exec, "q", 1, metrics.halo());
+  const Fields velocity = metrics.make_fields(exec, "velocity", 2, metrics.halo());
   const Fields start = metrics.make_fields(exec, "start");
   const Fields rate = metrics.make_fields(exec, "rate");
-  const curvi::HaloExchange<2> exchange(exec, domain, {curvi::Quantity::scalar}, 3);
+  const auto exchange = metrics.halo_exchange(exec, {curvi::Quantity::scalar});
   for (std::size_t n = 0; n < q.size(); ++n) {
     set_wave(exec, metrics[n], q[n]);
     velocity[n].fill(exec, 1);
@@ -59,10 +59,9 @@ void run() {
       exchange.start(exec, q);
       for (std::size_t n = 0; n < q.size() && stage == 4; ++n) curvi::copy(exec, q[n], start[n]);
       exchange.finish(exec);
-      for (std::size_t n = 0; n < q.size(); ++n) {
-        curvi::advection(exec, metrics[n], velocity[n], q[n], rate[n]);
+      curvi::advection(exec, metrics, velocity, q, rate);
+      for (std::size_t n = 0; n < q.size(); ++n)
         advance(exec, q[n], start[n], 1. / steps / stage, rate[n]);
-      }
     }
   }
 

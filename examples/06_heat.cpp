@@ -65,10 +65,10 @@ void conduct(const example::Arguments& arguments, const curvi::io::GridReader& r
   } else {
     walls.set(exec, curvi::everywhere, curvi::fixed_value(0));
   }
-  const curvi::DiffusionOperator conduction(exec, metrics, walls);
-  const double dt = conduction.time_step(exec, arguments.number("cfl"));
+  const double dt = curvi::viscous_time_step(exec, metrics, walls, 1, arguments.number("cfl"));
 
-  const auto T = metrics.make_fields(exec, "T");
+  const auto T = metrics.make_fields(exec, "T", 1, metrics.halo());
+  const auto exchange = metrics.halo_exchange(exec, 1);
   const auto rate = metrics.make_fields(exec, "rate");
   const auto peak = metrics.make_fields(exec, "peak");
   for (std::size_t n = 0; n < T.size(); ++n) {
@@ -80,7 +80,8 @@ void conduct(const example::Arguments& arguments, const curvi::io::GridReader& r
   // If nothing conducts, as in one insulated cell, any step will do.
   const int steps = std::isinf(dt) ? 0 : static_cast<int>(arguments.number("steps"));
   for (int step = 0; step < steps; ++step) {
-    conduction.apply(exec, T, rate);
+    exchange.run(exec, T);
+    curvi::laplacian(exec, metrics, walls, T, rate);
     for (std::size_t n = 0; n < T.size(); ++n) advance(exec, T[n], dt, rate[n], peak[n]);
   }
 

@@ -1,12 +1,12 @@
 # curvi::curvi: core/ and kernels/, on Kokkos alone.
 set(core ${PROJECT_SOURCE_DIR}/core)
-set(subjects blocks conditions differences diffusion exchange generation geometry halo interpolation joins metrics motion
-             operators quality)
+# From the bottom up: a subject includes only those before it. .ci/layers.py checks that.
+set(subjects exchange joins interpolation quality generation halo lines metrics blocks conditions motion geometry operators
+             diffusion released)
 list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 set(host_sources
   ${core}/arrays.cpp
-  ${core}/exchanged_depths.cpp
   ${core}/field.cpp
   ${core}/grid.cpp
   ${core}/join.cpp
@@ -17,12 +17,14 @@ set(host_sources
   ${core}/launch/stream_memory.cpp
   ${core}/launch/teams.cpp
   ${core}/launch/tiling.cpp
-  ${core}/scheme.cpp
+  ${core}/schemes/scheme.cpp
+  conditions/boundary_lines.cpp
+  diffusion/damping.cpp
   generation/reshape.cpp
   generation/shapes.cpp
   halo/halo_boxes.cpp
   metrics/metric_checks.cpp
-  operators/operator_scalars.cpp)
+  operators/time_step.cpp)
 set(topology_sources
   ${core}/topology/domain.cpp
   ${core}/topology/partition.cpp
@@ -33,53 +35,53 @@ set(topology_sources
   joins/find_joins.cpp
   joins/near_misses.cpp
   exchange/exchange_buffer.cpp
-  blocks/merge.cpp
-  blocks/node_plan.cpp
-  blocks/seam_plan.cpp
+  quality/merge.cpp
+  halo/joined_node_plan.cpp
+  blocks/correction_plan.cpp
   conditions/condition_table.cpp
   conditions/far_walls.cpp
   metrics/blend_lists.cpp)
-set(block_kernels exchange/exchange_kernels.cpp blocks/node_kernels.cpp blocks/roughness_kernels.cpp
-                  blocks/seam_kernels.cpp)
+set(block_kernels exchange/exchange_kernels.cpp halo/joined_node_kernels.cpp blocks/roughness_kernels.cpp
+                  blocks/correction_kernels.cpp)
 set(small_kernels
   ${core}/field_kernels.cpp
   ${core}/grid_kernels.cpp
+  conditions/halo_fill_kernels.cpp
   generation/reshape_kernels.cpp
-  halo/boundary_kernels.cpp
   halo/node_halo_kernels.cpp
   interpolation/locate_kernels.cpp
+  metrics/narrow_cell_kernels.cpp
   metrics/orthogonal_kernels.cpp
-  metrics/rough_face_kernels.cpp
   operators/residual_kernels.cpp
   operators/stencil_kernels.cpp
   operators/time_step_kernels.cpp)
-set(wall_kernels conditions/condition_kernels.cpp conditions/wall_kernels.cpp
+set(wall_kernels conditions/condition_kernels.cpp operators/wall_kernels.cpp operators/wall_gradient_kernels.cpp
                  diffusion/apply_kernels.cpp diffusion/setup_kernels.cpp)
-set(difference_sources differences/difference_plan.cpp differences/difference_scheme.cpp differences/line_tables.cpp
-                       differences/named_schemes.cpp differences/patch_nodes.cpp)
-set(difference_kernels differences/node_metric_kernels.cpp differences/node_motion_kernels.cpp
-                       differences/node_operator_kernels.cpp)
+set(closure_sources ${core}/schemes/closure_rows.cpp ${core}/schemes/line_tables.cpp ${core}/schemes/named_schemes.cpp
+                    lines/line_plan.cpp metrics/closure_plan.cpp)
+set(closure_kernels metrics/closure_metric_kernels.cpp motion/closure_motion_kernels.cpp
+                    operators/closure_operator_kernels.cpp)
 set(geometry_sources geometry/periodic_groups.cpp geometry/periodic_images.cpp geometry/region_patches.cpp
                      geometry/wall_tree.cpp)
 set(geometry_kernels geometry/centroid_kernels.cpp geometry/wall_distance_kernels.cpp)
 set(large_kernels
+  diffusion/laplacian_kernels.cpp
   metrics/blend_kernels.cpp
   metrics/metric_kernels.cpp
   motion/motion_kernels.cpp
-  operators/diffusion_kernels.cpp
   operators/divergence_kernels.cpp
   operators/gradient_kernels.cpp
   quality/quality_kernels.cpp)
 
 curvi_library(curvi_core curvi
   INCLUDES ${core} ${CMAKE_CURRENT_SOURCE_DIR} ${subjects}
-  SOURCES ${large_kernels} ${difference_kernels} ${wall_kernels} ${small_kernels} ${block_kernels}
-          ${geometry_kernels} ${geometry_sources} ${difference_sources} ${topology_sources} ${host_sources})
+  SOURCES ${large_kernels} ${closure_kernels} ${wall_kernels} ${small_kernels} ${block_kernels}
+          ${geometry_kernels} ${geometry_sources} ${closure_sources} ${topology_sources} ${host_sources})
 set_target_properties(curvi_core PROPERTIES OUTPUT_NAME curvi)
 target_link_libraries(curvi_core PUBLIC Kokkos::kokkos)
 curvi_compile_together(curvi_core host ${host_sources})
 curvi_compile_together(curvi_core blocks ${topology_sources} ${block_kernels})
-curvi_compile_together(curvi_core differences ${difference_kernels} ${difference_sources})
+curvi_compile_together(curvi_core closures ${closure_kernels} ${closure_sources})
 curvi_compile_together(curvi_core geometry ${geometry_kernels} ${geometry_sources})
 curvi_compile_together(curvi_core walls ${wall_kernels})
 curvi_compile_together(curvi_core small ${small_kernels})
@@ -91,7 +93,7 @@ option(CURVI_TEST_FLAT_SHAPE "Test the GPU loop shape on the host" ON)
 mark_as_advanced(CURVI_TEST_FLAT_SHAPE)
 if(CURVI_TESTS AND CURVI_TEST_FLAT_SHAPE AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
   # The same kernels in the GPU's loop shape, for the tests to run on the host.
-  add_library(curvi_flat STATIC EXCLUDE_FROM_ALL ${large_kernels} ${difference_kernels} ${wall_kernels}
+  add_library(curvi_flat STATIC EXCLUDE_FROM_ALL ${large_kernels} ${closure_kernels} ${wall_kernels}
               ${small_kernels} ${block_kernels} ${geometry_kernels})
   curvi_configure(curvi_flat)
   set_target_properties(curvi_flat PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

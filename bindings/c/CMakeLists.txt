@@ -1,5 +1,5 @@
 # curvi::c
-set(together arrays.cpp central_metrics.cpp closure_metrics.cpp domains.cpp grids.cpp handles.cpp metrics.cpp
+set(together arrays.cpp domains.cpp grids.cpp handles.cpp metrics.cpp metrics_object.cpp
              overlap.cpp runtime.cpp schemes.cpp walls.cpp)
 curvi_library(curvi_c c INCLUDES ${CMAKE_CURRENT_SOURCE_DIR} SOURCES ${together} ranks.cpp)
 curvi_compile_together(curvi_c c ${together})

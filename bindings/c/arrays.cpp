@@ -81,6 +81,19 @@ curvi_array checked_array(const curvi_array* given, const char* name, int memory
   return array;
 }
 
+curvi_array by_variable_and_direction(const curvi_array& flux, int dimension, const char* name) {
+  if (flux.rank >= dimension + 2) return flux;
+  curvi_array result =
+      checked_array(&flux, name, flux.memory, dimension, dimension + 1, Access::read);
+  if (result.extents[dimension] % dimension != 0)
+    refuse(name, " has ", result.extents[dimension], " components, but needs ", dimension,
+           " for each variable");
+  result.extents[dimension] /= dimension;
+  result.extents[result.rank] = dimension;
+  result.strides[result.rank++] = result.extents[dimension] * result.strides[dimension];
+  return result;
+}
+
 bool has_one_component_index(const curvi_array& flux, int dimension) {
   const int variable = dimension;
   const int direction = dimension + 1;
@@ -103,6 +116,16 @@ curvi_array with_one_component_index(curvi_array flux, int dimension, const char
   flux.extents[dimension] *= dimension;
   --flux.rank;
   return flux;
+}
+
+curvi_array one_variable(curvi_array array, int dimension, int variable, int count,
+                         const char* name) {
+  if (array.rank <= dimension || array.extents[dimension] != count)
+    refuse("the shape of ", name, " must have the flux's ", count, " variables");
+  if (array.data != nullptr)
+    array.data = static_cast<double*>(array.data) + variable * array.strides[dimension];
+  array.extents[dimension] = 1;
+  return array;
 }
 
 void require_count(int count, std::size_t pieces, const char* name) {

@@ -28,10 +28,15 @@ ViewOf<On, Rank> view_of(const curvi_array* given, const char* name, Access acce
   return ViewOf<On, Rank>(static_cast<double*>(array.data), layout);
 }
 
-/// Whether a flux has one index for its variables and directions, or two that can be taken as one.
+/// A flux with an index for its variables and one for its directions, if it has one for both.
+curvi_array by_variable_and_direction(const curvi_array& flux, int dimension, const char* name);
+/// Whether a flux has one index for both, or two that can be taken as one.
 bool has_one_component_index(const curvi_array& flux, int dimension);
 /// The same flux with that one index. Throws if it cannot have one.
 curvi_array with_one_component_index(curvi_array flux, int dimension, const char* name);
+/// One of the `count` variables of an array that has those after the axes of the grid.
+curvi_array one_variable(curvi_array array, int dimension, int variable, int count,
+                         const char* name);
 
 void require_count(int count, std::size_t pieces, const char* name);
 

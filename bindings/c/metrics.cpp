@@ -31,8 +31,7 @@ curvi_status curvi_metrics_create(curvi_domain domain, int count, const curvi_gr
   return create(__func__, metrics, [&] {
     const MetricsRequest request{domain, count, grids, or_default(options)};
     return together_on(domain, [&] {
-      return std::visit([&](const auto& own) { return make_metrics(request, own); },
-                        object_of<SchemeObject>(scheme, "the scheme")->scheme);
+      return make_metrics(request, object_of<SchemeObject>(scheme, "the scheme")->scheme);
     });
   });
 }
@@ -90,9 +89,8 @@ curvi_status curvi_metrics_nonpositive_volumes(curvi_metrics metrics, int64_t* c
 
 curvi_status curvi_metrics_unsound_cells(curvi_metrics metrics, int64_t* count) {
   return on_all_ranks(__func__, metrics, [&](const AnyMetrics& own) {
-    std::int64_t& result = required(count, "the count");
-    result = 0;
-    result = static_cast<std::int64_t>(own.domain().sum(static_cast<double>(own.unsound_cells())));
+    required(count, "the count") = 0;
+    for (const Count& block : own.unsound_cells()) *count += block.count;
   });
 }
 
@@ -140,7 +138,6 @@ curvi_status curvi_flux_divergence(curvi_metrics metrics, int count, const curvi
     } else if (how.states != nullptr) {
       refuse("a state is given, but no motion");
     }
-    own.require_outputs_apart(call);
     own.divergence(call);
   });
 }

@@ -1,12 +1,9 @@
 // The objects that more than one part of the C interface takes.
 #pragma once
 
-#include <curvi/difference_scheme.hpp>
 #include <curvi/exchange.hpp>
 #include <curvi/grid.hpp>
 #include <curvi/metric_options.hpp>
-
-#include <variant>
 
 #include "overlap.hpp"
 
@@ -53,10 +50,9 @@ auto together_on(curvi_domain handle, const F& f) {
 
 struct SchemeObject : Object {
   static constexpr const char* kind = "curvi_scheme";
-  std::variant<Scheme, DifferenceScheme> scheme;
+  Scheme scheme;
 
-  template <class Either>
-  explicit SchemeObject(const Either& own) : scheme(own) {}
+  explicit SchemeObject(const Scheme& own) : scheme(own) {}
 };
 
 /// That of the first grid. A rank without one takes its domain's dimension, on the default device.

@@ -26,17 +26,7 @@ void add_closure(const std::vector<curvi_row>& given, std::vector<DifferenceRow>
 
 curvi_status curvi_scheme_named(const char* name, curvi_scheme* scheme) {
   return create(__func__, scheme, [&] {
-    const std::string wanted = &required(name, "the name");
-    std::string known;
-    for (const bool closures : {false, true}) {
-      for (const std::string& own : closures ? DifferenceScheme::names() : Scheme::names()) {
-        if (own == wanted)
-          return closures ? std::make_shared<SchemeObject>(DifferenceScheme::named(own))
-                          : std::make_shared<SchemeObject>(Scheme::named(own));
-        known += detail::text(known.empty() ? "" : ", ", own);
-      }
-    }
-    refuse("there is no scheme '", wanted, "'; the schemes are ", known);
+    return std::make_shared<SchemeObject>(Scheme::named(&required(name, "the name")));
   });
 }
 
@@ -53,13 +43,13 @@ curvi_status curvi_scheme_custom(const curvi_row* interior, int lower_count, con
     DifferenceRows rows{row_from(required(interior, "the interior row")), {}};
     add_closure(list_of(lower_count, lower, "the lower rows"), rows.lower, rows.lower_quadrature);
     add_closure(list_of(upper_count, upper, "the upper rows"), rows.upper, rows.upper_quadrature);
-    return std::make_shared<SchemeObject>(DifferenceScheme::custom(rows));
+    return std::make_shared<SchemeObject>(Scheme::with_closures(rows));
   });
 }
 
 curvi_status curvi_scheme_has_closures(curvi_scheme scheme, int* answer) {
   return guarded(__func__, [&] {
     const auto own = object_of<SchemeObject>(scheme, "the scheme");
-    required(answer, "the answer") = std::holds_alternative<DifferenceScheme>(own->scheme) ? 1 : 0;
+    required(answer, "the answer") = own->scheme.has_closures() ? 1 : 0;
   });
 }

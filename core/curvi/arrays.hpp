@@ -222,8 +222,8 @@ struct Binder {
   Span<const Real> read(const char* name, const Array& array, const Box& interior,
                         const Index& depth, int components) const {
     const Span<const Real> span = bind(name, array, interior, depth, components);
-    if (ArrayTraits<Array>::is_field && depth != Index{})
-      require_exchanged({function, name, Dim}, exchanged_depth(span.data), depth);
+    if constexpr (ArrayTraits<Array>::is_field)
+      require_exchanged({function, name, Dim}, Internals::exchanged(array).known(), depth);
     return span;
   }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <curvi/detail/communicator.hpp>
+#include <curvi/error.hpp>
 #include <curvi/topology.hpp>
 
 namespace curvi {
@@ -20,6 +21,11 @@ struct Piece {
 /// @throws Error If that is less than 1.
 std::vector<Piece> partition(const Topology& topology, int ranks);
 
+class Domain;
+namespace detail {
+inline Communicator& communicator_of(const Domain& domain);
+}
+
 /// Blocks, their joins, and which rank has which piece of them. In one process each block is a
 /// piece; curvi::mpi::distribute makes a domain of many. Whatever takes a domain takes one grid or
 /// array for each of this rank's `pieces`, in their order, and is collective. Copies share the
@@ -30,7 +36,9 @@ class Domain {
   Domain() : Domain(Topology()) {}
   /// On one rank, with each block as one piece.
   Domain(const Topology& topology);  // NOLINT(google-explicit-constructor)
-  /// Internal: use curvi::mpi::distribute. Without pieces, it partitions the topology.
+  /// On the ranks of a communicator, as curvi::mpi::distribute makes it.
+  /// @param communicator Passes the messages.
+  /// @param pieces Those of all ranks. Without any, the topology is partitioned.
   Domain(const Topology& topology, std::shared_ptr<detail::Communicator> communicator,
          std::vector<Piece> pieces = {});
 
@@ -41,9 +49,9 @@ class Domain {
   /// The pieces of all ranks.
   const std::vector<Piece>& all_pieces() const { return data_->all; }
   /// This process's number; 0 without MPI.
-  int rank() const { return communicator().rank(); }
+  int rank() const { return data_->communicator->rank(); }
   /// The number of processes.
-  int ranks() const { return communicator().size(); }
+  int ranks() const { return data_->communicator->size(); }
 
   /// The same pieces, with every side of every block taken as physical.
   [[nodiscard]] Domain without_joins() const;
@@ -67,13 +75,12 @@ class Domain {
   /// @param f Takes no argument.
   template <class F>
   auto together(const F& f) const {
-    return communicator().together(f);
+    return data_->communicator->together(f);
   }
 
-  /// Internal.
-  detail::Communicator& communicator() const { return *data_->communicator; }
-
  private:
+  friend detail::Communicator& detail::communicator_of(const Domain& domain);
+
   struct Data {
     Topology topology;
     std::shared_ptr<detail::Communicator> communicator;
@@ -85,10 +92,18 @@ class Domain {
 
 namespace detail {
 
+inline Communicator& communicator_of(const Domain& domain) { return *domain.data_->communicator; }
+
+/// From the counts of this rank's pieces, those of all blocks.
+std::vector<Count> merged(const Domain& domain, const std::vector<Count>& pieces);
+
 /// Throws unless there is one of `what` for each piece, and the domain has this dimension.
 void require_pieces(const char* function, const Domain& domain, int dimension, const char* what,
                     std::size_t count);
 void require_piece(const char* function, const Piece& piece, int dimension, const Box& nodes);
+
+/// The error, with the block of one of this rank's pieces if it names none and there are several.
+Error in_block(const Error& error, const Domain& domain, std::size_t piece);
 
 /// A piece's nodes, without those on a cut that the piece above it has too.
 Box owned_nodes(const Domain& domain, const Piece& piece);

@@ -34,10 +34,6 @@ struct Padding {
 Padding padded_layout(const std::string& label, const Box& box, int components,
                       std::size_t element_bytes);
 
-inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
-/// Asks the system for huge pages under a large host array, before it is first touched.
-void prefer_huge_pages(void* data, std::size_t bytes);
-
 /// A friend of the public classes, through which the library's own code reaches their private data.
 struct Internals {
   template <class T>
@@ -45,12 +41,20 @@ struct Internals {
     return field.span_;
   }
   template <class T>
-  static const auto& checks(const T& metrics) {
-    return metrics.checks_;
+  static const ExchangedDepths& exchanged(const T& field) {
+    return field.exchanged_;
   }
   template <class T>
-  static const auto& storage(const T& field) {
-    return field.storage_;
+  static auto& storage(T& object) {
+    return object.storage_;
+  }
+  template <class T>
+  static auto& pieces(T& metrics) {
+    return metrics.pieces_;
+  }
+  template <class T>
+  static const auto& closures(const T& metrics) {
+    return metrics.closures_;
   }
   template <class T>
   CURVI_INLINE static auto& data(T& object) {
@@ -126,7 +130,7 @@ class Field {
       detail::prefer_huge_pages(storage_.data(), bytes());
     span_ = {storage_.data(),         layout.origin, layout.stride,
              layout.component_stride, box,           components};
-    detail::note_new_field(span_.data, bytes());
+    exchanged_.start();
     fill(exec, 0);
   }
 
@@ -204,8 +208,9 @@ class Field {
   }
 
   /// The data, halo included, as a View indexed (i, j, k, component) from 0. It keeps the data
-  /// alive.
+  /// alive. From then on, operators trust the caller to have filled the halo deeply enough.
   detail::StridedView<Real, Dim + 1, Memory> view() const {
+    exchanged_.note(on_all_axes<3>(detail::any_depth));
     Kokkos::LayoutStride layout;
     for (int a = 0; a <= Dim; ++a) {
       layout.dimension[a] = static_cast<std::size_t>(a < Dim ? box().extent(a) : components());
@@ -237,7 +242,7 @@ class Field {
       result.interior_ = interior_;
       result.span_ = span_;
       result.span_.data = result.storage_.data();
-      detail::note_new_field(result.span_.data, bytes());
+      result.exchanged_.start();
     }
     detail::fence(instance, "curvi::field::move");
     return result;
@@ -263,6 +268,7 @@ class Field {
   Storage storage_;
   detail::Span<Real> span_;
   Box interior_;
+  detail::ExchangedDepths exchanged_;
 };
 
 }  // namespace curvi

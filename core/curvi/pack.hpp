@@ -7,7 +7,8 @@
 
 #include <cstddef>
 
-// A GPU's compiler also reads the host's code, and has no vector types. Its host uses numbers too.
+// A caller's flux is compiled for the GPU too, which has no vector types. Its host uses numbers
+// too.
 #if defined(__CUDACC__) || defined(__HIP__) || defined(KOKKOS_ENABLE_SYCL)
 #define CURVI_HAS_PACKS 0
 #else
@@ -96,7 +97,7 @@ CURVI_INLINE constexpr bool all(bool condition) { return condition; }
 
 }  // namespace math
 
-#if CURVI_HAS_PACKS
+#ifndef __CUDA_ARCH__  // It refuses vector types.
 
 template <class Real, int Width>
 struct Pack {

@@ -1,5 +1,4 @@
-// The central schemes, and the exact finite-volume one. difference_scheme.hpp has those with
-// closures at the walls.
+// Schemes: the exact finite-volume one, central differences, and derivatives with closures.
 #pragma once
 
 #include <curvi/tensor.hpp>
@@ -9,18 +8,71 @@
 
 namespace curvi {
 
-namespace detail {
-struct Unchecked {};
-}  // namespace detail
-
 /// Where the solution points lie.
 enum class Centering { cell, node };
 
-/// An antisymmetric derivative, D f_i = sum of c_m (f_{i+m} - f_{i-m}) for m = 1..radius, and the
-/// stencils that follow from it. Computational spacing is 1.
+/// One row of the operator: below * f'[i - 1] + f'[i] + above * f'[i + 1] = sum of weights * f.
+/// In an explicit scheme `below` and `above` are 0.
+struct DifferenceRow {
+  std::vector<double> weights;
+  double below = 0;
+  double above = 0;
+};
+
+/// A solver's derivative, as data. Every list is in the order of growing index.
+struct DifferenceRows {
+  /// An odd number of weights, centred on the row's own node.
+  DifferenceRow interior;
+  /// The first rows of a line. The weights of each start at the line's first node.
+  std::vector<DifferenceRow> lower;
+  /// The last rows. The weights of each end at the line's last node. If there are none, they are
+  /// the mirror images of `lower`.
+  std::vector<DifferenceRow> upper{};
+  /// Of a conservative explicit scheme, optionally: the quadrature weights of the nodes of `lower`
+  /// and of `upper`. Those of the interior are 1.
+  std::vector<double> lower_quadrature{};
+  std::vector<double> upper_quadrature{};
+};
+
+/// What a scheme with closures does at joins. It always runs through the cuts between ranks.
+enum class JoinTreatment {
+  /// Its interior stencil runs through sides that are joined as a whole. The others are as with
+  /// `penalty`, because the GCL needs the same operator on every line of a block.
+  through,
+  /// Both blocks close their lines, and a penalty couples the two copies of each node. This suits
+  /// grid lines with a kink at the join.
+  penalty,
+};
+
+class Scheme;
+
+namespace detail {
+
+/// Rows that have been checked, and what follows from them. They live as long as the process.
+struct CheckedRows {
+  std::string name;
+  DifferenceRows rows;
+  int closure_order;
+  bool compact;
+  bool summation_by_parts;
+  double norm;  ///< A bound on the derivative's eigenvalues, with any penalty terms.
+};
+
+struct Schemes;
+/// Throws if the scheme has no closures.
+const CheckedRows& rows_of(const Scheme& scheme);
+/// Throws if it has. `instead` ends the sentence.
+void refuse_closures(const char* function, const Scheme& scheme, const char* instead);
+
+}  // namespace detail
+
+/// A first derivative at unit spacing, and the stencils that follow from it. It is a central one,
+/// D f_i = sum of c_m (f_{i+m} - f_{i-m}) for m = 1..radius, which reads a halo beyond a wall. Or
+/// it has closures: rows of its own that end a line of nodes there.
 class Scheme {
  public:
   static constexpr int max_radius = 8;
+  static constexpr int max_row_width = 24;
   enum class Family { central, meg, finite_volume };
 
   /// A scheme of the caller's own, from c_1, c_2, ... Its order is found from the coefficients.
@@ -31,12 +83,22 @@ class Scheme {
   /// @throws Error Unless they are finite, and the sum of 2 m c_m is 1.
   static Scheme custom(const std::vector<double>& coefficients, int centering_radius = 0);
 
-  /// A built-in scheme: fv2, central2, central4, central6, central8 or meg6.
-  /// @param name One of those.
+  /// A scheme with closures, from rows of the caller's own. The library keeps one copy of each
+  /// different set of rows until the process ends.
+  /// @param rows The operator.
+  /// @param name What messages and files call it.
+  /// @throws Error With the row, unless each is exact for a constant and for a straight line, the
+  ///   left side can be solved, and the quadrature integrates every derivative exactly.
+  static Scheme with_closures(DifferenceRows rows, const std::string& name = "custom");
+
+  /// A built-in scheme.
+  /// @param name One of `all_names`.
   /// @throws Error For any other.
   static Scheme named(const std::string& name);
-  /// The names that `named` takes.
+  /// The names of the built-in schemes without closures.
   static std::vector<std::string> names();
+  /// Those, and then the names of the ones with closures.
+  static std::vector<std::string> all_names();
 
   /// Its name, such as "central6".
   KOKKOS_INLINE_FUNCTION constexpr const char* name() const { return name_; }
@@ -46,13 +108,27 @@ class Scheme {
   KOKKOS_INLINE_FUNCTION constexpr bool finite_volume() const {
     return family_ == Family::finite_volume;
   }
-  /// The formal order of accuracy.
+  /// Whether rows of its own end its lines at a wall. Its points are then the nodes.
+  KOKKOS_INLINE_FUNCTION constexpr bool has_closures() const { return rows_ != nullptr; }
+  /// Those rows, with the upper end filled in. Throws if it has no closures.
+  const DifferenceRows& rows() const { return detail::rows_of(*this).rows; }
+  /// The order of the least accurate closure row. Throws if it has no closures.
+  int closure_order() const { return detail::rows_of(*this).closure_order; }
+  /// The fewest nodes on a line with two closed ends, unless it has two. Throws likewise.
+  int fewest_nodes() const;
+  /// Whether there is a left side to solve for.
+  bool compact() const { return has_closures() && rows_->compact; }
+  /// Whether it has a flux form, as all but closures without quadrature weights do.
+  bool conservative() const { return !has_closures() || !rows().lower_quadrature.empty(); }
+  /// Whether H D + (H D)^T is diag(-1, 0, ..., 0, 1), with H the quadrature weights.
+  bool summation_by_parts() const { return has_closures() && rows_->summation_by_parts; }
+  /// The formal order of accuracy, away from any closures.
   KOKKOS_INLINE_FUNCTION constexpr int order() const { return order_; }
   /// The halo depth that a field needs for a derivative or a flux divergence.
   KOKKOS_INLINE_FUNCTION constexpr int radius() const { return radius_; }
   /// The nodes on each side from which a cell's centre is interpolated.
   KOKKOS_INLINE_FUNCTION constexpr int centering_radius() const { return centering_radius_; }
-  /// c_m, for m = 1..radius.
+  /// c_m, for m = 1..radius, of a scheme without closures.
   /// @param m The distance from the point.
   KOKKOS_INLINE_FUNCTION constexpr double coefficient(int m) const { return coefficients_[m - 1]; }
 
@@ -70,13 +146,16 @@ class Scheme {
 
   friend bool operator==(const Scheme& a, const Scheme& b) {
     return a.family_ == b.family_ && a.centering_radius_ == b.centering_radius_ &&
-           a.coefficients_ == b.coefficients_;
+           a.coefficients_ == b.coefficients_ && a.rows_ == b.rows_;
   }
   friend bool operator!=(const Scheme& a, const Scheme& b) { return !(a == b); }
 
-  /// Internal: use `custom`, which checks its input.
-  constexpr Scheme(detail::Unchecked /*tag*/, const char* name, Family family, int order,
-                   int radius, int centering_radius, const Vec<double, max_radius>& coefficients)
+ private:
+  friend struct detail::Schemes;
+  friend const detail::CheckedRows& detail::rows_of(const Scheme& scheme);
+
+  constexpr Scheme(const char* name, Family family, int order, int radius, int centering_radius,
+                   const Vec<double, max_radius>& coefficients)
       : name_(name),
         family_(family),
         order_(order),
@@ -84,32 +163,40 @@ class Scheme {
         centering_radius_(centering_radius),
         coefficients_(coefficients) {}
 
- private:
   const char* name_;
   Family family_;
   int order_;
   int radius_;
   int centering_radius_;
   Vec<double, max_radius> coefficients_;
+  const detail::CheckedRows* rows_ = nullptr;  ///< In host memory.
 };
 
-// clang-format off
+/// Makes a scheme without the checks of Scheme::custom.
+struct detail::Schemes {
+  static constexpr Scheme of(const char* name, int order, int radius, int centering_radius,
+                             const Vec<double, Scheme::max_radius>& coefficients,
+                             Scheme::Family family = Scheme::Family::central) {
+    return {name, family, order, radius, centering_radius, coefficients};
+  }
+};
+
 /// Exact multilinear cells. Fields are differenced and reconstructed as by central2.
-inline constexpr Scheme fv2({}, "fv2", Scheme::Family::finite_volume, 2, 1, 1, {{1. / 2}});
+inline constexpr Scheme fv2 =
+    detail::Schemes::of("fv2", 2, 1, 1, {{1. / 2}}, Scheme::Family::finite_volume);
 /// The central difference of second order.
-inline constexpr Scheme central2({}, "central2", Scheme::Family::central, 2, 1, 1, {{1. / 2}});
+inline constexpr Scheme central2 = detail::Schemes::of("central2", 2, 1, 1, {{1. / 2}});
 /// The central difference of fourth order.
-inline constexpr Scheme central4({}, "central4", Scheme::Family::central, 4, 2, 2,
-                                 {{2. / 3, -1. / 12}});
+inline constexpr Scheme central4 = detail::Schemes::of("central4", 4, 2, 2, {{2. / 3, -1. / 12}});
 /// The central difference of sixth order.
-inline constexpr Scheme central6({}, "central6", Scheme::Family::central, 6, 3, 3,
-                                 {{3. / 4, -3. / 20, 1. / 60}});
+inline constexpr Scheme central6 =
+    detail::Schemes::of("central6", 6, 3, 3, {{3. / 4, -3. / 20, 1. / 60}});
 /// The central difference of eighth order.
-inline constexpr Scheme central8({}, "central8", Scheme::Family::central, 8, 4, 4,
-                                 {{4. / 5, -1. / 5, 4. / 105, -1. / 280}});
+inline constexpr Scheme central8 =
+    detail::Schemes::of("central8", 8, 4, 4, {{4. / 5, -1. / 5, 4. / 105, -1. / 280}});
 /// Monotone Explicit Gradient reconstruction. Despite its name it is of fourth order.
-inline constexpr Scheme meg6({}, "meg6", Scheme::Family::meg, 4, 5, 3,
-                             {{2282. / 2880, -546. / 2880, 89. / 2880, -3. / 2880, -1. / 2880}});
-// clang-format on
+inline constexpr Scheme meg6 = detail::Schemes::of(
+    "meg6", 4, 5, 3, {{2282. / 2880, -546. / 2880, 89. / 2880, -3. / 2880, -1. / 2880}},
+    Scheme::Family::meg);
 
 }  // namespace curvi

@@ -8,7 +8,6 @@ namespace curvi::detail {
 template <class Real>
 class FaceRowSum<Real>::Tile {
   using Row = FaceRow<Real>;
-  using Lanes = Simd<Real>;
 
  public:
   /// One row for each axis' newest faces, one for the lower faces across j, and those across k.
@@ -41,7 +40,7 @@ class FaceRowSum<Real>::Tile {
       }
       evaluate_({0, p, length + 1, lower[0], ahead(0)});
       const bool dense = sum_.out_.stride[0] == 1 && (!divides() || sum_.volume_.stride[0] == 1);
-      const int whole = dense ? length & -Lanes::width : 0;
+      const int whole = dense ? length & -pack_width<Real> : 0;
       finish<true>(p, lower, upper, 0, whole);
       if (whole < length) finish<false>(p, lower, upper, whole, length);
     }
@@ -61,17 +60,18 @@ class FaceRowSum<Real>::Tile {
     const bool streaming = is_large(sum_.box_) && out.on_cache_lines();
     const int dimension = sum_.dimension_;
     const int variables = sum_.out_.components;
-    for (RowPlace<Dense> at{from, Lanes::width}; at.column < to; at.column += Lanes::width) {
-      if (!Dense) at.count = min(to - static_cast<int>(at.column), int{Lanes::width});
-      const auto scale = volume ? 1 / volume.read(at) : typename Lanes::Pack{} + 1;
+    for (RowPlace<Dense> at{from, pack_width<Real>}; at.column < to;
+         at.column += pack_width<Real>) {
+      if (!Dense) at.count = min(to - static_cast<int>(at.column), pack_width<Real>);
+      const auto scale = volume ? 1 / volume.read(at) : HostPack<Real>{} + 1;
       for (std::ptrdiff_t c = 0; c < variables; ++c) {
         const std::ptrdiff_t n = c * Row::pitch + at.column;
-        auto net = Lanes::load(upper[0] + n) - Lanes::load(lower[0] + n);
-        if (dimension > 1) net += Lanes::load(upper[1] + n) - Lanes::load(lower[1] + n);
+        auto net = load_pack(upper[0] + n) - load_pack(lower[0] + n);
+        if (dimension > 1) net += load_pack(upper[1] + n) - load_pack(lower[1] + n);
         if (dimension > 2) {
-          const auto above = Lanes::load(upper[2] + n);
-          net += above - Lanes::load(lower[2] + n);
-          Lanes::store(lower[2] + n, above);
+          const auto above = load_pack(upper[2] + n);
+          net += above - load_pack(lower[2] + n);
+          store_pack(lower[2] + n, above);
         }
         out.write(at, c, scale * net, streaming);
       }

@@ -41,7 +41,7 @@
 
 #include <curvi/detail/span.hpp>
 
-#include "launch/pack.hpp"
+#include "launch/pack_memory.hpp"
 
 // What a tile's buffers may take: about two thirds of a core's L2 cache, which CMake looks up.
 #ifndef CURVI_CACHE_KIB
@@ -62,7 +62,7 @@ template <int Dim, class Scalar, int Width, int Rows>
 struct TileShape {
   using Real = Scalar;
   static constexpr int dimension = Dim;
-  static constexpr int lanes = pack_bytes / static_cast<int>(sizeof(Real));
+  static constexpr int lanes = pack_width<Real>;
   static constexpr int line = 64 / static_cast<int>(sizeof(Real));
   static constexpr int width = round_up(Width, line);
   static constexpr int rows = Dim == 3 ? Rows : 1;

@@ -82,7 +82,7 @@ struct AtEachPoint {
 template <int Dim, class Real, class Exec, class Op>
 void pointwise(const FlatBackend<Exec>& backend, const char* label, const Box& box, int variables,
                const Op& op) {
-  for_each(backend, label, box, AtEachPoint<Real, Op>{op, variables});
+  batched_for_each(backend, label, box, AtEachPoint<Real, Op>{op, variables});
 }
 
 }  // namespace curvi::detail

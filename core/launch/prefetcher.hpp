@@ -7,7 +7,7 @@
 #include <array>
 #include <cstdint>
 
-#include "launch/pack.hpp"
+#include "launch/pack_memory.hpp"
 
 namespace curvi::detail {
 

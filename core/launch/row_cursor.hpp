@@ -4,7 +4,7 @@
 
 #include <curvi/detail/span.hpp>
 
-#include "launch/pack.hpp"
+#include "launch/pack_memory.hpp"
 
 namespace curvi::detail {
 
@@ -17,8 +17,7 @@ struct RowPlace {
 
 template <class T>
 class RowCursor {
-  using Lanes = Simd<std::remove_const_t<T>>;
-  using Pack = typename Lanes::Pack;
+  using Pack = HostPack<std::remove_const_t<T>>;
 
  public:
   RowCursor() = default;
@@ -39,21 +38,21 @@ class RowCursor {
   /// Reads without a prefetch, for a row that another read already prefetches.
   template <bool Dense>
   Pack read_again(const RowPlace<Dense>& at, std::ptrdiff_t c = 0) const {
-    if constexpr (!Dense) return Lanes::gather(element(at, c), stride_, at.count);
-    return Lanes::load(element(at, c));
+    if constexpr (!Dense) return gather_pack(element(at, c), stride_, at.count);
+    return load_pack(element(at, c));
   }
   template <bool Dense>
   void prefetch(const RowPlace<Dense>& at, std::ptrdiff_t c, std::ptrdiff_t further = 0) const {
-    if constexpr (Dense) Lanes::prefetch(element(at, c) + further);
+    if constexpr (Dense) prefetch_ahead(element(at, c) + further);
   }
 
   /// With `streaming` the store is non-temporal, which needs `on_cache_lines`.
   template <bool Dense>
   void write(const RowPlace<Dense>& at, std::ptrdiff_t c, const Pack& value, bool streaming) const {
-    if constexpr (!Dense) return Lanes::scatter(element(at, c), stride_, at.count, value);
-    if (streaming) return Lanes::stream(element(at, c), value);
-    Lanes::prefetch(element(at, c));
-    Lanes::store(element(at, c), value);
+    if constexpr (!Dense) return scatter_pack(element(at, c), stride_, at.count, value);
+    if (streaming) return stream_pack(element(at, c), value);
+    prefetch_ahead(element(at, c));
+    store_pack(element(at, c), value);
   }
 
  private:
@@ -70,8 +69,6 @@ class RowCursor {
 /// Reads a stencil along one axis, for each pack of a row. AlongI says that the axis is 0.
 template <class T, bool Dense, bool AlongI>
 class LineCursor {
-  using Lanes = Simd<std::remove_const_t<T>>;
-
  public:
   /// Column 0 is at p.
   LineCursor(const Span<T>& array, const Index& p, int axis)
@@ -86,7 +83,7 @@ class LineCursor {
   auto at(const RowPlace<Dense>& place, std::ptrdiff_t c = 0) const {
     return [here = in_register(first_ + (c * next_ + place.column * stride_)), step = step_,
             stride = stride_, count = place.count](int m) CURVI_IN_HOT_LOOP {
-      return Dense ? Lanes::load(here + m * step) : Lanes::gather(here + m * step, stride, count);
+      return Dense ? load_pack(here + m * step) : gather_pack(here + m * step, stride, count);
     };
   }
 

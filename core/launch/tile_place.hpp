@@ -40,7 +40,7 @@ template <class Last, bool Dense, int Stagger = 0, int Behind = 0>
 struct TilePlace {
   using Tile = typename Last::Tile;
   using Real = typename Tile::Real;
-  using Value = typename Simd<Real>::Pack;
+  using Value = HostPack<Real>;
   static constexpr int march = Tile::dimension - 1;
 
   Real* scratch;
@@ -76,7 +76,7 @@ struct TilePlace {
   template <class B>
   Value get(B /*buffer*/, int axis, int m, int c) const {
     const int past_a_pack = (B::stagger - Stagger + (axis == 0 ? m : 0)) & (Tile::lanes - 1);
-    return Simd<Real>::load_past(address<B>(axis, m) + std::ptrdiff_t{c} * B::part, past_a_pack);
+    return load_past(address<B>(axis, m) + std::ptrdiff_t{c} * B::part, past_a_pack);
   }
 
   template <class B>
@@ -91,36 +91,36 @@ struct TilePlace {
     if (__builtin_expect(column < destination.streamed, 1)) {
       Real* to = in_register(destination.row + column);
       CURVI_UNROLL
-      for (int c = 0; c < N; ++c) Simd<Real>::stream(to + c * destination.next, value[c]);
+      for (int c = 0; c < N; ++c) stream_pack(to + c * destination.next, value[c]);
       return;
     }
     const bool direct = column < destination.whole;
     Real* to = (direct ? destination.row : destination.row_buffer) + column;
     CURVI_UNROLL
     for (int c = 0; c < N; ++c)
-      Simd<Real>::store(to + c * (direct ? destination.next : Tile::row_buffer_pitch), value[c]);
+      store_pack(to + c * (direct ? destination.next : Tile::row_buffer_pitch), value[c]);
   }
 
   template <class T>
   Value read(const Span<T>& array, int c = 0, const Index& by = {}) const {
     if constexpr (Dense) {
-      return Simd<Real>::load(element(array, 1, c, by));
+      return load_pack(element(array, 1, c, by));
     } else {
-      return Simd<Real>::gather(element(array, array.stride[0], c, by), array.stride[0], count);
+      return gather_pack(element(array, array.stride[0], c, by), array.stride[0], count);
     }
   }
 
   /// Prefetches an array ahead of the pack, for the first stage that reads it.
   template <class T>
   void prefetch(const Span<T>& array, int c, const Index& by) const {
-    if constexpr (Dense) Simd<Real>::prefetch(element(array, 1, c, by));
+    if constexpr (Dense) prefetch_ahead(element(array, 1, c, by));
   }
 
   /// Prefetches the next row, for a stage that takes a whole plane before the next stage runs.
   template <class T>
   void prefetch_next_row(const Span<T>& array, int c) const {
     if constexpr (Dense && Tile::dimension > 1)
-      Simd<Real>::prefetch(element(array, 1, c, {}) + array.stride[1]);
+      prefetch_ahead(element(array, 1, c, {}) + array.stride[1]);
   }
 
   /// Reads a 1D table that depends only on the index along `axis`, as orthogonal metrics have.
@@ -129,15 +129,15 @@ struct TilePlace {
     const Real* from =
         table.data + (table.origin + c * table.component_stride + corner[axis] + within + m);
     if (axis != 0) return Value{} + *from;
-    return Dense ? Simd<Real>::load(from) : Simd<Real>::gather(from, 1, count);
+    return Dense ? load_pack(from) : gather_pack(from, 1, count);
   }
 
   void write(const Span<Real>& array, int c, const Value& value) const {
     if constexpr (Dense) {
       prefetch(array, c, {});
-      Simd<Real>::store(element(array, 1, c, {}), value);
+      store_pack(element(array, 1, c, {}), value);
     } else {
-      Simd<Real>::scatter(element(array, array.stride[0], c, {}), array.stride[0], count, value);
+      scatter_pack(element(array, array.stride[0], c, {}), array.stride[0], count, value);
     }
   }
 
@@ -156,7 +156,7 @@ struct TilePlace {
 
   template <int Stride, class Values, int... C>
   static void store(Real* to, const Values& value, std::integer_sequence<int, C...> /*all*/) {
-    (Simd<Real>::store(to + std::ptrdiff_t{C} * Stride, value.values[C]), ...);
+    (store_pack(to + std::ptrdiff_t{C} * Stride, value.values[C]), ...);
   }
 };
 

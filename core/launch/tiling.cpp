@@ -78,16 +78,16 @@ namespace {
 /// Sets to = from - origin, for at least one pack. The last pack overlaps the one before.
 template <class Real>
 inline void copy_packs(const Real* from, Real* to, int length, Real origin) {
-  const std::ptrdiff_t last = length - Simd<Real>::width;
-  for (std::ptrdiff_t i = 0; i < last; i += Simd<Real>::width)
-    Simd<Real>::store(to + i, Simd<Real>::load(from + i) - origin);
-  Simd<Real>::store(to + last, Simd<Real>::load(from + last) - origin);
+  const std::ptrdiff_t last = length - pack_width<Real>;
+  for (std::ptrdiff_t i = 0; i < last; i += pack_width<Real>)
+    store_pack(to + i, load_pack(from + i) - origin);
+  store_pack(to + last, load_pack(from + last) - origin);
 }
 
 /// The same from one precision to the other, a pack of doubles at a time.
 template <class From, class To, std::enable_if_t<!std::is_same_v<From, To>, int> = 0>
 inline void copy_packs(const From* from, To* to, int length, To origin) {
-  constexpr int lanes = Simd<double>::width;
+  constexpr int lanes = pack_width<double>;
   for (std::ptrdiff_t i = 0; i < length; i += lanes) {
     const std::ptrdiff_t first = min<std::ptrdiff_t>(i, length - lanes);
     CURVI_INDEPENDENT
@@ -98,7 +98,7 @@ inline void copy_packs(const From* from, To* to, int length, To origin) {
 template <class From, class To>
 inline void copy_row(const From* from, std::ptrdiff_t from_stride, To* to, std::ptrdiff_t to_stride,
                      int length, To origin) {
-  if (from_stride == 1 && to_stride == 1 && length >= Simd<decltype(From{} + To{})>::width) {
+  if (from_stride == 1 && to_stride == 1 && length >= pack_width<decltype(From{} + To{})>) {
     copy_packs(from, to, length, origin);
   } else {
     for (int i = 0; i < length; ++i)
@@ -120,7 +120,7 @@ void PlaneCopy<Stored, Real>::load(const Stored* first, const Vec<std::ptrdiff_t
                                    int length, int rows, Real origin, Real* buffer,
                                    std::ptrdiff_t pitch) {
   const std::ptrdiff_t next_row = stride[1];
-  if (stride[0] == 1 && length >= Simd<Real>::width) {
+  if (stride[0] == 1 && length >= pack_width<Real>) {
     for (std::ptrdiff_t row = 0; row < rows; ++row)
       copy_packs(first + row * next_row, buffer + row * pitch, length, origin);
   } else if (length < rows) {  // A halo's.
@@ -148,8 +148,8 @@ void PlaneCopy<Stored, Real>::store(const Span<Stored>& array, const Box& plane,
         if (head > 0) prefetch_part(array, to);
         if ((length - head) % line > 0) prefetch_part(array, to + (length - 1));
         copy_row(buffer, 1, to, 1, head, Real(0));
-        for (done = head; done < head + (length - head) / line * line; done += Simd<Real>::width)
-          Simd<Real>::stream(to + done, Simd<Real>::load(buffer + done));
+        for (done = head; done < head + (length - head) / line * line; done += pack_width<Real>)
+          stream_pack(to + done, load_pack(buffer + done));
       }
     }
     copy_row(buffer + done, 1, to + done, stride, length - done, Stored(0));

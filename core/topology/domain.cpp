@@ -47,13 +47,13 @@ Domain Domain::without_joins(const std::vector<int>& some) const {
 
 double Domain::sum(double value) const {
   std::vector<double> values{value};
-  communicator().reduce(values, detail::Reduction::sum);
+  data_->communicator->reduce(values, detail::Reduction::sum);
   return values[0];
 }
 
 double Domain::max(double value) const {
   std::vector<double> values{value, std::isnan(value) ? 1. : 0.};
-  communicator().reduce(values, detail::Reduction::max);
+  data_->communicator->reduce(values, detail::Reduction::max);
   return values[1] > 0 ? std::nan("") : values[0];
 }
 
@@ -74,6 +74,13 @@ void require_piece(const char* function, const Piece& piece, int dimension, cons
          extents_text(piece.nodes, dimension), " nodes from ",
          index_text(piece.nodes.lo, dimension), ", but its grid has ",
          extents_text(nodes, dimension), " from ", index_text(nodes.lo, dimension));
+}
+
+Error in_block(const Error& error, const Domain& domain, std::size_t piece) {
+  const std::string what = error.what();
+  if (domain.topology().blocks().size() < 2 || what.find("block ") != std::string::npos)
+    return error;
+  return Error(text(what, " (in block ", domain.pieces()[piece].block, ")"));
 }
 
 Box owned_nodes(const Domain& domain, const Piece& piece) {
@@ -100,7 +107,7 @@ std::vector<bool> left_handed(const Domain& domain, const std::vector<double>& v
   std::vector<double> totals(domain.topology().blocks().size());
   for (std::size_t n = 0; n < volumes.size(); ++n)
     item(totals, domain.pieces()[n].block) += volumes[n];
-  domain.communicator().reduce(totals, Reduction::sum);
+  detail::communicator_of(domain).reduce(totals, Reduction::sum);
   std::vector<bool> left;
   left.reserve(totals.size());
   for (const double total : totals) left.push_back(total < 0);

@@ -11,7 +11,7 @@ namespace curvi::detail {
 /// piece's nodes.
 inline constexpr int thinnest_piece = 8;
 /// The number of cells over which the correction of an irregular join fades into the block.
-inline constexpr int seam_depth = 16;
+inline constexpr int correction_depth = 16;
 
 /// For each block, whether no halo of this depth can reach a junction.
 std::vector<bool> far_from_junctions(const Topology& topology, int depth);

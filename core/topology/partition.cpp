@@ -24,7 +24,7 @@ class Bisection {
     for (const Patch& part :
          irregular_parts(topology, usual_reach, usual_reach + 1, communicator)) {
       const Box rest = layers(topology.cells(part.block), {part.side.axis, !part.side.upper},
-                              topology.cells(part.block).extent(part.side.axis) - seam_depth);
+                              topology.cells(part.block).extent(part.side.axis) - correction_depth);
       item(cuttable_, part.block) = item(cuttable_, part.block).intersection(rest);
     }
   }

@@ -17,7 +17,7 @@ struct FreeStream {
 
 /// The mean of the nodes around, on a grid with half as many cells.
 struct FromCoarser {
-  curvi::DifferencePiece<2> metrics;
+  curvi::Metrics<2> metrics;
   curvi::Field<2> coarse;
   curvi::Field<2> q;
   curvi::Field<2> unknowns;
@@ -50,11 +50,8 @@ inline void run_airfoil(const Arguments& arguments) {
     const curvi::Lattice<2> lattice{{{finest / coarsening, layers / coarsening}}};
     const curvi::Grid<2> grid = curvi::mapped_grid(Exec(), section, lattice);
     // The lines around the section turn back at its trailing edge, so no stencil crosses the seam.
-    curvi::DifferenceOptions options;
-    options.joins = curvi::JoinTreatment::penalty;
-    const curvi::Topology ring(2, {grid.nodes()}, {curvi::periodic_join(0, grid.nodes(), 0)});
-    Solver<2> solver({Exec(), ring, {grid}, curvi::DifferenceScheme::named("weno5"), options},
-                     weights_of(arguments));
+    Solver<2> solver(grid, {curvi::periodic_join(0, grid.nodes(), 0)},
+                     curvi::JoinTreatment::penalty, weights_of(arguments));
     solver.conditions.set(Exec(), curvi::lower(1), curvi::face_flux(WallFlux<2>{solver.q}));
     solver.conditions.set(Exec(), curvi::upper(1), curvi::fixed_value(outside.state()));
     solver.set(FreeStream{outside});

@@ -1,4 +1,4 @@
-// The Euler equations, as curvi::Weno takes a system.
+// The Euler equations, as curvi::weno_divergence takes a system.
 #pragma once
 
 #include "../gas.hpp"

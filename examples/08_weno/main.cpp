@@ -29,16 +29,12 @@ void run_periodic(const Arguments& arguments) {
     seams.push_back(
         curvi::periodic_join(0, grid.nodes(), a, curvi::RigidMotion::translate(period)));
   }
-  Solver<Dim> solver({Exec(),
-                      curvi::Topology(Dim, {grid.nodes()}, seams),
-                      {grid},
-                      curvi::DifferenceScheme::named("weno5")},
-                     weights_of(arguments));
+  Solver<Dim> solver(grid, seams, curvi::JoinTreatment::through, weights_of(arguments));
   if (shape.swinging)
-    solver.move_with([&](double time, curvi::DifferenceMotion<Dim>& motion) {
+    solver.move_with([&](double time, curvi::Motion<Dim>& motion) {
       curvi::map_nodes(Exec(), shape, lattice, time, nodes);
       curvi::map_velocities(Exec(), shape, lattice, time, curvi::Centering::node, velocity);
-      solver.metrics.update(Exec(), grid);
+      solver.metrics.update(Exec(), {grid});
       motion.set_velocity(Exec(), solver.metrics, velocity);
     });
   solver.set(flow);

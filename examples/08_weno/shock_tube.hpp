@@ -84,7 +84,7 @@ inline void run_shock_tube(const Arguments& arguments) {
   const SkewedTube tube{layers * spacing, arguments.choice("grid", {"wavy", "sheared"}) == 1};
   const curvi::Lattice<2> lattice{{{cells, layers}}};
   const curvi::Grid<2> grid = curvi::mapped_grid(Exec(), tube, lattice);
-  Solver<2> solver({Exec(), grid, curvi::DifferenceScheme::named("weno5")}, weights_of(arguments));
+  Solver<2> solver(grid, {}, curvi::JoinTreatment::through, weights_of(arguments));
   solver.conditions.set(Exec(), curvi::everywhere, curvi::face_flux(WallFlux<2>{solver.q}));
   solver.set(Sod::Start{spacing});
   solver.march_to(end, arguments.number("cfl") / 2);

@@ -2,8 +2,6 @@
 // Osher. The unknowns are V q and V, so that a moving grid keeps a uniform flow at any time step.
 #pragma once
 
-#include <optional>
-
 #include "euler.hpp"
 
 namespace example {
@@ -11,7 +9,7 @@ namespace example {
 /// At each node, the time in which a wave crosses its cell.
 template <int Dim>
 struct CrossingTime {
-  curvi::DifferencePiece<Dim> metrics;
+  curvi::Metrics<Dim> metrics;
   curvi::Field<Dim> q;
   curvi::Field<Dim> out;
 
@@ -34,15 +32,15 @@ struct Stage {
   double scale;  ///< Of `steps`.
   curvi::Field<Dim> steps;
   curvi::Field<Dim> outflow;
-  curvi::Field<Dim> volume_rate;  ///< Not allocated on a grid at rest.
+  bool moving;
+  curvi::Motion<Dim> motion;
   curvi::Field<Dim> start;
   curvi::Field<Dim> unknowns;
   curvi::Field<Dim> q;
 
   KOKKOS_INLINE_FUNCTION void operator()(const curvi::Index& p) const {
-    const auto rate = curvi::make_vec<n + 1>([&](int v) {
-      return v < n ? -outflow(p, v) : (volume_rate.allocated() ? volume_rate(p) : 0);
-    });
+    const auto rate = curvi::make_vec<n + 1>(
+        [&](int v) { return v < n ? -outflow(p, v) : (moving ? motion.volume_rate(p) : 0); });
     const auto stepped = unknowns.template get<n + 1>(p) + scale * steps(p) * rate;
     unknowns.put(p, stepped + keep * (start.template get<n + 1>(p) - stepped));
     q.put(p, (1 / unknowns(p, n)) * unknowns.template get<n>(p));
@@ -51,7 +49,7 @@ struct Stage {
 
 template <int Dim, class Flow>
 struct SetFlow {
-  curvi::DifferencePiece<Dim> metrics;
+  curvi::Metrics<Dim> metrics;
   Flow flow;
   double time;
   curvi::Field<Dim> q;
@@ -69,20 +67,24 @@ template <int Dim>
 class Solver {
  public:
   /// Moves the grid to a time, updates the metrics, and sets the motion.
-  using Mover = std::function<void(double, curvi::DifferenceMotion<Dim>&)>;
+  using Mover = std::function<void(double, curvi::Motion<Dim>&)>;
 
-  curvi::DifferenceMetrics<Dim> metrics;
-  curvi::NodeConditions<Dim> conditions;
+  curvi::MultiBlockMetrics<Dim> metrics;
+  curvi::BoundaryConditions<Dim> conditions;
   curvi::Field<Dim> q;
   curvi::Field<Dim> unknowns;
   double time = 0;
 
-  Solver(const curvi::DifferenceMetrics<Dim>& of, curvi::WenoWeights weights)
-      : metrics(of),
+  Solver(const curvi::Grid<Dim>& grid, const std::vector<curvi::Join>& seams,
+         curvi::JoinTreatment treatment, curvi::WenoWeights weights)
+      : metrics(Exec(), curvi::Topology(Dim, {grid.nodes()}, seams), {grid},
+                curvi::Scheme::named("weno5"),
+                curvi::MetricOptions().with(curvi::Store::motion).with(treatment)),
         conditions(Exec(), metrics, Dim + 2),
         q(field("q", Dim + 2)),
         unknowns(field("unknowns", Dim + 3)),
-        weno_(metrics, Dim + 2, conditions, weights),
+        weights_(weights),
+        exchange_(metrics.halo_exchange(Exec(), Dim + 2)),
         start_(field("start", Dim + 3)),
         outflow_(field("outflow", Dim + 2)),
         steps_(field("steps", 1)) {}
@@ -96,7 +98,7 @@ class Solver {
 
   void move_with(const Mover& mover) {
     mover_ = mover;
-    motion_.emplace(Exec(), metrics);
+    motion_ = {Exec(), metrics};
   }
 
   /// In equal steps, of at most `cfl` times the shortest crossing time at the start.
@@ -109,7 +111,7 @@ class Solver {
     const double dt = (end - time) / static_cast<double>(count);
     steps_.fill(Exec(), 1);
     for (std::int64_t n = 0; n < count; ++n, time += dt) step(dt);
-    if (motion_) mover_(time, *motion_);
+    if (mover_) mover_(time, motion_);
   }
 
   /// Toward a steady state: each node takes a step of its own.
@@ -122,7 +124,7 @@ class Solver {
 
  private:
   curvi::Field<Dim> field(const std::string& label, int components) const {
-    return metrics.make_fields(Exec(), label, components)[0];
+    return metrics.make_fields(Exec(), label, components, metrics.halo())[0];
   }
 
   void find_crossing_times() {
@@ -132,26 +134,28 @@ class Solver {
   void step(double scale) {
     curvi::copy(Exec(), unknowns, start_);
     for (const auto& [keep, when] : {std::pair(0., 0.), {0.75, 1}, {1. / 3, 0.5}}) {
-      curvi::Field<Dim> volume_rate;
-      if (motion_) {
-        mover_(time + when * scale, *motion_);
-        weno_.moving_divergence(Exec(), *motion_, Euler<Dim>{}, q, outflow_,
-                                curvi::Scaling::integrated);
-        volume_rate = (*motion_)[0].volume_rates();
+      exchange_.run(Exec(), std::vector{q});
+      if (mover_) {
+        mover_(time + when * scale, motion_);
+        curvi::moving_weno_divergence(Exec(), metrics, conditions, motion_, Euler<Dim>{}, q,
+                                      outflow_, curvi::Scaling::integrated, weights_);
       } else {
-        weno_.divergence(Exec(), Euler<Dim>{}, q, outflow_, curvi::Scaling::integrated);
+        curvi::weno_divergence(Exec(), metrics, conditions, Euler<Dim>{}, q, outflow_,
+                               curvi::Scaling::integrated, weights_);
       }
       curvi::for_each(Exec(), "stage", nodes(),
-                      Stage<Dim>{keep, scale, steps_, outflow_, volume_rate, start_, unknowns, q});
+                      Stage<Dim>{keep, scale, steps_, outflow_, mover_ != nullptr,
+                                 mover_ ? motion_[0] : motion_, start_, unknowns, q});
     }
   }
 
-  curvi::Weno<Dim> weno_;
+  curvi::WenoWeights weights_;
+  curvi::HaloExchange<Dim> exchange_;
   curvi::Field<Dim> start_;
   curvi::Field<Dim> outflow_;
   curvi::Field<Dim> steps_;
   Mover mover_;
-  std::optional<curvi::DifferenceMotion<Dim>> motion_;
+  curvi::Motion<Dim> motion_;
 };
 
 template <int Dim>

@@ -2,8 +2,8 @@
 // or where two neighbours diverge, as at a trailing edge. A wide stencil may then give a thin cell
 // no volume.
 #include <curvi/detail/cell.hpp>
+#include <curvi/detail/join_correction.hpp>
 #include <curvi/detail/launch.hpp>
-#include <curvi/detail/seams.hpp>
 
 #include "launch/instantiate.hpp"
 #include "metrics/revolution.hpp"
@@ -69,7 +69,7 @@ std::vector<double> RoughnessKernels<Backend, Dim, Real>::soundness(
       }
     }
   }
-  domain.communicator().reduce(worst, Reduction::max);
+  communicator_of(domain).reduce(worst, Reduction::max);
   std::vector<double> least;
   for (const Join& join : topology.joins()) {
     double both = worst[least.size()];

@@ -6,6 +6,25 @@
 namespace curvi::detail {
 
 template <class Real>
+struct FillFaces {
+  OnlyFaceFluxes<Real> counts;
+  Span<Real> values;
+  Real value;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    for (int c = 0; c < values.components && counts(p); ++c) values(p, c) = value;
+  }
+};
+
+template <class Backend, class Real>
+void ConditionKernels<Backend, Real>::fill(const Backend& backend,
+                                           const OnlyFaceFluxes<Real>& counts,
+                                           const Span<Real>& values, Real value) {
+  batched_for_each(backend, "curvi::conditions::evaluate", values.box,
+                   FillFaces<Real>{counts, values, value});
+}
+
+template <class Real>
 struct CountBadValues {
   Span<Real> values;
   bool nonnegative;
@@ -19,10 +38,9 @@ struct CountBadValues {
   }
 };
 
-template <class Backend, int Dim, class Real>
-Count ConditionKernels<Backend, Dim, Real>::find_bad_values(const Backend& backend,
-                                                            const Span<Real>& values,
-                                                            bool nonnegative) {
+template <class Backend, class Real>
+Count ConditionKernels<Backend, Real>::find_bad_values(const Backend& backend,
+                                                       const Span<Real>& values, bool nonnegative) {
   return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::conditions::check", values.box,
                                      CountBadValues<Real>{values, nonnegative})
       .counted_points(0, values.box);
@@ -37,13 +55,13 @@ struct SumValues {
   }
 };
 
-template <class Backend, int Dim, class Real>
-double ConditionKernels<Backend, Dim, Real>::sum(const Backend& backend, const Span<Real>& values) {
+template <class Backend, class Real>
+double ConditionKernels<Backend, Real>::sum(const Backend& backend, const Span<Real>& values) {
   return reduce<SumsAndMaxima<1, 0>>(backend, "curvi::conditions::sum", values.box,
                                      SumValues<Real>{values})
       .sum[0];
 }
 
-CURVI_INSTANTIATE_BY_DIMENSION(ConditionKernels)
+CURVI_INSTANTIATE(ConditionKernels)
 
 }  // namespace curvi::detail

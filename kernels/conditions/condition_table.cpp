@@ -1,6 +1,7 @@
-#include <curvi/detail/condition_table.hpp>
+#include <curvi/detail/condition_set.hpp>
 
 #include <algorithm>
+#include <map>
 
 #include "topology/boxes.hpp"
 
@@ -18,6 +19,36 @@ Box within_region(const BoundaryRegion& region, int block, Side side, const Box&
 }
 
 }  // namespace
+
+Box nodes_of_patch(const BoundaryPatch& patch, int dimension) {
+  return layers(nodes_of(patch.cells, dimension), patch.side);
+}
+
+std::vector<std::pair<BoundaryPatch, Box>> distinct_points(
+    const std::vector<BoundaryPatch>& patches, Centering centering, int dimension) {
+  std::map<std::pair<std::size_t, int>, std::vector<Box>> taken;
+  std::vector<std::pair<BoundaryPatch, Box>> parts;
+  for (const BoundaryPatch& patch : patches)
+    for (const Box& points :
+         unite(taken[{patch.piece, slot_of(patch.side)}],
+               centering == Centering::cell ? patch.cells : nodes_of_patch(patch, dimension)))
+      parts.emplace_back(patch, points);
+  return parts;
+}
+
+void require_use_for_conditions(const Topology& topology, const Scheme& scheme,
+                                const MetricOptions& options) {
+  const char* function = "curvi::BoundaryConditions";
+  if (!scheme.conservative() && !topology.patches(FaceKind::physical).empty())
+    fail(function, scheme.name(),
+         " has no quadrature weights, and so no penalty terms; use an SBP scheme, or set the "
+         "boundary nodes yourself");
+  if (options.centering == Centering::node && !scheme.has_closures() &&
+      !includes(options.store, Store::point_frames))
+    fail(function, "on the nodes of ", scheme.name(),
+         " they serve only the gradient and the curl, which need Store::point_frames; for fluxes, "
+         "use cell-centred metrics or an SBP scheme");
+}
 
 ConditionTable::ConditionTable(const Domain& domain) : domain_(domain) {
   const Topology& topology = domain.topology();

@@ -1,6 +1,8 @@
 #include <curvi/detail/cell.hpp>
 #include <curvi/detail/far_walls.hpp>
 
+#include <algorithm>
+
 #include "exchange/exchange_plan.hpp"
 
 namespace curvi::detail {
@@ -20,6 +22,8 @@ std::vector<CellsBeyond> cells_beyond_joins(const Domain& domain, int radius, bo
                         unturned ? +outside_or_turned : is_outside))
         if (bundle.layers > 0) found.push_back({n, side, bundle.lines, bundle.layers});
   }
+  std::sort(found.begin(), found.end(),
+            [](const CellsBeyond& a, const CellsBeyond& b) { return a.layers > b.layers; });
   return found;
 }
 

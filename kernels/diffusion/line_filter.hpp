@@ -4,7 +4,7 @@
 // filter turns the slope into the scheme's derivative, and the bend into a higher difference that
 // still damps the checkerboard. Each is a polynomial in the second difference, which goes through
 // smooth faces only: at any other the slopes are mirrored, and so are the bends, with a change of
-// sign. So the filter is symmetric, keeps a constant slope, and leaves a cell between two rough
+// sign. So the filter is symmetric, keeps a constant slope, and leaves a cell between two such
 // faces as it is. Applied before the energy and after, it keeps all that the energy guarantees.
 #pragma once
 

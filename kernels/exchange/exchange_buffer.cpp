@@ -10,7 +10,7 @@ ExchangeBuffer::ExchangeBuffer(const Device& device, const Domain& domain,
                                const std::vector<std::int64_t>& sent,
                                const std::vector<std::int64_t>& received, std::size_t item_bytes)
     : domain_(domain),
-      tag_(domain.communicator().new_tag()),
+      tag_(communicator_of(domain).new_tag()),
       last_stream_(device.stream()),
       first_for_(sent.size()),
       first_from_(sent.size()) {
@@ -32,7 +32,7 @@ ExchangeBuffer::ExchangeBuffer(const Device& device, const Domain& domain,
   item(first_for_, own) = item(first_from_, own) = next;
 
   memory_ = device.allocate("curvi::blocks::buffer", bytes(next + item(sent, own)), false);
-  if (next > 0 && domain.communicator().needs_host_staging(device.on_host()))
+  if (next > 0 && communicator_of(domain).needs_host_staging(device.on_host()))
     staging_ = device.allocate("curvi::blocks::staging", bytes(next), true);
   char* start = static_cast<char*>(staging_ ? staging_.get() : memory_.get());
   for (int rank = 0; rank < domain.ranks(); ++rank) {
@@ -57,7 +57,7 @@ void ExchangeBuffer::send(const Device& device) {
                     data<char>() + incoming_bytes_, outgoing_bytes_);
   // This also lets the kernels finish that still read the last items that came.
   if (incoming_bytes_ + outgoing_bytes_ > 0) device.wait();
-  pending_ = domain_.communicator().post(tag_, sends_, receives_, staging_ ? staging_ : memory_);
+  pending_ = communicator_of(domain_).post(tag_, sends_, receives_, staging_ ? staging_ : memory_);
 }
 
 void ExchangeBuffer::receive(const Device& device) {

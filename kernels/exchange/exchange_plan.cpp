@@ -7,7 +7,8 @@ namespace curvi {
 
 Variables::Variables(int scalars) {
   constexpr int most = 1 << 20;
-  if (scalars < 1 || scalars > most) detail::fail("curvi::Variables", "there cannot be ", scalars);
+  if (scalars < 1 || scalars > most)
+    detail::fail("curvi::Variables", "there cannot be ", scalars, " variables");
   quantities.assign(static_cast<std::size_t>(scalars), Quantity::scalar);
 }
 
@@ -132,7 +133,7 @@ std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domai
   plan->dimension = domain.topology().dimension();
   plan->components = plan->tables.add(device, components);
 
-  const auto to_send = all_to_all(domain.communicator(), wanted);
+  const auto to_send = all_to_all(detail::communicator_of(domain), wanted);
   plan->buffer = std::make_unique<ExchangeBuffer>(
       device, domain, points_of(to_send), points_of(wanted), components.size() * real_bytes);
   const auto by_piece = [&](const auto& requests, int TransferRequest::* piece, auto first_of) {
@@ -240,6 +241,13 @@ std::shared_ptr<ExchangePlan> plan_ghost_exchange(const Device& device, const Do
 
 int count_components(const Variables& variables, int dimension) {
   return count_of(components_of(variables, dimension));
+}
+
+std::ptrdiff_t rotating_joins(const Domain& domain) {
+  const auto& joins = domain.topology().joins();
+  return std::count_if(joins.begin(), joins.end(), [](const Join& join) {
+    return join.periodic.rotation != RigidMotion{}.rotation;
+  });
 }
 
 Index depths_filled(const ExchangePlan& plan, std::size_t piece) {

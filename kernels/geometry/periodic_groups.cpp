@@ -50,7 +50,7 @@ std::vector<BoundsOfPiece> bounds_of_all_pieces(const Domain& domain, const Node
       for (const Point3& x : source(count_of(own), layers(piece.nodes, side))) box.include(x);
     own.push_back({piece.block, box});
   }
-  return gathered(domain.communicator(), own);
+  return gathered(communicator_of(domain), own);
 }
 
 /// The share of a body's bounding box that lies in that of a background. It is 0 for blocks that

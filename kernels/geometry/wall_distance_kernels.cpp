@@ -11,12 +11,12 @@ KOKKOS_INLINE_FUNCTION Point3 mean_of_nodes(const Corners& corners) {
   return in_3d((1. / (1 << Dim)) * corner_sum<0, (1 << Dim) - 1>(corners));
 }
 
-template <int Dim, class Given, class Real>
+template <int Dim, class Real>
 struct MeasureWallDistance {
   WallFinder finder;
   Box box;
-  Components<const Given, Dim> points;
-  const Vec<Given, Dim>* origin;
+  Components<const Real, Dim> points;
+  const Vec<Real, Dim>* origin;
   CellsOfPoints<Dim, Real> cells;
   Span<Real> distance;
   Span<Real> faces;
@@ -60,19 +60,8 @@ Count WallDistanceKernels<Backend, Dim, Real>::measure(
     const Backend& backend, const WallFinder& finder, const Box& box,
     const Components<const Real, Dim>& points, const Vec<Real, Dim>* origin,
     const CellsOfPoints<Dim, Real>& cells, const Span<Real>& distance, const Span<Real>& faces) {
-  return MeasureWallDistance<Dim, Real, Real>{finder, box, points, origin, cells, distance, faces}
-      .run(backend);
-}
-
-template <class Backend, int Dim, class Real>
-Count WallDistanceKernels<Backend, Dim, Real>::measure(const Backend& backend,
-                                                       const WallFinder& finder, const Box& box,
-                                                       const Span<double>& points,
-                                                       const Span<Real>& distance,
-                                                       const Span<Real>& faces) {
-  return MeasureWallDistance<Dim, double, Real>{
-      finder, box, Components<const double, Dim>::split(points), nullptr, {}, distance, faces}
-      .run(backend);
+  return MeasureWallDistance<Dim, Real>{finder, box, points, origin, cells, distance, faces}.run(
+      backend);
 }
 
 /// A wide scheme's point lies off the mean of its cell's nodes by about minus an eighth of their

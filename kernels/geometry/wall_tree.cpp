@@ -85,11 +85,11 @@ Mat<double, 3> axes_along(FaceIterator begin, FaceIterator end, const Point3& sh
   const Point3 aside = std::abs(first[2]) < 0.9 ? Point3{{0, 0, 1}} : Point3{{0, 1, 0}};
   const bool spans_a_plane =
       norm(cross(first, second)) > 1e-6 * norm(second) && norm(second) > 1e-90;
-  const Point3 rough_normal = unit_or(cross(first, spans_a_plane ? second : aside), {});
-  if (const Point3 within = shift - dot(shift, rough_normal) * rough_normal;
+  const Point3 trial_normal = unit_or(cross(first, spans_a_plane ? second : aside), {});
+  if (const Point3 within = shift - dot(shift, trial_normal) * trial_normal;
       is_thin && norm(within) > norm(shift) / 2)
     first = unit_or(within, first);
-  second = unit_or(cross(rough_normal, first), {});
+  second = unit_or(cross(trial_normal, first), {});
   return {{first, second, cross(first, second)}};
 }
 
@@ -194,7 +194,7 @@ WallTree build_wall_tree(const char* function, const Domain& domain,
                          const IsBlanked& blanked) {
   const int dimension = domain.topology().dimension();
   WallTree tree;
-  tree.faces = gathered(domain.communicator(),
+  tree.faces = gathered(communicator_of(domain),
                         faces_of_patches(function, dimension, patches, source, blanked));
   if (tree.faces.empty())
     fail(function,

@@ -5,7 +5,7 @@
 
 #include "halo/halo_corners.hpp"
 #include "launch/instantiate.hpp"
-#include "launch/pack.hpp"
+#include "launch/pack_memory.hpp"
 
 namespace curvi::detail {
 
@@ -56,7 +56,7 @@ void run_lines(const Backend& backend, const char* label, const Box& ends, const
 /// prefetcher.
 template <int Degree, class Real>
 void prefetch_lines(const Real* wall, std::ptrdiff_t inward, std::ptrdiff_t across) {
-  constexpr int lanes = Simd<Real>::width;
+  constexpr int lanes = pack_width<Real>;
   if (across == 1) {
     for (int n = 0; n <= Degree; ++n) prefetch_line<2>(wall + (3 * lanes + n * inward));
   } else if (inward == 1 || inward == -1) {
@@ -71,7 +71,6 @@ void prefetch_lines(const Real* wall, std::ptrdiff_t inward, std::ptrdiff_t acro
 template <int Degree, int Dim, class Real>
 CURVI_HOT_LOOP void extrapolate_packs(const ExtrapolateLines<Dim, Real>& __restrict lines,
                                       int across, const Box& ends) {
-  using Lanes = Simd<Real>;
   const auto& parts = lines.nodes.parts;
   const int axis = lines.axis;
   const Box rows = ends.with(across, ends.lo[across], ends.lo[across] + 1);
@@ -81,8 +80,8 @@ CURVI_HOT_LOOP void extrapolate_packs(const ExtrapolateLines<Dim, Real>& __restr
     const int inward = lines.inward(p);
     auto from = make_vec<Dim>([&](int d) { return &parts[d](lines.wall(p)); });
     Real* to = &side(shifted(lines.wall(p), axis, -inward));
-    for (std::ptrdiff_t done = 0; done < ends.extent(across); done += Lanes::width) {
-      const int count = min(ends.extent(across) - static_cast<int>(done), int{Lanes::width});
+    for (std::ptrdiff_t done = 0; done < ends.extent(across); done += pack_width<Real>) {
+      const int count = min(ends.extent(across) - static_cast<int>(done), pack_width<Real>);
       CURVI_UNROLL
       for (int d = 0; d < Dim; ++d) {
         const auto& stride = parts[d].stride;
@@ -93,15 +92,15 @@ CURVI_HOT_LOOP void extrapolate_packs(const ExtrapolateLines<Dim, Real>& __restr
           [&](int n) {
             return make_vec<Dim>([&](int d) {
               const auto& stride = parts[d].stride;
-              return Lanes::read(from[d] + done * stride[across] + n * (inward * stride[axis]),
-                                 stride[across], count);
+              return read_pack(from[d] + done * stride[across] + n * (inward * stride[axis]),
+                               stride[across], count);
             });
           },
-          [&](int n, const Vec<typename Lanes::Pack, Dim>& x) {
+          [&](int n, const Vec<HostPack<Real>, Dim>& x) {
             Real* at = to + done * side.stride[across] - (n - 1) * (inward * side.stride[axis]);
             CURVI_UNROLL
             for (int d = 0; d < Dim; ++d)
-              Lanes::write(at + d * side.component_stride, side.stride[across], count, x[d]);
+              write_pack(at + d * side.component_stride, side.stride[across], count, x[d]);
           });
     }
   }
@@ -120,7 +119,7 @@ void run_lines(const HostBackend& backend, const char* label, const Box& ends,
     };
     const Box part = ends.with(outer, cut(task), cut(task + 1));
     int across = axis == 0 ? 1 : 0;
-    if (part.extent(across) < Simd<Real>::width &&
+    if (part.extent(across) < pack_width<Real> &&
         part.extent(3 - axis - across) > part.extent(across))
       across = 3 - axis - across;
     // Up to degree 6 the table of differences fits the registers.

@@ -60,7 +60,7 @@ class NearMissFinder {
   /// The two sides of a sharp edge open by more than 3 degrees. On a curved 2:1 interface the
   /// faces are tilted by up to 10. These are the cosines.
   static constexpr double parallel = 0.9986;
-  static constexpr double roughly_parallel = 0.985;
+  static constexpr double nearly_parallel = 0.985;
   /// A period that is typed with too few digits may be off by this share, however thin the cells.
   static constexpr double typing_error = 1e-3;
 
@@ -101,7 +101,7 @@ class NearMissFinder {
         Face& other = faces_[entry.face];
         const Position away = motion(entry.centre) - centre;
         if ((face.counted && other.counted) || math::fabs(dot(away, face.inward)) > depth ||
-            dot(face.inward, motion.rotation * other.inward) > -roughly_parallel ||
+            dot(face.inward, motion.rotation * other.inward) > -nearly_parallel ||
             !lies_over(away, a, b, face.inward))
           return;
         judge(face, other, periodic, motion, dot(away, face.inward), mistyped);

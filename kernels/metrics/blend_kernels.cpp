@@ -87,7 +87,7 @@ struct BlendCell : BlendGeometry<Dim, Real> {
   }
 };
 
-/// The scheme may put the solution point of a rough cell outside it, so a blended cell takes the
+/// The scheme may put a solution point outside its cell, so a blended cell takes the
 /// mean of its nodes.
 template <int Dim, class Real>
 struct BlendPoint : BlendGeometry<Dim, Real> {

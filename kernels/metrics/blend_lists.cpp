@@ -1,6 +1,6 @@
 // From the marks on nodes and cells to the lists that kernels run over.
 #include <curvi/detail/blend_search.hpp>
-#include <curvi/detail/rough_faces.hpp>
+#include <curvi/detail/narrow_cells.hpp>
 
 #include <algorithm>
 #include <utility>
@@ -83,7 +83,7 @@ bool share_fresh_nodes(const Domain* domain, std::vector<ExactNodes>& pieces) {
         shared.push_back({holder.block, undoubled(holder(2 * node))});
     }
   }
-  for (const BlockNode& each : gathered(domain->communicator(), shared)) {
+  for (const BlockNode& each : gathered(communicator_of(*domain), shared)) {
     auto piece = std::partition_point(own.begin(), own.end(),
                                       [&](const Piece& p) { return p.block < each.block; });
     for (; piece != own.end() && piece->block == each.block; ++piece)
@@ -93,23 +93,23 @@ bool share_fresh_nodes(const Domain* domain, std::vector<ExactNodes>& pieces) {
 }
 
 template <class Real>
-std::vector<Index> list_rough_cells(int dimension, const Box& interior, int radius,
-                                    const Span<Real>& flags) {
-  const RoughCells<Real> rough{flags, {}, {}};
+std::vector<Index> list_narrow_cells(int dimension, const Box& interior, int radius,
+                                     const Span<Real>& flags) {
+  const NarrowCells<Real> narrow{flags, {}};
   std::vector<Index> cells;
   for (Index p = interior.lo; p[2] < interior.hi[2]; p = next_row(interior, p)) {
     for (; p[0] < interior.hi[0]; ++p[0]) {
       bool any = false;
       for (int slot = 0; slot < 2 * dimension; ++slot)
-        any = any || rough.is_rough(slot / 2, face_of(p, slot), radius);
+        any = any || narrow.has_face(slot / 2, face_of(p, slot), radius);
       if (any) cells.push_back(p);
     }
   }
   return cells;
 }
 
-template std::vector<Index> list_rough_cells(int, const Box&, int, const Span<double>&);
-template std::vector<Index> list_rough_cells(int, const Box&, int, const Span<float>&);
+template std::vector<Index> list_narrow_cells(int, const Box&, int, const Span<double>&);
+template std::vector<Index> list_narrow_cells(int, const Box&, int, const Span<float>&);
 
 bool can_blend(const Scheme& scheme, const MetricOptions& options) {
   return options.blending == Blending::automatic && !scheme.finite_volume() &&

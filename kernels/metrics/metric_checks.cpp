@@ -1,15 +1,29 @@
 // Checks of metric options, and their messages.
 #include <curvi/detail/metric_data.hpp>
 #include <curvi/detail/orthogonal_data.hpp>
-#include <curvi/motion.hpp>
 
 #include <array>
 #include <utility>
 
 namespace curvi::detail {
 
-void check_options(const char* function, int dimension, const Scheme& scheme,
-                   const MetricOptions& options) {
+MetricOptions checked_options(const char* function, int dimension, const Scheme& scheme,
+                              MetricOptions options) {
+  if (options.centering_chosen && options.centering == Centering::cell)
+    refuse_closures(function, scheme, "so it works on the nodes; use Centering::node");
+  if (options.form == Form::nonconservative)
+    refuse_closures(function, scheme, "and only the conservative forms");
+  if (options.symmetry != Symmetry::planar)
+    refuse_closures(function, scheme, "and no bodies of revolution; use fv2 or a central scheme");
+  if (options.halo != 0)
+    refuse_closures(function, scheme, "and no metrics beyond a wall; leave MetricOptions::halo 0");
+  if (scheme.has_closures()) {
+    constexpr unsigned on_faces =
+        static_cast<unsigned>(Store::face_frames) & ~static_cast<unsigned>(Store::points);
+    options.centering = Centering::node;
+    options.store =
+        static_cast<Store>(static_cast<unsigned>(options.store) & ~on_faces) | Store::point_vectors;
+  }
   constexpr int deepest = 1024;
   if (options.halo < 0 || options.halo > deepest)
     fail(function, "the halo depth is ", options.halo, ", but must be 0 to ", deepest);
@@ -22,6 +36,7 @@ void check_options(const char* function, int dimension, const Scheme& scheme,
     fail(function, "cylindrical and spherical symmetry need a 1D grid, not a ", dimension, "D one");
   if ((symmetry == Symmetry::about_x || symmetry == Symmetry::about_y) && dimension != 2)
     fail(function, "an axis of revolution needs a 2D grid, not a ", dimension, "D one");
+  return options;
 }
 
 void require_conservative(const MetricOptions& options) {
@@ -31,18 +46,14 @@ void require_conservative(const MetricOptions& options) {
 }
 
 int stored_halo(const Scheme& scheme, const MetricOptions& options) {
-  return max(options.halo, includes(options.store, Store::diffusion) ? scheme.radius() : 0);
+  const bool wide = includes(options.store, Store::diffusion) && !scheme.has_closures();
+  return max(options.halo, wide ? scheme.radius() : 0);
 }
 
 int halo_nodes_needed(const Scheme& scheme, const MetricOptions& options) {
   const int halo = stored_halo(scheme, options);
   return scheme.finite_volume() ? halo + (includes(options.store, Store::points) ? 1 : 0)
                                 : scheme.node_halo(options.centering, halo);
-}
-
-void check_movable(const char* function, const MetricOptions& options) {
-  if (options.symmetry != Symmetry::planar)
-    fail(function, "a body of revolution has no swept volumes");
 }
 
 double missing_angles(Coordinates coordinates, int dimension) {
@@ -66,11 +77,13 @@ void require_stored(const char* function, Store has, Store wanted) {
 }
 
 void refuse_division(const char* function, Divisor divisor, const Count& bad, int dimension,
-                     const Scheme& scheme) {
+                     const Scheme& scheme, int block) {
   if (bad.count == 0) return;
   fail(function, "the ", divisor == Divisor::volume ? "volume" : "Jacobian", " from ",
-       scheme.name(), " is not positive at ", bad.count, " points, first at ",
-       index_text(bad.first, dimension), ". Check the grid for folds with curvi::validity",
+       scheme.name(), " is not positive at ", bad.count,
+       scheme.has_closures() ? " nodes" : " points", block >= 0 ? text(" of block ", block) : "",
+       ", first at ", index_text(bad.first, dimension),
+       ". Check the grid for folds with curvi::validity",
        scheme.finite_volume() ? "" : "; if it has none, it is too rough for this scheme: use fv2");
 }
 

@@ -54,7 +54,7 @@ void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
   const int m = metrics.options.centering == Centering::cell ? scheme.centering_radius() : 0;
   const bool conservative = metrics.options.form != Form::nonconservative;
   const bool unrolled = conservative && (m == 0 || m == usual_centering_radius(scheme.radius()));
-  using Weight = std::conditional_t<Backend::tiled, typename Simd<double>::Pack, double>;
+  using Weight = std::conditional_t<Backend::tiled, HostPack<double>, double>;
   with_radius<Dim>(unrolled ? scheme.radius() : 0, [&](auto radius) {
     ConservativeProgram<Dim, Real, decltype(radius)::value, Weight> program{};
     set_box_and_outputs(program, metrics, order);
@@ -138,15 +138,19 @@ struct FindNonpositive {
   Real sign;
   BadPoints* counter;
   Box skip;
+  Blanking<Real> blanked;
 
   FindNonpositive(const MetricData<Dim, Real>& metrics, Divisor divisor, BadPoints* into = nullptr)
       : field(divisor == Divisor::volume ? metrics.volume : metrics.tangents),
         box(metrics.interior),
         sign(divisor == Divisor::volume ? 1 : metrics.sign),
-        counter(into) {}
+        counter(into),
+        blanked(metrics.state != nullptr ? metrics.state->blanking : Blanking<Real>{}) {}
 
   KOKKOS_INLINE_FUNCTION bool positive(const Index& p) const {
-    return sign * (field.components == 1 ? field(p) : determinant(get_tangents<Dim>(field, p))) > 0;
+    return sign * (field.components == 1 ? field(p) : determinant(get_tangents<Dim>(field, p))) >
+               0 ||
+           blanked(p);
   }
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& result) const {
     if (!positive(p) && !skip.contains(p)) result.count_point(0, box, p);
@@ -173,6 +177,7 @@ Count MetricKernels<Backend, Dim, Real>::nonpositive_ghosts(const Backend& backe
                                                             const MetricData<Dim, Real>& metrics) {
   FindNonpositive<Dim, Real> find(metrics, Divisor::volume);
   find.skip = std::exchange(find.box, metrics.box());
+  find.blanked = {};
   return reduce<SumsAndMaxima<1, 1>>(backend, "curvi::metrics::nonpositive", find.box, find)
       .counted_points(0, find.box);
 }
@@ -183,6 +188,22 @@ void MetricKernels<Backend, Dim, Real>::count_nonpositive(const Backend& backend
                                                           Divisor divisor, BadPoints* counter) {
   batched_for_each(backend, "curvi::metrics::nonpositive", metrics.interior,
                    FindNonpositive<Dim, Real>(metrics, divisor, counter));
+}
+
+template <int Dim, class Real>
+struct StoreWeights {
+  MetricData<Dim, Real> metrics;
+  Span<Real> out;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const { out(p) = metrics.weight_at(p); }
+};
+
+template <class Backend, int Dim, class Real>
+void MetricKernels<Backend, Dim, Real>::weights(const Backend& backend,
+                                                const MetricData<Dim, Real>& metrics,
+                                                const Span<Real>& out) {
+  for_each(backend, "curvi::metrics::weights", metrics.interior,
+           StoreWeights<Dim, Real>{metrics, out});
 }
 
 /// A node may miss the axis by round-off: by a millionth of the edges that meet there.

@@ -9,7 +9,7 @@
 #pragma once
 
 #include <curvi/dual.hpp>
-#include <curvi/motion.hpp>
+#include <curvi/grid_motion.hpp>
 
 #include "metrics/node_offsets.hpp"
 #include "motion/swept_potential.hpp"

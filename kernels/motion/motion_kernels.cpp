@@ -10,7 +10,7 @@ template <bool Instant, class Backend, int Dim, class Real>
 void run_swept(const Backend& backend, const MetricData<Dim, Real>& before,
                const MetricData<Dim, Real>& after, const Components<const Real, Dim>& other,
                const MotionData<Dim, Real>& motion) {
-  using Weight = std::conditional_t<Backend::tiled, typename Simd<Real>::Pack, Real>;
+  using Weight = std::conditional_t<Backend::tiled, HostPack<Real>, Real>;
   const Scheme& scheme = after.scheme;
   with_radius<Dim>(scheme.radius(), [&](auto radius) {
     const SweptProgram<Dim, Real, decltype(radius)::value, Instant, Weight> program{

@@ -12,7 +12,7 @@
 // differs from minus the rate of the metrics' potential only by a gradient.
 #pragma once
 
-#include <curvi/motion.hpp>
+#include <curvi/grid_motion.hpp>
 
 #include <tuple>
 

@@ -31,8 +31,7 @@ struct DivergenceJob {
 template <int Dim, class Real, int R>
 class DivergenceRows {
   using Tile = TileShape<Dim, Real, 2048 / static_cast<int>(sizeof(Real)), 40>;
-  using Lanes = Simd<Real>;
-  using Value = typename Lanes::Pack;
+  using Value = HostPack<Real>;
   using Job = DivergenceJob<Dim, Real>;
   static constexpr std::ptrdiff_t lanes = Tile::lanes;
   static constexpr std::ptrdiff_t margin = round_up(R, Tile::lanes);
@@ -193,7 +192,7 @@ class DivergenceRows {
     for (int done = 0; done < R; done += Tile::lanes) {
       const RowPlace<Dense> at{first + done, min(R - done, int{Tile::lanes})};
       project<false>(row, at, [&](std::ptrdiff_t c, const auto& u) {
-        Lanes::store(row.new_u0 + c * row.pitch + at.column, u(0));
+        store_pack(row.new_u0 + c * row.pitch + at.column, u(0));
       });
     }
   }
@@ -207,22 +206,22 @@ class DivergenceRows {
       project<Plain>(row, at, [&](std::ptrdiff_t c, const auto& u) CURVI_IN_HOT_LOOP {
         const std::ptrdiff_t in_u0 = c * row.pitch + at.column;
         const std::ptrdiff_t place = at.column * row.variables + c * lanes;
-        if (Plain || row.point_vectors[0]) Lanes::store(row.new_u0 + in_u0, u(0));
+        if (Plain || row.point_vectors[0]) store_pack(row.new_u0 + in_u0, u(0));
         Halves sum{};
         if (Plain || row.point_vectors[1]) sum = halves(row.derivative, row.u1, place, u(1));
         if (Plain || row.u0 != nullptr)
           sum.upper = sum.upper + differentiate<R>(row.derivative, [&](int m) {
-                        return Lanes::load_past(row.u0 + in_u0 + m, m & (Tile::lanes - 1));
+                        return load_past(row.u0 + in_u0 + m, m & (Tile::lanes - 1));
                       });
         if constexpr (Dim == 3) {
           if (Plain || row.sums_behind != nullptr)
-            Lanes::store(row.sums_behind + place, Lanes::load(row.sums_behind + place) + sum.upper);
+            store_pack(row.sums_behind + place, load_pack(row.sums_behind + place) + sum.upper);
           if (!Plain && row.sums == nullptr) return;
           const Halves along_k = halves(row.derivative, row.u2, place, u(2));
           sum = {sum.lower + along_k.lower, along_k.upper};
         }
-        const Value complete = Lanes::load(row.sums + place) + sum.upper;
-        Lanes::store(row.sums + place, sum.lower);
+        const Value complete = load_pack(row.sums + place) + sum.upper;
+        store_pack(row.sums + place, sum.lower);
         if (Plain || row.out) row.out.write(at, c, scale * complete, row.streaming);
       });
     }
@@ -237,8 +236,8 @@ class DivergenceRows {
   static Halves halves(const Weights<Real>& c, const Ring& ring, std::ptrdiff_t place,
                        const Value& newest) {
     const auto u =
-        make_vec<R + 1>([&](int n) { return n < R ? Lanes::load(ring[n % R] + place) : newest; });
-    Lanes::store(ring[0] + place, newest);
+        make_vec<R + 1>([&](int n) { return n < R ? load_pack(ring[n % R] + place) : newest; });
+    store_pack(ring[0] + place, newest);
     return {weighted_sum<R>(c, [&](int m) { return u[R] - u[R - m]; }),
             weighted_sum<R>(c, [&](int m) { return u[m] - u[0]; })};
   }

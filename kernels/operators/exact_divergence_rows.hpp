@@ -11,8 +11,7 @@ namespace curvi::detail {
 template <int Dim, class Real>
 class ExactDivergenceRows {
   using Tile = TileShape<Dim, Real, 2048 / static_cast<int>(sizeof(Real)), 32>;
-  using Lanes = Simd<Real>;
-  using Value = typename Lanes::Pack;
+  using Value = HostPack<Real>;
   using Job = DivergenceJob<Dim, Real>;
   static constexpr std::ptrdiff_t lanes = Tile::lanes;
   static constexpr int march = Dim - 1;
@@ -125,8 +124,8 @@ class ExactDivergenceRows {
       Value net = (own[1] + through(1, 1)) - (through(0, -1) + own[0]);
       // Twice the flux through the lower face across an axis.
       const auto lower = [&](int axis, Real* half) CURVI_IN_HOT_LOOP {
-        const Value flux = Lanes::load(half) + own[2 * axis];
-        Lanes::store(half, own[2 * axis + 1]);
+        const Value flux = load_pack(half) + own[2 * axis];
+        store_pack(half, own[2 * axis + 1]);
         return flux;
       };
       Real* half = row.waiting + 2 * at.column;
@@ -134,12 +133,12 @@ class ExactDivergenceRows {
       if constexpr (Dim == 3) {
         const Value across_j = lower(1, row.waiting_j + 2 * at.column);
         if (Plain || row.faces[1][0].vector)
-          Lanes::store(sum - row.pitch, Lanes::load(sum - row.pitch) + across_j);
+          store_pack(sum - row.pitch, load_pack(sum - row.pitch) + across_j);
         net = net - across_j;
       }
       const Value across = lower(march, half);
-      const Value complete = Real(0.5) * (Lanes::load(sum) + across);
-      Lanes::store(sum, net - across);
+      const Value complete = Real(0.5) * (load_pack(sum) + across);
+      store_pack(sum, net - across);
       if (Plain || row.out)
         row.out.write(at, c, row.volume ? complete / read(row.volume, 0, 0, true) : complete,
                       row.streaming);

@@ -54,29 +54,14 @@ struct Residual {
 };
 
 template <class Backend, int Dim, class Real>
-double largest_residual(const Backend& backend, const MetricData<Dim, Real>& metrics,
-                        const Vec<double, Dim>& direction) {
+double ResidualKernels<Backend, Dim, Real>::residual(const Backend& backend,
+                                                     const MetricData<Dim, Real>& metrics,
+                                                     const Vec<double, Dim>& direction) {
   return reduce<SumsAndMaxima<0, 1>>(
              backend, "curvi::operators::residual", metrics.interior,
              Residual<Dim, Real>{metrics, derivative_weights(metrics.scheme).template as<Real>(),
                                  direction})
       .maximum[0];
-}
-
-template <class Backend, int Dim, class Real>
-double ResidualKernels<Backend, Dim, Real>::gcl(const Backend& backend,
-                                                const MetricData<Dim, Real>& metrics) {
-  return largest_residual(backend, metrics, {});
-}
-
-template <class Backend, int Dim, class Real>
-double ResidualKernels<Backend, Dim, Real>::freestream(const Backend& backend,
-                                                       const MetricData<Dim, Real>& metrics,
-                                                       const Vec<double, Dim>& flux) {
-  const double size = norm(flux);
-  if (!(size > 0 && math::isfinite(size)))
-    fail("curvi::operators::freestream_residual", "the flux must be finite and not zero");
-  return largest_residual(backend, metrics, (1 / size) * flux);
 }
 
 template <int Dim, class Real>

@@ -3,7 +3,6 @@
 #include <curvi/detail/operator_kernels.hpp>
 
 #include "launch/instantiate.hpp"
-#include "operators/damping.hpp"
 
 namespace curvi::detail {
 
@@ -59,8 +58,8 @@ struct ViscousRate {
       const Index q = neighbour(p, slot, metrics.scheme.radius());
       bool real = metrics.interior.contains(q);
       if constexpr (is_general<Data>)
-        if (metrics.rough.flags.present())
-          real = (metrics.rough.flags_at(q) & cell_flag::real) != 0;
+        if (metrics.narrow.flags.present())
+          real = (metrics.narrow.flags_at(q) & cell_flag::real) != 0;
       wall = wall || !real;
     }
     return wall;
@@ -75,8 +74,13 @@ struct ViscousRate {
       double row = 0;
       for (int b = 0; b < dim; ++b) row += math::fabs(dot(basis[a], basis[b]));
       // Two faces that lean apart are larger than their mean.
-      const auto lower = vec_cast<double>(metrics.face_at(a, p));
-      const auto upper = vec_cast<double>(metrics.face_at(a, shifted(p, a, 1)));
+      const auto face = [&](int m) {
+        return metrics.scheme.has_closures()
+                   ? basis[a]
+                   : vec_cast<double>(metrics.face_at(a, shifted(p, a, m)));
+      };
+      const auto lower = face(0);
+      const auto upper = face(1);
       const double mean = norm(lower + upper);
       sum += (beside_wall(p, a) ? wall_stiffness : 1) *
              (mean > 0 ? (norm(lower) + norm(upper)) / mean : 1) * row;
@@ -85,10 +89,24 @@ struct ViscousRate {
   }
 };
 
+template <class F, class Real>
+struct UnlessBlanked {
+  F f;
+  Blanking<Real> blanked;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
+    if (!blanked(p)) f(p, result);
+  }
+};
+
 template <class Backend, class F>
 Rate fastest(const Backend& backend, const F& rate) {
+  using Data = decltype(rate.metrics);
   const Box& box = rate.metrics.interior;
-  const auto found = reduce<SumsAndMaxima<0, 1>>(backend, "curvi::operators::time_step", box, rate);
+  UnlessBlanked<F, typename Data::value_type> where{rate, {}};
+  if constexpr (is_general<Data>) where.blanked = rate.metrics.state->blanking;
+  const auto found =
+      reduce<SumsAndMaxima<0, 1>>(backend, "curvi::operators::time_step", box, where);
   return {found.maximum[0], found.place(0, box)};
 }
 
@@ -101,8 +119,9 @@ Rate ReductionKernels<Backend, Data>::convective_rate(const Backend& backend, co
 
 template <class Backend, class Data>
 Rate ReductionKernels<Backend, Data>::viscous_rate(const Backend& backend, const Data& metrics,
-                                                   const Coefficient<Real>& viscosity) {
-  return fastest(backend, ViscousRate<Data>{metrics, viscosity, checkerboard_rate(metrics.scheme)});
+                                                   const Coefficient<Real>& viscosity,
+                                                   double stiffness) {
+  return fastest(backend, ViscousRate<Data>{metrics, viscosity, stiffness});
 }
 
 CURVI_INSTANTIATE_BY_METRICS(ReductionKernels)

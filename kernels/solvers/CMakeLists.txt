@@ -1,5 +1,5 @@
-set(sources assembly.cpp coarse_space.cpp conjugate_gradients.cpp elliptic.cpp lines.cpp
-            multiblock_elliptic.cpp multigrid.cpp smoothing.cpp)
+set(sources assembly.cpp coarse_space.cpp coefficients.cpp conjugate_gradients.cpp lines.cpp multigrid.cpp poisson.cpp
+            smoothing.cpp ../released/elliptic.cpp)
 curvi_library(curvi_solvers solvers INCLUDES ${CMAKE_CURRENT_SOURCE_DIR} SOURCES ${sources})
 curvi_compile_together(curvi_solvers solvers ${sources})
 target_compile_options(curvi_solvers PRIVATE $<$<CONFIG:Release>:-O2>)

@@ -1,32 +1,13 @@
-// Turns a solver's boundaries into the links of its boundary faces, and assembles the sparse
+// Turns a block's sides and joins into the links of its boundary faces, and assembles the sparse
 // matrix.
 #include <climits>
 
 #include "solvers/cells.hpp"
 
-namespace curvi::solvers {
-
-Boundaries Boundaries::with(Side side, Condition condition) const {
-  detail::require_axis("curvi::solvers::Boundaries", side.axis, 3);
-  Boundaries result = *this;
-  result.sides[2 * side.axis + (side.upper ? 1 : 0)] = condition;
-  return result;
-}
-
-Boundaries Boundaries::with(Condition on_all_sides) const {
-  return {make_vec<6>([&](int) { return on_all_sides; }), joins};
-}
-
-Boundaries Boundaries::periodic(int axis) const {
-  return with(lower(axis), Condition::periodic).with(upper(axis), Condition::periodic);
-}
-
-}  // namespace curvi::solvers
-
 namespace curvi::detail {
 namespace {
 
-constexpr const char* solver_name = "curvi::solvers::EllipticSolver";
+constexpr const char* solver_name = "curvi::solvers";
 
 /// The slot of the side that a range of nodes lies on.
 int slot_of_range(const Numbering& cells, const Box& range) {
@@ -70,22 +51,18 @@ void link_join(const Numbering& cells, const Join& join, std::vector<Link>& link
 
 }  // namespace
 
-std::vector<Link> boundary_links(const Numbering& cells, const solvers::Boundaries& boundaries) {
-  using solvers::Condition;
+std::vector<Link> boundary_links(const Numbering& cells, const std::vector<Join>& joins,
+                                 const Vec<int, 6>& sides) {
   if (cells.box.size() > INT_MAX / (cells.dimension == 3 ? 20 : 10))
     fail(solver_name, cells.box.size(), " cells are too many for a matrix with 32-bit indices");
   std::vector<Link> links;
   for (int s = 0; s < cells.slots(); ++s) {
-    const Condition condition = boundaries.sides[s];
-    if ((condition == Condition::periodic) != (boundaries.sides[s ^ 1] == Condition::periodic))
+    if ((sides[s] == 0) != (sides[s ^ 1] == 0))
       fail(solver_name, "axis ", s / 2, " is periodic on one side only");
     for (std::int64_t n = 0; n < cells.side(s).size(); ++n)
-      links.push_back({condition == Condition::periodic
-                           ? cells.number(cells.side(s ^ 1).index(n))
-                           : (condition == Condition::neumann ? Link::neumann : Link::dirichlet),
-                       s ^ 1});
+      links.push_back({sides[s] == 0 ? cells.number(cells.side(s ^ 1).index(n)) : sides[s], s ^ 1});
   }
-  for (const Join& join : boundaries.joins) link_join(cells, join, links);
+  for (const Join& join : joins) link_join(cells, join, links);
   for (int s = 0; s < cells.slots(); ++s) {
     for (std::int64_t n = 0; n < cells.side(s).size(); ++n) {
       const Index p = cells.side(s).index(n);

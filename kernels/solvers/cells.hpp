@@ -2,7 +2,7 @@
 // nothing of its neighbours but their numbers and their half cells' conductances.
 #pragma once
 
-#include <curvi/solvers/elliptic.hpp>
+#include <curvi/solvers/poisson.hpp>
 
 #include "diffusion/cell_energy.hpp"
 
@@ -67,7 +67,10 @@ struct Numbering {
   }
 };
 
-std::vector<Link> boundary_links(const Numbering& cells, const solvers::Boundaries& boundaries);
+/// The link of each boundary face: through a join of the block to itself, or else as `sides` has it
+/// for each slot. That is a constant of Link, or 0 for a periodic side.
+std::vector<Link> boundary_links(const Numbering& cells, const std::vector<Join>& joins,
+                                 const Vec<int, 6>& sides = {{-1, -1, -1, -1, -1, -1}});
 
 /// The components of a cell's coefficients: G^ab at 3 a + b, sigma V, and each face's scale.
 inline constexpr int mass_component = 9;

@@ -41,7 +41,7 @@ void CoarseSpace::connect(int from, int to, double conductance) {
 }
 
 void CoarseSpace::factor() {
-  domain_.communicator().reduce(matrix_, Reduction::sum);
+  communicator_of(domain_).reduce(matrix_, Reduction::sum);
   for (int i = 0; i < size_; ++i) {
     const double* row = &entry(i, 0);
     for (int j = 0; j < i; ++j)
@@ -91,7 +91,7 @@ void CoarseSpace::correct(const solvers::Vector& residual, const solvers::Vector
   std::vector<double> y(values_.size());
   const Kokkos::View<double*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged> host(y.data(), y.size());
   Kokkos::deep_copy(host, values_);
-  domain_.communicator().reduce(y, Reduction::sum);
+  communicator_of(domain_).reduce(y, Reduction::sum);
   double* v = y.data();
   for (int i = 0; i < size_; ++i) {
     const double* row = &matrix_[place(i, 0)];

@@ -164,12 +164,13 @@ TEST_F(BindingsC, GivesTheBitsOfCppWithClosures) {
     const curvi_status has_faces = curvi_metrics_get(metrics, 0, CURVI_FACES, 2, &faces);
     move_nodes(0);
     ASSERT_OK(curvi_metrics_update(metrics, 1, &grid));
-    const DifferenceMetrics<3> wanted(Exec(), in_cpp(), DifferenceScheme::named(name));
-    EXPECT_EQ(error(wanted[0].volumes(), volumes.get()), 0) << name;
-    EXPECT_EQ(error(wanted[0].point_vectors(0), vectors.get()), 0) << name;
+    const Metrics<3> wanted(Exec(), in_cpp(), Scheme::named(name),
+                            MetricOptions().also(Store::points));
+    EXPECT_EQ(error(wanted.volumes(), volumes.get()), 0) << name;
+    EXPECT_EQ(error(wanted.point_vectors(0), vectors.get()), 0) << name;
     EXPECT_EQ(vectors.touched_outside(box, 1), 0);
     if (wanted.scheme().conservative()) {
-      EXPECT_EQ(error(wanted.face_vectors(Exec(), 0, 2), shown(faces)), 0);
+      EXPECT_EQ(error(wanted.face_vectors(Exec(), 2), shown(faces)), 0);
     } else {
       EXPECT_TRUE(fails(has_faces, CURVI_ERROR, "no flux form"));
     }

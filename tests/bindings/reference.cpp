@@ -26,9 +26,8 @@ void results_on(const Exec& exec, const int* nodes, double* x, double* volumes, 
   curvi::copy(exec, metrics.faces(1), array_at<Memory>(faces, grid.cells().faces(1), 3));
   curvi::WallDistance<3, double, Memory>(exec, grid, {curvi::lower(1)})
       .measure(exec, curvi::centroids(exec, grid), array_at<Memory>(distance, grid.cells(), 1));
-  const curvi::DifferenceMetrics<3, double, Memory> sbp(exec, grid,
-                                                        curvi::DifferenceScheme::named("sbp4"));
-  curvi::copy(exec, sbp[0].point_vectors(2), array_at<Memory>(vectors, grid.nodes(), 3));
+  const curvi::Metrics<3, double, Memory> sbp(exec, grid, curvi::Scheme::named("sbp4"));
+  curvi::copy(exec, sbp.point_vectors(2), array_at<Memory>(vectors, grid.nodes(), 3));
   exec.fence();
 }
 

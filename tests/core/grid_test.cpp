@@ -109,7 +109,7 @@ TEST(CoreScheme, CustomCoefficientsAreCheckedAndGiveTheirOrder) {
   EXPECT_TRUE(Scheme::custom({2. / 3, -1. / 12}) == central4);
   EXPECT_TRUE(throws([] { Scheme::custom({1}); }, {"no first derivative"}));
   EXPECT_TRUE(throws([] { Scheme::custom({}); }, {"1 to 8"}));
-  EXPECT_TRUE(throws([] { Scheme::named("weno5"); }, {"weno5", "meg6"}));
+  EXPECT_TRUE(throws([] { Scheme::named("weno7"); }, {"weno7", "meg6", "sbp4"}));
 }
 
 TEST(CoreDual, SlopesMatchDifferences) {

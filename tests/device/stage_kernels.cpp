@@ -26,8 +26,9 @@ void with_a_large_functor(const EulerCase& flow) {
   face_flux_divergence(Exec(), flow.metrics, FluxWithMetrics{flow.metrics}, flow.out);
 }
 
-void with_weno(const Weno<3>& weno, const Field<3>& q, const Field<3>& out) {
-  weno.divergence(Exec(), example::Euler<3>{}, q, out);
+void with_weno(const Metrics<3>& metrics, const BoundaryConditions<3>& conditions,
+               const Field<3>& q, const Field<3>& out) {
+  weno_divergence(Exec(), metrics, conditions, example::Euler<3>{}, q, out);
 }
 
 }  // namespace curvi::bench

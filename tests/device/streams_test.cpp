@@ -94,7 +94,7 @@ Fields<2> results_on(const Exec& exec) {
   const Fields<2> heat = metrics.make_fields(exec, "test::heat");
   DiffusionOperator(exec, metrics, conditions).apply(exec, heat, heat);
 
-  const DifferenceMetrics<2> nodes(exec, domain, grids, DifferenceScheme::named("sbp4"));
+  const MultiBlockMetrics<2> nodes(exec, domain, grids, Scheme::named("sbp4"));
   const Field<2> distance(exec, "test::distance", grids[0].nodes());
   WallDistance<2>(exec, domain, grids, {upper(1)}).measure(exec, grids[0], distance);
   exec.fence();

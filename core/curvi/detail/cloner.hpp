@@ -30,12 +30,7 @@ class Cloner {
     if (view.data() == nullptr) return;
     const typename Exec::execution_space& instance = exec_;
     const auto raw = Kokkos::view_alloc(instance, Kokkos::WithoutInitializing, view.label());
-    Kokkos::View<T, Memory> copy;
-    if constexpr (std::is_pointer_v<T>) {
-      copy = Kokkos::View<T, Memory>(raw, view.size());
-    } else {
-      copy = Kokkos::View<T, Memory>(raw);
-    }
+    const Kokkos::View<T, Memory> copy(raw, view.size());
     Kokkos::deep_copy(instance, copy, view);
     copies_[view.data()] = copy.data();
     view = copy;

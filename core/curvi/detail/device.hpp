@@ -10,6 +10,10 @@
 
 namespace curvi::detail {
 
+inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
+/// Asks the system for huge pages under a large host array, before it is first touched.
+void prefer_huge_pages(void* data, std::size_t bytes);
+
 class Device {
  public:
   Device() = default;
@@ -43,6 +47,7 @@ class DeviceOf final : public Device {
     const std::string name = label;
     if (pinned) return shared(Bytes<PinnedMemory>(Kokkos::view_alloc(raw, name), bytes));
     const Bytes<Memory> memory(Kokkos::view_alloc(exec_, raw, name), bytes);
+    if (on_host()) prefer_huge_pages(memory.data(), bytes);
     Kokkos::deep_copy(exec_, memory, char{});
     return shared(memory);
   }
@@ -73,5 +78,7 @@ class DeviceOf final : public Device {
 
   const typename Exec::execution_space& exec_;
 };
+
+extern template class DeviceOf<Kokkos::DefaultExecutionSpace, DefaultMemory>;
 
 }  // namespace curvi::detail

@@ -1,24 +1,38 @@
-// How deep halo exchanges have filled each Field, so that a stencil which reads further is refused.
-// A caller's own Views are not followed, because nothing tells when their memory is used anew.
+// How deep halo exchanges have filled a Field, so that a stencil which reads further is refused.
 #pragma once
 
 #include <curvi/box.hpp>
 
-#include <climits>
+#include <string>
 
 namespace curvi::detail {
 
-/// The depth along an axis across which a piece has no join or cut.
-inline constexpr int any_depth = INT_MAX;
+/// Of a halo that the caller fills in some other way, or along an axis without a join or a cut.
+inline constexpr int any_depth = 1 << 20;
 
-/// For a field that has just been allocated. It takes the place of all that had its memory before.
-void note_new_field(const void* data, std::size_t bytes);
+/// A field's copies and slices share it.
+class ExchangedDepths {
+ public:
+  /// For a new field, which no exchange has filled.
+  void start() {
+    deepest_ = Depths(
+        Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string("curvi::field::exchanged")), 3);
+    for (int a = 0; a < 3; ++a) deepest_(a) = -1;
+  }
+  /// The deepest exchange so far counts.
+  void note(const Index& depth) const {
+    for (int a = 0; a < 3 && deepest_.data() != nullptr; ++a)
+      deepest_(a) = max<double>(deepest_(a), depth[a]);
+  }
+  Index known() const {
+    Index depth = on_all_axes<3>(any_depth);
+    for (int a = 0; a < 3 && deepest_(a) >= 0; ++a) depth[a] = static_cast<int>(deepest_(a));
+    return depth;
+  }
 
-// In these two, `data` is any address within a field, so its slices and its View count as it does.
-
-/// The deepest exchange so far counts.
-void note_exchanged_depth(const void* data, const Index& depth);
-/// `any_depth` if it was never exchanged: its caller then fills the halo in some other way.
-Index exchanged_depth(const void* data);
+ private:
+  using Depths = Kokkos::View<double*, Kokkos::HostSpace>;  // A type that is compiled in any case.
+  Depths deepest_;
+};
 
 }  // namespace curvi::detail

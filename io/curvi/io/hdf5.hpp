@@ -46,7 +46,8 @@ class MetricsWriter {
     write<Real>(name, detail::span_of(host), field.interior(), Dim, leading);
   }
 
-  /// Starts a block, and writes `volume` and the faces.
+  /// Starts a block, and writes `volume` and the faces. With closures it writes `weight` too, or
+  /// neither that nor faces if the scheme has no flux form.
   template <class Exec, class Metrics>
   void add(const Exec& exec, const Metrics& metrics) {
     begin_block();
@@ -54,8 +55,11 @@ class MetricsWriter {
     attribute("centering",
               metrics.centering() == decltype(metrics.centering())::cell ? "cell" : "node");
     dataset(exec, "volume", metrics.volumes());
+    if (!metrics.scheme().conservative()) return;
+    if (metrics.scheme().has_closures()) dataset(exec, "weight", metrics.weights(exec));
     for (int a = 0; a < Metrics::dimension; ++a)
-      dataset(exec, std::string("face_") + axis_name(a), metrics.faces(a), {Metrics::dimension});
+      dataset(exec, std::string("face_") + axis_name(a), metrics.face_vectors(exec, a),
+              {Metrics::dimension});
   }
 
   /// Closes the file, and moves it to its path. Throws if that fails, and leaves an older file as

@@ -1,254 +1,210 @@
-// div(nu grad phi) with boundary conditions, on one block or on a whole domain.
+// div(nu grad phi), and the time step that it allows.
 #pragma once
 
-#include <curvi/conditions.hpp>
-#include <curvi/detail/diffusion_data.hpp>
-#include <curvi/operators.hpp>
-
-#include <array>
+#include <curvi/diffusion_operator.hpp>
+#include <curvi/divergence.hpp>
+#include <curvi/gradient.hpp>
+#include <curvi/time_steps.hpp>
 
 namespace curvi {
+namespace detail {
 
-/// div(nu grad phi), with boundary conditions. It conserves, with one flux a face, and has no
-/// growing mode on any grid with positive volumes. It is of the scheme's order where the grid and
-/// nu are smooth, and of second order at physical faces and at rough ones, where it puts the two
-/// half cells' resistances in series.
+template <class T>
+inline constexpr bool is_conditions = false;
+template <int Dim, class Real, class Memory>
+inline constexpr bool is_conditions<BoundaryConditions<Dim, Real, Memory>> = true;
+
+/// The DiffusionOperator that some conditions keep. Its coefficients are computed again unless the
+/// metrics are the same, have had no update, and nu is the same number.
+template <class Exec, class Geometry, int Dim, class Real, class Memory, class Viscosity>
+const DiffusionOperator<Dim, Real, Memory>& kept_diffusion(
+    const Exec& exec, const Geometry& metrics,
+    const BoundaryConditions<Dim, Real, Memory>& conditions, const Viscosity& nu) {
+  using Version = std::vector<std::tuple<const void*, std::int64_t, double>>;
+  struct Kept {
+    DiffusionOperator<Dim, Real, Memory> diffusion;
+    Scheme scheme;
+    Version version;
+  };
+  double number = NAN;  // An array may have changed, and a NaN equals nothing.
+  if constexpr (std::is_arithmetic_v<Viscosity>) number = static_cast<double>(nu);
+  Version now;
+  for (std::size_t n = 0; n < piece_count(metrics); ++n) {
+    const PieceState<Real>& state = *Internals::storage(piece_at(metrics, n));
+    now.emplace_back(&state, state.updates, number);
+  }
+  const auto& set = Internals::data(conditions);
+  auto* kept = static_cast<Kept*>(set->diffusion.get());
+  if (kept == nullptr || kept->scheme != metrics.scheme()) {
+    BoundaryConditions<Dim, Real, Memory> borrowed = conditions;  // They own the operator.
+    Internals::data(borrowed) = {std::shared_ptr<void>(), set.get()};
+    set->diffusion =
+        std::make_shared<Kept>(Kept{{exec, metrics, borrowed, nu}, metrics.scheme(), now});
+  } else if (std::exchange(kept->version, {}) != now) {
+    kept->diffusion.refill(exec, metrics, nu);
+  }
+  kept = static_cast<Kept*>(set->diffusion.get());
+  kept->version = now;
+  return kept->diffusion;
+}
+
+/// The first call allocates it.
+template <int Dim, class Real>
+LaplacianWorkspace<Real> laplacian_workspace(const Device& device,
+                                             const MetricData<Dim, Real>& metrics) {
+  Workspaces& kept = metrics.state->workspaces;
+  const Box& box = metrics.interior;
+  LaplacianWorkspace<Real> workspace;
+  workspace.gradient = kept.array<Real>(device, "curvi::diffusion::gradient",
+                                        box.grown(on_all_axes<Dim>(metrics.scheme.radius())), Dim);
+  if (metrics.narrow.cells.size > 0)
+    workspace.shares = kept.array<Real>(device, "curvi::diffusion::shares", box, 2 * Dim);
+  return workspace;
+}
+
+/// Diffusion from a halo, or with closures.
+template <class Exec, class Geometry, class Set, class Viscosity, class Phi, class Out>
+void diffusion_at(const Exec& exec, const Geometry& metrics, const Walls<Set>& walls,
+                  const Viscosity& viscosity, const Phi& phi, const Out& out, Scaling scaling) {
+  using Real = typename Geometry::value_type;
+  const bool closures = metrics.scheme().has_closures();
+  Dispatch op(exec, "curvi::operators::diffusion", metrics, walls);
+  op.refuse_walls_on_central_nodes();
+  op.each(closures ? Store::faces : Store::diffusion, [&](const auto& call) {
+    const auto nu = call.coefficient("the viscosity", viscosity, closures ? Index{} : call.halo);
+    const auto input = call.in("phi", call.of(phi), call.box, (closures ? 1 : 2) * call.halo);
+    const auto output = call.out("the output", call.of(out), call.box, input.components);
+    call.distinct(input, output);
+    call.distinct(nu.field, output);
+    if (OperatorPiece<Real>* piece = op.record(call, input.components)) {
+      piece->viscosity = nu;
+      piece->scalars = input;
+      piece->out = output;
+      return call.require_volumes();
+    }
+    LaplacianWorkspace<Real> workspace;
+    if constexpr (is_general<std::decay_t<decltype(call.data)>>) {
+      // A narrow cell needs no Jacobian. It is an error only if an update has made more of them not
+      // positive.
+      const NarrowCells<Real>& narrow = call.data.narrow;
+      if (call.metrics.nonpositive_jacobians(call.exec).count > narrow.nonpositive_jacobians)
+        call.require_jacobians();
+      call.require_volumes(narrow.cells.size > 0 ? Scaling::per_volume : scaling);
+      workspace = laplacian_workspace(op.device(), call.data);
+    }
+    KernelsOf<DiffusionKernels, decltype(call)>::diffusion(call.backend, call.function, call.data,
+                                                           nu, input, output, scaling, workspace);
+  });
+  op.run(ClosureOperator::diffusion, scaling);
+}
+
+template <class Exec, class Geometry, class Set, class Viscosity>
+double viscous_time_step_at(const Exec& exec, const Geometry& metrics, const Walls<Set>& walls,
+                            const Viscosity& viscosity, double cfl) {
+  const Scheme& scheme = metrics.scheme();
+  Dispatch op(exec, "curvi::operators::viscous_time_step", metrics, walls);
+  op.refuse_walls_on_central_nodes();
+  double stiffness = 0;
+  if (scheme.has_closures()) {  // The second term is the penalty of DiffusionRule.
+    const auto& [lower, upper] =
+        std::tie(scheme.rows().lower_quadrature, scheme.rows().upper_quadrature);
+    stiffness = rows_of(scheme).norm * rows_of(scheme).norm +
+                (lower.empty() ? 0 : 1 / min(lower.front(), upper.back()));
+  } else {
+    stiffness = checkerboard_rate(scheme);
+  }
+  return op.time_step(Store::faces, cfl, [&](const auto& call) {
+    const auto nu = call.coefficient("the viscosity", viscosity);
+    call.require_volumes();
+    Rate rate = KernelsOf<ReductionKernels, decltype(call)>::viscous_rate(call.backend, call.data,
+                                                                          nu, stiffness);
+    if (const auto* piece = op.record(call))
+      rate.value +=
+          ClosureOperatorKernels<Backend<Exec>, typename Geometry::value_type>::transfer_rate(
+              call.backend, *piece) /
+          2;
+    return rate;
+  });
+}
+
+}  // namespace detail
+
+/// div(nu grad phi): conservative, with the cross terms, and zero for a linear phi and a constant
+/// nu. `viscosity` is a number or an array.
 ///
-/// With Metrics each argument is one array; with MultiBlockMetrics it is a vector of them, and
-/// every call is collective. No array needs a halo: the operator makes its own exchanges. It has a
-/// workspace, which copies share, so calls must not overlap in time.
-template <int Dim, class Real = double, class Memory = DefaultMemory>
-class DiffusionOperator {
- public:
-  using Conditions = BoundaryConditions<Dim, Real, Memory>;
-  using FieldType = Field<Dim, Real, Memory>;
-  /// A piece's arrays on the faces across each axis.
-  using FaceFields = std::array<FieldType, static_cast<std::size_t>(Dim)>;
+/// A scheme without closures reads halos in place of conditions: one of its radius of the
+/// viscosity, and twice that of phi, edges included. It needs Store::diffusion, and is as strong on
+/// the checkerboard mode as the compact stencil. With closures it is the divergence of the
+/// gradient, which does not damp that mode; only phi needs a halo, of MultiBlockMetrics::halo.
+/// Calls on the same metrics share a workspace, and must not overlap in time.
+/// @throws Error If a Jacobian is not positive, but for those where the grid was too rough for the
+///   scheme when the metrics were made.
+template <class Exec, class Geometry, class Viscosity, class Phi, class Out>
+void diffusion(const Exec& exec, const Geometry& metrics, const Viscosity& viscosity,
+               const Phi& phi, const Out& out, Scaling scaling = Scaling::per_volume) {
+  detail::diffusion_at(exec, metrics, detail::Walls<>{}, viscosity, phi, out, scaling);
+}
+/// The same with conditions. It conserves, and has no growing mode on cells or with an SBP scheme.
+/// On cells it is a DiffusionOperator that the conditions keep, and that needs no halo; its
+/// coefficients are computed again after an update, for another number, and for any array.
+template <class Exec, class Geometry, int Dim, class Real, class Memory, class Viscosity, class Phi,
+          class Out>
+void diffusion(const Exec& exec, const Geometry& metrics,
+               const BoundaryConditions<Dim, Real, Memory>& conditions, const Viscosity& viscosity,
+               const Phi& phi, const Out& out, Scaling scaling = Scaling::per_volume) {
+  if (metrics.centering() == Centering::cell)
+    return detail::kept_diffusion(exec, metrics, conditions, viscosity)
+        .apply(exec, phi, out, scaling);
+  detail::diffusion_at(exec, metrics, detail::walls_of(conditions), viscosity, phi, out, scaling);
+}
 
-  /// Computes the operator's coefficients. nu is a number or an array on the cells. The conditions
-  /// are shared, and may be set or changed later. A wide scheme needs Store::point_vectors.
-  /// @throws Error If a volume is not positive.
-  template <class Exec, class Geometry, class Nu = int>
-  DiffusionOperator(const Exec& exec, const Geometry& metrics,
-                    const BoundaryConditions<Dim, Real, Memory>& conditions, const Nu& nu = 1)
-      : conditions_(conditions), state_(std::make_shared<State>()) {
-    const detail::Region region("curvi::diffusion::create");
-    domain().together([&] {
-      const auto pieces = detail::pieces_of(metrics);
-      conditions.require_same_cells("curvi::DiffusionOperator", pieces);
-      for (const auto* piece : pieces) allocate(exec, *piece);
-      const int radius =
-          static_cast<int>(domain().max(pieces.empty() ? 0 : pieces[0]->scheme().radius()));
-      const auto along_axes = [&](const Variables& variables, int depth) {
-        return HaloExchange<Dim, Real, Memory>(exec, domain(), variables, depth,
-                                               {Centering::cell, false});
-      };
-      state_->phi_exchange = along_axes(1, radius);
-      state_->share_exchange = along_axes({Quantity::sides}, radius);
-      state_->face_exchange = along_axes(
-          radius > 1 ? Variables{Quantity::sides, Quantity::sides} : Variables{Quantity::sides},
-          2 * radius);
-    });
-    refill(exec, metrics, nu);
-  }
+/// Diffusion with a viscosity of 1.
+template <class Exec, class Geometry, class Phi, class Out>
+void laplacian(const Exec& exec, const Geometry& metrics, const Phi& phi, const Out& out,
+               Scaling scaling = Scaling::per_volume) {
+  diffusion(exec, metrics, 1, phi, out, scaling);
+}
+/// The same with conditions.
+template <class Exec, class Geometry, int Dim, class Real, class Memory, class Phi, class Out>
+void laplacian(const Exec& exec, const Geometry& metrics,
+               const BoundaryConditions<Dim, Real, Memory>& conditions, const Phi& phi,
+               const Out& out, Scaling scaling = Scaling::per_volume) {
+  diffusion(exec, metrics, conditions, 1, phi, out, scaling);
+}
 
-  /// Recomputes the coefficients, for a grid that has moved or for another nu. Allocates nothing on
-  /// the device; waits for `exec`.
-  /// @throws Error If the metrics have other cells or another scheme, or a volume that is not
-  ///   positive.
-  template <class Exec, class Geometry, class Nu = int>
-  void refill(const Exec& exec, const Geometry& metrics, const Nu& nu = 1) {
-    const char* function = "curvi::DiffusionOperator::refill";
-    domain().together([&] {
-      const auto pieces = detail::pieces_of(metrics);
-      conditions_.require_same_cells(function, pieces);
-      state_->filled = false;
-      for (std::size_t n = 0; n < size(); ++n) {
-        Data& data = state_->data[n];
-        const detail::Call call(exec, function, *pieces[n],
-                                data.smooth.present() ? Store::point_vectors : Store::faces);
-        if (call.data.scheme != data.scheme)
-          detail::fail(function, "the operator was made for ", data.scheme.name());
-        detail::require_positive_volumes_now(exec, function, *pieces[n]);
-        state_->metrics[n] = *pieces[n];
-        data.volume = call.data.volume;
-        const Count bad = Setup<Exec>::set_cells(
-            call.backend, data, conditions_.data()[n], call.data,
-            call.coefficient("nu", detail::piece_of(function, nu, n, size()), Index{}));
-        if (bad.count > 0)
-          detail::fail(function, "nu is negative or not finite at ",
-                       detail::index_text(bad.first, Dim), " of block ",
-                       domain().pieces()[n].block);
-      }
-      state_->share_exchange.run(exec, state_->shares);
-      for (std::size_t n = 0; n < size(); ++n)
-        Setup<Exec>::set_faces(detail::Backend<Exec>(exec), state_->data[n], conditions_.data()[n]);
-      state_->face_exchange.run(exec, state_->faces);
-      state_->filled = true;
-    });
-  }
+/// The Laplacian of an orthogonal grid, as the sum of phi_xixi / x_xi^2 - x_xixi phi_xi / x_xi^3,
+/// and the curvature terms of the coordinates. It is not conservative, but is quicker, and needs a
+/// halo of one radius only.
+template <class Exec, int Dim, class Real, class Memory, class Phi, class Out>
+void expanded_laplacian(const Exec& exec, const OrthogonalMetrics<Dim, Real, Memory>& metrics,
+                        const Phi& phi, const Out& out) {
+  const detail::Call call(exec, "curvi::operators::expanded_laplacian", metrics, Store::faces);
+  const auto input = call.in("phi", phi, call.box, call.halo);
+  const auto output = call.out("the output", out, call.box, input.components);
+  call.distinct(input, output);
+  detail::ExpandedLaplacianKernels<detail::Backend<Exec>, Dim, Real>::laplacian(
+      call.backend, call.data, input, output);
+}
 
-  /// out = div(nu grad phi), for each of the conditions' variables. It may work in place.
-  /// @param phi A component for each variable. It needs no halo.
-  /// @param out The same. It may be phi.
-  /// @param values Whether the numbers in the conditions count, or are taken as zero.
-  /// @throws Error If an array does not fit, or a physical face has no condition.
-  template <class Exec, class Phi, class Out>
-  void apply(const Exec& exec, const Phi& phi, const Out& out,
-             Scaling scaling = Scaling::per_volume,
-             BoundaryValues values = BoundaryValues::given) const {
-    const detail::Binder<Exec, Dim, Real> bind{"curvi::DiffusionOperator::apply"};
-    const int count = conditions_.variables();
-    run(exec, bind.function, phi, values, [&](std::size_t n, int v) {
-      const Box& cells = state_->data[n].interior;
-      return Target{
-          bind.out("the output", detail::piece_of(bind.function, out, n, size()), cells, count)
-              .slice(v, 1),
-          scaling,
-          {}};
-    });
-  }
-
-  /// Adds -nu grad(phi) . face to the fluxes through the faces, toward growing index. `fluxes` is a
-  /// FaceFields, or a vector of them.
-  /// @param phi A component for each variable. It needs no halo.
-  /// @param fluxes What is added to.
-  /// @param values Whether the numbers in the conditions count, or are taken as zero.
-  /// @throws Error If an array does not fit, or a physical face has no condition.
-  template <class Exec, class Phi, class Fluxes>
-  void add_face_fluxes(const Exec& exec, const Phi& phi, const Fluxes& fluxes,
-                       BoundaryValues values = BoundaryValues::given) const {
-    const detail::Binder<Exec, Dim, Real> bind{"curvi::DiffusionOperator::add_face_fluxes"};
-    run(exec, bind.function, phi, values, [&](std::size_t n, int v) {
-      Target target{};
-      int axis = 0;
-      const auto& of_axes = detail::piece_of(bind.function, fluxes, n, size());
-      if (std::size(of_axes) != Dim)
-        detail::fail(bind.function, "there are fluxes for ", std::size(of_axes), " axes, not ",
-                     Dim);
-      for (const auto& faces : of_axes) {
-        target.faces[axis] =
-            bind.out("a flux", faces, state_->data[n].interior.faces(axis), conditions_.variables())
-                .slice(v, 1);
-        ++axis;
-      }
-      return target;
-    });
-  }
-
-  /// cfl times a step at which forward Euler is sure to be stable: 2 over a bound on the operator's
-  /// eigenvalues, boundary rows included. Infinite if nothing diffuses. Waits for `exec`.
-  template <class Exec>
-  double time_step(const Exec& exec, double cfl = 1) const {
-    const char* function = "curvi::DiffusionOperator::time_step";
-    const detail::Region region(function);
-    const detail::Backend<Exec> backend(exec);
-    return domain().together([&] {
-      const auto& faces = prepared(exec, function);
-      for (std::size_t n = 0; n < size(); ++n)
-        Setup<Exec>::bound_tensors(backend, state_->data[n], faces[n]);
-      state_->share_exchange.run(exec, state_->shares);
-      double least = detail::time_step(function, Dim, {}, cfl);
-      for (std::size_t n = 0; n < size(); ++n)
-        least = detail::min(
-            least,
-            detail::time_step(function, Dim,
-                              Setup<Exec>::fastest_rate(backend, state_->data[n], faces[n]), cfl));
-      return domain().min(least);
-    });
-  }
-
-  /// The domain of its metrics.
-  const Domain& domain() const { return conditions_.domain(); }
-  /// Its boundary conditions.
-  const Conditions& conditions() const { return conditions_; }
-
- private:
-  using Data = detail::DiffusionData<Dim, Real>;
-  template <class Exec>
-  using Setup = detail::DiffusionSetupKernels<detail::Backend<Exec>, Dim, Real>;
-
-  struct State {
-    bool filled = false;
-    std::vector<Metrics<Dim, Real, Memory>> metrics;
-    std::vector<Data> data;
-    std::vector<FieldType> phi, shares, faces, others;
-    HaloExchange<Dim, Real, Memory> phi_exchange, share_exchange, face_exchange;
-  };
-
-  struct Target {
-    detail::Span<Real> cells;
-    Scaling scaling;
-    Vec<detail::Span<Real>, Dim> faces;
-  };
-
-  std::size_t size() const { return state_->data.size(); }
-
-  template <class Exec>
-  void allocate(const Exec& exec, const Metrics<Dim, Real, Memory>& metrics) {
-    const int radius = metrics.scheme().radius();
-    const auto add = [&](std::vector<FieldType>& list, const Box& box, int components, int halo) {
-      return detail::span_of(
-          list.emplace_back(exec, "curvi::diffusion::array", box, components, halo));
-    };
-    state_->metrics.push_back(metrics);
-    Data& data = state_->data.emplace_back();
-    data.scheme = metrics.scheme();
-    data.interior = metrics.interior();
-    data.tensor = add(state_->others, data.interior, Data::tensor_components, 0);
-    data.phi = add(state_->phi, data.interior, 1, radius);
-    data.shares = add(state_->shares, data.interior, 2 * Dim, radius);
-    const auto faces = add(state_->faces, data.interior, (radius > 1 ? 4 : 2) * Dim, 2 * radius);
-    data.reach = faces.slice(0, 2 * Dim);
-    if (radius > 1) data.smooth = faces.slice(2 * Dim, 2 * Dim);
-    for (int slot = 0; slot < 2 * Dim; ++slot)
-      data.sides[slot] = add(state_->others, conditions_.data()[size() - 1].sides[slot].box,
-                             Data::side_components, 0);
-  }
-
-  template <class Exec>
-  const auto& prepared(const Exec& exec, const char* function) const {
-    if (!state_->filled) detail::fail(function, "the last refill failed");
-    std::vector<const Metrics<Dim, Real, Memory>*> pieces;
-    pieces.reserve(size());
-    for (const auto& piece : state_->metrics) pieces.push_back(&piece);
-    return conditions_.prepare(exec, function, pieces);
-  }
-
-  /// `target(piece, variable)` says where the result goes.
-  template <class Exec, class Phi, class F>
-  void run(const Exec& exec, const char* function, const Phi& phi, BoundaryValues values,
-           const F& target) const {
-    using Backend = detail::Backend<Exec>;
-    using Kernels = detail::DiffusionApplyKernels<Backend, Dim, Real>;
-    const detail::Region region(function);
-    const detail::Binder<Exec, Dim, Real> bind{function};
-    const Backend backend(exec);
-    const int count = conditions_.variables();
-    domain().together([&] {
-      const auto& faces = prepared(exec, function);
-      for (int v = 0; v < count; ++v) {
-        for (std::size_t n = 0; n < size(); ++n) {
-          const Data& data = state_->data[n];
-          const auto input = bind.in("phi", detail::piece_of(function, phi, n, size()),
-                                     data.interior, Index{}, count);
-          detail::FieldKernels<Backend, Real>::copy(backend, data.interior, input.slice(v, 1),
-                                                    data.phi);
-        }
-        state_->phi_exchange.run(exec, state_->phi);
-        for (std::size_t n = 0; n < size(); ++n)
-          Kernels::find_shares(backend, state_->data[n], faces[n], v, values);
-        state_->share_exchange.run(exec, state_->shares);
-        for (std::size_t n = 0; n < size(); ++n) {
-          const Target to = target(n, v);
-          Kernels::sum_fluxes(backend, state_->data[n], to.cells, to.scaling, to.faces);
-        }
-      }
-    });
-  }
-
-  Conditions conditions_;
-  std::shared_ptr<State> state_;
-};
+/// The viscous time step: cfl times the least 2 / (kappa nu sum of |g^ab|), where kappa is the
+/// scheme's largest second difference: 4 for central2. With cfl = 1 it is the limit of forward
+/// Euler on a uniform grid. Across a wall, g^ab counts a quarter more, which covers fills of the
+/// default degree.
+/// @throws Error If a volume is not positive.
+template <class Exec, class Geometry, class Viscosity,
+          std::enable_if_t<!detail::is_conditions<Viscosity>, int> = 0>
+double viscous_time_step(const Exec& exec, const Geometry& metrics, const Viscosity& viscosity,
+                         double cfl = 1) {
+  return detail::viscous_time_step_at(exec, metrics, detail::Walls<>{}, viscosity, cfl);
+}
+/// The same for `diffusion` with these conditions. On cells it is DiffusionOperator::time_step.
+template <class Exec, class Geometry, int Dim, class Real, class Memory, class Viscosity>
+double viscous_time_step(const Exec& exec, const Geometry& metrics,
+                         const BoundaryConditions<Dim, Real, Memory>& conditions,
+                         const Viscosity& viscosity, double cfl = 1) {
+  if (metrics.centering() == Centering::cell)
+    return detail::kept_diffusion(exec, metrics, conditions, viscosity).time_step(exec, cfl);
+  return detail::viscous_time_step_at(exec, metrics, detail::walls_of(conditions), viscosity, cfl);
+}
 
 }  // namespace curvi

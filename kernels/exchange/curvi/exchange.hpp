@@ -58,6 +58,9 @@ std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& 
 
 int count_components(const Variables& variables, int dimension);
 
+/// How many of a domain's joins rotate.
+std::ptrdiff_t rotating_joins(const Domain& domain);
+
 struct ExchangeSizes {
   int components;
   std::int64_t bytes_sent;
@@ -95,8 +98,8 @@ class HaloExchange {
   HaloExchange() = default;
 
   /// Plans the exchange of a halo that is `depth` points deep, and allocates its buffer.
-  /// Collective. The depth must be what the operator reads: twice the radius for `laplacian` and
-  /// `diffusion`. An operator refuses a Field whose exchanges have all been shallower than that.
+  /// Collective. MultiBlockMetrics::halo_exchange makes the one that suits some metrics. An
+  /// operator refuses a Field whose exchanges have all been shallower than it reads.
   /// @param depth In points.
   /// @throws Error If it is out of range, or the ranks ask for different things.
   template <class Exec>
@@ -134,8 +137,9 @@ class HaloExchange {
       }
       Kernels<Exec>::start(detail::Backend<Exec>(exec), detail::DeviceOf<Exec, Memory>(exec),
                            *plan_, spans);
-      for (std::size_t n = 0; n < spans.size(); ++n)
-        detail::note_exchanged_depth(spans[n].data, detail::depths_filled(*plan_, n));
+      if constexpr (detail::ArrayTraits<Array>::is_field)
+        for (std::size_t n = 0; n < spans.size(); ++n)
+          detail::Internals::exchanged(arrays[n]).note(detail::depths_filled(*plan_, n));
       *arrays_ = std::move(spans);
     });
   }

@@ -233,7 +233,7 @@ class BoundarySurface {
             detail::IntegrateOverFaces<Dim, std::decay_t<decltype(value)>>{faces(n), value, about});
         for (std::size_t k = 0; k < total.size(); ++k) total[k] += part.sum[static_cast<int>(k)];
       }
-      domain_.communicator().reduce(total, detail::Reduction::sum);
+      detail::communicator_of(domain_).reduce(total, detail::Reduction::sum);
       return total;
     });
   }

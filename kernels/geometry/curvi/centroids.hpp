@@ -28,7 +28,7 @@ template <class Exec, int Dim, class Real, class Memory>
 const GridData<Dim, Real>& revolvable_grid(const Exec& exec, const char* function,
                                            const Grid<Dim, Real, Memory>& grid, Symmetry symmetry) {
   const auto& nodes = checked_grid<Exec>(function, grid);
-  check_options(function, Dim, fv2, MetricOptions().with(symmetry));
+  checked_options(function, Dim, fv2, MetricOptions().with(symmetry));
   if (symmetry != Symmetry::planar)
     MetricKernels<Backend<Exec>, Dim, Real>::check_radii(Backend<Exec>(exec), function, nodes,
                                                          symmetry);

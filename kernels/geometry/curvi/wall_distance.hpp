@@ -1,8 +1,8 @@
 // The distance to the nearest wall, as turbulence models need it.
 #pragma once
 
+#include <curvi/detail/pieces.hpp>
 #include <curvi/detail/wall_tree.hpp>
-#include <curvi/difference_metrics.hpp>
 
 #include <algorithm>
 
@@ -43,9 +43,6 @@ struct WallDistanceKernels {
   static Count measure(const Backend& backend, const WallFinder& finder, const Box& box,
                        const Components<const Real, Dim>& points, const Vec<Real, Dim>* origin,
                        const CellsOfPoints<Dim, Real>& cells, const Span<Real>& distance,
-                       const Span<Real>& faces);
-  static Count measure(const Backend& backend, const WallFinder& finder, const Box& box,
-                       const Span<double>& points, const Span<Real>& distance,
                        const Span<Real>& faces);
   /// Whether the points are a wide scheme's for the cells of this grid, and not centroids or any
   /// other positions. Waits.
@@ -126,7 +123,7 @@ class WallDistance {
   const WallFinder& finder() const { return state_->finder; }
 
   /// The distance from some points of a piece. Those are the solution points of Metrics, which need
-  /// Store::points, or of a DifferencePiece; the nodes of a Grid; or a Field of positions, such as
+  /// Store::points; the nodes of a Grid; or a Field of positions, such as
   /// centroids. It needs no other rank, and waits for `exec`.
   ///
   /// A wide scheme's cell centres follow the curve of a wall, and can lie many cell heights off its
@@ -186,7 +183,7 @@ class WallDistance {
       detail::require_pieces(name, domain, Dim, "", domain.pieces().size());
       if (!blanking.empty())
         detail::require_pieces(name, domain, Dim, "blanking fields", blanking.size());
-      detail::check_options(name, Dim, fv2, MetricOptions().with(symmetry));
+      detail::checked_options(name, Dim, fv2, MetricOptions().with(symmetry));
       return std::make_shared<State>(
           State{domain, detail::patches_within(name, domain, walls), symmetry, blanking});
     });
@@ -263,22 +260,17 @@ class WallDistance {
     };
     const Vec<Real, Dim>* no_origin = nullptr;
     detail::CellsOfPoints<Dim, Real> cells{{}, state_->widest_curved_face};
-    if constexpr (std::is_same_v<Points, Metrics<Dim, Real, Memory>>) {
+    if constexpr (std::is_base_of_v<Metrics<Dim, Real, Memory>, Points>) {
       const auto& data = detail::checked_metrics<Exec>(bind.function, points, Store::points);
       const Symmetry symmetry = data.options.symmetry;
       require_faces(bind.function,
                     state_->faces[detail::axis_bit(symmetry) | detail::axis_bit(state_->symmetry)]);
       walls = walls.revolved(symmetry);
-      cells.nodes = points.grid_of_points_.nodes();
+      cells.nodes = detail::Internals::storage(points)->curved_nodes;
       return from(Coordinates::split(data.points), data.origin, cells);
     } else if constexpr (detail::are_solution_points<Points>) {
       cells.nodes = detail::checked_grid<Exec>(bind.function, points.grid).coordinates;
       return from(bind.vector("the points", points.array, box), no_origin, cells);
-    } else if constexpr (std::is_same_v<Points, DifferencePiece<Dim, Real, Memory>>) {
-      const detail::Span<double>& nodes = detail::Internals::data(points).points;
-      if (!nodes.present())
-        detail::fail(bind.function, "the metrics must be made with DifferenceOptions::keep_points");
-      return from(nodes);
     } else if constexpr (std::is_same_v<Points, GridType>) {
       return from(detail::checked_grid<Exec>(bind.function, points).coordinates, no_origin, cells);
     } else {

@@ -43,7 +43,7 @@ void use_exact_frames(const Exec& exec, Metrics<Dim, Real, Memory>& metrics, con
       detail::for_each(detail::Backend<Exec>(exec), function, frames.box,
                        detail::ExactFrames<Mapping, Dim, Real>{mapped, data.origin, frames});
   }
-  detail::Internals::checks(metrics).forget();
+  detail::Internals::storage(metrics)->checks.forget();
 }
 
 }  // namespace curvi

@@ -20,7 +20,8 @@ enum class Symmetry {
   about_y,      ///< 2D: revolved about the y axis; x is the radius.
 };
 
-/// What metrics keep. Combine with |. Volumes and face vectors are always kept.
+/// What metrics keep. Combine with |. Volumes and face vectors are always kept; a scheme with
+/// closures keeps point vectors in place of the faces.
 enum class Store : unsigned {
   faces = 0,          ///< Nothing more: 80 bytes a 3D cell in double precision.
   point_vectors = 1,  ///< S at the points, for the divergence of point fluxes.
@@ -29,7 +30,7 @@ enum class Store : unsigned {
                       ///< Junctions::exact.
   point_frames = 6,   ///< A Frame at each point.
   face_frames = 10,   ///< A Frame at each face.
-  diffusion = 23,     ///< Point vectors and frames, a radius into the halo, and a workspace.
+  diffusion = 23,     ///< Point vectors and frames, a radius into the halo.
   all = 31,           ///< All of the above arrays.
 };
 
@@ -69,7 +70,7 @@ enum class VolumeCheck {
 
 /// Where the solution points lie, how the metrics are formed, and what they keep.
 struct MetricOptions {
-  Centering centering = Centering::cell;
+  Centering centering = Centering::cell;  ///< A scheme with closures makes it `node`.
   Store store = Store::point_vectors;
   Form form = Form::symmetric;
   Symmetry symmetry = Symmetry::planar;
@@ -77,12 +78,16 @@ struct MetricOptions {
   Blending blending = Blending::automatic;
   VolumeCheck check = VolumeCheck::immediate;
   Junctions junctions = Junctions::corrected;
+  JoinTreatment joins = JoinTreatment::through;  ///< Only closures heed it.
+  /// Set by `with(Centering)`. A scheme with closures then refuses cell centring.
+  bool centering_chosen = false;
 
   // For chaining: MetricOptions().with(Centering::node).with(Store::all).with_halo(2).
   /// A copy with this centring.
   /// @param value Cells or nodes.
   [[nodiscard]] constexpr MetricOptions with(Centering value) const {
-    return replaced(&MetricOptions::centering, value);
+    return replaced(&MetricOptions::centering, value)
+        .replaced(&MetricOptions::centering_chosen, true);
   }
   /// A copy that stores this, in place of what it stored.
   /// @param value Several are combined with `|`.
@@ -121,6 +126,11 @@ struct MetricOptions {
   /// @param value Corrected, or exact.
   [[nodiscard]] constexpr MetricOptions with(Junctions value) const {
     return replaced(&MetricOptions::junctions, value);
+  }
+  /// A copy with this treatment of joins by a scheme with closures.
+  /// @param value Through, or by a penalty.
+  [[nodiscard]] constexpr MetricOptions with(JoinTreatment value) const {
+    return replaced(&MetricOptions::joins, value);
   }
 
  private:

@@ -2,10 +2,8 @@
 #pragma once
 
 #include <curvi/detail/blend_search.hpp>
-#include <curvi/detail/cloner.hpp>
-#include <curvi/detail/divisor_checks.hpp>
-#include <curvi/detail/kept_grid.hpp>
-#include <curvi/detail/rough_faces.hpp>
+#include <curvi/detail/host_shared.hpp>
+#include <curvi/detail/metric_storage.hpp>
 #include <curvi/device.hpp>
 #include <curvi/field_maker.hpp>
 #include <curvi/metrics_handle.hpp>
@@ -14,7 +12,7 @@ namespace curvi {
 
 /// Volumes, face vectors and, on request, more. Capture it, or its `handle`, by value in a kernel;
 /// copies share the data. Volumes are positive and face vectors point toward growing index, in a
-/// block of either handedness.
+/// block of either handedness. A scheme with closures has point vectors in place of the faces.
 template <int Dim, class Real = double, class Memory = DefaultMemory>
 class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory> {
  public:
@@ -29,34 +27,32 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
 
   /// Computes the metrics of one block. Waits for `exec`, to find out which cells are to be
   /// blended.
-  /// @throws Error If a given halo is too shallow for the scheme, or a revolved grid has a negative
-  ///   radius.
+  /// @throws Error If the options do not suit the scheme, a given halo or a line is too short for
+  ///   it, or a revolved grid has a negative radius.
   template <class Exec>
   Metrics(const Exec& exec, const Grid<Dim, Real, Memory>& grid, const Scheme& scheme = central6,
           const MetricOptions& options = {}) {
     const char* function = "curvi::Metrics";
     const detail::Region region("curvi::metrics::create");
     const auto& nodes = detail::checked_grid<Exec>(function, grid);
-    detail::check_options(function, Dim, scheme, options);
+    const MetricOptions how = detail::checked_options(function, Dim, scheme, options);
     if (options.symmetry != Symmetry::planar)
       Kernels<Exec>::check_radii(detail::Backend<Exec>(exec), function, nodes, options.symmetry);
-    data_.scheme = scheme;
-    data_.midpoint = detail::midpoint_weights(scheme.centering_radius()).template as<Real>();
-    data_.options = options;
-    data_.options.halo = detail::stored_halo(scheme, options);
-    data_.interior = options.centering == Centering::cell ? grid.cells() : grid.nodes();
-    given_halo_ = grid.halo();
-    allocate_results(exec);
-    allocate_halo_nodes(exec, function, grid.nodes());
+    allocate(exec, grid, scheme, how,
+             scheme.has_closures()
+                 ? detail::plan_closures(detail::DeviceOf<Exec, Memory>(exec), function,
+                                         Topology(Dim, {grid.nodes()}), scheme, how)
+                 : nullptr,
+             0);
     update(exec, grid);
-    if (detail::can_blend(scheme, options) && unsound_cells(exec, grid).count > 0) {
+    if (detail::can_blend(scheme, how) && unsound_cells(exec, grid).count > 0) {
       detail::find_exact_nodes(exec, std::vector{start_blending(exec, grid)});
       update(exec, grid);
     }
-    if (has_rough_cells()) {
+    if (has_narrow_cells()) {
       const Index given =
-          make_vec<3>([&](int a) { return given_halo_[a] > 0 ? scheme.radius() : 0; });
-      find_rough_cells(exec, rough_.allocate(exec, data_, interior().grown(given)));
+          make_vec<3>([&](int a) { return grid.halo()[a] > 0 ? scheme.radius() : 0; });
+      find_narrow_cells(exec, storage_->narrow.allocate(exec, data_, interior().grown(given)));
     }
   }
 
@@ -73,17 +69,26 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
     detail::require_interior({function, "the grid's box of solution points", Dim},
                              centering() == Centering::cell ? grid.cells() : grid.nodes(),
                              interior());
-    if (grid.halo() != given_halo_)
+    if (const auto& closures = storage_->closures) {
+      detail::require_whole(function, *closures);
+      note_update();
+      return ClosureKernels<Exec>::update(detail::Backend<Exec>(exec),
+                                          detail::DeviceOf<Exec, Memory>(exec), *closures,
+                                          {{&nodes, &data_}});
+    }
+    if (grid.halo() != storage_->given_halo)
       detail::fail(function, "the grid's halo depths are ", detail::index_text(grid.halo(), Dim),
-                   ", but these metrics were made for ", detail::index_text(given_halo_, Dim));
-    if (checks_.updated() && data_.sign != nodes.sign())
-      detail::fail(function, "the grid's handedness has changed");
-    data_.sign = nodes.sign();
-    checks_.forget();
-    if (stores(Store::points) && centering() == Centering::cell && scheme().centering_radius() > 1)
-      grid_of_points_.keep(grid);
+                   ", but these metrics were made for ",
+                   detail::index_text(storage_->given_halo, Dim));
+    if (data_.sign != nodes.sign()) detail::fail(function, "the grid's handedness has changed");
+    note_update();
+    if (stores(Store::points) && centering() == Centering::cell &&
+        scheme().centering_radius() > 1) {
+      storage_->curved_grid = grid;
+      storage_->curved_nodes = nodes.coordinates;
+    }
     detail::HaloSlabs<Dim> halo;
-    for (int side = 0; side < 2 * Dim; ++side) halo[side] = detail::span_of(sides_[side]);
+    for (int side = 0; side < 2 * Dim; ++side) halo[side] = detail::span_of(storage_->sides[side]);
     Kernels<Exec>::update(detail::Backend<Exec>(exec), nodes, data_, halo);
   }
 
@@ -92,18 +97,25 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   template <class Exec>
   [[nodiscard]] Metrics clone(const Exec& exec) const {
     Metrics copy = *this;
-    if (!volume_.allocated()) return copy;
-    detail::Cloner<Exec> cloner(exec);
-    cloner.detach(copy.volume_, copy.faces_, copy.others_, copy.sides_, copy.nodes_, copy.origin_);
-    detail::MetricData<Dim, Real>& data = copy.data_;
-    copy.blend_.detach(cloner, data.blend);
-    copy.rough_.detach(cloner, data.rough);
-    cloner.redirect(data.origin, data.volume, data.faces, data.point_vectors, data.points,
-                    data.nodes, data.tangents, data.face_frames, data.gradient);
-    copy.checks_ = {exec, options().check};
-    copy.checks_.forget();
-    copy.grid_of_points_.detach(exec);
+    if (interior().empty()) return copy;
+    copy.storage_ = detail::HostShared<Storage>(*storage_);
+    copy.storage_->detach(exec, copy.data_);
     return copy;
+  }
+
+  /// From now on, blanked points are left out of the counts and checks of volumes and Jacobians,
+  /// and of the convective and viscous time steps. What an operator gives there has no meaning,
+  /// and may not be finite. The field is shared: call this again when its values change.
+  template <class Exec>
+  void set_blanking(const Exec& /*exec*/, const FieldType& blanking) {
+    const detail::Binder<Exec, Dim, Real> bind{"curvi::Metrics::set_blanking"};
+    require_filled(bind.function);
+    const int cell = centering() == Centering::cell ? 1 : 0;
+    const Box nodes{interior().lo, interior().hi + on_all_axes<Dim>(cell)};
+    if (blanking.allocated()) bind.in("the blanking", blanking, nodes, {}, 1);
+    storage_->blanked = blanking;
+    storage_->blanking = {detail::span_of(blanking), 1 << cell * Dim};
+    storage_->checks.forget();
   }
 
   /// The scheme that they were made with.
@@ -125,8 +137,17 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   /// The same by (i, j, k).
   CURVI_INLINE Real volume(int i, int j = 0, int k = 0) const { return volume({{i, j, k}}); }
 
-  /// Area times normal of the point's lower face across `axis`.
-  CURVI_INLINE Vector face(int axis, const Index& p) const { return data_.face_at(axis, p); }
+  /// The point's quadrature weight: the sum of weight * volume * f over all pieces is the integral
+  /// of f. It is 1 for a cell. On nodes it is the scheme's own, or else the trapezoidal rule's; the
+  /// two copies of a node on a join or a cut have half of it each.
+  CURVI_INLINE Real weight(const Index& p) const { return data_.weight_at(p); }
+
+  /// Area times normal of the point's lower face across `axis`. Not with closures.
+  CURVI_INLINE Vector face(int axis, const Index& p) const {
+    if (data_.scheme.has_closures())
+      Kokkos::abort("curvi::Metrics: a scheme with closures stores no faces; see face_vectors");
+    return data_.face_at(axis, p);
+  }
   /// The same by (i, j, k).
   CURVI_INLINE Vector face(int axis, int i, int j = 0, int k = 0) const {
     return face(axis, {{i, j, k}});
@@ -142,7 +163,8 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
     return point_vector(axis, {{i, j, k}});
   }
 
-  /// The coordinates of a solution point, up to a radius beyond the halo. Needs Store::points.
+  /// The coordinates of a solution point, up to a radius beyond the halo unless the scheme has
+  /// closures. Needs Store::points.
   CURVI_INLINE Vector point(const Index& p) const {
     need(Store::points);
     return data_.point_at(p);
@@ -173,18 +195,52 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
     return at_face(axis, {{i, j, k}});
   }
 
-  /// The volumes and face vectors alone, for a kernel whose arguments must stay small.
+  /// The volumes and face vectors alone, for a kernel whose arguments must stay small. Throws
+  /// if the scheme has closures.
   MetricsHandle<Dim, Real> handle() const {
     require_filled("curvi::Metrics::handle");
+    detail::refuse_closures("curvi::Metrics::handle", scheme(),
+                            "and stores no faces; capture the metrics themselves");
     return MetricsHandle<Dim, Real>(data_);
   }
 
   /// The field of volumes itself.
-  const FieldType& volumes() const { return volume_; }
-  /// The field of face vectors across an axis. Throws if there is no such axis.
+  const FieldType& volumes() const { return storage_->volume; }
+  /// The field of face vectors across an axis. Throws if the scheme has closures.
   const FieldType& faces(int axis) const {
     detail::require_axis("curvi::Metrics::faces", axis, Dim);
-    return faces_[axis];
+    detail::refuse_closures("curvi::Metrics::faces", scheme(),
+                            "and stores no faces; use face_vectors");
+    return storage_->faces[axis];
+  }
+  /// The field of point vectors for an axis. Throws if they are not stored, as with fv2.
+  const FieldType& point_vectors(int axis) const {
+    const char* function = "curvi::Metrics::point_vectors";
+    detail::require_axis(function, axis, Dim);
+    detail::require_stored(function, options().store, Store::point_vectors);
+    if (scheme().finite_volume())
+      detail::fail(function, "fv2 stores none; use faces, or point_vector in a kernel");
+    return storage_->point_vectors[axis];
+  }
+  /// `faces`, for any scheme that has a flux form. With closures it is a new field, of the faces
+  /// between the nodes, which close control volumes of size weight * volume.
+  /// @throws Error If the scheme has no quadrature weights.
+  template <class Exec>
+  FieldType face_vectors(const Exec& exec, int axis) const {
+    if (!scheme().has_closures()) return faces(axis);
+    if (!scheme().conservative())
+      detail::fail("curvi::Metrics::face_vectors", scheme().name(),
+                   " has no quadrature weights, and so no flux form");
+    const FieldType field = this->make_face_field(exec, "curvi::metrics::faces", axis, Dim);
+    ClosureKernels<Exec>::faces(detail::Backend<Exec>(exec), data_, axis, detail::span_of(field));
+    return field;
+  }
+  /// A new field of the points' `weight`.
+  template <class Exec>
+  FieldType weights(const Exec& exec) const {
+    const FieldType field = this->make_field(exec, "curvi::metrics::weights");
+    Kernels<Exec>::weights(detail::Backend<Exec>(exec), data_, detail::span_of(field));
+    return field;
   }
 
   /// Interior points where the scheme gives no positive volume, as a wide stencil can on a rough
@@ -192,7 +248,7 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   template <class Exec>
   Count nonpositive_volumes(const Exec& exec) const {
     require_filled("curvi::Metrics");
-    return checks_.nonpositive(exec, data_, detail::Divisor::volume);
+    return storage_->checks.nonpositive(exec, data_, detail::Divisor::volume);
   }
 
   /// The same among the ghost points of MetricOptions::halo. They are not blended, and beyond a
@@ -211,7 +267,7 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
     detail::require_stored("curvi::Metrics::nonpositive_jacobians", options().store,
                            Store::point_frames);
     require_filled("curvi::Metrics");
-    return checks_.nonpositive(exec, data_, detail::Divisor::jacobian);
+    return storage_->checks.nonpositive(exec, data_, detail::Divisor::jacobian);
   }
 
   /// With VolumeCheck::deferred: throws if, since the last call, an operator has divided by a
@@ -219,23 +275,29 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   /// come after those operators. With VolumeCheck::immediate it does nothing.
   template <class Exec>
   void check_volumes(const Exec& exec) const {
-    checks_.throw_deferred(exec, "curvi::Metrics::check_volumes", data_);
+    storage_->checks.throw_deferred(exec, "curvi::Metrics::check_volumes", data_);
   }
 
   /// Interior cells that have an exact node: see MetricOptions::blending.
-  std::int64_t blended_cells() const { return blend_.blended_cells(); }
+  std::int64_t blended_cells() const { return storage_->blend.blended_cells(); }
 
   /// Cells whose volume is not within a factor of two of the exact one, or that have a face that is
   /// off by more than its own size. Blending leaves none, but an update to a much rougher grid can:
   /// make new metrics then. `grid` is the one of the last update. Waits for `exec`.
-  /// @throws Error Unless the metrics are planar and cell-centred.
+  /// With closures, the nodes whose volume is not within that factor of any cell around them.
+  /// @throws Error Unless the metrics are planar, and cell-centred or with closures.
   template <class Exec>
   Count unsound_cells(const Exec& exec, const Grid<Dim, Real, Memory>& grid) const {
     const char* function = "curvi::Metrics::unsound_cells";
     using Backend = detail::Backend<Exec>;
+    const auto& nodes = detail::checked_grid<Exec>(function, grid);
+    if (scheme().has_closures()) {
+      detail::require_interior({function, "the grid's box of nodes", Dim}, grid.nodes(),
+                               interior());
+      return ClosureKernels<Exec>::unsound_nodes(Backend(exec), nodes, data_);
+    }
     if (centering() != Centering::cell || options().symmetry != Symmetry::planar)
       detail::fail(function, "only planar, cell-centred metrics have exact cells to compare with");
-    const auto& nodes = detail::checked_grid<Exec>(function, grid);
     detail::require_interior({function, "the grid's box of cells", Dim}, grid.cells(), interior());
     return detail::BlendKernels<Backend, Dim, Real>::unsound_cells(Backend(exec), nodes, data_);
   }
@@ -244,17 +306,12 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   friend struct detail::Internals;
   template <int, class, class>
   friend class MultiBlockMetrics;
-  template <int, class, class>
-  friend class Motion;
-  template <int, class, class>
-  friend class WallDistance;
 
+  using Storage = detail::MetricStorage<Dim, Real, Memory>;
   template <class Exec>
   using Kernels = detail::MetricKernels<detail::Backend<Exec>, Dim, Real>;
-
-  static const detail::Span<Real>& span_of(const FieldType& field) {
-    return detail::span_of(field);
-  }
+  template <class Exec>
+  using ClosureKernels = detail::ClosureMetricKernels<detail::Backend<Exec>, Dim, Real>;
 
   CURVI_INLINE void need(Store what) const {
     if (!stores(what))
@@ -264,89 +321,55 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   template <class Exec>
   detail::BlendPiece<Dim, Real, Memory> start_blending(const Exec& exec,
                                                        const Grid<Dim, Real, Memory>& grid) {
-    const FieldType marks = blend_.allocate(exec, data_);
+    const FieldType marks = storage_->blend.allocate(exec, data_);
     update(exec, grid);
-    return {&detail::Internals::data(grid), &data_, &blend_, marks, {}};
+    return {&detail::Internals::data(grid), &data_, &storage_->blend, marks, {}};
   }
 
-  bool has_rough_cells() const {
+  bool has_narrow_cells() const {
     return stores(Store::diffusion) && centering() == Centering::cell;
   }
 
   template <class Exec>
-  void find_rough_cells(const Exec& exec, const FieldType& flags) {
-    rough_.find(exec, data_, flags);
-    data_.rough.nonpositive_jacobians = nonpositive_jacobians(exec).count;
+  void find_narrow_cells(const Exec& exec, const FieldType& flags) {
+    storage_->narrow.find(exec, data_, flags);
+    data_.narrow.nonpositive_jacobians = nonpositive_jacobians(exec).count;
   }
 
   void require_filled(const char* function) const {
-    if (!volume_.allocated()) detail::fail(function, "the metrics are empty");
+    if (interior().empty()) detail::fail(function, "the metrics are empty");
   }
 
-  template <class Exec>
-  void allocate_results(const Exec& exec) {
-    const Index halo = on_all_axes<Dim>(options().halo);
-    const int radius = scheme().radius();
-    int count = 0;
-    const auto keep = [&](const char* label, const Box& box, int components, const Index& depth) {
-      const FieldType field(exec, label, box, components, depth);
-      others_[count++] = detail::Internals::storage(field);
-      return span_of(field);
-    };
-    volume_ = FieldType(exec, "curvi::metrics::volume", interior(), 1, halo);
-    data_.volume = span_of(volume_);
-    for (int a = 0; a < Dim; ++a) {
-      faces_[a] = FieldType(exec, "curvi::metrics::faces", interior().faces(a), Dim, halo);
-      data_.faces[a] = span_of(faces_[a]);
-      if (stores(Store::point_vectors) && !scheme().finite_volume())
-        data_.point_vectors[a] =
-            keep("curvi::metrics::point_vectors", interior(), Dim, shifted(halo, a, radius));
-      if (stores(Store::face_frames))
-        data_.face_frames[a] =
-            keep("curvi::metrics::face_frames", interior().faces(a), Dim * Dim + Dim, halo);
-    }
-    if (stores(Store::points))
-      data_.points =
-          keep("curvi::metrics::points", interior(), Dim, halo + on_all_axes<Dim>(radius));
-    if (stores(Store::point_frames))
-      data_.tangents = keep("curvi::metrics::tangents", interior(), Dim * Dim, halo);
-    if (stores(Store::diffusion))
-      data_.gradient = keep("curvi::metrics::gradient", interior(), Dim, on_all_axes<Dim>(radius));
-    const typename Exec::execution_space& instance = exec;
-    origin_ = Kokkos::View<Vector, Memory>(Kokkos::view_alloc(
-        instance, Kokkos::WithoutInitializing, std::string("curvi::metrics::origin")));
-    data_.origin = origin_.data();
-    checks_ = {exec, options().check};
+  void note_update() const {
+    ++storage_->updates;
+    storage_->checks.forget();
   }
 
+  /// `piece` is the place of this one among those of the closures, if there are any.
   template <class Exec>
-  void allocate_halo_nodes(const Exec& exec, const char* function, const Box& nodes) {
-    const int depth = detail::halo_nodes_needed(scheme(), options());
-    const Vec<Box, 6> boxes = detail::halo_slab_boxes(function, Dim, nodes, given_halo_, depth);
-    if (scheme().finite_volume() ? depth > 0 : data_.flat_faces() && stores(Store::points))
-      nodes_ = FieldType(exec, "curvi::metrics::nodes", nodes, Dim, depth);
-    data_.nodes = span_of(nodes_);
-    if (scheme().finite_volume()) return;
-    for (int side = 0; side < 2 * Dim; ++side)
-      if (!boxes[side].empty())
-        sides_[side] = {exec, "curvi::metrics::halo_nodes", boxes[side], Dim};
+  void allocate(const Exec& exec, const Grid<Dim, Real, Memory>& grid, const Scheme& scheme,
+                const MetricOptions& options, const std::shared_ptr<detail::Closures>& closures,
+                std::size_t piece) {
+    const auto& nodes = detail::Internals::data(grid);
+    data_.scheme = scheme;
+    data_.midpoint = detail::midpoint_weights(scheme.centering_radius()).template as<Real>();
+    data_.options = options;
+    data_.options.halo = detail::stored_halo(scheme, options);
+    data_.interior = options.centering == Centering::cell ? grid.cells() : grid.nodes();
+    data_.sign = nodes.sign();
+    storage_ = detail::HostShared<Storage>(Storage());
+    storage_->closures = closures;
+    storage_->piece = piece;
+    storage_->anchor = nodes.nodes.lo + nodes.anchor;
+    storage_->given_halo = grid.halo();
+    storage_->allocate(exec, "curvi::Metrics", grid.nodes(), data_);
   }
 
   detail::MetricData<Dim, Real> data_;
-  Index given_halo_{};
-  FieldType volume_;
-  Vec<FieldType, Dim> faces_;
-  Vec<Kokkos::View<Real*, Memory>, 2 * Dim + 3> others_;
-  Vec<Field<Dim, double, Memory>, 2 * Dim> sides_;
-  FieldType nodes_;
-  Kokkos::View<Vector, Memory> origin_;
-  detail::BlendStorage<Dim, Real, Memory> blend_;
-  detail::RoughCellStorage<Dim, Real, Memory> rough_;
-  detail::DivisorChecks<Dim, Real, Memory> checks_;
-  detail::KeptGrid<Dim, Real, Memory> grid_of_points_;  ///< If they follow its curves.
+  detail::HostShared<Storage> storage_;
 };
 
-/// Metrics whose face vectors close every cell to round-off, on any grid.
+/// The metrics of one block, for any scheme. They keep a uniform flow uniform to round-off.
 /// @throws Error For Form::nonconservative, and as the constructor of Metrics does.
 template <class Exec, int Dim, class Real, class Memory>
 Metrics<Dim, Real, Memory> conservative_metrics(const Exec& exec,
@@ -372,22 +395,30 @@ const MetricData<Dim, Real>& checked_metrics(const char* function,
 template <class Exec, int Dim, class Real, class Memory>
 void require_positive_volumes(const Exec& exec, const char* function,
                               const Metrics<Dim, Real, Memory>& metrics) {
-  Internals::checks(metrics).require(exec, function, Internals::data(metrics), Divisor::volume);
+  Internals::storage(metrics)->checks.require(exec, function, Internals::data(metrics),
+                                              Divisor::volume);
 }
 
-/// Also with VolumeCheck::deferred: for a set-up, which waits in any case.
+/// Also with VolumeCheck::deferred, and in blanked cells: for a set-up, which waits in any case.
 template <class Exec, int Dim, class Real, class Memory>
 void require_positive_volumes_now(const Exec& exec, const char* function,
                                   const Metrics<Dim, Real, Memory>& metrics) {
-  refuse_division(function, Divisor::volume, metrics.nonpositive_volumes(exec), Dim,
-                  metrics.scheme());
+  MetricData<Dim, Real> all = Internals::data(metrics);
+  const PieceState<Real>& state = *std::exchange(all.state, nullptr);
+  refuse_division(function, Divisor::volume,
+                  state.blanking.nodes.present()
+                      ? MetricKernels<Backend<Exec>, Dim, Real>::nonpositive(Backend<Exec>(exec),
+                                                                             all, Divisor::volume)
+                      : metrics.nonpositive_volumes(exec),
+                  Dim, metrics.scheme(), state.block);
 }
 
 template <class Exec, int Dim, class Real, class Memory>
 void require_positive_jacobians(const Exec& exec, const char* function,
                                 const Metrics<Dim, Real, Memory>& metrics) {
   require_stored(function, metrics.options().store, Store::point_frames);
-  Internals::checks(metrics).require(exec, function, Internals::data(metrics), Divisor::jacobian);
+  Internals::storage(metrics)->checks.require(exec, function, Internals::data(metrics),
+                                              Divisor::jacobian);
 }
 
 }  // namespace detail

@@ -79,6 +79,8 @@ class OrthogonalMetrics
                     Centering centering = Centering::cell) {
     using Backend = detail::Backend<Exec>;
     const detail::Region region("curvi::orthogonal::create");
+    detail::refuse_closures("curvi::OrthogonalMetrics", scheme,
+                            "which need general metrics; use conservative_metrics");
     data_.scheme = scheme;
     data_.options = {centering, Store::all};
     data_.coordinates = coordinates;

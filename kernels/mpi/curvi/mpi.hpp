@@ -3,7 +3,7 @@
 #pragma once
 
 #include <curvi/block_quality.hpp>
-#include <curvi/multiblock.hpp>
+#include <curvi/divergence.hpp>
 
 #include <mpi.h>
 

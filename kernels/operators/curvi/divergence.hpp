@@ -1,70 +1,16 @@
-// Divergences in strong conservation form. `metrics` is Metrics or OrthogonalMetrics.
+// Divergences in strong conservation form. `metrics` is Metrics or OrthogonalMetrics, with one
+// array for each argument; or MultiBlockMetrics, with a vector of them, and the call is then
+// collective.
+//
+// Inputs need a halo of the scheme's radius, which an exchange fills where there are joins. With
+// conditions, the halo beyond a physical face needs no fill: whatever finite numbers it holds
+// cancel, to round-off, and the cells whose stencil reaches there are of second order. A scheme
+// with closures never reads it.
 #pragma once
 
-#include <curvi/detail/face_sum.hpp>
-#include <curvi/detail/operator_kernels.hpp>
+#include <curvi/detail/divergences.hpp>
 
 namespace curvi {
-namespace detail {
-
-template <class Geometry>
-Store needs_of_point_fluxes(const Geometry& metrics) {
-  return metrics.scheme().finite_volume() ? Store::faces : Store::point_vectors;
-}
-
-template <class Call, class Flux>
-auto point_flux(const Call& call, const Flux& flux) {
-  PointFlux<Call::dim, typename Call::Real> source;
-  source.vectors = call.vectors("the flux", flux, call.box, call.halo);
-  return source;
-}
-
-template <class Call, class Velocity, class Phi>
-auto advected_flux(const Call& call, const Velocity& velocity, const Phi& phi) {
-  PointFlux<Call::dim, typename Call::Real> source;
-  source.vectors = call.vector("the velocity", velocity, call.box, call.halo);
-  source.factor = call.in("phi", phi, call.box, call.halo);
-  return source;
-}
-
-template <class Exec, class Geometry, class Flux, class Out>
-void divergence_of(const Exec& exec, const Call<Exec, Geometry>& call, const Geometry& metrics,
-                   const Flux& flux, const Out& out, Scaling scaling) {
-  const auto result = call.out("the output", out, call.box, flux.variables());
-  call.distinct(flux.vectors, result);
-  call.distinct(flux.factor, result);
-  call.distinct(flux.carried, result);
-  if (scaling == Scaling::per_volume) require_positive_volumes(exec, call.function, metrics);
-  Call<Exec, Geometry>::template With<DivergenceKernels>::divergence(
-      call.backend, call.function, call.data, flux, result, scaling);
-}
-
-/// `bound(faces, first variable)` puts boundary conditions on the faces.
-template <class Exec, class Geometry, class FaceFlux, class Out, class Bound>
-void face_flux_divergence(const Exec& exec, const Geometry& metrics, const FaceFlux& flux,
-                          const Out& out, Scaling scaling, const Bound& bound) {
-  using Vector = Vec<typename Geometry::value_type, Geometry::dimension>;
-  const Call call(exec, "curvi::operators::face_flux_divergence", metrics, Store::faces);
-  using Data = typename decltype(call)::Data;
-  const auto result = call.out("the output", out, call.box);
-  if (scaling == Scaling::per_volume) require_positive_volumes(exec, call.function, metrics);
-  if constexpr (std::is_invocable_v<const FaceFlux&, int, Index, Vector, int>) {
-    using Faces = FacesOfFunctor<1, Data, OneVariable<FaceFlux, Vector>>;
-    for (int v = 0; v < result.components; ++v)
-      sum_faces(call.backend, call.function, bound(Faces{call.data, {flux, v}}, v),
-                result.slice(v, 1), scaling);
-  } else {
-    using Values = std::invoke_result_t<const FaceFlux&, int, Index, Vector>;
-    static_assert(is_vec<Values>, "a face flux of three arguments returns a curvi::Vec");
-    require_components(Argument{call.function, "the output", Geometry::dimension},
-                       result.components, Values::size);
-    sum_faces(call.backend, call.function,
-              bound(FacesOfFunctor<Values::size, Data, FaceFlux>{call.data, flux}, 0), result,
-              scaling);
-  }
-}
-
-}  // namespace detail
 
 /// out = (1/V) sum over a of D_a (S^a . F), for any number of variables, at the scheme's order. The
 /// flux needs a halo of the scheme's radius, without edges or corners. It is one of:
@@ -74,9 +20,15 @@ void face_flux_divergence(const Exec& exec, const Geometry& metrics, const FaceF
 template <class Exec, class Geometry, class Flux, class Out>
 void flux_divergence(const Exec& exec, const Geometry& metrics, const Flux& flux, const Out& out,
                      Scaling scaling = Scaling::per_volume) {
-  const detail::Call call(exec, "curvi::operators::flux_divergence", metrics,
-                          detail::needs_of_point_fluxes(metrics));
-  detail::divergence_of(exec, call, metrics, detail::point_flux(call, flux), out, scaling);
+  detail::flux_divergence_at(exec, metrics, detail::Walls<>{}, flux, out, scaling);
+}
+/// The same, with the stated flux through each physical face. The conditions are normal_flux,
+/// face_flux or outflow.
+template <class Exec, class Geometry, int Dim, class Real, class Memory, class Flux, class Out>
+void flux_divergence(const Exec& exec, const Geometry& metrics,
+                     const BoundaryConditions<Dim, Real, Memory>& conditions, const Flux& flux,
+                     const Out& out, Scaling scaling = Scaling::per_volume) {
+  detail::flux_divergence_at(exec, metrics, detail::walls_of(conditions), flux, out, scaling);
 }
 
 /// The divergence of a vector, or of each row of a tensor T(row, direction). It is flux_divergence.
@@ -87,14 +39,41 @@ void divergence(const Exec& exec, const Geometry& metrics, const In& in, const O
   flux_divergence(exec, metrics, in, out, scaling);
 }
 
-/// out = div(u phi), for each component of phi. Both need a halo of the scheme's radius.
+/// out = div(u phi), for each component of phi. Both need a halo of the scheme's radius. With
+/// closures it has the split form that gives an SBP scheme its energy estimate.
 template <class Exec, class Geometry, class Velocity, class Phi, class Out>
 void advection(const Exec& exec, const Geometry& metrics, const Velocity& velocity, const Phi& phi,
                const Out& out, Scaling scaling = Scaling::per_volume) {
-  const detail::Call call(exec, "curvi::operators::advection", metrics,
-                          detail::needs_of_point_fluxes(metrics));
-  detail::divergence_of(exec, call, metrics, detail::advected_flux(call, velocity, phi), out,
-                        scaling);
+  detail::advection_at(exec, metrics, detail::Walls<>{}, velocity, phi, out, scaling);
+}
+/// The same with any conditions, but for a Robin one with closures. A fixed_value holds where the
+/// flow enters; where it leaves, phi comes from inside, as it does for an outflow.
+template <class Exec, class Geometry, int Dim, class Real, class Memory, class Velocity, class Phi,
+          class Out>
+void advection(const Exec& exec, const Geometry& metrics,
+               const BoundaryConditions<Dim, Real, Memory>& conditions, const Velocity& velocity,
+               const Phi& phi, const Out& out, Scaling scaling = Scaling::per_volume) {
+  detail::advection_at(exec, metrics, detail::walls_of(conditions), velocity, phi, out, scaling);
+}
+
+/// flux_divergence for the equation d(V q)/dt + V div(F) - (grid motion) = 0: the sum over a of
+/// D_a (S^a . F + J xi^a_t q). With Scaling::integrated it is -d(V q)/dt. The state q needs the
+/// flux's halo.
+template <class Exec, class Geometry, class Motions, class Flux, class State, class Out>
+void moving_flux_divergence(const Exec& exec, const Geometry& metrics, const Motions& motion,
+                            const Flux& flux, const State& state, const Out& out, Scaling scaling) {
+  detail::moving_flux_divergence_at(exec, metrics, detail::Walls<>{}, motion, flux, state, out,
+                                    scaling);
+}
+/// The same with conditions, as for flux_divergence. A stated flux is that through the moving face.
+template <class Exec, class Geometry, int Dim, class Real, class Memory, class Motions, class Flux,
+          class State, class Out>
+void moving_flux_divergence(const Exec& exec, const Geometry& metrics,
+                            const BoundaryConditions<Dim, Real, Memory>& conditions,
+                            const Motions& motion, const Flux& flux, const State& state,
+                            const Out& out, Scaling scaling) {
+  detail::moving_flux_divergence_at(exec, metrics, detail::walls_of(conditions), motion, flux,
+                                    state, out, scaling);
 }
 
 /// out = (1/V) times the net flux out through the faces: the form for Riemann solvers, of second
@@ -103,11 +82,22 @@ void advection(const Exec& exec, const Geometry& metrics, const Velocity& veloci
 ///   Vec<Real, N> flux(int axis, Index face, Vec<Real, Dim> face_vector)    all N variables
 ///   Real flux(int axis, Index face, Vec<Real, Dim> face_vector, int variable)
 /// It may be called more than once for a face. riemann_divergence is quicker on a CPU.
-/// @param flux The functor.
+/// @param flux The functor, or one for each piece.
+/// @throws Error If the scheme has closures.
 template <class Exec, class Geometry, class FaceFlux, class Out>
 void face_flux_divergence(const Exec& exec, const Geometry& metrics, const FaceFlux& flux,
                           const Out& out, Scaling scaling = Scaling::per_volume) {
-  detail::face_flux_divergence(exec, metrics, flux, out, scaling, detail::NoConditions{});
+  detail::face_flux_divergence_at(exec, metrics, detail::Walls<>{}, flux, out, scaling);
+}
+/// The same, with the stated flux through each physical face. The conditions are normal_flux or
+/// face_flux. The functor is not called for physical and collapsed faces.
+/// @param flux The functor, or one for each piece.
+template <class Exec, class Geometry, int Dim, class Real, class Memory, class FaceFlux, class Out>
+void face_flux_divergence(const Exec& exec, const Geometry& metrics,
+                          const BoundaryConditions<Dim, Real, Memory>& conditions,
+                          const FaceFlux& flux, const Out& out,
+                          Scaling scaling = Scaling::per_volume) {
+  detail::face_flux_divergence_at(exec, metrics, detail::walls_of(conditions), flux, out, scaling);
 }
 
 /// On a body of revolution: the force that a pressure exerts through the faces that the grid does
@@ -115,39 +105,42 @@ void face_flux_divergence(const Exec& exec, const Geometry& metrics, const FaceF
 /// the divergence of a uniform pressure to round-off.
 /// @param pressure One component. It needs no halo.
 /// @throws Error If the metrics are planar.
-template <class Exec, int Dim, class Real, class Memory, class Pressure, class Out>
-void geometric_source(const Exec& exec, const Metrics<Dim, Real, Memory>& metrics,
-                      const Pressure& pressure, const Out& out,
-                      Scaling scaling = Scaling::per_volume) {
-  const detail::Call call(exec, "curvi::operators::geometric_source", metrics, Store::faces);
-  if (metrics.options().symmetry == Symmetry::planar)
-    detail::fail(call.function, "the metrics are planar; set MetricOptions::symmetry");
-  const auto p = call.in("the pressure", pressure, call.box, {}, 1);
-  const auto result = call.out("the output", out, call.box, 1);
-  if (scaling == Scaling::per_volume)
-    detail::require_positive_volumes(exec, call.function, metrics);
-  detail::ResidualKernels<detail::Backend<Exec>, Dim, Real>::geometric_source(
-      call.backend, call.data, p, result, scaling);
+template <class Exec, class Geometry, class Pressure, class Out>
+void geometric_source(const Exec& exec, const Geometry& metrics, const Pressure& pressure,
+                      const Out& out, Scaling scaling = Scaling::per_volume) {
+  using Kernels = detail::ResidualKernels<detail::Backend<Exec>, Geometry::dimension,
+                                          typename Geometry::value_type>;
+  detail::Dispatch(exec, "curvi::operators::geometric_source", metrics)
+      .each(Store::faces, [&](const auto& call) {
+        if (metrics.options().symmetry == Symmetry::planar)
+          detail::fail(call.function, "the metrics are planar; set MetricOptions::symmetry");
+        const auto p = call.in("the pressure", call.of(pressure), call.box, {}, 1);
+        const auto result = call.out("the output", call.of(out), call.box, 1);
+        call.require_volumes(scaling);
+        Kernels::geometric_source(call.backend, call.data, p, result, scaling);
+      });
 }
 
-/// The largest |sum of a cell's outward face vectors| / (sum of their lengths). It has no unit. On
-/// a body of revolution the radial component is left out: that is the geometric source.
-template <class Exec, int Dim, class Real, class Memory>
-double gcl_residual(const Exec& exec, const Metrics<Dim, Real, Memory>& metrics) {
-  const detail::Call call(exec, "curvi::operators::gcl_residual", metrics, Store::faces);
-  return detail::ResidualKernels<detail::Backend<Exec>, Dim, Real>::gcl(call.backend, call.data);
+/// The largest |sum of a cell's outward face vectors| / (sum of their lengths), over all pieces and
+/// ranks. It has no unit. On a body of revolution the radial component is left out: that is the
+/// geometric source. With closures it is |sum over a of D_a S^a| / (sum over a of |S^a|).
+template <class Exec, class Geometry>
+double gcl_residual(const Exec& exec, const Geometry& metrics) {
+  return detail::largest_residual(exec, "curvi::operators::gcl_residual", metrics, {});
 }
 
 /// The largest net flux of a constant F out of a cell, over |F| times the cell's surface. It is
 /// taken as flux_divergence takes it if point vectors are stored, and else from the faces.
 /// @param flux F.
 /// @throws Error If it is zero or not finite.
-template <class Exec, int Dim, class Real, class Memory>
-double freestream_residual(const Exec& exec, const Metrics<Dim, Real, Memory>& metrics,
-                           const typename Metrics<Dim, Real, Memory>::Vector& flux) {
-  const detail::Call call(exec, "curvi::operators::freestream_residual", metrics, Store::faces);
-  return detail::ResidualKernels<detail::Backend<Exec>, Dim, Real>::freestream(
-      call.backend, call.data, vec_cast<double>(flux));
+template <class Exec, class Geometry>
+double freestream_residual(const Exec& exec, const Geometry& metrics,
+                           const Vec<typename Geometry::value_type, Geometry::dimension>& flux) {
+  const char* function = "curvi::operators::freestream_residual";
+  const double size = norm(vec_cast<double>(flux));
+  if (!(size > 0 && math::isfinite(size)))
+    detail::fail(function, "the flux must be finite and not zero");
+  return detail::largest_residual(exec, function, metrics, (1 / size) * vec_cast<double>(flux));
 }
 
 }  // namespace curvi

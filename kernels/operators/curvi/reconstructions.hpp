@@ -48,12 +48,12 @@ CURVI_INLINE T weno5(const Vec<T, 5>& g, const T& scale, WenoWeights weights) {
   const bool z = weights == WenoWeights::z;
   const auto d = make_vec<4>([&](int m) { return g[m + 1] - g[m]; });
   const T floor = Real(1e-6) * scale * scale + Real(1e-30);
-  const auto roughness = [&](const T& curvature, const T& slope) {
+  const auto oscillation = [&](const T& curvature, const T& slope) {
     return Real(13. / 12) * curvature * curvature + Real(0.25) * slope * slope + floor;
   };
-  const Vec<T, 3> beta{{roughness(d[1] - d[0], 3 * d[1] - d[0]),
-                        roughness(d[2] - d[1], d[1] + d[2]),
-                        roughness(d[3] - d[2], 3 * d[2] - d[3])}};
+  const Vec<T, 3> beta{{oscillation(d[1] - d[0], 3 * d[1] - d[0]),
+                        oscillation(d[2] - d[1], d[1] + d[2]),
+                        oscillation(d[3] - d[2], 3 * d[2] - d[3])}};
   const T measure = z ? beta[0] - beta[2] : math::min(beta[0], math::min(beta[1], beta[2]));
   const Vec<Real, 3> ideal{{1, 6, 3}};
   const auto alpha = make_vec<3>([&](int k) {

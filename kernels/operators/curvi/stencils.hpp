@@ -3,8 +3,8 @@
 // face of point p.
 #pragma once
 
-#include <curvi/arrays.hpp>
-#include <curvi/scheme.hpp>
+#include <curvi/detail/dispatch.hpp>
+#include <curvi/meg.hpp>
 
 namespace curvi {
 namespace detail {
@@ -26,6 +26,9 @@ void apply_along(const Exec& exec, const char* function, LineStencil stencil, co
   const Region region(function);
   const Binder<Exec, dim, Real> bind{function};
   require_axis(function, axis, dim);
+  refuse_closures(
+      function, scheme,
+      "so its rows depend on the walls; give derivative or reconstruct the metrics in its place");
   const bool at_faces = stencil == LineStencil::face || stencil >= LineStencil::meg_left;
   Box box = interior_of<dim>({function, "the output", dim}, out);
   if constexpr (ArrayTraits<In>::is_field) {
@@ -40,6 +43,33 @@ void apply_along(const Exec& exec, const char* function, LineStencil stencil, co
                                              box, input, output);
 }
 
+/// The same with the scheme of some metrics, on their points.
+template <class Exec, class Geometry, class In, class Out>
+void apply_along_lines(const Exec& exec, const char* function, LineStencil stencil,
+                       const Geometry& metrics, const Walls<>& walls, int axis, const In& in,
+                       const Out& out) {
+  using Real = typename Geometry::value_type;
+  const bool faces = stencil == LineStencil::face;
+  require_axis(function, axis, Geometry::dimension);
+  if (faces && !metrics.scheme().conservative())
+    fail(function, metrics.scheme().name(), " has no quadrature weights, and so no flux form");
+  Dispatch op(exec, function, metrics, walls);
+  op.each(Store::faces, [&](const auto& call) {
+    const Box box = faces ? call.box.faces(axis) : call.box;
+    const auto input = call.in("the input", call.of(in), call.box, call.halo);
+    const auto output = call.out("the output", call.of(out), box, input.components);
+    call.distinct(input, output);
+    OperatorPiece<Real>* piece = op.record(call, input.components);
+    if (piece == nullptr)
+      return StencilKernels<Backend<Exec>, Real>::apply(call.backend, function, stencil,
+                                                        metrics.scheme(), axis, box, input, output);
+    piece->scalars = input;
+    piece->out = output;
+  });
+  op.run(faces ? ClosureOperator::to_faces : ClosureOperator::derivative, Scaling::integrated,
+         axis);
+}
+
 }  // namespace detail
 
 /// The scheme's first derivative along an axis. Throws if the input's halo is too shallow, or if
@@ -48,6 +78,13 @@ template <class Exec, class In, class Out>
 void derivative(const Exec& exec, const Scheme& scheme, int axis, const In& in, const Out& out) {
   detail::apply_along(exec, "curvi::stencils::derivative", detail::LineStencil::derivative, scheme,
                       axis, in, out);
+}
+
+/// The same with the scheme of some metrics, closures included.
+template <class Exec, class Geometry, class In, class Out, int = Geometry::dimension>
+void derivative(const Exec& exec, const Geometry& metrics, int axis, const In& in, const Out& out) {
+  detail::apply_along_lines(exec, "curvi::stencils::derivative", detail::LineStencil::derivative,
+                            metrics, {}, axis, in, out);
 }
 
 /// The second derivative, by the compact central stencil of the scheme's radius; for meg6, MEG's
@@ -67,6 +104,18 @@ void reconstruct(const Exec& exec, const Scheme& scheme, int axis, const In& in,
                       in, faces);
 }
 
+/// The same with the scheme of some metrics. With closures, face i + 1 less face i is the
+/// quadrature weight of node i times its derivative, and a closed end's face is the end node
+/// itself.
+/// @param faces The output, on the faces across the axis.
+/// @throws Error If the scheme has no flux form.
+template <class Exec, class Geometry, class In, class Out, int = Geometry::dimension>
+void reconstruct(const Exec& exec, const Geometry& metrics, int axis, const In& in,
+                 const Out& faces) {
+  detail::apply_along_lines(exec, "curvi::stencils::reconstruct", detail::LineStencil::face,
+                            metrics, {}, axis, in, faces);
+}
+
 /// MEG's states on the lower and the upper side of each face. Their mean is meg6's reconstruction.
 /// @param left The output from below, on the faces across the axis.
 /// @param right That from above.
@@ -77,77 +126,4 @@ void meg_states(const Exec& exec, int axis, const In& in, const Left& left, cons
   detail::apply_along(exec, function, detail::LineStencil::meg_right, meg6, axis, in, right);
 }
 
-/// MEG's steps for use inside a kernel. f(m) gives a scalar or a Vec, m points along the axis.
-namespace meg {
-
-/// The sixth-order central derivative, `at` points along the axis.
-/// @param f The values along the axis.
-/// @param at The point.
-template <class Real, class F>
-CURVI_INLINE constexpr auto first_derivative(const F& f, int at = 0) {
-  return Real(1. / 60) * (f(at + 3) - f(at - 3)) - Real(3. / 20) * (f(at + 2) - f(at - 2)) +
-         Real(3. / 4) * (f(at + 1) - f(at - 1));
-}
-
-/// MEG's second derivative there. It reads four points on each side.
-/// @param f The values along the axis.
-/// @param at The point.
-template <class Real, class F>
-CURVI_INLINE constexpr auto second_derivative(const F& f, int at = 0) {
-  return Real(2) * ((f(at + 1) - f(at)) + (f(at - 1) - f(at))) -
-         Real(0.5) * (first_derivative<Real>(f, at + 1) - first_derivative<Real>(f, at - 1));
-}
-
-}  // namespace meg
-
-namespace detail {
-
-/// The sum of term(integral_constant m) from m = Last down to 1.
-template <int Last, int M = 1, class Term>
-CURVI_INLINE auto sum_of_terms(const Term& term) {
-  if constexpr (M == Last) {
-    return term(std::integral_constant<int, M>{});
-  } else {
-    return sum_of_terms<Last, M + 1>(term) + term(std::integral_constant<int, M>{});
-  }
-}
-
-/// 1 at one place on a line, and 0 elsewhere.
-struct Impulse {
-  int at;
-  CURVI_INLINE constexpr double operator()(int m) const { return m == at ? 1 : 0; }
-};
-
-/// The weight of f(M) in MEG's left state, f + f' / 2 + f'' / 12 at the point -1. Multiplied out,
-/// the state takes two thirds of the arithmetic.
-template <int M>
-inline constexpr double meg_weight =
-    Impulse{M}(-1) + meg::first_derivative<double>(Impulse{M}, -1) / 2 +
-    meg::second_derivative<double>(Impulse{M}, -1) / 12;
-
-}  // namespace detail
-
-namespace meg {
-
-/// The state at the face between f(-1) and f(0), from below: f + f' / 2 + f'' / 12. It reads f(-5)
-/// to f(3).
-/// @param f The values along the axis.
-template <class Real, class F>
-CURVI_INLINE auto left_state(const F& f) {
-  const auto centre = f(-1);
-  return centre + detail::sum_of_terms<4>([&](auto n) {
-           constexpr int m = decltype(n)::value;
-           return Real(detail::meg_weight<m - 1>) * (f(m - 1) - centre) +
-                  Real(detail::meg_weight<-m - 1>) * (f(-m - 1) - centre);
-         });
-}
-
-/// The state at the face between f(-1) and f(0), from above. It reads f(-4) to f(4).
-/// @param f The values along the axis.
-template <class Real, class F>
-CURVI_INLINE auto right_state(const F& f) {
-  return left_state<Real>([&](int m) { return f(-1 - m); });
-}
-
-}  // namespace meg
 }  // namespace curvi

@@ -182,7 +182,7 @@ TEST(DiffusionStable, TheDivergenceOfTheGradientAsAControlDoesNoneOfThat) {
     for (Metrics<2>& piece : pieces) {
       if (piece.nonpositive_volumes(Exec()).count + piece.nonpositive_jacobians(Exec()).count > 0)
         return;
-      detail::Internals::data(piece).rough = {};
+      detail::Internals::data(piece).narrow = {};
       step = std::min(step, viscous_time_step(Exec(), piece, 1));
     }
     const HaloExchange<2> exchange(Exec(), domain, 1, 2 * scheme.radius());

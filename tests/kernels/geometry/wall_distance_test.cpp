@@ -127,7 +127,9 @@ TYPED_TEST(GeometryKinds, MeasureFromTheSolutionPointsOfEveryScheme) {
               1e-12);
   };
   expect_offset(Metrics<dim, Real>(Exec(), grid, central6, {Centering::cell, Store::points}), 0.25);
-  expect_offset(DifferenceMetrics<dim, Real>(Exec(), grid, DifferenceScheme::named("sbp4"))[0], 0);
+  expect_offset(
+      Metrics<dim, Real>(Exec(), grid, Scheme::named("sbp4"), MetricOptions().also(Store::points)),
+      0);
   expect_offset(centroids(Exec(), grid), 0.25);
 }
 

@@ -141,7 +141,7 @@ TEST(MpiExchanges, ThatAreDroppedReachNoLaterDomain) {
 TEST(MpiExchanges, StayApartAfterTheStandardsLastTag) {
   const Domain domain = mpi::distribute(MPI_COMM_WORLD, periodic_block<2>(40).topology());
   UniformExchange early{domain};
-  for (int n = 0; n < 32766; ++n) domain.communicator().new_tag();
+  for (int n = 0; n < 32766; ++n) detail::communicator_of(domain).new_tag();
   UniformExchange late{domain};
   if (domain.rank() == 0) early.start(1);
   late.start(2);

@@ -9,10 +9,10 @@ namespace curvi {
 /// A physical face, as a condition's functor gets it.
 template <int Dim, class Real = double>
 struct BoundaryFace {
-  Index cell;  ///< The cell beside the face.
+  Index cell;  ///< The cell beside the face; with node centring, the node itself.
   Side side;
   Vec<Real, Dim> normal;  ///< Outward, of unit length; zero if the face has no area.
-  Real area;
+  Real area;              ///< At a node, the length of its point vector.
 
   /// The face's own index, as Metrics::face and Motion::sweep_rate take it.
   CURVI_INLINE Index face() const { return shifted(cell, side.axis, side.upper ? 1 : 0); }
@@ -40,7 +40,8 @@ enum class ConditionKind {
   face_flux
 };
 
-/// One piece's conditions, for kernels. A face is given by its cell p and its slot (cell.hpp).
+/// One piece's conditions, for kernels. A face is given by its cell p and its slot (cell.hpp). With
+/// node centring, a boundary node stands for both.
 template <int Dim, class Real>
 struct ConditionData {
   /// The components of a side's array. From given_component on there is the condition's data for
@@ -90,6 +91,13 @@ struct ConditionData {
   /// Those two, which is what a wall passes on to such faces.
   Span<Real> passed_on(int slot) const {
     return sides[slot].slice(given_component + variables, variables + wall_vector_components);
+  }
+
+  /// For kernels that are compiled once for all dimensions, and read no wall vector.
+  ConditionData<3, Real> in_any_dimension() const {
+    ConditionData<3, Real> result{interior, variables, {}};
+    for (int slot = 0; slot < 2 * Dim; ++slot) result.sides[slot] = sides[slot];
+    return result;
   }
 
   /// The flux out through a whole face, if the condition states it outright; else zero.
@@ -147,20 +155,35 @@ struct FaceData {
   }
 };
 
+/// Tells whether a face is to get data. A node between two patches has the kind that was set last,
+/// and keeps its data when the other patch's face flux is evaluated.
+template <class Real>
+struct OnlyFaceFluxes {
+  Span<Real> kinds;  ///< If it is absent, all faces count.
+
+  CURVI_INLINE bool operator()(const Index& p) const {
+    return !kinds.present() ||
+           static_cast<int>(kinds(p)) == static_cast<int>(ConditionKind::face_flux);
+  }
+};
+
 /// Evaluates a condition's data on the faces of one side, into every component of `out`.
-template <class Data, int Dim, class Real, class Geometry = MetricData<Dim, Real>>
+template <class Data, int Dim, class Real>
 struct EvaluateOnFaces {
   FaceData<Data, Dim, Real> source;
-  Geometry metrics;
+  MetricData<Dim, Real> metrics;
   Side side;
+  OnlyFaceFluxes<Real> counts;
   Span<Real> out;
 
   KOKKOS_INLINE_FUNCTION auto argument(const Index& p) const {
     const Index face = face_of(p, slot_of(side));
+    const bool node = metrics.options.centering == Centering::node;
     if constexpr (FaceData<Data, Dim, Real>::by_position) {
-      return metrics.face_position(side.axis, face);
+      return node ? metrics.point_at(p) : metrics.face_position(side.axis, face);
     } else {
-      const Vec<Real, Dim> vector = metrics.face_at(side.axis, face);
+      const Vec<Real, Dim> vector =
+          node ? metrics.point_vector_at(side.axis, p) : metrics.face_at(side.axis, face);
       const Real area = norm(vector);
       return BoundaryFace<Dim, Real>{
           p, side, (area > 0 ? Real(outward_sign(slot_of(side))) / area : 0) * vector, area};
@@ -168,6 +191,7 @@ struct EvaluateOnFaces {
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    if (!counts(p)) return;
     const auto at = argument(p);
     if constexpr (FaceData<Data, Dim, Real>::by_variable) {
       for (int v = 0; v < out.components; ++v) out(p, v) = static_cast<Real>(source.data(at, v));

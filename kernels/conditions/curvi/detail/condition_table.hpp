@@ -49,6 +49,12 @@ inline constexpr BoundaryRegion everywhere{};
 
 namespace detail {
 
+/// The nodes of a patch, in the layer of its side.
+Box nodes_of_patch(const BoundaryPatch& patch, int dimension);
+/// For each patch, the boxes of its cells or nodes that no earlier patch on the same side has.
+std::vector<std::pair<BoundaryPatch, Box>> distinct_points(
+    const std::vector<BoundaryPatch>& patches, Centering centering, int dimension);
+
 /// Divides the sides of a rank's pieces into patches that each have one kind of condition.
 class ConditionTable {
  public:

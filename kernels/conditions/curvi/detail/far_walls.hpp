@@ -14,7 +14,8 @@ struct CellsBeyond {
   int layers;
 };
 
-/// Up to the first wall, or with `unturned` up to that or to a periodic join that rotates.
+/// Up to the first wall, or with `unturned` up to that or to a periodic join that rotates. The
+/// shallowest come last, so that a node between two parts is left with the lesser depth.
 std::vector<CellsBeyond> cells_beyond_joins(const Domain& domain, int radius, bool unturned);
 
 /// An exchange among an array for each side of each piece, which is indexed by the cells beside

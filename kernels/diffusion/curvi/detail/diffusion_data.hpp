@@ -1,4 +1,4 @@
-// The arrays and kernels of DiffusionOperator; cell_energy.hpp defines reach and share. An array
+// The arrays and kernels of diffusion; cell_energy.hpp defines reach and share. An array
 // "by slot" has a component for each face of a cell, and its halo comes from a HaloExchange of
 // Quantity::sides.
 #pragma once
@@ -7,6 +7,33 @@
 #include <curvi/detail/operator_kernels.hpp>
 
 namespace curvi::detail {
+
+/// Minus the eigenvalue of the checkerboard mode of a central scheme, at unit spacing.
+double checkerboard_rate(const Scheme& scheme);
+
+/// For diffusion from a halo on a general grid: one variable's gradient, with a halo of the radius,
+/// and the shares of the narrow cells by slot, if there are any.
+template <class Real>
+struct LaplacianWorkspace {
+  Span<Real> gradient;
+  Span<Real> shares;
+};
+
+template <class Backend, class Data>
+struct DiffusionKernels {
+  using Real = typename Data::value_type;
+
+  static void diffusion(const Backend& backend, const char* label, const Data& metrics,
+                        const Coefficient<Real>& viscosity, const Span<const Real>& phi,
+                        const Span<Real>& out, Scaling scaling,
+                        const LaplacianWorkspace<Real>& workspace);
+};
+
+template <class Backend, int Dim, class Real>
+struct ExpandedLaplacianKernels {
+  static void laplacian(const Backend& backend, const OrthogonalData<Dim, Real>& metrics,
+                        const Span<const Real>& phi, const Span<Real>& out);
+};
 
 template <int Dim, class Real>
 struct DiffusionData {

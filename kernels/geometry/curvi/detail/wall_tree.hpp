@@ -86,11 +86,6 @@ class WallFinder {
  public:
   /// An empty finder, to assign to later. Take a real one from WallDistance::finder.
   WallFinder() = default;
-  /// Internal.
-  WallFinder(int dimension, const detail::Table<detail::WallFace>& faces,
-             const detail::Table<detail::WallNode>& nodes,
-             const detail::Table<detail::WallImage>& images)
-      : dimension_(dimension), faces_(faces), nodes_(nodes), images_(images) {}
 
   /// A copy that overlooks the faces on the axis of a body of revolution.
   [[nodiscard]] WallFinder revolved(Symmetry symmetry) const {
@@ -122,6 +117,14 @@ class WallFinder {
   }
 
  private:
+  template <int, class, class>
+  friend class WallDistance;
+
+  WallFinder(int dimension, const detail::Table<detail::WallFace>& faces,
+             const detail::Table<detail::WallNode>& nodes,
+             const detail::Table<detail::WallImage>& images)
+      : dimension_(dimension), faces_(faces), nodes_(nodes), images_(images) {}
+
   /// The point as an image of the tree sees it, after some turns of that image's first period.
   struct Seen {
     detail::Point3 x;

@@ -24,8 +24,6 @@ class DivisorChecks {
       counters_ = memory_.upload(exec, "curvi::metrics::bad_points", std::vector<BadPoints>(2));
   }
 
-  /// Whether the metrics have been computed at all.
-  bool updated() const { return state_().updates > 0; }
   /// Clears the cached results, after an update.
   void forget() const { state_() = {state_().updates + 1, {}}; }
 
@@ -50,7 +48,8 @@ class DivisorChecks {
     }
     if constexpr (!Backend<Exec>::tiled)
       if (backend.batch() != nullptr) return require_in_batch(backend, function, metrics, divisor);
-    refuse_division(function, divisor, nonpositive(exec, metrics, divisor), Dim, metrics.scheme);
+    refuse_division(function, divisor, nonpositive(exec, metrics, divisor), Dim, metrics.scheme,
+                    metrics.state->block);
   }
 
   /// Throws if the deferred checks have counted any point. Waits for `exec`.
@@ -68,7 +67,8 @@ class DivisorChecks {
           box.index(box.size() - static_cast<std::int64_t>(found.from_end))};
     }
     for (const Divisor divisor : {Divisor::volume, Divisor::jacobian})
-      refuse_division(function, divisor, bad[static_cast<int>(divisor)], Dim, metrics.scheme);
+      refuse_division(function, divisor, bad[static_cast<int>(divisor)], Dim, metrics.scheme,
+                      metrics.state->block);
   }
 
  private:
@@ -101,7 +101,7 @@ class DivisorChecks {
                                      divisor](bool any_bad) {
       const Count bad = any_bad ? Flat::nonpositive(direct, metrics, divisor) : Count{};
       if (checks.state_().updates == updates) checks.known(divisor).bad = bad;
-      refuse_division(function, divisor, bad, Dim, metrics.scheme);
+      refuse_division(function, divisor, bad, Dim, metrics.scheme, metrics.state->block);
     });
   }
 

@@ -5,6 +5,7 @@
 #include <curvi/detail/cell.hpp>
 #include <curvi/detail/node_halo.hpp>
 #include <curvi/detail/stencil.hpp>
+#include <curvi/detail/workspaces.hpp>
 #include <curvi/frame.hpp>
 #include <curvi/metric_options.hpp>
 
@@ -19,32 +20,65 @@ CURVI_INLINE Mat<Real, Dim> get_tangents(const Span<Real>& span, const Index& p)
   return rows;
 }
 
-/// The bits of RoughCells::flags.
+/// The bits of NarrowCells::flags.
 namespace cell_flag {
 inline constexpr int real = 1;      ///< Not in the halo of a physical side.
-inline constexpr int rough = 2;     ///< Its gradient cannot be trusted.
+inline constexpr int narrow = 2;    ///< Its gradient cannot be trusted.
 inline constexpr int junction = 4;  ///< It touches a line where a join ends, or 3 or 5 blocks meet.
 inline constexpr int jump = 8;  ///< Shifted by an axis: the next cell has a very different height.
 }  // namespace cell_flag
 
-/// The cells in which diffusion takes its compact flux: see rough_faces.hpp. Present only with
+/// The cells in which diffusion takes its narrow stencil: see narrow_cells.hpp. Present only with
 /// Store::diffusion and cell centring.
 template <class Real>
-struct RoughCells {
+struct NarrowCells {
   Span<Real> flags;  ///< On the cells, with a halo of the scheme's radius.
   Table<Index> cells;
-  Span<Real> shares;                       ///< A workspace, by slot, if there are any.
   std::int64_t nonpositive_jacobians = 0;  ///< Of the cells, when they were flagged.
 
   CURVI_INLINE int flags_at(const Index& p) const { return static_cast<int>(flags(p)); }
-  /// Whether the stencil of a lower face has a rough cell or a jump in it.
-  CURVI_INLINE bool is_rough(int axis, const Index& p, int radius) const {
+  /// Whether the stencil of a lower face has a narrow cell or a jump in it.
+  CURVI_INLINE bool has_face(int axis, const Index& p, int radius) const {
     int found = 0;
     for (int m = -radius; m < radius && flags.present(); ++m)
       found |= flags_at(shifted(p, axis, m)) &
-               (cell_flag::rough | (m + 1 < radius ? cell_flag::jump << axis : 0));
+               (cell_flag::narrow | (m + 1 < radius ? cell_flag::jump << axis : 0));
     return found != 0;
   }
+};
+
+/// Tells whether a point is blanked: a node that is, or a cell that has such a node.
+template <class Real>
+struct Blanking {
+  Span<const Real> nodes;  ///< Zero where blanked. Absent if none is.
+  int corners = 1;
+
+  CURVI_INLINE bool operator()(const Index& p) const {
+    bool any = false;
+    for (int c = 0; c < corners && nodes.present(); ++c)
+      any = any || nodes(p + corner_offset(c)) == 0;
+    return any;
+  }
+};
+
+struct Closures;
+
+/// What all copies of one piece's metrics share on the host.
+template <class Real>
+struct PieceState {
+  int block = -1;         ///< Of a domain's piece, for messages.
+  std::size_t piece = 0;  ///< Its place in Domain::pieces.
+  std::int64_t updates = 0;
+  Blanking<Real> blanking;
+  Workspaces workspaces;  ///< The operators' own.
+  /// For the gradient with conditions: whose exchange, after which update, filled its points.
+  std::pair<std::shared_ptr<void>, std::int64_t> points_exchanged;
+
+  // With closures.
+  std::shared_ptr<Closures> closures;
+  Span<double>
+      precise_points;  ///< A copy of the nodes, if one is kept, with the halo of any joins.
+  Index anchor{};      ///< The node that coordinates are taken from, to keep round-off small.
 };
 
 /// The arrays of a Metrics, as Spans. Those that are not stored are absent.
@@ -67,10 +101,11 @@ struct MetricData {
   Span<Real> nodes;                    ///< A copy with its halo, where exact cells need one.
   Span<Real> tangents;
   Vec<Span<Real>, Dim> face_frames;  ///< The tangents, then the position from the origin.
-  Span<Real> gradient;               ///< The workspace of diffusion.
   BlendData<Dim, Real> blend;
-  RoughCells<Real> rough;
-  Weights<Real> midpoint;  ///< From the points to a face.
+  NarrowCells<Real> narrow;
+  Weights<Real> midpoint;             ///< From the points to a face.
+  Vec<Table<double>, 3> quadrature;   ///< With closures: for each axis, from the first node on.
+  PieceState<Real>* state = nullptr;  ///< In host memory.
 
   /// The interior and the halo.
   KOKKOS_INLINE_FUNCTION const Box& box() const { return volume.box; }
@@ -105,6 +140,16 @@ struct MetricData {
     return Real(0.5) * (face_at(axis, p) + face_at(axis, shifted(p, axis, 1)));
   }
 
+  CURVI_INLINE Real weight_at(const Index& p) const {
+    double product = 1;
+    for (int a = 0; a < Dim && options.centering == Centering::node; ++a) {
+      const int i = p[a] - interior.lo[a];
+      const bool end = i == 0 || p[a] + 1 == interior.hi[a];
+      product *= scheme.has_closures() ? quadrature[a][i] : (end ? 0.5 : 1);
+    }
+    return static_cast<Real>(product);
+  }
+
   /// Whether every point is the mean of its cell's nodes. A face then lies at the mean of its own,
   /// which on a stretched grid is not midway between two points.
   KOKKOS_INLINE_FUNCTION bool flat_faces() const {
@@ -125,6 +170,12 @@ struct MetricData {
     return to_face(midpoint, [&](int m) { return x.template get<Dim>(shifted(p, axis, m)); }) +
            *origin;
   }
+};
+
+template <int Dim, class Real>
+struct PieceData {
+  const GridData<Dim, Real>* grid;
+  const MetricData<Dim, Real>* metrics;
 };
 
 /// Whether this is MetricData, and not that of an orthogonal grid.
@@ -157,8 +208,9 @@ using HaloSlabs = Vec<Span<double>, 2 * Dim>;
 template <int Dim>
 inline constexpr int metric_slots = Dim * (Dim + 2) + (Dim == 3 ? 9 : 0);
 
-void check_options(const char* function, int dimension, const Scheme& scheme,
-                   const MetricOptions& options);
+/// The options as this scheme takes them. Throws if they do not suit it.
+MetricOptions checked_options(const char* function, int dimension, const Scheme& scheme,
+                              MetricOptions options);
 void require_conservative(const MetricOptions& options);
 /// How deep the metrics themselves go, and the nodes that they are made from.
 int stored_halo(const Scheme& scheme, const MetricOptions& options);
@@ -169,18 +221,21 @@ void require_stored(const char* function, Store has, Store wanted);
 enum class Divisor { volume, jacobian };
 /// Throws if there are any bad points.
 void refuse_division(const char* function, Divisor divisor, const Count& bad, int dimension,
-                     const Scheme& scheme);
+                     const Scheme& scheme, int block);
 
 template <class Backend, int Dim, class Real>
 struct MetricKernels {
   static void update(const Backend& backend, const GridData<Dim, Real>& grid,
                      const MetricData<Dim, Real>& metrics, const HaloSlabs<Dim>& halo);
+  /// Blanked points do not count, unless the metrics have no `state`.
   static Count nonpositive(const Backend& backend, const MetricData<Dim, Real>& metrics,
                            Divisor divisor);
   static Count nonpositive_ghosts(const Backend& backend, const MetricData<Dim, Real>& metrics);
   /// Counts the same points as `nonpositive` without waiting, into a counter in device memory.
   static void count_nonpositive(const Backend& backend, const MetricData<Dim, Real>& metrics,
                                 Divisor divisor, BadPoints* counter);
+  static void weights(const Backend& backend, const MetricData<Dim, Real>& metrics,
+                      const Span<Real>& out);
   /// Throws if a node lies on the wrong side of the axis of revolution.
   static void check_radii(const Backend& backend, const char* function,
                           const GridData<Dim, Real>& grid, Symmetry symmetry);

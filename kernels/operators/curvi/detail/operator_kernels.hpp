@@ -1,6 +1,7 @@
 // The entry points of the precompiled operators. Data is MetricData or OrthogonalData.
 #pragma once
 
+#include <curvi/detail/condition_data.hpp>
 #include <curvi/orthogonal.hpp>
 
 namespace curvi {
@@ -46,21 +47,6 @@ struct DivergenceKernels {
                          const PointFlux<dim, Real>& flux, const Span<Real>& out, Scaling scaling);
 };
 
-template <class Backend, class Data>
-struct DiffusionKernels {
-  using Real = typename Data::value_type;
-
-  static void diffusion(const Backend& backend, const char* label, const Data& metrics,
-                        const Coefficient<Real>& viscosity, const Span<const Real>& phi,
-                        const Span<Real>& out, Scaling scaling);
-};
-
-template <class Backend, int Dim, class Real>
-struct ExpandedLaplacianKernels {
-  static void laplacian(const Backend& backend, const OrthogonalData<Dim, Real>& metrics,
-                        const Span<const Real>& phi, const Span<Real>& out);
-};
-
 enum class BasisChange { to_contravariant, to_covariant, from_contravariant, from_covariant };
 
 template <class Backend, class Data>
@@ -83,6 +69,9 @@ struct Rate {
   Index where;
 };
 
+/// cfl / rate, or infinity where nothing changes.
+double time_step(const char* function, int dimension, const Rate& rate, double cfl);
+
 template <class Backend, class Data>
 struct ReductionKernels {
   static constexpr int dim = Data::dimension;
@@ -91,61 +80,51 @@ struct ReductionKernels {
   static Rate convective_rate(const Backend& backend, const Data& metrics,
                               const Components<const Real, dim>& velocity,
                               const Coefficient<Real>& sound_speed);
+  /// `stiffness` bounds the eigenvalues of the scheme's second derivative.
   static Rate viscous_rate(const Backend& backend, const Data& metrics,
-                           const Coefficient<Real>& viscosity);
+                           const Coefficient<Real>& viscosity, double stiffness);
+};
+
+template <class Backend, int Dim, class Real>
+struct WallKernels {
+  /// Corrects the divergence in the cells whose stencils reach a physical face.
+  static void divergence(const Backend& backend, const char* label,
+                         const MetricData<Dim, Real>& metrics,
+                         const ConditionData<Dim, Real>& conditions,
+                         const PointFlux<Dim, Real>& flux, const Span<Real>& out, Scaling scaling);
+  /// Only stores what the walls pass on to other pieces.
+  static void state_walls(const Backend& backend, const char* label,
+                          const MetricData<Dim, Real>& metrics,
+                          const ConditionData<Dim, Real>& conditions,
+                          const PointFlux<Dim, Real>& flux);
+  /// The largest sum of magnitudes in a row of the advection operator.
+  static Rate advection_rate(const Backend& backend, const MetricData<Dim, Real>& metrics,
+                             const ConditionData<Dim, Real>& conditions,
+                             const Components<const Real, Dim>& velocity);
+};
+
+template <class Backend, int Dim, class Real>
+struct WallGradientKernels {
+  static void store_points(const Backend& backend, const MetricData<Dim, Real>& metrics,
+                           const Span<double>& points);
+  /// `points` are absent, or have the neighbours' own in their halo. Unless the frames are `sound`,
+  /// they are not used at all.
+  static void gradient(const Backend& backend, const MetricData<Dim, Real>& metrics,
+                       const ConditionData<Dim, Real>& conditions, const Span<double>& points,
+                       bool sound, const Span<const Real>& phi, const Span<Real>& out);
+  /// From the gradient of a vector.
+  static void curl(const Backend& backend, const Box& box, const Span<const Real>& gradient,
+                   const Span<Real>& out);
 };
 
 template <class Backend, int Dim, class Real>
 struct ResidualKernels {
-  static double gcl(const Backend& backend, const MetricData<Dim, Real>& metrics);
-  static double freestream(const Backend& backend, const MetricData<Dim, Real>& metrics,
-                           const Vec<double, Dim>& flux);
+  /// With a `direction` of zero, that of the GCL; else that of a uniform flux along it.
+  static double residual(const Backend& backend, const MetricData<Dim, Real>& metrics,
+                         const Vec<double, Dim>& direction);
   static void geometric_source(const Backend& backend, const MetricData<Dim, Real>& metrics,
                                const Span<const Real>& pressure, const Span<Real>& out,
                                Scaling scaling);
-};
-
-template <class Exec, int Dim, class Real, class Value>
-Coefficient<Real> coefficient_of(const Binder<Exec, Dim, Real>& bind, const char* name,
-                                 const Value& value, [[maybe_unused]] const Box& box,
-                                 [[maybe_unused]] const Index& depth) {
-  if constexpr (std::is_arithmetic_v<Value>) {
-    if (!(value >= 0 && math::isfinite(static_cast<double>(value))))
-      fail(bind.function, name, " is ", value, ", but must be finite and not negative");
-    return {static_cast<Real>(value), {}};
-  } else {
-    return {1, bind.in(name, value, box, depth, 1)};
-  }
-}
-
-/// What every public operator makes first. It opens the profiling region, checks that the metrics
-/// store what is needed, and picks the backend; as a Binder, it then checks the arrays.
-template <class Exec, class Geometry>
-struct Call : Binder<Exec, Geometry::dimension, typename Geometry::value_type> {
-  static constexpr int dim = Geometry::dimension;
-  using Real = typename Geometry::value_type;
-  using Data = std::decay_t<decltype(Internals::data(std::declval<const Geometry&>()))>;
-  template <template <class, class> class Kernels>
-  using With = Kernels<Backend<Exec>, Data>;
-
-  Call(const Exec& exec, const char* name, const Geometry& metrics, Store needs)
-      : Binder<Exec, dim, Real>{name, &backend},
-        region(name),
-        backend(exec),
-        data(checked_metrics<Exec>(name, metrics, needs)),
-        box(data.interior),
-        halo(on_all_axes<dim>(data.scheme.radius())) {}
-
-  template <class Value>
-  Coefficient<Real> coefficient(const char* name, const Value& value, const Index& depth) const {
-    return coefficient_of<Exec, dim, Real>(*this, name, value, box, depth);
-  }
-
-  Region region;
-  mutable Backend<Exec> backend;  ///< It learns the layout of each array that is checked.
-  const Data& data;
-  Box box;
-  Index halo;
 };
 
 }  // namespace detail
