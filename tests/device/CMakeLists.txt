@@ -23,10 +23,10 @@ if(TARGET curvi_emulated)
   target_link_libraries(curvi_cache_model PRIVATE curvi::curvi)
 else()
   curvi_kernels_in_3d(curvi_float float FEW_RADII ${main_kernels} ${kernels}/motion/motion_kernels.cpp
-                      ${kernels}/conditions/wall_kernels.cpp ${kernels}/exchange/exchange_kernels.cpp)
+                      ${kernels}/operators/wall_kernels.cpp ${kernels}/exchange/exchange_kernels.cpp)
   if(CURVI_BENCH)
     # Every kernel that a stage can launch, for the count of registers. The main ones have all of their radii.
-    set(of_a_stage blocks conditions differences diffusion exchange halo metrics motion operators)
+    set(of_a_stage blocks conditions diffusion exchange halo metrics motion operators)
     list(TRANSFORM of_a_stage REPLACE ".+" "${kernels}/\\0/*_kernels.cpp")
     file(GLOB other_kernels CONFIGURE_DEPENDS ${of_a_stage} ${PROJECT_SOURCE_DIR}/core/field_kernels.cpp)
     list(REMOVE_ITEM other_kernels ${main_kernels})
