@@ -134,8 +134,11 @@ double norm_of(const detail::Line& line, bool penalty) {
   std::vector<std::vector<double>> columns;
   for (int j = 0; j < n; ++j) {
     std::vector<double>& column = columns.emplace_back();
-    for (int i = 0; i < n; ++i)
-      column.push_back(line.rows[i].sum<double>(0., [&](int m) { return i + m == j ? 1. : 0.; }));
+    for (int i = 0; i < n; ++i) {
+      const detail::LineRow& row = line.rows[i];
+      const int m = j - i - row.first;
+      column.push_back(m >= 0 && m < row.count ? row.weights[m] : 0);
+    }
     if (line.left_side.size > 0)
       detail::solve_left_side<double>(line, detail::LinesApart<double, 1>{column.data(), 1, 0});
     if (penalty && j % (n - 1) == 0) item(column, j) += (j == 0 ? 1 : -1) / line.rows[j].quadrature;
