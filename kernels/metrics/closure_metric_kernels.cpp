@@ -314,12 +314,41 @@ void update_piece(const Backend& backend, const Device& device, const PieceData<
   copy_to_ghosts(backend, lines, metrics.vectors);
   if (rounds && data.points.present())
     FieldKernels<Backend, Real>::round(backend, data.points.box, metrics.points, data.points);
-  for (int a = 0; a < Dim && data.tangents.present(); ++a)
-    pass(backend, "curvi::metrics::frames", lines.lines[a], lines.nodes, Span<Real>(),
-         [&](const auto& place, const Box& part, const Span<Real>& /*spare*/) {
-           derive_each(place, lines.lines[a], part, Dim, data.points,
-                       data.tangents.slice(a * Dim, Dim));
-         });
+}
+
+/// The tangents are differences of the points as a halo exchange gives them, so that the gradient
+/// of a linear field is exact. At a junction, the halo that the metrics are made from has other
+/// points.
+template <int Dim, class Real, class Backend>
+void update_frames(const Backend& backend, const Device& device, const Closures& closures,
+                   const std::vector<PieceData<Dim, Real>>& pieces) {
+  std::vector<Span<double>> exchanged;
+  if (closures.point_exchange) {
+    for_pieces(backend, pieces.size(), [&](const auto& on, std::size_t n) {
+      PieceState<Real>& state = *pieces[n].metrics->state;
+      const Box& box = state.precise_points.box;
+      exchanged.push_back(
+          state.workspaces.template array<double>(device, "curvi::metrics::exchanged", box, Dim));
+      FieldKernels<Backend, double>::copy(on, box, state.precise_points, exchanged.back());
+    });
+    ExchangeKernels<Backend, double>::run(backend, device, *closures.point_exchange, exchanged);
+  }
+  for_pieces(backend, pieces.size(), [&](const auto& on, std::size_t n) {
+    const MetricData<Dim, Real>& data = *pieces[n].metrics;
+    Span<Real> points = data.points;
+    if constexpr (std::is_same_v<Real, double>) {
+      if (!exchanged.empty()) points = exchanged[n];
+    } else if (!exchanged.empty()) {
+      FieldKernels<Backend, Real>::round(on, points.box, exchanged[n], points);
+    }
+    const PieceLines& lines = lines_of(*data.state);
+    for (int a = 0; a < Dim && data.tangents.present(); ++a)
+      pass(on, "curvi::metrics::frames", lines.lines[a], lines.nodes, Span<Real>(),
+           [&](const auto& place, const Box& part, const Span<Real>& /*spare*/) {
+             derive_each(place, lines.lines[a], part, Dim, points,
+                         data.tangents.slice(a * Dim, Dim));
+           });
+  });
 }
 
 template <class Backend, int Dim, class Real>
@@ -337,6 +366,7 @@ void ClosureMetricKernels<Backend, Dim, Real>::update(
   }
   for_pieces(backend, pieces.size(),
              [&](const auto& on, std::size_t n) { update_piece(on, device, pieces[n]); });
+  update_frames(backend, device, closures, pieces);
 }
 
 /// A volume is sound if it is positive, and within a factor of two of some exact cell at its node.

@@ -10,6 +10,9 @@ std::shared_ptr<Closures> plan_closures(const Device& device, const char* functi
   Closures closures{plan, plan.halo > 0 || includes(options.store, Store::points)};
   if (closures.copies_nodes)
     closures.nodes = plan_nodes(device, plan.through, {}, plan.halo, corner_degree);
+  if (plan.halo > 0 && includes(options.store, Store::point_frames))
+    closures.point_exchange = plan_exchange(device, plan.through, {Quantity::position}, plan.halo,
+                                            {Centering::node}, sizeof(double));
   return std::make_shared<Closures>(std::move(closures));
 }
 

@@ -14,6 +14,7 @@ struct Closures {
   NodePlan nodes{};
   std::map<std::vector<int>, JoinExchange> exchanges{};  ///< The operators', by their variables.
   std::shared_ptr<ExchangePlan> velocity_exchange{};
+  std::shared_ptr<ExchangePlan> point_exchange{};  ///< For frames, if there are joins or cuts.
 };
 
 /// Throws if a line is too short for its closures. Collective.
