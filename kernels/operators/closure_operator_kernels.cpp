@@ -135,9 +135,11 @@ void gradient_of(const Backend& backend, const OperatorPiece<Real>& piece) {
 }
 
 /// The split form (D(U phi) + U D phi + phi D U) / 2, with U = S . u. With a scheme that sums by
-/// parts it conserves phi, and changes its energy only at the boundary and through D U.
+/// parts it conserves phi, and changes its energy only at the boundary and through D U. Any other
+/// scheme conserves only in the form D(U phi).
 template <class Backend, class Real>
-void advection_of(const Backend& backend, const OperatorPiece<Real>& piece, Scaling scaling) {
+void advection_of(const Backend& backend, const OperatorPiece<Real>& piece, bool split,
+                  Scaling scaling) {
   const Span<Real>& out = piece.out;
   const char* label = "curvi::differences::advection";
   sum_over_axes(backend, label, piece, scaling,
@@ -147,11 +149,16 @@ void advection_of(const Backend& backend, const OperatorPiece<Real>& piece, Scal
                   const auto slot = make_vec<4>([&](int n) { return spare.slice(n, 1); });
                   const auto& [speed, of_speed, product, of_product] = slot.values;
                   evaluate(place, label, source, axis.projection(piece.vectors, 0), speed);
-                  axis.differentiate(place, part, speed, of_speed);
+                  if (split) axis.differentiate(place, part, speed, of_speed);
                   for (int v = 0; v < out.components; ++v) {
                     const Span<const Real> own = part_of(piece.scalars, v);
                     evaluate(place, label, source, Products<Real>{}.add(1, speed, own), product);
                     axis.differentiate(place, part, product, of_product);
+                    if (!split) {
+                      axis.accumulate(place, part, Products<Real>{}.add(1, of_product),
+                                      out.slice(v, 1));
+                      continue;
+                    }
                     const Span<Real>& of_own = product;
                     axis.differentiate(place, part, own, of_own);
                     const Real half = 0.5;
@@ -279,7 +286,9 @@ void ClosureOperatorKernels<Backend, Real>::run(const Backend& backend, const De
                                    false, piece.scalars, piece.out});
     if (what == Op::gradient) gradient_of(on, piece);
     if (what == Op::adjoint_gradient) adjoint_gradient_of(on, piece, piece.out);
-    if (what == Op::advection) advection_of(on, piece, call.scaling);
+    if (what == Op::advection)
+      advection_of(on, piece, plan.scheme.summation_by_parts() || !plan.scheme.conservative(),
+                   call.scaling);
     if (what == Op::flux_divergence || what == Op::moving_flux_divergence) {
       const PointFluxRule<Real> source{piece.vectors, piece.scalars, piece.sweep};
       divergence_inside(on, piece, source, piece.out, call.scaling);

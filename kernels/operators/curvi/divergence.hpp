@@ -40,7 +40,7 @@ void divergence(const Exec& exec, const Geometry& metrics, const In& in, const O
 }
 
 /// out = div(u phi), for each component of phi. Both need a halo of the scheme's radius. With
-/// closures it has the split form that gives an SBP scheme its energy estimate.
+/// an SBP or a compact scheme it has the split form, which gives the first its energy estimate.
 template <class Exec, class Geometry, class Velocity, class Phi, class Out>
 void advection(const Exec& exec, const Geometry& metrics, const Velocity& velocity, const Phi& phi,
                const Out& out, Scaling scaling = Scaling::per_volume) {
