@@ -66,9 +66,10 @@ double missing_angles(Coordinates coordinates, int dimension) {
 }
 
 void require_stored(const char* function, Store has, Store wanted) {
-  const std::array<std::pair<Store, const char*>, 5> names{{{Store::diffusion, "diffusion"},
+  const std::array<std::pair<Store, const char*>, 6> names{{{Store::diffusion, "diffusion"},
                                                             {Store::point_frames, "point_frames"},
                                                             {Store::face_frames, "face_frames"},
+                                                            {Store::motion, "motion"},
                                                             {Store::point_vectors, "point_vectors"},
                                                             {Store::points, "points"}}};
   for (const auto& [what, name] : names)

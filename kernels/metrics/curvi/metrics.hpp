@@ -104,7 +104,7 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   }
 
   /// From now on, blanked points are left out of the counts and checks of volumes and Jacobians,
-  /// and of the convective and viscous time steps. What an operator gives there has no meaning,
+  /// and of the time steps without conditions. What an operator gives there has no meaning,
   /// and may not be finite. The field is shared: call this again when its values change.
   template <class Exec>
   void set_blanking(const Exec& /*exec*/, const FieldType& blanking) {

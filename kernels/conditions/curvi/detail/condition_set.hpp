@@ -113,6 +113,9 @@ struct ConditionSet {
   template <class Geometry>
   void require_same_points(const char* function, const Geometry& pieces) const {
     require_pieces(function, domain, Dim, "pieces in the metrics", piece_count(pieces));
+    if constexpr (is_domain<Geometry>)
+      if (pieces.domain().topology().joins().size() != domain.topology().joins().size())
+        fail(function, "the conditions were made for a domain with other joins than these metrics");
     for (std::size_t n = 0; n < data.size(); ++n) {
       const auto& piece = piece_at(pieces, n);
       require_interior({function, "the metrics' box of cells", Dim}, piece.interior(),
