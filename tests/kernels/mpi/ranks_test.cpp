@@ -2,12 +2,13 @@
 #include <curvi/mpi.hpp>
 
 #ifdef CURVI_TESTS_HAVE_SOLVERS
-#include <curvi/solvers/multiblock_elliptic.hpp>
+#include <curvi/solvers/poisson.hpp>
 #endif
 
 #include "kernels/mpi/world.hpp"
 #include "support/differences.hpp"
 #include "support/manufactured.hpp"
+#include "support/model.hpp"
 #include "support/rough.hpp"
 #include "support/walls.hpp"
 
@@ -93,7 +94,7 @@ std::vector<Fields<Dim>> conduction_on(const Blocks<Dim>& blocks, const Domain& 
   std::vector<Fields<Dim>> results{out, field(heat + std::log(diffusion.time_step(Exec())))};
 #ifdef CURVI_TESTS_HAVE_SOLVERS
   const Fields<Dim>& phi = results.emplace_back(metrics.make_fields(Exec(), "test::phi"));
-  EXPECT_TRUE(solvers::MultiBlockEllipticSolver<Dim>(Exec(), metrics, conditions)
+  EXPECT_TRUE(solvers::PoissonSolver<Dim>(Exec(), metrics, conditions)
                   .solve(Exec(), field(1), phi, {1e-11, 400})
                   .converged);
 #endif
@@ -160,6 +161,16 @@ TEST(MpiRanks, GiveTheSchemesWithClosuresOfOneProcess) {
   expect_closures_as_alone("sbp6", junction<2>(3, {{30, 30, 1}}), 1e-10);
   // A compact line ends at a cut, so only its accuracy is the same.
   expect_closures_as_alone("compact6", warped_block<2>(48), 1e-6);
+}
+
+TEST(MpiRanks, MarchAnySchemeAsOneProcessDoes) {
+  for (const Blocks<2>& blocks : {one_block(), five_blocks()}) {
+    const Domain domain = mpi::distribute(MPI_COMM_WORLD, blocks.topology());
+    for (const char* scheme : {"fv2", "central6", "sbp4"})
+      EXPECT_NEAR(advection_diffusion_error(scheme, blocks, domain),
+                  advection_diffusion_error(scheme, blocks, domain.topology()), 1e-12)
+          << scheme;
+  }
 }
 
 TEST(MpiRanks, FindTheWallsAndTheSurfacesOfEachOther) {

@@ -32,27 +32,57 @@ TEST(OperatorsOneModel, SolvesAdvectionDiffusionWithAnyScheme) {
 }
 
 TEST(OperatorsOneModel, TheGradientWithConditionsIsExactAtJunctionsAndWritesNoInput) {
-  const Blocks<2> blocks = junction<2>(5, {{13, 13}});
-  for (const auto& [scheme, centering] : each_family) {
-    SCOPED_TRACE(scheme);
-    const auto metrics = blocks.metrics(
-        blocks.topology(), Scheme::named(scheme),
-        MetricOptions().with(centering).also(Store::point_frames).with(JoinTreatment::penalty));
-    BoundaryConditions walls(Exec(), metrics);
-    walls.set(Exec(), everywhere, fixed_value(Sloping{}));
-    walls.set(Exec(), upper(0), outflow());
-    const PieceFields phi = at_points(metrics, 1, metrics.halo(), sloping, 1e3);
-    metrics.halo_exchange(Exec(), 1).run(Exec(), phi);
-    const Field<2> before = phi[2].clone(Exec());
-    const PieceFields slope = metrics.make_fields(Exec(), "test::slope", 2);
-    gradient(Exec(), metrics, walls, phi, slope);
-    EXPECT_LT(error_at_points(metrics, slope, its_slope), 1e-10);
-    EXPECT_EQ(error(phi[2], values(before), before.box()), 0);
+  for (const int count : {3, 5})
+    for (const auto& [scheme, centering] : each_family) {
+      const Blocks<2> blocks = junction<2>(count, {{13, 13}});
+      SCOPED_TRACE(scheme);
+      const auto metrics =
+          blocks.metrics(blocks.topology(), Scheme::named(scheme),
+                         MetricOptions().with(centering).also(Store::point_frames));
+      BoundaryConditions walls(Exec(), metrics);
+      walls.set(Exec(), everywhere, fixed_value(Sloping{}));
+      walls.set(Exec(), upper(0), outflow());
+      const PieceFields phi = at_points(metrics, 1, metrics.halo(), sloping, 1e3);
+      metrics.halo_exchange(Exec(), 1).run(Exec(), phi);
+      const Field<2> before = phi[2].clone(Exec());
+      const PieceFields slope = metrics.make_fields(Exec(), "test::slope", 2);
+      gradient(Exec(), metrics, walls, phi, slope);
+      EXPECT_LT(error_at_points(metrics, slope, its_slope), 1e-10);
+      EXPECT_EQ(error(phi[2], values(before), before.box()), 0);
 
-    walls.set(Exec(), upper(1), fixed_value(5));  // The control.
-    gradient(Exec(), metrics, walls, phi, slope);
-    EXPECT_GT(error_at_points(metrics, slope, its_slope), 1);
+      walls.set(Exec(), upper(1), fixed_value(5));  // The control.
+      gradient(Exec(), metrics, walls, phi, slope);
+      EXPECT_GT(error_at_points(metrics, slope, its_slope), 1);
+    }
+}
+
+TEST(OperatorsOneModel, AdvectionConservesInAClosedBox) {
+  const Blocks<2> blocks = one_block();
+  for (const char* scheme : {"fv2", "central6", "sbp4", "weno5"}) {
+    const auto metrics = blocks.metrics(blocks.topology(), Scheme::named(scheme),
+                                        MetricOptions().also(Store::points));
+    BoundaryConditions walls(Exec(), metrics);
+    walls.set(Exec(), everywhere, normal_flux(0));
+    const PieceFields u = at_points(metrics, 2, metrics.halo(), Waves::value);
+    const PieceFields net = metrics.make_fields(Exec(), "test::net");
+    advection(Exec(), metrics, walls, u, u[0].slice(1), net, Scaling::integrated);
+    const Values weight = values(metrics[0].weights(Exec()));
+    const Values got = values(net[0]);
+    double sum = 0;
+    each(net[0].interior(), [&](const Index& p) { sum += weight(p, 0) * got(p, 0); });
+    EXPECT_GT(error(net[0], zero), 1e-3) << scheme;
+    EXPECT_NEAR(sum, 0, 1e-14) << scheme;
   }
+}
+
+TEST(OperatorsOneModel, ConditionsForOtherJoinsAreRefused) {
+  const Blocks<2> blocks = five_blocks();
+  const Domain domain = blocks.topology();
+  BoundaryConditions walls(Exec(), blocks.metrics(domain, fv2));
+  walls.set(Exec(), everywhere, normal_flux(0));
+  const auto apart = blocks.metrics(domain.without_joins(), fv2);
+  const PieceFields u = apart.make_fields(Exec(), "test::u", 2, 1);
+  EXPECT_TRUE(throws([&] { advection_time_step(Exec(), apart, walls, u); }, {"other joins"}));
 }
 
 template <int Dim>

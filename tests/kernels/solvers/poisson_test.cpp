@@ -1,11 +1,12 @@
-#include <curvi/solvers/multiblock_elliptic.hpp>
+#include <curvi/solvers/elliptic.hpp>
+#include <curvi/solvers/poisson.hpp>
 
 #include "support/manufactured.hpp"
 
 namespace curvi::test {
 namespace {
 
-using solvers::MultiBlockEllipticSolver;
+using solvers::PoissonSolver;
 
 template <int Dim>
 double helmholtz_error(int cells, const Scheme& scheme, const std::string& kind) {
@@ -13,9 +14,8 @@ double helmholtz_error(int cells, const Scheme& scheme, const std::string& kind)
   const auto metrics = blocks.metrics(blocks.topology(), scheme,
                                       MetricOptions().with(Store::motion | Store::face_frames));
   BoundaryConditions conditions(Exec(), metrics);
-  MultiBlockEllipticSolver<Dim> solver(
-      Exec(), metrics, conditions, at_points<Dim>(metrics, [](const Point& x) { return 3 + x[0]; }),
-      5);
+  PoissonSolver<Dim> solver(Exec(), metrics, conditions,
+                            at_points<Dim>(metrics, [](const Point& x) { return 3 + x[0]; }), 5);
   impose_wave(metrics, conditions, kind);
   const auto phi = metrics.make_fields(Exec(), "test::phi");
   const auto f = at_points<Dim>(
@@ -52,7 +52,7 @@ TEST(SolversConditionsOrder, ConvergesAtTheSchemesWithoutWalls) {
     const auto wave = [](const Point& x) { return std::sin(2 * pi * (x[0] + x[1])); };
     const auto phi = metrics.make_fields(Exec(), "test::phi");
     EXPECT_TRUE(
-        MultiBlockEllipticSolver<2>(Exec(), metrics, BoundaryConditions(Exec(), metrics), 1, 2)
+        PoissonSolver<2>(Exec(), metrics, BoundaryConditions(Exec(), metrics), 1, 2)
             .solve(
                 Exec(),
                 at_points<2>(metrics, [&](const Point& x) { return (2 + 8 * pi * pi) * wave(x); }),
@@ -61,6 +61,30 @@ TEST(SolversConditionsOrder, ConvergesAtTheSchemesWithoutWalls) {
     return largest_difference(phi, at_points<2>(metrics, wave));
   });
   EXPECT_GT(order, 5.5);
+}
+
+/// The matrix is assembled apart from the operator, so the two check each other.
+TEST(SolversMatrix, IsTheOperatorOfOnePieceAtSecondOrder) {
+  const Blocks<2> blocks = c_grid<2>(1e-2);
+  const auto metrics = blocks.metrics(blocks.topology(), fv2);
+  BoundaryConditions conditions(Exec(), metrics);
+  conditions.set(Exec(), everywhere, fixed_value(2));
+  conditions.set(Exec(), lower(1), robin(3, 1));
+  conditions.set(Exec(), upper(0), normal_flux(0.5));
+  PoissonSolver<2> solver(Exec(), metrics, conditions);
+  const Field<2> f = sample<2>(metrics[0].interior(), 1, 0, jitter(1, 3));
+  const Field<2> phi = metrics[0].make_field(Exec(), "test::phi");
+  ASSERT_TRUE(solver.solve(Exec(), f, phi, {1e-12}).converged);
+  const Field<2> diffused = metrics[0].make_field(Exec(), "test::diffused");
+  laplacian(Exec(), metrics, conditions, phi, diffused);
+  EXPECT_LT(error(diffused, [given = values(f)](const Index& p, int) { return -given(p, 0); }),
+            1e-5);
+  EXPECT_EQ(solver.matrix().numRows(), f.interior().size());
+  EXPECT_EQ(solver.right_hand_side(Exec(), f).size(), f.interior().size());
+
+  const auto fourth = blocks.metrics(blocks.topology(), central4);
+  const PoissonSolver<2> wide(Exec(), fourth, BoundaryConditions(Exec(), fourth));
+  EXPECT_TRUE(throws([&] { wide.matrix(); }, {"single piece"}));
 }
 
 struct Ramp {
@@ -90,7 +114,7 @@ TEST(SolversLinearField, IsReproducedOnAStretchedCartesianGrid) {
     conditions.set(Exec(), everywhere, fixed_value(Ramp{}));
     const auto phi = metrics.make_fields(Exec(), "test::phi");
     const auto f = metrics.make_fields(Exec(), "test::f");
-    EXPECT_TRUE(MultiBlockEllipticSolver<2>(Exec(), metrics, conditions)
+    EXPECT_TRUE(PoissonSolver<2>(Exec(), metrics, conditions)
                     .solve(Exec(), f, phi, {1e-14})
                     .residuals.back() < 1e-12);
     EXPECT_LT(largest_difference(phi, at_points<2>(metrics, ramp)), 1e-7);
@@ -132,7 +156,7 @@ TEST(SolversPieces, ConvergeToTheUncutSolutionAndFollowAChangeOfConditions) {
   for (const int ranks : {1, 6}) {
     const auto metrics = wing.metrics(cut_for(wing.topology(), ranks));
     BoundaryConditions conditions(Exec(), metrics);
-    MultiBlockEllipticSolver<2> solver(Exec(), metrics, conditions);
+    PoissonSolver<2> solver(Exec(), metrics, conditions);
     const auto f =
         on_pieces<2>(metrics, [](std::size_t, const Index& p) { return std::sin(0.3 * p[0]) + 1; });
     const auto phi = metrics.make_fields(Exec(), "test::phi");
@@ -179,7 +203,7 @@ TEST(SolversProjection, LeavesNoDivergenceRoundAJunction) {
     return most;
   };
   EXPECT_GT(divergence(), 1);
-  MultiBlockEllipticSolver<2> solver(Exec(), metrics, conditions);
+  PoissonSolver<2> solver(Exec(), metrics, conditions);
   EXPECT_TRUE(solver
                   .project(Exec(), fluxes, metrics.make_fields(Exec(), "test::phi"),
                            {1e-11, 400, solvers::Preconditioner::jacobi})
