@@ -40,14 +40,14 @@ void solve(const char* path) {
   const auto metrics = curvi::conservative_metrics(exec, domain, grids, curvi::central4, options);
   std::printf("gcl_residual %.1e\n", curvi::gcl_residual(exec, metrics));
 
-  const int halo = curvi::central4.radius();
+  const int halo = metrics.halo();
   const auto wind = metrics.make_fields(exec, "wind", 2, halo);
   const auto T = metrics.make_fields(exec, "T", 1, halo);
   const auto diffused = metrics.make_fields(exec, "diffused");
   const auto carried = metrics.make_fields(exec, "carried");
-  const curvi::HaloExchange<2> exchange(exec, domain, 1, halo);
+  const auto exchange = metrics.halo_exchange(exec, 1);
   set_wind(exec, metrics[0], wind[0]);
-  curvi::HaloExchange<2>(exec, domain, {curvi::Quantity::vector}, halo).run(exec, wind);
+  metrics.halo_exchange(exec, {curvi::Quantity::vector}).run(exec, wind);
 
   const curvi::Side wall = curvi::lower(1);
   const curvi::Side far_field = curvi::upper(1);
@@ -59,13 +59,12 @@ void solve(const char* path) {
   for_advection.set(exec, far_field, curvi::fixed_value(0));
 
   const double diffusivity = 0.1;
-  const curvi::DiffusionOperator diffusion(exec, metrics, for_diffusion, diffusivity);
-  const double dt = 1 / (1 / diffusion.time_step(exec) +
+  const double dt = 1 / (1 / curvi::viscous_time_step(exec, metrics, for_diffusion, diffusivity) +
                          1 / curvi::advection_time_step(exec, metrics, for_advection, wind));
 
   for (int step = 0; step * dt < 20; ++step) {
     exchange.run(exec, T);
-    diffusion.apply(exec, T, diffused);
+    curvi::diffusion(exec, metrics, for_diffusion, diffusivity, T, diffused);
     curvi::advection(exec, metrics, for_advection, wind, T, carried);
     advance(exec, T[0], dt, diffused[0], carried[0]);
   }
