@@ -145,6 +145,7 @@ double norm_of(const detail::Line& line, bool penalty) {
     for (int i = 0; i < n; ++i) item(column, i) *= scale(i) / scale(j);
   }
   std::vector<double> x;
+  x.reserve(static_cast<std::size_t>(n));
   for (int j = 0; j < n; ++j) x.push_back(std::sin(1. + j * j));
   double square = 1;
   for (int step = 0; step < 100; ++step) {

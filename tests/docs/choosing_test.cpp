@@ -74,7 +74,7 @@ double unless_near(double step, double usual) {
   return step > usual / 30 && step < 3 * usual ? 0 : 1;
 }
 
-const std::map<std::string, std::function<double(const Trial&)>> trials{
+const std::map<std::string, std::function<double(const Trial&)>> calls_by_row{
     {"`flux_divergence`, `advection`",
      [](const Trial& t) {
        return t.left_by(1, [&](const auto& out) {
@@ -210,7 +210,7 @@ TEST(DocsChoosing, EveryCellOfTheTableIsTrue) {
   std::istringstream page(choosing_table);
   std::vector<std::vector<std::string>> rows;
   for (std::string row; std::getline(page, row);) rows.push_back(cells_in(row));
-  ASSERT_GE(rows.size(), trials.size() + 1);
+  ASSERT_GE(rows.size(), calls_by_row.size() + 1);
   ASSERT_EQ(rows[0].size(), columns.size() + 1);
 
   for (const Blocks<2>& blocks : {one_block(), five_blocks()}) {
@@ -227,7 +227,7 @@ TEST(DocsChoosing, EveryCellOfTheTableIsTrue) {
 #ifndef CURVI_TESTS_HAVE_SOLVERS
         if (rows[row][0] == "`PoissonSolver`") continue;
 #endif
-        const auto attempt = [&] { EXPECT_LT(trials.at(rows[row][0])(trial), 1e-7); };
+        const auto attempt = [&] { EXPECT_LT(calls_by_row.at(rows[row][0])(trial), 1e-7); };
         if (rows[row].at(column) == "yes") {
           EXPECT_NO_THROW(attempt());
         } else {

@@ -202,6 +202,8 @@ class Motion {
     Vec<detail::Table<detail::ListedCell>, 2> blended;
     Vec<detail::TableMemory<Memory>, 2> blended_memory;
 
+    /// The metrics' data. Throws unless they are of the kind that the motion was made for.
+    /// @param function The caller's name, for messages.
     template <class Exec>
     const Data& checked(const char* function, const MetricsType& metrics) const {
       const Data& data = detail::checked_metrics<Exec>(function, metrics, Store::motion);
