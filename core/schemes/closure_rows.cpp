@@ -160,7 +160,7 @@ double norm_of(const detail::Line& line, bool penalty) {
 }
 
 /// A Scheme is a constant that kernels copy, so it cannot own its rows.
-const detail::CheckedRows& kept_for_good(detail::CheckedRows checked) {
+const detail::CheckedRows* kept_for_good(detail::CheckedRows checked) {
   static std::mutex mutex;
   static auto& all = *new std::list<detail::CheckedRows>;
   const auto numbers = [](const DifferenceRows& rows) {
@@ -171,8 +171,8 @@ const detail::CheckedRows& kept_for_good(detail::CheckedRows checked) {
   };
   const std::scoped_lock lock(mutex);
   for (const detail::CheckedRows& known : all)
-    if (known.name == checked.name && numbers(known.rows) == numbers(checked.rows)) return known;
-  return all.emplace_back(std::move(checked));
+    if (known.name == checked.name && numbers(known.rows) == numbers(checked.rows)) return &known;
+  return &all.emplace_back(std::move(checked));
 }
 
 }  // namespace
@@ -202,12 +202,12 @@ Scheme Scheme::with_closures(DifferenceRows rows, const std::string& name) {
   line.left_side = {tables.left_side.data(), count_of(tables.left_side)};
   const bool by_parts = conservative && check_quadrature(line.rows);
   const double norm = std::max(norm_of(line, false), norm_of(line, conservative));
-  const detail::CheckedRows& kept =
+  const detail::CheckedRows* kept =
       kept_for_good({name, std::move(rows), closure_order, compact, by_parts, norm});
-  const int radius = detail::halo_depth(kept.rows, order);
-  Scheme scheme(kept.name.c_str(), Family::central, order, radius, std::clamp(order / 2, 1, radius),
-                {});
-  scheme.rows_ = &kept;
+  const int radius = detail::halo_depth(kept->rows, order);
+  Scheme scheme(kept->name.c_str(), Family::central, order, radius,
+                std::clamp(order / 2, 1, radius), {});
+  scheme.rows_ = kept;
   return scheme;
 }
 
