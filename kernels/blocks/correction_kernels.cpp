@@ -10,6 +10,8 @@
 //      edge N moves by more than a wall cell's height, which would otherwise turn its faces over.
 //   4. Some of those lie on other joins, so the means are taken once more.
 //   5. Each face vector is changed by what the new N and e add to it.
+//
+// The solution points of thin cells need the like: see MovePoints.
 #include "blocks/correction_plan.hpp"
 #include "launch/instantiate.hpp"
 #include "metrics/node_offsets.hpp"
@@ -186,6 +188,70 @@ struct CorrectFaces {
   }
 };
 
+/// The scheme's points are interpolated along the join, round the corner of the junction. Behind a
+/// trailing edge that lifts them by many cell heights, so the two sides of the cut part or cross. A
+/// line whose face is that far from its nodes is moved back, with the same fade as N.
+template <int Dim, class Real>
+struct MovePoints {
+  /// In heights of the first cell: a line is left alone below this, and moved fully at twice this.
+  static constexpr double harmless = 0.05;
+
+  Components<const Real, Dim> nodes;
+  Span<Real> points;
+  Weights<double> midpoint;
+  int slot;
+  int depth;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& cell) const {
+    const int axis = slot / 2;
+    const auto centre = [&](int layer) {
+      return face_centre<Dim>(axis,
+                              corners_of(nodes, neighbour(face_of(cell, slot), slot, -layer)));
+    };
+    const auto corner = corners_of(nodes, face_of(cell, slot));
+    const Vec<double, Dim> flat = centre(0);
+    const auto bulge = to_face(midpoint, [&](int m) {
+      const Index by = shifted({}, (axis + 1) % Dim, m + 1);
+      if constexpr (Dim < 3) {
+        return corner(by) - flat;
+      } else {
+        return to_face(midpoint,
+                       [&](int n) { return corner(shifted(by, (axis + 2) % 3, n + 1)) - flat; });
+      }
+    });
+    const Vec<double, Dim> area = polygon_area<Dim>(axis, corner);
+    const double heights = math::fabs(dot(bulge, area) / dot(centre(1) - flat, area));
+    if (!(heights > harmless)) return;
+    const Vec<double, Dim> shift =
+        (min(heights / harmless - 1, 1.) * dot(bulge, area) / dot(area, area)) * area;
+    const double whole =
+        min(SpreadChanges<Dim, Real>::fade * norm(shift), norm(centre(depth) - flat));
+    for (int n = 0; n < depth; ++n) {
+      const Index p = neighbour(cell, slot, -n);
+      if (const double distance = norm(centre(n) - flat); distance < whole)
+        points.put(p, points.template get<Dim>(p) - vec_cast<Real>((1 - distance / whole) * shift));
+    }
+  }
+};
+
+template <class Backend, int Dim, class Real>
+void move_points(const Backend& backend, const std::vector<std::pair<Side, Box>>& columns,
+                 const PieceData<Dim, Real>& piece) {
+  const MetricData<Dim, Real>& metrics = *piece.metrics;
+  if (!metrics.points.present() || metrics.flat_faces()) return;
+  if (metrics.unmoved_points.present())
+    FieldKernels<Backend, Real>::copy(backend, metrics.points.box, metrics.points,
+                                      metrics.unmoved_points);
+  for (const auto& [side, cells] : columns)
+    batched_for_each(backend, "curvi::join_correction::points", layers(cells, side),
+                     MovePoints<Dim, Real>{piece.grid->coordinates, metrics.points,
+                                           midpoint_weights(metrics.scheme.centering_radius()),
+                                           slot_of(side), cells.extent(side.axis)});
+  for (const auto& [side, cells] : columns)
+    MetricKernels<Backend, Dim, Real>::frames(
+        backend, metrics, cells.grown(on_all_axes<Dim>(metrics.scheme.radius())));
+}
+
 template <class Backend, int Dim, class Real>
 void CorrectionKernels<Backend, Dim, Real>::close(const Backend& backend, const Device& device,
                                                   CorrectionPlan& plan,
@@ -231,6 +297,9 @@ void CorrectionKernels<Backend, Dim, Real>::close(const Backend& backend, const 
     each_piece([&](const Backend& on, const auto& piece, const auto& metrics) {
       for_parts(on, "curvi::join_correction::faces", piece.correction.faces,
                 CorrectFaces<Dim, Real>{piece, metrics.faces, static_cast<double>(metrics.sign)});
+    });
+    for_pieces(backend, inputs.size(), [&](const Backend& on, std::size_t n) {
+      move_points(on, plan.columns[n], inputs[n]);
     });
   }
 }

@@ -147,6 +147,19 @@ PieceCorrection upload(const Device& device, Tables& tables, const std::vector<B
   return correction;
 }
 
+std::vector<std::pair<Side, Box>> columns_behind_joins(const Topology& topology, const Piece& piece,
+                                                       const std::vector<Box>& some) {
+  const Box all = cells_of(piece.nodes, topology.dimension());
+  std::vector<std::pair<Side, Box>> columns;
+  for (const Side side : sides_of(topology.dimension()))
+    for (const Patch& patch : topology.patches(piece.block, side))
+      for (const Box& box : some)
+        if (const Box cells = box.intersection(patch.cells);
+            patch.kind == FaceKind::joined && !cells.empty())
+          columns.emplace_back(side, layers(cells, side, correction_depth).intersection(all));
+  return columns;
+}
+
 }  // namespace
 
 std::shared_ptr<CorrectionPlan> plan_correction(const Device& device, const Domain& domain,
@@ -185,7 +198,10 @@ std::shared_ptr<CorrectionPlan> plan_correction(const Device& device, const Doma
       host.to_send.push_back({host.value_at(request.node, request.slot), place++});
     }
   }
+  const auto near_junctions = cells_near_junctions(domain, scheme.centering_radius());
   for (const Piece& piece : domain.pieces()) {
+    plan->columns.push_back(
+        columns_behind_joins(topology, piece, near_junctions[plan->pieces.size()]));
     HostTables& host = host_tables[plan->pieces.size()];
     for (std::size_t n = 0; n < host.copies.size(); ++n)
       host.copies[n].place += plan->buffer->first_from(host.copy_ranks[n]);

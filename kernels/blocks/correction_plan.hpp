@@ -64,6 +64,8 @@ struct CorrectionPlan {
   Tables tables;
   std::vector<PieceCorrection> pieces;
   std::vector<BlendLists> corrected;
+  /// For each piece, the joined cells near a junction, with the layers behind them.
+  std::vector<std::vector<std::pair<Side, Box>>> columns;
   std::unique_ptr<ExchangeBuffer> buffer;
 };
 

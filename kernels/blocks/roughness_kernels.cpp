@@ -5,8 +5,8 @@
 #include <curvi/detail/join_correction.hpp>
 #include <curvi/detail/launch.hpp>
 
+#include <curvi/detail/revolution.hpp>
 #include "launch/instantiate.hpp"
-#include "metrics/revolution.hpp"
 #include "topology/boxes.hpp"
 
 namespace curvi::detail {

@@ -5,7 +5,7 @@
 #include <curvi/detail/cell.hpp>
 #include <curvi/frame.hpp>
 
-#include "metrics/revolution.hpp"
+#include <curvi/detail/revolution.hpp>
 
 namespace curvi::detail {
 

@@ -13,9 +13,9 @@
 
 #include <tuple>
 
+#include <curvi/detail/revolution.hpp>
 #include "launch/pipeline.hpp"
 #include "metrics/potential.hpp"
-#include "metrics/revolution.hpp"
 
 namespace curvi::detail {
 

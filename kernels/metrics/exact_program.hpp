@@ -4,8 +4,8 @@
 #include <curvi/detail/cell.hpp>
 #include <curvi/detail/metric_data.hpp>
 
+#include <curvi/detail/revolution.hpp>
 #include "launch/pointwise.hpp"
-#include "metrics/revolution.hpp"
 
 namespace curvi::detail {
 

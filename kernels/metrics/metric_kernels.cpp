@@ -118,7 +118,13 @@ void MetricKernels<Backend, Dim, Real>::update(const Backend& given,
     run_conservative(backend, grid, metrics, halo);
   }
   if (metrics.blend.active()) BlendKernels<Backend, Dim, Real>::apply(backend, grid, metrics);
-  if (!metrics.points.present()) return;
+  if (metrics.points.present()) frames(backend, metrics, metrics.points.box);
+}
+
+template <class Backend, int Dim, class Real>
+void MetricKernels<Backend, Dim, Real>::frames(const Backend& backend,
+                                               const MetricData<Dim, Real>& metrics,
+                                               const Box& box) {
   const IndexGradient<Dim, Real> gradient(metrics.scheme);
   const auto points = Components<Real, Dim>::split(metrics.points);
   const Span<Real> nodes = metrics.flat_faces() ? metrics.nodes : Span<Real>{};
@@ -126,7 +132,7 @@ void MetricKernels<Backend, Dim, Real>::update(const Backend& given,
     const Span<Real>& frames = axis < 0 ? metrics.tangents : metrics.face_frames[axis];
     if (frames.present())
       batched_for_each(
-          backend, "curvi::metrics::frames", frames.box,
+          backend, "curvi::metrics::frames", frames.box.intersection(box),
           StoreFrames<Dim, Real>{gradient, points, nodes, metrics.origin, frames, axis});
   }
 }

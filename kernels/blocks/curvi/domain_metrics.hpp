@@ -267,9 +267,13 @@ class MultiBlockMetrics {
     for (std::size_t n = 0; n < grids.size(); ++n) {
       const Store more = detail::is_corrected(correction_.get(), n) ? Store::points : Store::faces;
       pieces_.push_back(unblended(exec, n, more));
-      if (more != Store::faces)
-        pieces_[n].storage_->blend.mark_corrected_join(
-            exec, detail::corrected_cells(*correction_, n), pieces_[n].data_);
+      if (more == Store::faces) continue;
+      auto& data = pieces_[n].data_;
+      const auto& storage = pieces_[n].storage_;
+      storage->blend.mark_corrected_join(exec, detail::corrected_cells(*correction_, n), data);
+      if (includes(options_.store, Store::points) && !data.flat_faces())
+        data.unmoved_points = detail::span_of(
+            storage->others.emplace_back(exec, "curvi::metrics::points", data.points.box, Dim));
     }
     correct_joins(exec);
   }

@@ -98,7 +98,8 @@ struct MetricData {
   Vec<Span<Real>, Dim> faces;
   Vec<Span<Real>, Dim> point_vectors;  ///< A radius deeper along their own axis.
   Span<Real> points;                   ///< From the origin; a radius deeper on every axis.
-  Span<Real> nodes;                    ///< A copy with its halo, where exact cells need one.
+  Span<Real> unmoved_points;  ///< The scheme's own, if some are moved at a corrected junction.
+  Span<Real> nodes;           ///< A copy with its halo, where exact cells need one.
   Span<Real> tangents;
   Vec<Span<Real>, Dim> face_frames;  ///< The tangents, then the position from the origin.
   BlendData<Dim, Real> blend;
@@ -111,7 +112,10 @@ struct MetricData {
   KOKKOS_INLINE_FUNCTION const Box& box() const { return volume.box; }
 
   /// The points that the scheme's stencils were applied to.
-  const Span<Real>& scheme_points() const { return blend.active() ? blend.points : points; }
+  const Span<Real>& scheme_points() const {
+    if (blend.active()) return blend.points;
+    return unmoved_points.present() ? unmoved_points : points;
+  }
 
   /// The copy of the nodes if there is one, or else the grid's own.
   Components<const Real, Dim> nodes_or(const GridData<Dim, Real>& grid) const {
@@ -227,6 +231,8 @@ template <class Backend, int Dim, class Real>
 struct MetricKernels {
   static void update(const Backend& backend, const GridData<Dim, Real>& grid,
                      const MetricData<Dim, Real>& metrics, const HaloSlabs<Dim>& halo);
+  /// From the points, at those of `box` that have frames.
+  static void frames(const Backend& backend, const MetricData<Dim, Real>& metrics, const Box& box);
   /// Blanked points do not count, unless the metrics have no `state`.
   static Count nonpositive(const Backend& backend, const MetricData<Dim, Real>& metrics,
                            Divisor divisor);

@@ -93,7 +93,8 @@ struct MetricStorage : PieceState<Real> {
     for (FieldType& field : others) cloner.detach(field);
     blend.detach(cloner, data.blend);
     cloner.redirect(data.origin, data.volume, data.faces, data.point_vectors, data.points,
-                    data.nodes, data.tangents, data.face_frames, this->precise_points);
+                    data.unmoved_points, data.nodes, data.tangents, data.face_frames,
+                    this->precise_points);
     data.state = this;
     checks = {exec, data.options.check};
     this->workspaces = {};
