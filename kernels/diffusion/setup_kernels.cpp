@@ -6,7 +6,8 @@
 namespace curvi::detail {
 
 /// Sets each cell's tensor. For SetDiffusionFaces it leaves the face_scale of each face in `reach`,
-/// and the half cell's conductance in `shares`: negated where the wide stencil may not pass.
+/// nu in `phi`, and the half cell's conductance in `shares`: negated where the wide stencil may not
+/// pass.
 template <int Dim, class Real>
 struct SetDiffusionCells {
   DiffusionData<Dim, Real> data;
@@ -14,20 +15,35 @@ struct SetDiffusionCells {
   MetricData<Dim, Real> metrics;
   Coefficient<Real> nu;
 
-  /// Takes the scheme's point vectors for the areas, if the cell is smooth enough to trust them.
+  /// Takes the scheme's point vectors for the areas. They go with its points even where a grid line
+  /// kinks, so they are trusted unless they are off by their own size.
   KOKKOS_INLINE_FUNCTION bool take_point_vectors(const Index& p, Mat<Real, Dim>& areas) const {
-    constexpr Real tolerance = Real(0.1);
     if (!data.smooth.present() || metrics.blend.marked(p)) return false;
     const auto vectors = make_vec<Dim>([&](int a) { return metrics.point_vector_at(a, p); });
     for (int a = 0; a < Dim; ++a)
-      if (!(norm(vectors[a] - areas[a]) < tolerance * norm(areas[a]))) return false;
+      if (!(norm(vectors[a] - areas[a]) < norm(areas[a]))) return false;
     areas = vectors;
     return true;
+  }
+
+  /// How far a wall is from the cell's point, in half heights of the cell. A wide scheme's point is
+  /// halfway in the index, and so nearer to a wall from which the cells grow.
+  KOKKOS_INLINE_FUNCTION Real wall_distance(const Index& p, int slot) const {
+    const Index next = neighbour(p, slot, -1);
+    if (metrics.flat_faces() || metrics.options.symmetry != Symmetry::planar ||
+        !data.interior.contains(next) ||
+        (metrics.blend.active() && (metrics.blend.marked(p) || metrics.blend.marked(next))))
+      return 1;
+    const double growth =
+        math::log(height_of(metrics, slot / 2, next) / height_of(metrics, slot / 2, p)) / 2;
+    return growth != 0 && math::fabs(growth) < 1 ? static_cast<Real>(-math::expm1(-growth) / growth)
+                                                 : 1;
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& bad) const {
     const Real diffusivity = nu.field.present() ? nu.field(p) : nu.constant;
     if (!(diffusivity >= 0 && math::isfinite(diffusivity))) bad.count_point(0, data.interior, p);
+    data.phi(p) = diffusivity;
     auto areas = make_vec<Dim>([&](int a) { return metrics.mean_face(a, p); });
     const bool smooth = take_point_vectors(p, areas);
     const Mat<Real, Dim> tensor = diffusion_tensor(areas, diffusivity, metrics.volume(p));
@@ -36,8 +52,9 @@ struct SetDiffusionCells {
     for (int slot = 0; slot < 2 * Dim; ++slot) {
       const int a = slot / 2;
       const Vec<Real, Dim> face = metrics.face_at(a, face_of(p, slot));
-      const Real scale = face_scale(face, areas[a]);
       const bool joined = conditions.kind(p, slot) == ConditionKind::joined;
+      const Real scale =
+          face_scale(face, areas[a]) / (joined ? 1 : math::sqrt(wall_distance(p, slot)));
       const bool wide = smooth && joined && conditions.kind(p, slot ^ 1) == ConditionKind::joined;
       data.reach(p, slot) = scale;
       data.shares(p, slot) = (wide ? 1 : -1) * half_cell_conductance(scale, tensor[a][a]);
@@ -50,9 +67,14 @@ struct SetDiffusionCells {
 
 template <int Dim, class Real>
 struct SetDiffusionFaces {
-  /// The most by which the conductance may change across a smooth face. More is a jump in the
-  /// spacing or in nu, where resistances in series are right and a wide stencil is not.
-  static constexpr Real smooth_ratio = Real(1.47);
+  /// The most by which nu and the conductance may change across a smooth face. More is a jump,
+  /// where resistances in series are right and a wide stencil is not.
+  static constexpr Real nu_ratio = Real(1.47);
+  static constexpr Real conductance_ratio = Real(2.93);
+
+  CURVI_INLINE static bool within(Real a, Real b, Real ratio) {
+    return a < ratio * b && b < ratio * a;
+  }
 
   DiffusionData<Dim, Real> data;
   ConditionData<Dim, Real> conditions;
@@ -62,8 +84,8 @@ struct SetDiffusionFaces {
       const bool joined = conditions.kind(p, slot) == ConditionKind::joined;
       const Real own = data.shares(p, slot);
       const Real other = joined ? data.shares(neighbour(p, slot), slot ^ 1) : 0;
-      const bool smooth =
-          own > 0 && other > 0 && own < smooth_ratio * other && other < smooth_ratio * own;
+      const bool smooth = own > 0 && other > 0 && within(own, other, conductance_ratio) &&
+                          within(data.phi(p), data.phi(neighbour(p, slot)), nu_ratio);
       if (data.smooth.present()) data.smooth(p, slot) = smooth ? 1 : 0;
       data.reach(p, slot) =
           smooth ? 1 : reach_between(data.reach(p, slot), math::fabs(own), math::fabs(other));

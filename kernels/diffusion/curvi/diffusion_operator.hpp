@@ -89,6 +89,7 @@ class DiffusionOperator {
                        domain().pieces()[n].block);
       }
       state_->share_exchange.run(exec, state_->shares);
+      if (metrics.scheme().radius() > 1) state_->phi_exchange.run(exec, state_->phi);
       for (std::size_t n = 0; n < size(); ++n)
         Setup<Exec>::set_faces(detail::Backend<Exec>(exec), state_->data[n], set().data[n]);
       state_->face_exchange.run(exec, state_->faces);

@@ -66,7 +66,7 @@ struct DiffusionData {
 };
 
 /// The steps of the set-up. The caller exchanges the halo of `shares` after set_cells and after
-/// bound_tensors.
+/// bound_tensors, and with a wide scheme that of `phi` after set_cells.
 template <class Backend, int Dim, class Real>
 struct DiffusionSetupKernels {
   using Data = DiffusionData<Dim, Real>;
