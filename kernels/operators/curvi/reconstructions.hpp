@@ -29,7 +29,7 @@ enum class Limiter {
   minmod,
   van_leer,
   monotonized_central,
-  none,  ///< Their mean, which is Fromm's scheme.
+  none,  ///< Their mean, weighted by kappa.
 };
 
 namespace detail {
@@ -90,23 +90,33 @@ struct FirstOrder {
 struct Muscl {
   static constexpr int halo = 2;
   Limiter limiter = Limiter::van_leer;
+  /// From -1 to 1: the weight of the difference across the face is (1 + kappa) / 2. 0 is Fromm's
+  /// scheme, -1 is fully upwind, and 1/3 is of third order along a line. With monotonized_central,
+  /// 1/3 gives Koren's limiter. It has no effect on minmod.
+  double kappa = 0;
 
   /// The states at the face between f(-1) and f(0).
   /// @param f One variable along the grid line.
   template <class Line>
   CURVI_INLINE FaceStates<detail::ValueOf<Line>> operator()(const Line& f) const {
     const auto jump = f(0) - f(-1);
-    return {f(-1) + half_slope(f(-1) - f(-2), jump), f(0) - half_slope(jump, f(1) - f(0))};
+    return {f(-1) + half_slope(f(-1) - f(-2), jump), f(0) - half_slope(f(1) - f(0), jump)};
   }
 
  private:
+  /// b is the difference across the face.
   template <class T>
   CURVI_INLINE T half_slope(const T& a, const T& b) const {
     using Real = detail::RealOfLanes<T>;
     if (limiter == Limiter::minmod) return Real(0.5) * detail::minmod(a, b);
-    if (limiter == Limiter::van_leer)
-      return math::max(a * b, T{}) / math::select(a * b > 0, a + b, Real(1));
-    const T central = Real(0.25) * (a + b);
+    const auto bias = static_cast<Real>(kappa);
+    if (limiter == Limiter::van_leer) {
+      const T sum = math::select(a * b > 0, a + b, Real(1));
+      const T harmonic = math::max(a * b, T{}) / sum;
+      if (bias == 0) return harmonic;
+      return detail::minmod(harmonic * (1 + bias * (b - a) / sum), detail::minmod(a, b));
+    }
+    const T central = Real(0.25) * (a + b) + (bias / 4) * (b - a);
     return limiter == Limiter::none ? central : detail::minmod(central, detail::minmod(a, b));
   }
 };
