@@ -40,6 +40,7 @@ set(topology_sources
   blocks/correction_plan.cpp
   conditions/condition_table.cpp
   conditions/far_walls.cpp
+  conditions/state_rules.cpp
   metrics/blend_lists.cpp)
 set(block_kernels exchange/exchange_kernels.cpp halo/joined_node_kernels.cpp blocks/roughness_kernels.cpp
                   blocks/correction_kernels.cpp)
@@ -57,6 +58,8 @@ set(small_kernels
   operators/time_step_kernels.cpp)
 set(wall_kernels conditions/condition_kernels.cpp operators/wall_kernels.cpp operators/wall_gradient_kernels.cpp
                  diffusion/apply_kernels.cpp diffusion/setup_kernels.cpp)
+set(face_kernels conditions/state_kernels.cpp operators/face_plan_kernels.cpp operators/face_sample_kernels.cpp
+                 operators/face_row_kernels.cpp)
 set(closure_sources ${core}/schemes/closure_rows.cpp ${core}/schemes/line_tables.cpp ${core}/schemes/named_schemes.cpp
                     lines/line_plan.cpp metrics/closure_plan.cpp)
 set(closure_kernels metrics/closure_metric_kernels.cpp motion/closure_motion_kernels.cpp
@@ -75,7 +78,7 @@ set(large_kernels
 
 curvi_library(curvi_core curvi
   INCLUDES ${core} ${CMAKE_CURRENT_SOURCE_DIR} ${subjects}
-  SOURCES ${large_kernels} ${closure_kernels} ${wall_kernels} ${small_kernels} ${block_kernels}
+  SOURCES ${large_kernels} ${closure_kernels} ${wall_kernels} ${face_kernels} ${small_kernels} ${block_kernels}
           ${geometry_kernels} ${geometry_sources} ${closure_sources} ${topology_sources} ${host_sources})
 set_target_properties(curvi_core PROPERTIES OUTPUT_NAME curvi)
 target_link_libraries(curvi_core PUBLIC Kokkos::kokkos)
@@ -84,6 +87,7 @@ curvi_compile_together(curvi_core blocks ${topology_sources} ${block_kernels})
 curvi_compile_together(curvi_core closures ${closure_kernels} ${closure_sources})
 curvi_compile_together(curvi_core geometry ${geometry_kernels} ${geometry_sources})
 curvi_compile_together(curvi_core walls ${wall_kernels})
+curvi_compile_together(curvi_core faces ${face_kernels})
 curvi_compile_together(curvi_core small ${small_kernels})
 
 # The kernels are vectorised and unrolled in the source; -O3 would only take longer to compile.
@@ -93,7 +97,7 @@ option(CURVI_TEST_FLAT_SHAPE "Test the GPU loop shape on the host" ON)
 mark_as_advanced(CURVI_TEST_FLAT_SHAPE)
 if(CURVI_TESTS AND CURVI_TEST_FLAT_SHAPE AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
   # The same kernels in the GPU's loop shape, for the tests to run on the host.
-  add_library(curvi_flat STATIC EXCLUDE_FROM_ALL ${large_kernels} ${closure_kernels} ${wall_kernels}
+  add_library(curvi_flat STATIC EXCLUDE_FROM_ALL ${large_kernels} ${closure_kernels} ${wall_kernels} ${face_kernels}
               ${small_kernels} ${block_kernels} ${geometry_kernels})
   curvi_configure(curvi_flat)
   set_target_properties(curvi_flat PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -99,14 +99,31 @@ void ConditionTable::enter(const Entry& entry) {
     for (const Box& rest : without(old.cells, entry.cells)) fresh.emplace_back(old).cells = rest;
   }
   entries_.erase(std::remove_if(entries_.begin(), entries_.end(), overlaps), entries_.end());
-  entries_.insert(entries_.end(), fresh.begin(), fresh.end());
+  entries_.insert(entries_.begin() + (entries(entry.piece).last - entries_.data()), fresh.begin(),
+                  fresh.end());
+}
+
+ConditionTable::Entries ConditionTable::entries(std::size_t piece) const {
+  const auto first_of = [&](std::size_t number) {
+    return std::partition_point(entries_.data(), entries_.data() + entries_.size(),
+                                [&](const Entry& entry) { return entry.piece < number; });
+  };
+  return {first_of(piece), first_of(piece + 1)};
 }
 
 void ConditionTable::require_complete(const char* function,
-                                      const std::vector<ConditionKind>& refused) const {
+                                      const std::vector<ConditionKind>& refused,
+                                      bool systems) const {
   for (const Entry& entry : entries_) {
     if (entry.kind == ConditionKind::unset)
       fail(function, describe(entry), " has no boundary condition");
+    if (is_of_system(entry.kind) && !systems)
+      fail(function, describe(entry), " has ",
+           entry.kind == ConditionKind::by_variable
+               ? "a condition for each variable"
+               : (entry.kind == ConditionKind::mirror ? "a mirror" : "an outside state"),
+           ", which serves only fill_ghosts, the gradients, riemann_divergence and "
+           "viscous_divergence");
     if (std::find(refused.begin(), refused.end(), entry.kind) != refused.end())
       fail(
           function, describe(entry), " has ",

@@ -3,8 +3,8 @@
 #include <curvi/detail/operator_kernels.hpp>
 #include <curvi/detail/stencil.hpp>
 
+#include <curvi/detail/revolution.hpp>
 #include "launch/instantiate.hpp"
-#include "metrics/revolution.hpp"
 
 namespace curvi::detail {
 

@@ -31,14 +31,14 @@ struct ConvectiveRate {
   Components<const Real, Data::dimension> velocity;
   Coefficient<Real> sound_speed;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION double operator()(const Index& p) const {
     const auto u = vec_cast<double>(velocity(p));
     double flow = 0;
     for (int a = 0; a < Data::dimension; ++a) {
       const auto s = area_across(metrics, a, p);
       flow += math::fabs(dot(s, u)) + value_at(sound_speed, p) * norm(s);
     }
-    result.update_maximum(0, flow / static_cast<double>(metrics.volume_at(p)), metrics.interior, p);
+    return flow / static_cast<double>(metrics.volume_at(p));
   }
 };
 
@@ -47,6 +47,8 @@ struct ViscousRate {
   Data metrics;
   Coefficient<typename Data::value_type> viscosity;
   double stiffness;
+  double walls_everywhere =
+      0;  ///< If positive, it counts for each cell in place of wall_stiffness.
 
   /// Dirichlet fills of the default degree raise the largest eigenvalue by up to 16%.
   static constexpr double wall_stiffness = 1.25;
@@ -65,7 +67,7 @@ struct ViscousRate {
     return wall;
   }
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
+  KOKKOS_INLINE_FUNCTION double operator()(const Index& p) const {
     constexpr int dim = Data::dimension;
     const double scale = 1 / static_cast<double>(metrics.volume_at(p));
     const auto basis = make_vec<dim>([&](int a) { return scale * area_across(metrics, a, p); });
@@ -82,10 +84,10 @@ struct ViscousRate {
       const auto lower = face(0);
       const auto upper = face(1);
       const double mean = norm(lower + upper);
-      sum += (beside_wall(p, a) ? wall_stiffness : 1) *
+      sum += (walls_everywhere > 0 ? walls_everywhere : (beside_wall(p, a) ? wall_stiffness : 1)) *
              (mean > 0 ? (norm(lower) + norm(upper)) / mean : 1) * row;
     }
-    result.update_maximum(0, stiffness / 2 * value_at(viscosity, p) * sum, metrics.interior, p);
+    return stiffness / 2 * value_at(viscosity, p) * sum;
   }
 };
 
@@ -95,7 +97,7 @@ struct UnlessBlanked {
   Blanking<Real> blanked;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<0, 1>& result) const {
-    if (!blanked(p)) f(p, result);
+    if (!blanked(p)) result.update_maximum(0, f(p), f.metrics.interior, p);
   }
 };
 
@@ -122,6 +124,37 @@ Rate ReductionKernels<Backend, Data>::viscous_rate(const Backend& backend, const
                                                    const Coefficient<Real>& viscosity,
                                                    double stiffness) {
   return fastest(backend, ViscousRate<Data>{metrics, viscosity, stiffness});
+}
+
+template <class Data>
+struct LocalStep {
+  using Real = typename Data::value_type;
+
+  ConvectiveRate<Data> convection;
+  ViscousRate<Data> diffusion;
+  double cfl;
+  Span<Real> out;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    const double rate = convection(p) + diffusion(p);
+    out(p) = static_cast<Real>(math::isfinite(rate) ? cfl / rate : double{NAN});
+  }
+};
+
+template <class Backend, class Data>
+void ReductionKernels<Backend, Data>::local_steps(const Backend& backend, const Data& metrics,
+                                                  const Components<const Real, dim>& velocity,
+                                                  const Coefficient<Real>& sound_speed,
+                                                  const Coefficient<Real>& viscosity,
+                                                  double stiffness, double cfl,
+                                                  const Span<Real>& out) {
+  // Of viscous_divergence on stretched cells. All cells count it, so that no step depends on cuts.
+  constexpr double wall_stiffness = 1.5;
+  batched_for_each(backend, "curvi::operators::local_time_steps", metrics.interior,
+                   LocalStep<Data>{{metrics, velocity, sound_speed},
+                                   {metrics, viscosity, stiffness, wall_stiffness},
+                                   cfl,
+                                   out});
 }
 
 CURVI_INSTANTIATE_BY_METRICS(ReductionKernels)

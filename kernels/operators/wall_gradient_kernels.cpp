@@ -4,6 +4,7 @@
 // Along each axis the difference is the widest central one that meets no wall. Beside a wall it is
 // of second order, through the condition's value at the face's own centre if there is one, and else
 // one-sided. No halo beyond a wall is read.
+#include <curvi/detail/face_kernels.hpp>
 #include <curvi/detail/operator_kernels.hpp>
 
 #include "launch/instantiate.hpp"
@@ -12,21 +13,22 @@
 namespace curvi::detail {
 
 template <int Dim, class Real>
-CURVI_INLINE Vec<double, Dim> precise_point(const MetricData<Dim, Real>& metrics, const Index& p) {
-  return vec_cast<double>(metrics.points.template get<Dim>(p)) + vec_cast<double>(*metrics.origin);
-}
-
-template <int Dim, class Real>
 struct GradientNearWalls {
   MetricData<Dim, Real> metrics;
   ConditionData<Dim, Real> conditions;
-  Span<double> points;
+  WallStates<Dim, Real> walls;
+  Span<Real> points;
+  int radius;
   Span<const Real> phi;
   Span<Real> out;
 
   CURVI_INLINE bool nodal() const { return metrics.options.centering == Centering::node; }
   CURVI_INLINE Vec<double, Dim> position(const Index& p) const {
-    return points.present() ? points.template get<Dim>(p) : precise_point(metrics, p);
+    return vec_cast<double>(points.template get<Dim>(p));
+  }
+  CURVI_INLINE bool has_value(const Index& p, int slot) const {
+    const ConditionKind kind = conditions.kind(p, slot);
+    return kind == ConditionKind::value || is_of_system(kind);
   }
 
   /// How many points of the domain lie beyond one face of p. Those of other pieces are counted up
@@ -35,10 +37,10 @@ struct GradientNearWalls {
     const Box& box = metrics.interior;
     const int own =
         slot % 2 == 0 ? index_along(p - box.lo, slot / 2) : index_along(box.hi - p, slot / 2) - 1;
-    if (own > metrics.scheme.radius()) return own;
+    if (own > radius) return own;
     const Index last = neighbour(p, slot, own);
     if (conditions.kind(last, slot) != ConditionKind::joined) return own;
-    return own + min(conditions.cells_beyond(last, slot), metrics.scheme.radius());
+    return own + min(conditions.cells_beyond(last, slot), radius);
   }
 
   /// The difference along an axis of f(point), where wall(slot) is its value on a face of p.
@@ -49,7 +51,7 @@ struct GradientNearWalls {
     using Value = decltype(f(p));
     const int below = points_past(p, 2 * axis);
     const int above = points_past(p, 2 * axis + 1);
-    if (const int r = min(min(below, above), narrow ? 1 : metrics.scheme.radius()); r > 0) {
+    if (const int r = min(min(below, above), narrow ? 1 : radius); r > 0) {
       Value sum{};
       double ratio = -1;  // As in central_weights.
       for (int m = 1; m <= r; ++m) {
@@ -60,19 +62,16 @@ struct GradientNearWalls {
       }
       return sum;
     }
-    const auto has_value = [&](int slot) {
-      return conditions.kind(p, slot) == ConditionKind::value;
-    };
     const int inside = below + above;
-    const int slot = 2 * axis + (below > 0 || (inside == 0 && !has_value(2 * axis)) ? 1 : 0);
+    const int slot = 2 * axis + (below > 0 || (inside == 0 && !has_value(p, 2 * axis)) ? 1 : 0);
     const double inward = -outward_sign(slot);
     if (inside == 0)  // One cell thick.
-      return inward * (has_value(slot) && !has_value(slot ^ 1) ? 2. * (f(p) - wall(slot))
-                                                               : wall(slot ^ 1) - wall(slot));
+      return inward * (has_value(p, slot) && !has_value(p, slot ^ 1) ? 2. * (f(p) - wall(slot))
+                                                                     : wall(slot ^ 1) - wall(slot));
     const Index next = neighbour(p, slot, -1);
-    if (has_value(slot) && !nodal())
+    if (has_value(p, slot) && !nodal())
       return inward * ((4. / 3) * (f(p) - wall(slot)) + (1. / 3) * (f(next) - f(p)));
-    const Value first = f(next) - (has_value(slot) ? wall(slot) : f(p));
+    const Value first = f(next) - (has_value(p, slot) ? wall(slot) : f(p));
     if (inside == 1 || narrow) return inward * first;
     // Where the spacing more than doubles, the second-order difference could turn back.
     const Index third = neighbour(p, slot, -2);
@@ -103,9 +102,10 @@ struct GradientNearWalls {
     for (int v = 0; v < phi.components; ++v) {
       const auto f = [&](const Index& q) { return static_cast<double>(phi(q, v)); };
       const auto wall = [&](int slot) {
-        return conditions.kind(p, slot) == ConditionKind::value
-                   ? static_cast<double>(conditions.given(p, slot, v))
-                   : f(p);
+        if (!has_value(p, slot)) return f(p);
+        return static_cast<double>(is_of_system(conditions.kind(p, slot))
+                                       ? walls(p, slot, walls.state, v)
+                                       : conditions.given(p, slot, v));
       };
       const auto gradient = dot(make_vec<Dim>([&](int a) CURVI_INLINE_LAMBDA {
                                   return difference(p, a, narrow, f, wall);
@@ -119,35 +119,61 @@ struct GradientNearWalls {
 
 template <class Backend, int Dim, class Real>
 void WallGradientKernels<Backend, Dim, Real>::gradient(const Backend& backend,
-                                                       const MetricData<Dim, Real>& metrics,
-                                                       const ConditionData<Dim, Real>& conditions,
-                                                       const Span<double>& points, bool sound,
-                                                       const Span<const Real>& phi,
+                                                       const SampledPieces<Dim, Real>& pieces,
+                                                       std::size_t piece, const Span<Real>& points,
+                                                       int radius, bool sound,
                                                        const Span<Real>& out) {
-  Box inner = metrics.interior.grown(on_all_axes<Dim>(-metrics.scheme.radius()));
+  const MetricData<Dim, Real>& metrics = *pieces.metrics[piece];
+  const Span<const Real>& phi = pieces.states[piece];
+  Box inner = metrics.interior.grown(on_all_axes<Dim>(-radius));
   if (!sound || inner.empty()) inner = {};
   if (!inner.empty())
     GradientKernels<Backend, MetricData<Dim, Real>>::gradient(backend, metrics, inner, -1, phi,
                                                               out);
   for (const Box& box : without(metrics.interior, inner))
-    batched_for_each(backend, "curvi::operators::wall_gradient", box,
-                     GradientNearWalls<Dim, Real>{metrics, conditions, points, phi, out});
+    batched_for_each(
+        backend, "curvi::operators::wall_gradient", box,
+        GradientNearWalls<Dim, Real>{metrics, pieces.conditions.data[piece],
+                                     pieces.conditions.walls[piece], points, radius, phi, out});
 }
 
 template <int Dim, class Real>
-struct StorePrecisePoints {
-  MetricData<Dim, Real> metrics;
-  Span<double> out;
+struct StorePoints {
+  Span<Real> points;
+  const Vec<Real, Dim>* origin;
+  Span<Real> out;
 
-  CURVI_INLINE void operator()(const Index& p) const { out.put(p, precise_point(metrics, p)); }
+  CURVI_INLINE void operator()(const Index& p) const {
+    out.put(p, points.template get<Dim>(p) + *origin);
+  }
 };
 
 template <class Backend, int Dim, class Real>
-void WallGradientKernels<Backend, Dim, Real>::store_points(const Backend& backend,
-                                                           const MetricData<Dim, Real>& metrics,
-                                                           const Span<double>& points) {
-  batched_for_each(backend, "curvi::operators::points", metrics.interior,
-                   StorePrecisePoints<Dim, Real>{metrics, points});
+std::vector<Span<Real>> WallGradientKernels<Backend, Dim, Real>::points(
+    const Backend& backend, const SampledPieces<Dim, Real>& pieces) {
+  const char* label = "curvi::operators::points";
+  const ConditionBase& conditions = pieces.conditions;
+  std::shared_ptr<ExchangePlan>& plan = pieces.conditions.point_exchange;
+  if (!plan)
+    plan = plan_exchange(pieces.device, conditions.domain, {Quantity::position}, conditions.radius,
+                         {conditions.centering}, sizeof(Real));
+  std::vector<Span<Real>> points;
+  bool stale = false;
+  for (const MetricData<Dim, Real>* metrics : pieces.metrics) {
+    PieceState<Real>& state = *metrics->state;
+    points.push_back(state.workspaces.template array<Real>(
+        pieces.device, label, metrics->interior.grown(on_all_axes<Dim>(conditions.radius)), Dim));
+    const std::pair<std::shared_ptr<void>, std::int64_t> now(plan, state.updates);
+    if (std::exchange(state.points_exchanged, now) != now) stale = true;
+  }
+  if (!stale) return points;
+  for_pieces(backend, points.size(), [&](const Backend& on, std::size_t n) {
+    const MetricData<Dim, Real>& metrics = *pieces.metrics[n];
+    batched_for_each(on, label, metrics.interior,
+                     StorePoints<Dim, Real>{metrics.points, metrics.origin, points[n]});
+  });
+  ExchangeKernels<Backend, Real>::run(backend, pieces.device, *plan, points);
+  return points;
 }
 
 template <int Dim, class Real>

@@ -143,7 +143,7 @@ template <int Dim>
 void DomainElliptic<Dim>::State::prepare(const char* function) {
   if (!filled) fail(function, "the last refill failed, so there is no operator");
   const auto& conditions = *Internals::data(diffusion.conditions());
-  conditions.table.require_complete(function);
+  conditions.table.require_complete(function, {}, false);
   const bool changed =
       std::exchange(revision, conditions.table.revision()) != conditions.table.revision();
   if (domain().max(changed ? 1 : 0) == 0 && coarse) return;

@@ -16,14 +16,16 @@ class ExchangedDepths {
   /// For a new field, which no exchange has filled.
   void start() {
     deepest_ = Depths(
-        Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string("curvi::field::exchanged")), 3);
-    for (int a = 0; a < 3; ++a) deepest_(a) = -1;
+        Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string("curvi::field::exchanged")), 4);
+    for (int a = 0; a < 4; ++a) deepest_(a) = -1;
   }
   /// The deepest exchange so far counts.
-  void note(const Index& depth) const {
-    for (int a = 0; a < 3 && deepest_.data() != nullptr; ++a)
-      deepest_(a) = max<double>(deepest_(a), depth[a]);
+  void note(const Index& depth, bool corners = true) const {
+    for (int a = 0; a < 4 && deepest_.data() != nullptr; ++a)
+      deepest_(a) = max<double>(deepest_(a), a < 3 ? depth[a] : int{corners});
   }
+  /// Whether there were exchanges, and all left out the edges and corners.
+  bool lacks_corners() const { return deepest_(3) == 0; }
   Index known() const {
     Index depth = on_all_axes<3>(any_depth);
     for (int a = 0; a < 3 && deepest_(a) >= 0; ++a) depth[a] = static_cast<int>(deepest_(a));
@@ -32,7 +34,7 @@ class ExchangedDepths {
 
  private:
   using Depths = Kokkos::View<double*, Kokkos::HostSpace>;  // A type that is compiled in any case.
-  Depths deepest_;
+  Depths deepest_;  ///< For each axis, and then 1 if the corners were filled.
 };
 
 }  // namespace curvi::detail

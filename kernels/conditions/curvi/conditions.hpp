@@ -3,57 +3,10 @@
 // closures imposes them weakly, by penalty terms: a boundary node keeps its own value.
 #pragma once
 
+#include <curvi/condition_kinds.hpp>
 #include <curvi/detail/condition_set.hpp>
 
 namespace curvi {
-
-/// One condition, as fixed_value, normal_flux, robin, outflow and face_flux make it.
-template <class Data, class Transfer = int>
-struct BoundaryCondition {
-  detail::ConditionKind kind;
-  Data data;
-  Transfer transfer;
-};
-
-// Every flux here is outward: for heat it is -nu dT/dn. Data is one of:
-//   a number, for all variables, or a Vec with one for each;
-//   a functor of the face's position, which needs Store::points, or of its BoundaryFace. It returns
-//   a number or such a Vec, or takes the variable as a second argument.
-
-/// The variable has this value on the face. Advection takes it where the flow enters.
-/// @param value A number, a Vec or a functor. It is checked when it is set.
-template <class Data>
-BoundaryCondition<Data> fixed_value(const Data& value) {
-  return {detail::ConditionKind::value, value, 0};
-}
-
-/// The outward flux through a unit of area is given. With 0 the wall is insulated, or impermeable.
-/// @param flux A number, a Vec or a functor. It is checked when it is set.
-template <class Data>
-BoundaryCondition<Data> normal_flux(const Data& flux) {
-  return {detail::ConditionKind::normal_flux, flux, 0};
-}
-
-/// transfer * (the value on the face - ambient) flows out through a unit of area. The transfer
-/// coefficient is one for all variables, and is not negative.
-/// @param transfer A number or a functor.
-/// @param ambient A number, a Vec or a functor.
-template <class Transfer, class Data>
-BoundaryCondition<Data, Transfer> robin(const Transfer& transfer, const Data& ambient) {
-  return {detail::ConditionKind::robin, ambient, transfer};
-}
-
-/// Nothing diffuses through the face, and a point flux is extrapolated to it from inside.
-inline BoundaryCondition<int> outflow() { return {detail::ConditionKind::outflow, 0, 0}; }
-
-/// The caller's own flux out through the whole face, as for a slip wall or a far field. The others
-/// are evaluated when they are set; this one is evaluated by every operator that is given it, so it
-/// can depend on fields that it has captured.
-/// @param flux A number, a Vec or a functor, with the face's area included.
-template <class Data>
-BoundaryCondition<Data> face_flux(const Data& flux) {
-  return {detail::ConditionKind::face_flux, flux, 0};
-}
 
 /// A condition for every physical face, for some variables. It belongs to Metrics or
 /// MultiBlockMetrics, and serves all others on the same points. With node centring, a node between
@@ -78,45 +31,56 @@ class BoundaryConditions {
 
   /// Replaces what the physical faces of a region had: `curvi::everywhere`, a Side of all blocks,
   /// {block, side}, {block, side, cells} or a patch. Throws if data is not finite, and those faces
-  /// then have no condition. It waits for `exec`, except with a face_flux.
-  /// @param condition From fixed_value, normal_flux, robin, outflow or face_flux.
+  /// then have no condition. It waits for `exec`, except with a face_flux or an outside_state.
+  /// @param condition For all variables: see condition_kinds.hpp.
   template <class Exec, class Data, class Transfer>
   void set(const Exec& exec, const BoundaryRegion& where,
            const BoundaryCondition<Data, Transfer>& condition) {
-    const char* function = "curvi::BoundaryConditions::set";
     const detail::Region region("curvi::conditions::set");
-    using Backend = detail::Backend<Exec>;
-    using detail::ConditionKind;
     domain().together([&] {
-      require_fit<Data>(function, "the data", variables());
-      require_fit<Transfer>(function, "the transfer coefficient", 1);
-      for (const BoundaryPatch& patch : data_->table.find(function, where)) {
-        const Backend backend(exec);
-        const auto& metrics = detail::Internals::data(data_->metrics[patch.piece]);
-        const detail::Span<Real> given = data_->part(patch, Layout::given_component, variables());
-        const detail::Span<Real> transfer = data_->part(patch, Layout::transfer_component);
-        detail::ConditionTable::Refresh refresh;
+      require_fit(condition, variables());
+      const detail::StateRule rule = data_->admit({condition.kind});
+      for (const BoundaryPatch& patch : data_->table.find(set_name, where)) {
+        const detail::Backend<Exec> backend(exec);
         data_->mark(backend, patch, condition.kind);
-        if (condition.kind == ConditionKind::face_flux) {
-          const bool nodes = data_->centering == Centering::node;
-          const auto kinds =
-              nodes ? data_->part(patch, Layout::kind_component) : detail::Span<Real>();
-          refresh = [flux = condition.data, given, kinds, nodes](const void* on, const void* now,
-                                                                 const BoundaryPatch& some) {
-            detail::Span<Real> out = given;
-            out.box = nodes ? detail::nodes_of_patch(some, Dim) : some.cells;
-            evaluate(*static_cast<const Backend*>(on),
-                     *static_cast<const detail::MetricData<Dim, Real>*>(now), some.side, flux, out,
-                     {kinds});
-          };
-        } else {
-          evaluate(backend, metrics, patch.side, condition.data, given);
-          data_->require_valid(function, backend, patch, given, false);
-        }
-        evaluate(backend, metrics, patch.side, condition.transfer, transfer);
-        if (condition.kind == ConditionKind::robin)
-          data_->require_valid(function, backend, patch, transfer, true);
-        data_->table.enter({patch, condition.kind, refresh, Backend::tiled});
+        data_->table.enter({patch, condition.kind, store(backend, patch, condition, 0, variables()),
+                            backend.tiled, rule});
+      }
+    });
+  }
+
+  /// The same with a condition for each Quantity of the Variables, or for each of their components.
+  /// For pressure, velocity and temperature, an adiabatic wall without slip is
+  /// `normal_flux(0), fixed_value(0), normal_flux(0)`. A stated flux is here the diffusive one.
+  /// @param first For the first variable: fixed_value, normal_flux, robin or outflow.
+  /// @param rest For the others. At most one of them all is a robin.
+  /// @throws Error If their number does not fit, or the metrics are not cell-centred.
+  template <class Exec, class First, class... Rest,
+            std::enable_if_t<(sizeof...(Rest) > 0), int> = 0>
+  void set(const Exec& exec, const BoundaryRegion& where, const First& first, const Rest&... rest) {
+    const detail::Region region("curvi::conditions::set");
+    constexpr auto kind = detail::ConditionKind::by_variable;
+    domain().together([&] {
+      const detail::StateRule rule = data_->admit({first.kind, rest.kind...});
+      const std::vector<int> starts = data_->first_components(1 + sizeof...(Rest));
+      const auto for_all = [&](const auto& f) {
+        const int* start = starts.data();
+        const auto one = [&](const auto& condition) {
+          f(condition, start[0], start[1] - start[0]);
+          ++start;
+        };
+        one(first);
+        (one(rest), ...);
+      };
+      for_all(
+          [&](const auto& condition, int /*from*/, int count) { require_fit(condition, count); });
+      for (const BoundaryPatch& patch : data_->table.find(set_name, where)) {
+        const detail::Backend<Exec> backend(exec);
+        data_->mark(backend, patch, kind);
+        for_all([&](const auto& condition, int from, int count) {
+          store(backend, patch, condition, from, count);
+        });
+        data_->table.enter({patch, kind, {}, backend.tiled, rule});
       }
     });
   }
@@ -156,13 +120,68 @@ class BoundaryConditions {
   using Set = detail::ConditionSet<Dim, Real, Memory>;
   using Layout = detail::ConditionData<Dim, Real>;
 
+  using Evaluator = detail::ConditionTable::Evaluator;
+  static constexpr const char* set_name = "curvi::BoundaryConditions::set";
+
   template <class Data>
-  void require_fit(const char* function, const char* name, int count) const {
+  void require_fit(const char* name, int count) const {
     using Source = detail::FaceData<Data, Dim, Real>;
-    Source::require_variables(function, name, count);
+    Source::require_variables(set_name, name, count);
     for (const auto& piece : data_->metrics)
       if (Source::by_position)
-        detail::require_stored(function, piece.options().store, Store::points);
+        detail::require_stored(set_name, piece.options().store, Store::points);
+  }
+  template <class Data, class Transfer>
+  void require_fit(const BoundaryCondition<Data, Transfer>& condition, int count) const {
+    require_fit<Data>("the data", count);
+    if (condition.kind == detail::ConditionKind::robin)
+      require_fit<Transfer>("the transfer coefficient", 1);
+  }
+  template <int N, class F>
+  static void require_fit(const BoundaryCondition<detail::OutsideFunctor<N, F>>& /*condition*/,
+                          int count) {
+    if (N != count) detail::fail(set_name, "the outside state has ", N, " variables, not ", count);
+  }
+
+  /// Puts the data of `count` variables on a patch. Returns what evaluates it, if that is left to
+  /// the operators.
+  template <class Backend, class Data, class Transfer>
+  Evaluator store(const Backend& backend, const BoundaryPatch& patch,
+                  const BoundaryCondition<Data, Transfer>& condition, int first, int count) const {
+    using detail::ConditionKind;
+    const auto& metrics = detail::Internals::data(data_->metrics[patch.piece]);
+    const detail::Span<Real> given = data_->part(patch, Layout::given_component + first, count);
+    const detail::Span<Real> transfer = data_->part(patch, Layout::transfer_component);
+    if (first == 0 || condition.kind == ConditionKind::robin)
+      evaluate(backend, metrics, patch.side, condition.transfer, transfer);
+    if (condition.kind != ConditionKind::face_flux) {
+      evaluate(backend, metrics, patch.side, condition.data, given);
+      data_->require_valid(set_name, backend, patch, given, false);
+      if (condition.kind == ConditionKind::robin)
+        data_->require_valid(set_name, backend, patch, transfer, true);
+      return {};
+    }
+    const bool nodes = data_->centering == Centering::node;
+    const auto kinds = nodes ? data_->part(patch, Layout::kind_component) : detail::Span<Real>();
+    return [flux = condition.data, given, kinds, nodes](const void* on, const void* now,
+                                                        const BoundaryPatch& some) {
+      detail::Span<Real> out = given;
+      out.box = nodes ? detail::nodes_of_patch(some, Dim) : some.cells;
+      evaluate(*static_cast<const Backend*>(on),
+               *static_cast<const detail::MetricData<Dim, Real>*>(now), some.side, flux, out,
+               {kinds});
+    };
+  }
+  template <class Backend, int N, class F>
+  static Evaluator store(const Backend& /*backend*/, const BoundaryPatch& /*patch*/,
+                         const BoundaryCondition<detail::OutsideFunctor<N, F>>& condition,
+                         int /*first*/, int /*count*/) {
+    return [state = condition.data](const void* on, const void* work, const BoundaryPatch&) {
+      const auto& states = *static_cast<const detail::StatesOfPatch<Dim, Real>*>(work);
+      detail::batched_for_each(*static_cast<const Backend*>(on), "curvi::conditions::outside",
+                               states.outside.box,
+                               detail::EvaluateOutside<N, F, Dim, Real>{state, states});
+    };
   }
 
   template <class Backend, class Data>

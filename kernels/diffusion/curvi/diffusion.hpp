@@ -98,21 +98,22 @@ void diffusion_at(const Exec& exec, const Geometry& metrics, const Walls<Set>& w
   op.run(ClosureOperator::diffusion, scaling);
 }
 
+/// A bound on the eigenvalues of the scheme's second derivative. With closures, the second term is
+/// the penalty of DiffusionRule.
+inline double diffusion_stiffness(const Scheme& scheme) {
+  if (!scheme.has_closures()) return checkerboard_rate(scheme);
+  const auto& [lower, upper] =
+      std::tie(scheme.rows().lower_quadrature, scheme.rows().upper_quadrature);
+  return rows_of(scheme).norm * rows_of(scheme).norm +
+         (lower.empty() ? 0 : 1 / min(lower.front(), upper.back()));
+}
+
 template <class Exec, class Geometry, class Set, class Viscosity>
 double viscous_time_step_at(const Exec& exec, const Geometry& metrics, const Walls<Set>& walls,
                             const Viscosity& viscosity, double cfl) {
-  const Scheme& scheme = metrics.scheme();
   Dispatch op(exec, "curvi::operators::viscous_time_step", metrics, walls);
   op.refuse_walls_on_central_nodes();
-  double stiffness = 0;
-  if (scheme.has_closures()) {  // The second term is the penalty of DiffusionRule.
-    const auto& [lower, upper] =
-        std::tie(scheme.rows().lower_quadrature, scheme.rows().upper_quadrature);
-    stiffness = rows_of(scheme).norm * rows_of(scheme).norm +
-                (lower.empty() ? 0 : 1 / min(lower.front(), upper.back()));
-  } else {
-    stiffness = checkerboard_rate(scheme);
-  }
+  const double stiffness = diffusion_stiffness(metrics.scheme());
   return op.time_step(Store::faces, cfl, [&](const auto& call) {
     const auto nu = call.coefficient("the viscosity", viscosity);
     call.require_volumes();
@@ -205,6 +206,31 @@ double viscous_time_step(const Exec& exec, const Geometry& metrics,
   if (metrics.centering() == Centering::cell)
     return detail::kept_diffusion(exec, metrics, conditions, viscosity).time_step(exec, cfl);
   return detail::viscous_time_step_at(exec, metrics, detail::walls_of(conditions), viscosity, cfl);
+}
+
+/// A step for each cell, for a march to a steady state: cfl over the sum of the cell's rates in
+/// convective_time_step and viscous_time_step. It is infinite where nothing changes, and NaN where
+/// an input is negative or not finite. It needs no halo, and does not wait for `exec`.
+/// @param velocity Dim Cartesian components.
+/// @param sound_speed A number or an array.
+/// @param viscosity The largest diffusivity of any variable: a number or an array.
+/// @throws Error If a volume or the cfl is not positive.
+template <class Exec, class Geometry, class Velocity, class SoundSpeed, class Viscosity, class Out>
+void local_time_steps(const Exec& exec, const Geometry& metrics, const Velocity& velocity,
+                      const SoundSpeed& sound_speed, const Viscosity& viscosity, const Out& out,
+                      double cfl = 1) {
+  const char* function = "curvi::operators::local_time_steps";
+  detail::time_step(function, Geometry::dimension, {}, cfl);  // For its check of the cfl.
+  detail::Dispatch(exec, function, metrics).each(Store::faces, [&](const auto& call) {
+    const auto u = call.vector("the velocity", call.of(velocity), call.box);
+    const auto c = call.coefficient("the speed of sound", sound_speed);
+    const auto nu = call.coefficient("the viscosity", viscosity);
+    const auto steps = call.out("the output", call.of(out), call.box, 1);
+    call.require_volumes();
+    detail::KernelsOf<detail::ReductionKernels, decltype(call)>::local_steps(
+        call.backend, call.data, u, c, nu, detail::diffusion_stiffness(metrics.scheme()), cfl,
+        steps);
+  });
 }
 
 }  // namespace curvi

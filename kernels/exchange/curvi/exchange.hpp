@@ -105,7 +105,7 @@ class HaloExchange {
   template <class Exec>
   HaloExchange(const Exec& exec, const Domain& domain, const Variables& variables, int depth,
                const ExchangeOptions& options = {})
-      : domain_(domain), depth_(depth), centering_(options.centering) {
+      : domain_(domain), depth_(depth), options_(options) {
     const detail::Region region("curvi::exchange::create");
     domain.together([&] {
       detail::require_pieces("curvi::HaloExchange", domain, Dim, "", domain.pieces().size());
@@ -130,7 +130,7 @@ class HaloExchange {
       std::vector<detail::Span<Real>> spans;
       spans.reserve(arrays.size());
       for (const Piece& piece : domain_.pieces()) {
-        const int last = centering_ == Centering::cell ? 1 : 0;
+        const int last = options_.centering == Centering::cell ? 1 : 0;
         const Box points{piece.nodes.lo, piece.nodes.hi - on_all_axes<Dim>(last)};
         spans.push_back(detail::Binder<Exec, Dim, Real>{function}.out(
             "an array", arrays[spans.size()], points, components, on_all_axes<Dim>(depth_)));
@@ -139,7 +139,8 @@ class HaloExchange {
                            *plan_, spans);
       if constexpr (detail::ArrayTraits<Array>::is_field)
         for (std::size_t n = 0; n < spans.size(); ++n)
-          detail::Internals::exchanged(arrays[n]).note(detail::depths_filled(*plan_, n));
+          detail::Internals::exchanged(arrays[n]).note(detail::depths_filled(*plan_, n),
+                                                       options_.corners);
       *arrays_ = std::move(spans);
     });
   }
@@ -180,7 +181,7 @@ class HaloExchange {
 
   Domain domain_;
   int depth_ = 0;
-  Centering centering_ = Centering::cell;
+  ExchangeOptions options_;
   std::shared_ptr<detail::ExchangePlan> plan_;
   std::shared_ptr<std::vector<detail::Span<Real>>> arrays_;
 };

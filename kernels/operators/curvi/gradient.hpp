@@ -4,6 +4,9 @@
 #pragma once
 
 #include <curvi/detail/dispatch.hpp>
+#include <curvi/detail/sampling.hpp>
+
+#include <tuple>
 
 namespace curvi {
 namespace detail {
@@ -22,45 +25,14 @@ void change_basis(const Exec& exec, const char* function, const Geometry& metric
   });
 }
 
-/// Each piece's points, with its neighbours' own in the halo: near a junction, the metrics' halo
-/// has others. They are exchanged once after each update. Absent without joins and cuts.
-template <class Exec, class Geometry, class Set>
-std::vector<Span<double>> exchanged_points(const Dispatch<Exec, Geometry, Set>& op,
-                                           Set& conditions) {
-  constexpr int dim = Geometry::dimension;
-  const Domain& domain = conditions.domain;
-  std::vector<Span<double>> points(conditions.data.size());
-  if (conditions.closures || (domain.topology().joins().empty() &&
-                              domain.all_pieces().size() == domain.topology().blocks().size()))
-    return points;
-  auto& plan = conditions.point_exchange;
-  if (!plan)
-    op.together([&] {
-      plan = plan_exchange(op.device(), domain, {Quantity::position}, conditions.radius,
-                           {conditions.centering, false}, sizeof(double));
-    });
-  bool stale = false;
-  op.each(Store::point_frames, [&](const auto& call) {
-    const Box box = call.box.grown(on_all_axes<dim>(conditions.radius));
-    points[call.piece] = op.template workspace<double>(call, "curvi::operators::points", box, dim);
-    const std::pair<std::shared_ptr<void>, std::int64_t> now(plan, call.data.state->updates);
-    if (std::exchange(call.data.state->points_exchanged, now) == now) return;
-    stale = true;
-    WallGradientKernels<Backend<Exec>, dim, typename Geometry::value_type>::store_points(
-        call.backend, call.data, points[call.piece]);
-  });
-  if (stale) op.exchange(*plan, points);
-  return points;
-}
-
 /// `arrays_of(op, call)` gives a piece's input and output.
 template <class Exec, class Geometry, class Set, class F>
 void gradient_at(const Exec& exec, const char* function, const Geometry& metrics,
                  const Walls<Set>& walls, const F& arrays_of) {
   using Real = typename Geometry::value_type;
-  Dispatch op(exec, function, metrics, walls);
-  [[maybe_unused]] std::vector<Span<double>> points;
-  if constexpr (!std::is_void_v<Set>) points = exchanged_points(op, *walls.conditions);
+  constexpr int dim = Geometry::dimension;
+  Dispatch op(exec, function, metrics, walls.with_systems());
+  std::vector<std::tuple<Span<const Real>, Span<Real>, bool>> bounded;
   op.each(Store::point_frames, [&](const auto& call) {
     const auto [input, output] = arrays_of(op, call);
     call.distinct(input, output);
@@ -75,13 +47,34 @@ void gradient_at(const Exec& exec, const char* function, const Geometry& metrics
       KernelsOf<GradientKernels, decltype(call)>::gradient(call.backend, call.data, call.box, -1,
                                                            input, output);
     } else {
-      const bool sound = !narrows || call.metrics.nonpositive_jacobians(call.exec).count == 0;
-      WallGradientKernels<Backend<Exec>, Geometry::dimension, Real>::gradient(
-          call.backend, call.data, op.conditions(call, input.components), points[call.piece], sound,
-          input, output);
+      op.conditions(call, input.components);
+      bounded.emplace_back(input, output,
+                           !narrows || call.metrics.nonpositive_jacobians(call.exec).count == 0);
     }
   });
   op.run(ClosureOperator::gradient);
+  if constexpr (!std::is_void_v<Set>) {
+    if (metrics.scheme().has_closures()) return;
+    const Region region(function);
+    const auto device = op.device();
+    SampledPieces<dim, Real> pieces{device, *walls.conditions, metrics.scheme()};
+    for (const auto& arrays : bounded) {
+      pieces.metrics.push_back(&Internals::data(piece_at(metrics, pieces.states.size())));
+      pieces.states.push_back(std::get<0>(arrays));
+    }
+    op.together([&] {
+      using Kernels = WallGradientKernels<Backend<Exec>, dim, Real>;
+      const Backend<Exec> backend(exec);
+      if (walls.conditions->has_systems)
+        FaceKernels<Backend<Exec>, dim, Real>::prepare(backend, pieces, Sampling::wall_states);
+      const auto points = Kernels::points(backend, pieces);
+      for_pieces(backend, bounded.size(), [&](const auto& on, std::size_t n) {
+        Kernels::gradient(on.suited_to(pieces.states[n]), pieces, n, points[n],
+                          metrics.scheme().radius(), std::get<2>(bounded[n]),
+                          std::get<1>(bounded[n]));
+      });
+    });
+  }
 }
 
 template <class Exec, class Geometry, class Set, class Phi, class Out>
@@ -169,8 +162,9 @@ void gradient(const Exec& exec, const Geometry& metrics, const Phi& phi, const O
   detail::gradient_of_array(exec, metrics, detail::Walls<>{}, phi, out);
 }
 /// The same with conditions, and exact for a linear phi at walls and junctions too. It reads no
-/// halo beyond a physical face. A fixed_value is phi on the face; at any other, the difference is
-/// one-sided. With closures, a fixed_value enters by its penalty term.
+/// halo beyond a physical face. A fixed_value is phi on the face, and the conditions of a system
+/// give it too; at any other face the difference is one-sided. With closures, a fixed_value enters
+/// by its penalty term.
 /// @throws Error If a volume is not positive or, on the nodes, a Jacobian.
 template <class Exec, class Geometry, int Dim, class Real, class Memory, class Phi, class Out>
 void gradient(const Exec& exec, const Geometry& metrics,
@@ -196,6 +190,26 @@ void face_gradient(const Exec& exec, const Geometry& metrics, int axis, const Ph
     call.distinct(input, output);
     detail::KernelsOf<detail::GradientKernels, decltype(call)>::gradient(
         call.backend, call.data, faces, axis, input, output);
+  });
+}
+/// The same with conditions, as viscous_divergence takes it: exact for a linear phi on every face
+/// that has an area, and the same on both sides of a join. It needs cell centring, Store::points,
+/// and a halo with its edges: 1 deep at second order, and else 2. None is read beyond a physical
+/// face. A wide scheme's is of fourth order where the grid is smooth.
+template <class Exec, class Geometry, int Dim, class Real, class Memory, class Phi, class Out>
+void face_gradient(const Exec& exec, const Geometry& metrics,
+                   const BoundaryConditions<Dim, Real, Memory>& conditions, int axis,
+                   const Phi& phi, const Out& out) {
+  const char* function = "curvi::operators::face_gradient";
+  detail::require_axis(function, axis, Dim);
+  const auto walls = detail::walls_of(conditions).with_systems();
+  const detail::Dispatch op(exec, function, metrics, walls);
+  const auto samples = detail::sample_walls(exec, op, walls, phi, detail::Sampling::gradients);
+  op.each(Store::points, [&](const auto& call) {
+    const auto output =
+        call.out("the output", call.of(out), call.box.faces(axis), Dim * conditions.variables());
+    detail::FaceKernels<detail::Backend<Exec>, Dim, Real>::gradient(
+        call.backend, samples[call.piece], op.conditions(call), axis, output);
   });
 }
 

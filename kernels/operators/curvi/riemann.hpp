@@ -7,6 +7,28 @@
 namespace curvi {
 namespace detail {
 
+/// Leaves the flux of each physical face that has a state, and no stated flux, in the conditions.
+template <class Call, int Dim, class Real, class Faces>
+void riemann_at_walls(const Call& call, const Device& device,
+                      PieceConditions<Dim, Real>& conditions, const Faces& faces) {
+  for (const auto& entry : conditions.table.entries(call.piece)) {
+    if (entry.kind == ConditionKind::collapsed) continue;
+    const int count = is_whole_flux(entry.kind) ? Faces::variables : faces.state.components;
+    if (count != conditions.components && !(is_whole_flux(entry.kind) && conditions.has_systems))
+      fail(call.function, "there are ", count, " variables, but the conditions are for ",
+           conditions.components);
+    if (is_whole_flux(entry.kind)) continue;
+    const int slot = slot_of(entry.side);
+    const WallStates<Dim, Real>& walls = conditions.wall_states(device, call.piece);
+    batched_for_each(call.backend, call.function, entry.cells,
+                     ReconstructAtWall<Faces>{faces, slot, walls.part(slot, walls.inside)});
+    StateKernels<std::decay_t<decltype(call.backend)>, Dim, Real>::complete(call.backend, call.data,
+                                                                            conditions, entry);
+    batched_for_each(call.backend, call.function, entry.cells,
+                     RiemannAtWall<Faces>{faces, slot, conditions.data[call.piece], walls});
+  }
+}
+
 /// `Motions` is std::nullptr_t for a grid at rest.
 template <int N, class Exec, class Geometry, class Set, class Motions, class Reconstruction,
           class Flux, class State, class Out>
@@ -18,8 +40,11 @@ void riemann_divergence_at(const Exec& exec, const Geometry& metrics, const Wall
   constexpr bool moving = !std::is_null_pointer_v<Motions>;
   const char* function = moving ? "curvi::operators::moving_riemann_divergence"
                                 : "curvi::operators::riemann_divergence";
+  if constexpr (std::is_same_v<Reconstruction, reconstruction::Muscl>)
+    if (!(math::fabs(reconstruction.kappa) <= 1))
+      fail(function, "kappa is ", reconstruction.kappa, ", but must be from -1 to 1");
   for_face_fluxes(
-      exec, function, metrics, walls, out, scaling,
+      exec, function, metrics, walls.with_systems(), out, scaling,
       [&](const auto& call, const auto& result, const auto& bound) {
         using Faces = RiemannFaces<N, std::decay_t<decltype(call.data)>, Reconstruction, Flux>;
         SweepRates<dim, typename Geometry::value_type> sweep;
@@ -31,8 +56,11 @@ void riemann_divergence_at(const Exec& exec, const Geometry& metrics, const Wall
                                on_all_axes<dim>(Reconstruction::halo), N);
         require_components({function, "the output", dim}, result.components, Faces::variables);
         call.distinct(q, result);
-        sum_faces(call.backend, function,
-                  bound(Faces{call.data, sweep, q, reconstruction, flux}, 0), result, scaling);
+        const Faces faces{call.data, sweep, q, reconstruction, flux};
+        if constexpr (!std::is_void_v<Set>)
+          riemann_at_walls(call, DeviceOf<Exec, typename Geometry::memory_space>(exec),
+                           *walls.conditions, faces);
+        sum_faces(call.backend, function, bound(faces, 0), result, scaling);
       });
 }
 
@@ -55,8 +83,10 @@ void riemann_divergence(const Exec& exec, const Geometry& metrics,
   detail::riemann_divergence_at<N>(exec, metrics, detail::Walls<>{}, nullptr, reconstruction, flux,
                                    state, out, scaling);
 }
-/// The same with conditions, as for face_flux_divergence. The reconstruction at the next faces
-/// inside does read the halo beyond a physical side, so fill that with ghost states.
+/// The same with conditions. A normal_flux or a face_flux for all variables is the flux through its
+/// faces. At any other, the flux gets the state that is reconstructed inside and the conditions'
+/// state outside; a fixed_value goes into both. The reconstruction reads ghost states: see
+/// fill_ghosts.
 /// @param flux The Riemann solver.
 /// @param state What is reconstructed.
 template <int N, class Exec, class Geometry, int Dim, class Real, class Memory,

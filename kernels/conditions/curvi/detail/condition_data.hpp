@@ -37,8 +37,20 @@ enum class ConditionKind {
   normal_flux,
   robin,
   outflow,
-  face_flux
+  face_flux,
+  // The conditions of a system. They give a state, from which the caller's flux follows.
+  by_variable,
+  mirror,
+  outside_state
 };
+
+CURVI_INLINE constexpr bool is_of_system(ConditionKind kind) {
+  return kind >= ConditionKind::by_variable;
+}
+/// Whether the condition is the whole flux, so that no flux function is called at its faces.
+CURVI_INLINE constexpr bool is_whole_flux(ConditionKind kind) {
+  return kind == ConditionKind::normal_flux || kind == ConditionKind::face_flux;
+}
 
 /// One piece's conditions, for kernels. A face is given by its cell p and its slot (cell.hpp). With
 /// node centring, a boundary node stands for both.

@@ -20,10 +20,10 @@ struct ConditionKernels {
 void require_use_for_conditions(const Topology& topology, const Scheme& scheme,
                                 const MetricOptions& options);
 
-template <int Dim, class Real, class Memory>
-struct ConditionSet {
-  using Layout = ConditionData<Dim, Real>;
+struct FacePlan;
 
+/// What the conditions of any dimension and precision have.
+struct ConditionBase {
   Domain domain;
   ConditionTable table;
   Variables variables;
@@ -31,23 +31,78 @@ struct ConditionSet {
   Centering centering;
   int radius;
   std::shared_ptr<Closures> closures;
+  bool has_systems = false;  ///< Whether any rank has been given the condition of a system.
+  // The first call that needs one of these makes it.
+  std::shared_ptr<ExchangePlan> point_exchange{};
+  Vec<std::shared_ptr<FacePlan>, 2> face_plans{};  ///< Of second and of fourth order.
+  std::vector<std::shared_ptr<void>> side_memory{};
+
+  /// For one condition on all variables, or for one on each. Throws if they cannot be set.
+  StateRule admit(const std::vector<ConditionKind>& kinds);
+  /// The first component that each of so many conditions is for, and then the number of all.
+  std::vector<int> first_components(std::size_t conditions) const;
+
+  /// Zeroed and without padding, so that a side across i wastes no memory.
+  template <class Real>
+  Span<Real> allocate_side(const Device& device, const Box& box, int count) {
+    const Vec<std::ptrdiff_t, 3> stride{{1, box.extent(0), box.size() / box.extent(2)}};
+    side_memory.push_back(
+        device.allocate("curvi::conditions::states",
+                        static_cast<std::size_t>(box.size() * count) * sizeof(Real), false));
+    return {static_cast<Real*>(side_memory.back().get()),
+            -dot(box.lo, stride),
+            stride,
+            box.size(),
+            box,
+            count};
+  }
+};
+
+/// What the precompiled kernels take of them.
+template <int Dim, class Real>
+struct PieceConditions : ConditionBase {
+  std::vector<ConditionData<Dim, Real>> data{};
+  std::vector<WallStates<Dim, Real>> walls{};
+
+  /// The first call for a piece allocates them.
+  const WallStates<Dim, Real>& wall_states(const Device& device, std::size_t piece) {
+    WallStates<Dim, Real>& own = walls[piece];
+    own.variables = components;
+    for (const auto& entry : table.entries(piece))
+      if (Span<Real>& side = own.sides[slot_of(entry.side)]; !side.present())
+        side = allocate_side<Real>(device, data[piece].sides[slot_of(entry.side)].box,
+                                   own.components());
+    return own;
+  }
+};
+
+template <class Backend, int Dim, class Real>
+struct StateKernels {
+  /// From the states inside a patch's faces, sets those outside. A fixed value goes into both.
+  static void complete(const Backend& backend, const MetricData<Dim, Real>& metrics,
+                       const PieceConditions<Dim, Real>& conditions,
+                       const ConditionTable::Entry& entry);
+  static void fill_ghosts(const Backend& backend, const MetricData<Dim, Real>& metrics,
+                          const PieceConditions<Dim, Real>& conditions, std::size_t piece,
+                          const Span<Real>& state);
+};
+
+template <int Dim, class Real, class Memory>
+struct ConditionSet : PieceConditions<Dim, Real> {
+  using Layout = ConditionData<Dim, Real>;
+  using Base = PieceConditions<Dim, Real>;
+  using Base::centering, Base::closures, Base::components, Base::data, Base::domain, Base::radius,
+      Base::table;
+
   std::vector<Metrics<Dim, Real, Memory>> metrics;
-  std::vector<Layout> data;  ///< What kernels read, for each piece.
   std::vector<Field<Dim, Real, Memory>> arrays;
   std::shared_ptr<ExchangePlan> far_walls;
-  // The first call that needs one of these makes it.
-  std::shared_ptr<ExchangePlan> point_exchange;
-  std::shared_ptr<void> diffusion;
+  std::shared_ptr<void> diffusion;  ///< The first call that needs it makes it.
 
   template <class Exec, class Geometry>
   ConditionSet(const Exec& exec, const Domain& of, const Geometry& pieces, const Variables& stated)
-      : domain(of),
-        table(of),
-        variables(stated),
-        components(count_components(stated, Dim)),
-        centering(pieces.centering()),
-        radius(pieces.scheme().radius()),
-        closures(closures_of(pieces)) {
+      : Base{{of, ConditionTable(of), stated, count_components(stated, Dim), pieces.centering(),
+              pieces.scheme().radius(), closures_of(pieces)}} {
     const Backend<Exec> backend(exec);
     if (stated.as_fluxes) fail("curvi::BoundaryConditions", "give the variables, not their fluxes");
     require_use_for_conditions(domain.topology(), pieces.scheme(), pieces.options());
@@ -61,6 +116,7 @@ struct ConditionSet {
             Layout::given_component + 2 * components + Layout::wall_vector_components));
       }
     }
+    this->walls.resize(data.size());
     for (const auto& entry : table.entries()) mark(backend, entry, entry.kind);
     if (closures) return;
     for (const int component : {Layout::depth_component, Layout::unturned_component})
@@ -129,12 +185,12 @@ struct ConditionSet {
   }
 
   /// Checks that the conditions are complete and suit these metrics, and evaluates the caller's
-  /// face fluxes. Throws if a face has one of the `refused` kinds.
+  /// face fluxes. The last arguments are those of ConditionTable::require_complete.
   template <class Exec, class Geometry>
   void prepare(const Exec& exec, const char* function, const Geometry& pieces,
-               const std::vector<ConditionKind>& refused = {}) const {
+               const std::vector<ConditionKind>& refused = {}, bool systems = false) const {
     require_same_points(function, pieces);
-    table.require_complete(function, refused);
+    table.require_complete(function, refused, systems);
     const Backend<Exec> backend(exec);
     const auto& entries = table.entries();
     // No two entries have the same face. They can share nodes, and are then taken in their order.
@@ -142,10 +198,11 @@ struct ConditionSet {
         centering == Centering::cell ? 1 : max<std::size_t>(entries.size(), 1);
     for_pieces(backend, entries.size() / at_once, [&](const auto& on, std::size_t first) {
       for (std::size_t n = first; n < first + at_once; ++n) {
-        if (!entries[n].refresh) continue;
-        if (entries[n].tiled != backend.tiled)
-          fail(function, "a face flux was set on another kind of execution space");
-        entries[n].refresh(&on, &Internals::data(piece_at(pieces, entries[n].piece)), entries[n]);
+        const auto& entry = entries[n];
+        if (entry.evaluate && entry.tiled != backend.tiled)
+          fail(function, "a condition's functor was set on another kind of execution space");
+        if (entry.kind == ConditionKind::face_flux)
+          entry.evaluate(&on, &Internals::data(piece_at(pieces, entry.piece)), entry);
       }
     });
   }

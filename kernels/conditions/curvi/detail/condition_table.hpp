@@ -1,7 +1,7 @@
 // Records on the host which boundary faces of a rank's pieces have which kind of condition.
 #pragma once
 
-#include <curvi/detail/condition_data.hpp>
+#include <curvi/detail/wall_states.hpp>
 #include <curvi/domain.hpp>
 
 #include <functional>
@@ -58,18 +58,29 @@ std::vector<std::pair<BoundaryPatch, Box>> distinct_points(
 /// Divides the sides of a rank's pieces into patches that each have one kind of condition.
 class ConditionTable {
  public:
-  /// Evaluates a caller's face flux on a patch. It gets the backend and the piece's MetricData.
-  using Refresh = std::function<void(const void*, const void*, const BoundaryPatch&)>;
+  /// Runs a caller's functor on a patch. It gets the backend, and then the piece's MetricData for a
+  /// face flux, or the StatesOfPatch for an outside state.
+  using Evaluator = std::function<void(const void*, const void*, const BoundaryPatch&)>;
 
   struct Entry : BoundaryPatch {
     ConditionKind kind;
-    Refresh refresh;
-    bool tiled;  ///< Of the backend that `refresh` takes.
+    Evaluator evaluate;
+    bool tiled;  ///< Of the backend that `evaluate` takes.
+    StateRule rule{};
+  };
+  struct Entries {
+    const Entry* first;
+    const Entry* last;
+
+    const Entry* begin() const { return first; }
+    const Entry* end() const { return last; }
   };
 
   explicit ConditionTable(const Domain& domain);
 
   const std::vector<Entry>& entries() const { return entries_; }
+  /// Those of one piece, in the order in which they were set.
+  Entries entries(std::size_t piece) const;
   const std::vector<BoundaryPatch>& physical_patches() const { return physical_; }
 
   /// This rank's physical faces within a region. Throws if no rank has any.
@@ -80,8 +91,10 @@ class ConditionTable {
   /// that a solver knows when to rebuild its matrix.
   std::int64_t revision() const { return revision_; }
 
-  /// Throws, and names the patch, if one has no condition or one of the `refused` kinds.
-  void require_complete(const char* function, const std::vector<ConditionKind>& refused = {}) const;
+  /// Throws, and names the patch, if one has no condition, one of the `refused` kinds, or one for a
+  /// system where the operator takes no `systems`.
+  void require_complete(const char* function, const std::vector<ConditionKind>& refused,
+                        bool systems) const;
   std::string describe(const BoundaryPatch& patch) const;
 
  private:

@@ -80,13 +80,16 @@ template <template <class, class> class Kernels, class Call>
 using KernelsOf = Kernels<std::decay_t<decltype(std::declval<Call>().backend)>,
                           typename std::decay_t<Call>::Data>;
 
-/// An operator's conditions, as a ConditionSet, or void for none. The rest matters only with
-/// closures: see ClosureCall.
+/// An operator's conditions, as a ConditionSet, or void for none. `variables` and `fills_halos`
+/// matter only with closures: see ClosureCall.
 template <class Set = void>
 struct Walls {
   Set* conditions = nullptr;
   const Variables* variables = nullptr;
   bool fills_halos = false;
+  bool systems = false;  ///< Whether the operator takes the conditions of a system.
+
+  Walls with_systems() const { return {conditions, variables, fills_halos, true}; }
 };
 
 template <int Dim, class Real, class Memory>
@@ -115,7 +118,7 @@ class Dispatch {
         closures_(closures_of(metrics)) {
     require_filled(function, metrics);
     if constexpr (bounded)
-      together([&] { walls.conditions->prepare(exec, function, metrics, refused); });
+      together([&] { walls.conditions->prepare(exec, function, metrics, refused, walls.systems); });
   }
 
   /// Calls f(Call) for each piece.
@@ -164,6 +167,12 @@ class Dispatch {
     if (bounded && !closures_ && metrics_.centering() == Centering::node)
       fail(function_, metrics_.scheme().name(),
            " has no conservative wall on the nodes; use cell centring, or an SBP scheme");
+  }
+
+  /// For an operator that takes states on the faces of cells.
+  void require_cells() const {
+    refuse_closures(function_, metrics_.scheme(), "and no cells with faces");
+    refuse_walls_on_central_nodes();
   }
 
   /// One of the piece's workspaces.
@@ -238,6 +247,8 @@ class Dispatch {
     });
   }
 
+  const char* function() const { return function_; }
+  const Scheme& scheme() const { return metrics_.scheme(); }
   DeviceOf<Exec, Memory> device() const { return DeviceOf<Exec, Memory>(exec_); }
 
   /// Returns f(). If that throws on one rank, it does on all.

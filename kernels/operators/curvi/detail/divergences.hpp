@@ -123,14 +123,16 @@ void moving_flux_divergence_at(const Exec& exec, const Geometry& metrics, const 
 }
 
 /// For a divergence of face fluxes: calls f(call, output, bound) for each piece, where
-/// `bound(faces, first variable)` puts any conditions on the faces.
+/// `bound(faces, first variable)` puts any conditions on the faces. An operator that takes the
+/// conditions of a system finds the flux at the faces that state none.
 template <class Exec, class Geometry, class Set, class Out, class F>
 void for_face_fluxes(const Exec& exec, const char* function, const Geometry& metrics,
                      const Walls<Set>& walls, const Out& out, Scaling scaling, const F& f) {
   refuse_closures(function, metrics.scheme(),
                   "and no cells with faces; use flux_divergence or weno_divergence");
-  const Dispatch op(exec, function, metrics, walls,
-                    {ConditionKind::value, ConditionKind::robin, ConditionKind::outflow});
+  std::vector<ConditionKind> refused{ConditionKind::robin};
+  if (!walls.systems) refused.insert(refused.end(), {ConditionKind::value, ConditionKind::outflow});
+  const Dispatch op(exec, function, metrics, walls, refused);
   op.refuse_walls_on_central_nodes();
   op.each(Store::faces, [&](const auto& call) {
     const auto result = call.out("the output", call.of(out), call.box);
@@ -138,8 +140,10 @@ void for_face_fluxes(const Exec& exec, const char* function, const Geometry& met
     if constexpr (std::is_void_v<Set>) {
       f(call, result, NoConditions{});
     } else {
-      require_components({function, "the output", Geometry::dimension}, result.components,
-                         op.conditions(call).variables);
+      if (const int stated = op.conditions(call).variables;
+          !walls.systems || result.components > stated)
+        require_components({function, "the output", Geometry::dimension}, result.components,
+                           stated);
       f(call, result,
         StatedFluxes<Geometry::dimension, typename Geometry::value_type>{op.conditions(call)});
     }

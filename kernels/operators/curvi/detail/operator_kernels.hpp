@@ -83,6 +83,11 @@ struct ReductionKernels {
   /// `stiffness` bounds the eigenvalues of the scheme's second derivative.
   static Rate viscous_rate(const Backend& backend, const Data& metrics,
                            const Coefficient<Real>& viscosity, double stiffness);
+  /// cfl over the sum of those two rates, in each cell.
+  static void local_steps(const Backend& backend, const Data& metrics,
+                          const Components<const Real, dim>& velocity,
+                          const Coefficient<Real>& sound_speed, const Coefficient<Real>& viscosity,
+                          double stiffness, double cfl, const Span<Real>& out);
 };
 
 template <class Backend, int Dim, class Real>
@@ -101,20 +106,6 @@ struct WallKernels {
   static Rate advection_rate(const Backend& backend, const MetricData<Dim, Real>& metrics,
                              const ConditionData<Dim, Real>& conditions,
                              const Components<const Real, Dim>& velocity);
-};
-
-template <class Backend, int Dim, class Real>
-struct WallGradientKernels {
-  static void store_points(const Backend& backend, const MetricData<Dim, Real>& metrics,
-                           const Span<double>& points);
-  /// `points` are absent, or have the neighbours' own in their halo. Unless the frames are `sound`,
-  /// they are not used at all.
-  static void gradient(const Backend& backend, const MetricData<Dim, Real>& metrics,
-                       const ConditionData<Dim, Real>& conditions, const Span<double>& points,
-                       bool sound, const Span<const Real>& phi, const Span<Real>& out);
-  /// From the gradient of a vector.
-  static void curl(const Backend& backend, const Box& box, const Span<const Real>& gradient,
-                   const Span<Real>& out);
 };
 
 template <class Backend, int Dim, class Real>

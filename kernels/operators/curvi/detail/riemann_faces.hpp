@@ -2,6 +2,7 @@
 #pragma once
 
 #include <curvi/detail/face_sum.hpp>
+#include <curvi/detail/wall_states.hpp>
 #include <curvi/reconstructions.hpp>
 
 namespace curvi {
@@ -58,6 +59,7 @@ struct RiemannFaces {
   static constexpr int dim = Data::dimension;
   static constexpr int halo = Reconstruction::halo;
   using Real = typename Data::value_type;
+  using State = Vec<Real, N>;
   using Result =
       std::invoke_result_t<const Flux&, Vec<Real, N>, Vec<Real, N>, RiemannFace<Real, dim>>;
   static_assert(is_vec<Result>, "a Riemann flux returns a curvi::Vec");
@@ -71,6 +73,14 @@ struct RiemannFaces {
 
   CURVI_INLINE Vec<Real, variables> operator()(int axis, const Index& p) const {
     return through(line_at<Real>(axis, p), face_at(axis, p));
+  }
+
+  CURVI_INLINE FaceStates<State> states_at(int axis, const Index& p) const {
+    return reconstruct(line_at<Real>(axis, p), face_at(axis, p));
+  }
+  CURVI_INLINE RiemannFace<Real, dim> face_at(int axis, const Index& p) const {
+    return {axis, metrics.face_at(axis, p),
+            sweep.scale != nullptr ? *sweep.scale * sweep.volumes[axis](p) : 0};
   }
 
   /// Unless it is blended, a wide scheme may leave a collapsed face a small area, which a uniform
@@ -139,11 +149,6 @@ struct RiemannFaces {
     const Real* swept;
   };
 
-  CURVI_INLINE RiemannFace<Real, dim> face_at(int axis, const Index& p) const {
-    return {axis, metrics.face_at(axis, p),
-            sweep.scale != nullptr ? *sweep.scale * sweep.volumes[axis](p) : 0};
-  }
-
   template <class T>
   CURVI_INLINE StatesOnLine<T, N> line_at(int axis, const Index& p) const {
     return {&state(shifted(p, axis, -1)) + state.stride[axis], state.stride[axis],
@@ -151,17 +156,23 @@ struct RiemannFaces {
   }
 
   template <class T>
-  CURVI_INLINE Vec<T, variables> through(const StatesOnLine<T, N>& line,
-                                         const RiemannFace<T, dim>& face) const {
+  CURVI_INLINE FaceStates<Vec<T, N>> reconstruct(
+      const StatesOnLine<T, N>& line, [[maybe_unused]] const RiemannFace<T, dim>& face) const {
     if constexpr (std::is_invocable_v<const Reconstruction&, StatesOnLine<T, N>,
                                       RiemannFace<T, dim>>) {
-      const FaceStates<Vec<T, N>> sides = reconstruction(line, face);
-      return flux(sides.left, sides.right, face);
+      return reconstruction(line, face);
     } else {
       const auto sides = make_vec<N>([&](int v) { return reconstruction(line.variable(v)); });
-      return flux(make_vec<N>([&](int v) { return sides[v].left; }),
-                  make_vec<N>([&](int v) { return sides[v].right; }), face);
+      return {make_vec<N>([&](int v) { return sides[v].left; }),
+              make_vec<N>([&](int v) { return sides[v].right; })};
     }
+  }
+
+  template <class T>
+  CURVI_INLINE Vec<T, variables> through(const StatesOnLine<T, N>& line,
+                                         const RiemannFace<T, dim>& face) const {
+    const FaceStates<Vec<T, N>> sides = reconstruct(line, face);
+    return flux(sides.left, sides.right, face);
   }
 
   /// Of a pack or more. The last pack overlaps the one before it.
@@ -180,6 +191,47 @@ struct RiemannFaces {
           through({from.states.above + n, from.states.step, from.states.next_variable}, face);
       CURVI_UNROLL
       for (int v = 0; v < variables; ++v) Of::store(row.fluxes + v * row.pitch + n, result[v]);
+    }
+  }
+};
+
+template <class Faces>
+struct ReconstructAtWall {
+  Faces faces;
+  int slot;
+  Span<typename Faces::Real> inside;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& cell) const {
+    const auto sides = faces.states_at(slot / 2, face_of(cell, slot));
+    inside.put(cell, math::select(slot % 2 == 1, sides.left, sides.right));
+  }
+};
+
+template <class Faces>
+struct RiemannAtWall {
+  using Real = typename Faces::Real;
+  static constexpr int count = Faces::State::size;
+
+  Faces faces;
+  int slot;
+  ConditionData<Faces::dim, Real> conditions;
+  WallStates<Faces::dim, Real> walls;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& cell) const {
+    const auto state = [&](bool inside) {
+      return walls.sides[slot].template get<count>(cell,
+                                                   (inside ? walls.inside : walls.outside) * count);
+    };
+    const auto face = faces.face_at(slot / 2, face_of(cell, slot));
+    const Real area = face.area();
+    Vec<Real, Faces::variables> flux{};
+    if (area > 0) flux = faces.flux(state(slot % 2 == 1), state(slot % 2 == 0), face);
+    CURVI_UNROLL
+    for (int v = 0; v < count; ++v) {
+      const Real out =
+          v < Faces::variables ? Real(outward_sign(slot)) * flux[v % Faces::variables] : 0;
+      conditions.last_outflow(cell, slot, v) = out;
+      walls(cell, slot, walls.riemann_flux, v) = area > 0 ? out / area : 0;
     }
   }
 };

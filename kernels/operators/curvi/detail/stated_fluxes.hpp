@@ -6,8 +6,8 @@
 
 namespace curvi::detail {
 
-/// Wraps a source of face fluxes. A physical face gets the flux that its condition states, and the
-/// wrapped flux is not evaluated there.
+/// Wraps a source of face fluxes. A physical face gets the flux that its condition states, or else
+/// the one that the operator has left in `last_outflow`. The wrapped flux is not evaluated there.
 template <class Faces, int Dim, class Real>
 struct FacesWithStatedFluxes : Faces {
   ConditionData<Dim, Real> conditions;
@@ -48,12 +48,14 @@ struct FacesWithStatedFluxes : Faces {
     return shifted(face, slot / 2, -(slot % 2));
   }
   CURVI_INLINE Vec<Real, Faces::variables> stated(int slot, const Index& face) const {
-    if (conditions.kind(cell(slot, face), slot) == ConditionKind::collapsed)
+    const ConditionKind kind = conditions.kind(cell(slot, face), slot);
+    if (kind == ConditionKind::collapsed)
       return Faces::through_collapsed(slot / 2, face, cell(slot, face));
     const Real area = norm(this->metrics.face_at(slot / 2, face));
     return make_vec<Faces::variables>([&](int v) {
-      const Real out = conditions.stated_flux(cell(slot, face), slot, first_variable + v, area);
-      conditions.last_outflow(cell(slot, face), slot, first_variable + v) = out;
+      Real& out = conditions.last_outflow(cell(slot, face), slot, first_variable + v);
+      if (is_whole_flux(kind))
+        out = conditions.stated_flux(cell(slot, face), slot, first_variable + v, area);
       return Real(outward_sign(slot)) * out;
     });
   }
