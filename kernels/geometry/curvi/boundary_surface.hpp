@@ -2,102 +2,40 @@
 #pragma once
 
 #include <curvi/centroids.hpp>
-#include <curvi/detail/pieces.hpp>
-#include <curvi/detail/region_patches.hpp>
+#include <curvi/conditions.hpp>
+#include <curvi/detail/surface_faces.hpp>
 
 namespace curvi {
 
-/// A face of a BoundarySurface. Its normal points out of the grid, and so into a body.
-template <int Dim>
-struct SurfaceFace : BoundaryFace<Dim, double> {
-  int block;
-  Vec<double, Dim> centre;
-};
-
-/// The force and the moment of a pressure on a surface. In a planar 2D grid they are per unit
+/// The force and the moment of a stress on a surface. In a planar 2D grid they are per unit
 /// depth, and the moment is about z.
 struct Load {
   Vec<double, 3> force{};
   Vec<double, 3> moment{};
 };
 
-namespace detail {
+/// Values on the faces of a BoundarySurface. Copies share the data.
+template <int Dim, class Memory = DefaultMemory>
+struct SurfaceField {
+  /// For each of the surface's `patches`, indexed by the cells beside its faces.
+  std::vector<Field<Dim, double, Memory>> patches;
 
-template <int Dim>
-struct PatchFaces {
-  static constexpr int centre_component = 0;
-  static constexpr int vector_component = Dim;
-  /// The moment of a unit pressure about the centre. Only a warped face has one.
-  static constexpr int couple_component = 2 * Dim;
-  static constexpr int components = 2 * Dim + 3;
-
-  int block;
-  Side side;
-  Span<double> values;  ///< On the cells that have the faces.
-
-  CURVI_INLINE SurfaceFace<Dim> operator()(const Index& cell) const {
-    const auto vector = values.template get<Dim>(cell, vector_component);
-    const double area = norm(vector);
-    return {{cell, side, (area > 0 ? 1 / area : 0) * vector, area},
-            block,
-            values.template get<Dim>(cell, centre_component)};
+  /// `count` of the components, sharing this field's data.
+  /// @param first The first of them, from 0.
+  /// @param count How many.
+  /// @throws Error If the field does not have them all.
+  SurfaceField slice(int first, int count = 1) const {
+    SurfaceField part = *this;
+    for (auto& patch : part.patches) patch = patch.slice(first, count);
+    return part;
   }
 };
-
-/// Gives a face the value of its cell, or the mean of its nodes.
-template <int Dim, class Real>
-struct ValueBesideFace {
-  Span<const Real> values;
-  Centering centering;
-
-  CURVI_INLINE double operator()(const SurfaceFace<Dim>& face) const {
-    if (centering == Centering::cell) return values(face.cell);
-    return face_centre<Dim>(face.side.axis, [&](const Index& by) {
-      return static_cast<double>(values(face.face() + by));
-    });
-  }
-};
-
-struct UniformOnFaces {
-  double value;
-
-  template <int Dim>
-  CURVI_INLINE double operator()(const SurfaceFace<Dim>& /*face*/) const {
-    return value;
-  }
-};
-
-/// The integrals of f, of f n, and of f (x - about) x n.
-inline constexpr int surface_sums = 7;
-
-template <int Dim, class F>
-struct IntegrateOverFaces {
-  PatchFaces<Dim> faces;
-  F f;
-  Vec<double, 3> about;
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& cell,
-                                         SumsAndMaxima<surface_sums, 0>& total) const {
-    const SurfaceFace<Dim> face = faces(cell);
-    const auto value = static_cast<double>(f(face));
-    const Vec<double, 3> vector = in_3d(face.area * face.normal);
-    const Vec<double, 3> moment = cross(in_3d(face.centre) - about, vector) +
-                                  faces.values.template get<3>(cell, faces.couple_component);
-    total.sum[0] += value * face.area;
-    for (int d = 0; d < 3; ++d) {
-      total.sum[1 + d] += value * vector[d];
-      total.sum[4 + d] += value * moment[d];
-    }
-  }
-};
-
-}  // namespace detail
 
 /// The physical faces within some regions, over all blocks and ranks. Copies share the data.
 ///
-/// What is integrated is constant on each face. It is a number, a functor of a SurfaceFace, or an
-/// array of one component; a std::vector has one of the last two for each piece. An array is on the
-/// cells, or with Centering::node on the nodes. Integrals are collective, and wait for `exec`.
+/// What is integrated is constant on each face. It is a number, a SurfaceField, a functor of a
+/// SurfaceFace, or an array; a std::vector has one of the last two for each piece. An array is on
+/// the cells, or with Centering::node on the nodes. Integrals are collective, and wait for `exec`.
 template <int Dim, class Real = double, class Memory = DefaultMemory>
 class BoundarySurface {
  public:
@@ -153,6 +91,8 @@ class BoundarySurface {
     update(exec, std::vector<GridType>{grid});
   }
 
+  /// The domain that it lies in.
+  const Domain& domain() const { return domain_; }
   /// This rank's part of the surface.
   const std::vector<BoundaryPatch>& patches() const { return patches_; }
 
@@ -173,22 +113,23 @@ class BoundarySurface {
   }
 
   /// The integral of f over it, over all ranks.
-  /// @param f A number, a functor or an array, as above.
+  /// @param f As above, with one component.
   /// @throws Error If an array does not fit.
   template <class Exec, class F>
   double integral(const Exec& exec, const F& f, Centering centering = Centering::cell) const {
-    return sums(exec, "curvi::BoundarySurface::integral", f, {}, centering)[0];
+    return sums<1>(exec, "curvi::BoundarySurface::integral", f, {}, centering)[0];
   }
 
-  /// The force of a pressure on the surface, and its moment about a point. A body of revolution has
-  /// a force along its axis only.
-  /// @param pressure A number, a functor or an array, as above.
+  /// The force of a pressure or a traction on the surface, and its moment about a point. A body of
+  /// revolution has a force along its axis only.
+  /// @param stress As above. With one component it is a pressure. With Dim it is a traction: the
+  ///   force on a unit of area.
   /// @param about The point.
   /// @throws Error If an array does not fit.
   template <class Exec, class F>
-  Load load(const Exec& exec, const F& pressure, const Vec<double, 3>& about = {},
+  Load load(const Exec& exec, const F& stress, const Vec<double, 3>& about = {},
             Centering centering = Centering::cell) const {
-    const auto total = sums(exec, "curvi::BoundarySurface::load", pressure, about, centering);
+    const auto total = sums<Dim>(exec, "curvi::BoundarySurface::load", stress, about, centering);
     if (symmetry_ == Symmetry::planar)
       return {{{total[1], total[2], total[3]}}, {{total[4], total[5], total[6]}}};
     const Vec<double, 3> axial{{symmetry_ == Symmetry::about_x ? total[1] : 0,
@@ -196,43 +137,113 @@ class BoundarySurface {
     return {axial, cross(axial, about)};
   }
 
+  /// The values of f on the faces.
+  /// @param f As above. A functor gives a number or any Vec; an array has 1 or Dim components.
+  /// @throws Error If an array does not fit.
+  template <class Exec, class F>
+  SurfaceField<Dim, Memory> evaluate(const Exec& exec, const F& f,
+                                     Centering centering = Centering::cell) const {
+    SurfaceField<Dim, Memory> field;
+    for (std::size_t n = 0; n < patches_.size(); ++n)
+      on_faces<Exec, Dim>("curvi::BoundarySurface::evaluate", f, n, centering,
+                          [&](const auto& source) { add_patch(exec, source, field); });
+    return field;
+  }
+  /// The same from what riemann_divergence and viscous_divergence last left in conditions of N
+  /// variables, as for a wall's pressure, friction, heat flux and y+.
+  /// @param f A functor of a WallFace<Dim, N>, which gives a number or a Vec.
+  /// @throws Error If neither of those operators has been given the conditions.
+  template <int N, class Exec, class F>
+  SurfaceField<Dim, Memory> evaluate(const Exec& exec,
+                                     const BoundaryConditions<Dim, Real, Memory>& conditions,
+                                     const F& f) const {
+    const char* function = "curvi::BoundarySurface::evaluate";
+    const auto& set = *detail::Internals::data(conditions);
+    if (set.components != N)
+      detail::fail(function, "there are ", N, " variables, but the conditions are for ",
+                   set.components);
+    detail::require_pieces(function, domain_, Dim, "pieces in the conditions", set.walls.size());
+    SurfaceField<Dim, Memory> field;
+    for (const BoundaryPatch& patch : patches_) {
+      detail::require_piece(function, set.domain.pieces()[patch.piece], Dim,
+                            domain_.pieces()[patch.piece].nodes);
+      const detail::WallStates<Dim, Real>& walls = set.walls[patch.piece];
+      if (!walls.sides[detail::slot_of(patch.side)].present())
+        detail::fail(function, "the conditions have no states yet; give them to ",
+                     "viscous_divergence or riemann_divergence first");
+      add_patch(exec, detail::OnWallFaces<N, Dim, Real, F>{walls, f}, field);
+    }
+    return field;
+  }
+
  private:
   static constexpr const char* name = "curvi::BoundarySurface";
 
-  /// A functor of the faces of one piece.
   template <class Exec, class F>
-  auto on_faces(const char* function, const F& f, std::size_t piece, Centering centering) const {
+  void add_patch(const Exec& exec, const F& f, SurfaceField<Dim, Memory>& field) const {
+    const char* label = "curvi::geometry::surface_field";
+    const std::size_t n = field.patches.size();
+    field.patches.emplace_back(exec, label, patches_[n].cells,
+                               int{detail::components_of_functor<Dim, F>});
+    for_each(exec, label, patches_[n].cells,
+             detail::EvaluateOnSurface<Dim, F>{faces(n), f, detail::span_of(field.patches[n])});
+  }
+
+  /// Calls use(a functor of the faces of one patch). An array has one component, or else `Most`.
+  template <class Exec, int Most, class F, class Use>
+  void on_faces(const char* function, const F& f, std::size_t patch, Centering centering,
+                const Use& use) const {
     if constexpr (std::is_arithmetic_v<F>) {
-      return detail::UniformOnFaces{static_cast<double>(f)};
-    } else if constexpr (detail::is_list<F>) {
-      return on_faces<Exec>(function, detail::piece_of(function, f, piece, domain_.pieces().size()),
-                            piece, centering);
-    } else if constexpr (is_array<F>) {
-      const Box& nodes = domain_.pieces()[piece].nodes;
-      const Box box{nodes.lo, nodes.hi - on_all_axes<Dim>(centering == Centering::cell ? 1 : 0)};
-      return detail::ValueBesideFace<Dim, Real>{
-          detail::Binder<Exec, Dim, Real>{function}.in("the array", f, box, {}, 1), centering};
+      use(detail::UniformOnFaces{static_cast<double>(f)});
+    } else if constexpr (std::is_same_v<F, SurfaceField<Dim, Memory>>) {
+      if (f.patches.size() != patches_.size())
+        detail::fail(function, "the field is of another surface");
+      on_array<Most>(function,
+                     detail::Binder<Exec, Dim, double>{function}.in("the field", f.patches[patch],
+                                                                    patches_[patch].cells),
+                     Centering::cell, use);
+    } else if constexpr (detail::is_list<F> || is_array<F>) {
+      const std::size_t piece = patches_[patch].piece;
+      const auto& own = detail::piece_of(function, f, piece, domain_.pieces().size());
+      if constexpr (is_array<std::decay_t<decltype(own)>>) {
+        const Box& nodes = domain_.pieces()[piece].nodes;
+        const Box box{nodes.lo, nodes.hi - on_all_axes<Dim>(centering == Centering::cell ? 1 : 0)};
+        on_array<Most>(function,
+                       detail::Binder<Exec, Dim, Real>{function}.in("the array", own, box),
+                       centering, use);
+      } else {
+        on_faces<Exec, Most>(function, own, patch, centering, use);
+      }
     } else {
-      return f;
+      use(f);
     }
+  }
+  template <int Most, class T, class Use>
+  static void on_array(const char* function, const detail::Span<const T>& values,
+                       Centering centering, const Use& use) {
+    if (values.components == 1) return use(detail::ValuesBesideFace<Dim, T, 1>{values, centering});
+    detail::require_components({function, "the array", Dim}, values.components, Most);
+    use(detail::ValuesBesideFace<Dim, T, Most>{values, centering});
   }
   template <class F>
   static constexpr bool is_array =
       Kokkos::is_view<F>::value || std::is_same_v<F, Field<Dim, Real, Memory>>;
 
-  template <class Exec, class F>
+  template <int Most, class Exec, class F>
   std::vector<double> sums(const Exec& exec, const char* function, const F& f,
                            const Vec<double, 3>& about, Centering centering) const {
     return domain_.together([&] {
       std::vector<double> total(detail::surface_sums);
-      for (std::size_t n = 0; n < patches_.size(); ++n) {
-        if constexpr (is_array<F>) detail::piece_of(function, f, 0, domain_.pieces().size());
-        const auto value = on_faces<Exec>(function, f, patches_[n].piece, centering);
-        const auto part = detail::reduce<detail::SumsAndMaxima<detail::surface_sums, 0>>(
-            detail::Backend<Exec>(exec), "curvi::geometry::integral", patches_[n].cells,
-            detail::IntegrateOverFaces<Dim, std::decay_t<decltype(value)>>{faces(n), value, about});
-        for (std::size_t k = 0; k < total.size(); ++k) total[k] += part.sum[static_cast<int>(k)];
-      }
+      for (std::size_t n = 0; n < patches_.size(); ++n)
+        on_faces<Exec, Most>(function, f, n, centering, [&](const auto& source) {
+          using Source = std::decay_t<decltype(source)>;
+          static_assert(detail::components_of_functor<Dim, Source> <= Most,
+                        "it has too many components");
+          const auto part = detail::reduce<detail::SumsAndMaxima<detail::surface_sums, 0>>(
+              detail::Backend<Exec>(exec), "curvi::geometry::integral", patches_[n].cells,
+              detail::IntegrateOverFaces<Dim, Source>{faces(n), source, about});
+          for (std::size_t k = 0; k < total.size(); ++k) total[k] += part.sum[static_cast<int>(k)];
+        });
       detail::communicator_of(domain_).reduce(total, detail::Reduction::sum);
       return total;
     });
