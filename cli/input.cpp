@@ -120,7 +120,8 @@ io::Plot3dLayout layout_of(const LayoutOptions& given) {
 
 io::GridFile read_input(const InputOptions& input) {
   ProgressLine progress("reading " + input.file);
-  io::GridFile file = io::read_grid(input.file, {layout_of(input.layout), {}, progress.callback()});
+  io::GridFile file =
+      io::read_grid(input.file, {layout_of(input.layout), {}, progress.callback(), input.map});
   require_two_nodes(input.file, file);
   note_all(input.file, file.notes);
   return file;
@@ -128,7 +129,7 @@ io::GridFile read_input(const InputOptions& input) {
 
 io::GridReader open_input(const InputOptions& input, bool with_notes) {
   ProgressLine progress("reading " + input.file);
-  io::GridReader reader(input.file, {layout_of(input.layout), {}, progress.callback()});
+  io::GridReader reader(input.file, {layout_of(input.layout), {}, progress.callback(), input.map});
   require_two_nodes(input.file, reader.outline());
   if (with_notes) note_all(input.file, reader.outline().notes);
   return reader;

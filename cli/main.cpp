@@ -40,6 +40,8 @@ void add_input(CLI::App& app, InputOptions& input) {
   const std::string title = "Layout of a Plot3D input (found if not given)";
   app.add_option("FILE", input.file, "A Plot3D, CGNS, VTK, Tecplot or GridPro grid, gzipped or not")
       ->required();
+  app.add_option("--map", input.map, "Take the boundaries and joins from a neutral map file")
+      ->type_name("FILE.nmf");
   add_layout(app, input.layout, "", title);
   app.add_option("--decimal-comma", input.layout.decimal_comma, "Whether 1,5 is one number")
       ->type_name("yes|no")
@@ -114,7 +116,7 @@ void add_metrics(CLI::App& app, MetricsOptions& options) {
                                 "Add the distance from each solution point to the nearest wall");
   app.add_option(
          "--wall", options.walls,
-         "A wall, in place of those that a CGNS file names. BLOCK is a number, a name or all. "
+         "A wall, in place of those that CGNS or --map names. BLOCK is a number, a name or all. "
          "For part of a side, add its first and last node, as in 0:jmin:i=4:20")
       ->type_name("BLOCK:jmin")
       ->allow_extra_args(false)

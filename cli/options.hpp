@@ -27,6 +27,7 @@ struct LayoutOptions {
 struct InputOptions {
   std::string file;
   LayoutOptions layout;
+  std::string map{};
 };
 
 struct JoinOptions {

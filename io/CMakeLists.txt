@@ -13,6 +13,7 @@ set(plot3d_sources
   plot3d/payload.cpp
   plot3d/read.cpp
   plot3d/read_binary.cpp
+  plot3d/read_solution.cpp
   plot3d/read_text.cpp
   plot3d/write.cpp
   tecplot/read_binary.cpp
@@ -31,15 +32,20 @@ set(cgns_sources
   cgns/read_joins.cpp
   cgns/read_tree.cpp
   cgns/rewrite.cpp
+  cgns/solution.cpp
   cgns/write.cpp
   hdf5.cpp)
 set(other_sources
   connections.cpp
+  first_planes.cpp
   grid_reader.cpp
   holes.cpp
   linked_files.cpp
   markup.cpp
+  neutral_map.cpp
   recorded_joins.cpp
+  solution_reader.cpp
+  solution_writer.cpp
   vtk/pieces.cpp
   vtk/write.cpp)
 set(with_libraries gzip.cpp vtk/read.cpp vtk/read_legacy.cpp vtk/xml_file.cpp)

@@ -127,6 +127,22 @@ Connections connections_in(const GridReader& reader, const JoinSearch& search,
   return found;
 }
 
+/// Some nodes of a block, in the axes of its topology. That may be of one of the block's two
+/// planes, and the planes themselves are then no boundary.
+Box in_topology(const GridReader& reader, int block, const Topology& topology, const Box& nodes) {
+  const Box& all = reader.block(block).nodes;
+  if (topology.dimension() != 2 || Selection::dimension_of(reader, block) != 3)
+    return Renamed{block, detail::grid_axes(reader.block(block))}(nodes);
+  for (const Index& axes : {Index{{0, 1, 2}}, Index{{0, 2, 1}}, Index{{1, 2, 0}}}) {
+    const Renamed plane{block, axes};
+    if (plane(all) == topology.nodes(block).with(2, 0, 2))
+      return plane(nodes).with(2, 0, plane(nodes).extent(2) - 1);
+  }
+  detail::fail(reader.name(), "block ", block, " has ", detail::extents_text(all, 3),
+               " nodes, which are not two planes of the topology's ",
+               detail::extents_text(topology.nodes(block), 2));
+}
+
 }  // namespace
 
 Connections find_connections(const GridReader& reader, const JoinSearch& search) {
@@ -166,7 +182,7 @@ std::vector<NamedPatch> named_patches(const GridReader& reader, const Topology& 
   std::vector<NamedPatch> found;
   for (int b = 0; b < reader.blocks(); ++b) {
     for (const Boundary& boundary : reader.block(b).boundaries) {
-      const Box nodes = Renamed{b, detail::grid_axes(reader.block(b))}(boundary.nodes);
+      const Box nodes = in_topology(reader, b, topology, boundary.nodes);
       const auto side = detail::side_of(nodes, topology.nodes(b), dimension);
       if (!side) continue;
       for (Patch patch : topology.patches(b, *side)) {

@@ -122,13 +122,17 @@ bool is_extrusion(const io::Block& first, const io::Block& second) {
 
 }  // namespace
 
-io::Block first_plane(const io::Block& block) {
+int extruded_axis(const io::Block& block) {
   check_sizes("curvi::io", block, 0);
-  for (int axis = 2; axis >= 0; --axis) {
-    if (block.nodes.extent(axis) != 2) continue;
-    io::Block first = plane_of(block, axis, 0);
-    if (is_extrusion(first, plane_of(block, axis, 1))) return first;
-  }
+  for (int axis = 2; axis >= 0 && grid_nodes(block).hi[2] > 1; --axis)
+    if (block.nodes.extent(axis) == 2 &&
+        is_extrusion(plane_of(block, axis, 0), plane_of(block, axis, 1)))
+      return axis;
+  return -1;
+}
+
+io::Block first_plane(const io::Block& block) {
+  if (const int axis = extruded_axis(block); axis >= 0) return plane_of(block, axis, 0);
   fail("curvi::io", "the block has 3 dimensions, not 2, and its ", extents_text(block.nodes, 3),
        " nodes are not two equal flat planes");
 }

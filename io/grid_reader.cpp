@@ -9,6 +9,7 @@
 #include "byte_source.hpp"
 #include "cgns/signature.hpp"
 #include "node_store.hpp"
+#include "outline_edits.hpp"
 #include "tecplot/read.hpp"
 #include "tokenizer.hpp"
 #include "topology/boxes.hpp"
@@ -16,7 +17,10 @@
 
 namespace curvi::detail {
 
-OpenGrid open_grid(std::istream& stream, const std::string& path, const io::ReadOptions& options) {
+namespace {
+
+OpenGrid open_by_format(std::istream& stream, const std::string& path,
+                        const io::ReadOptions& options) {
   auto bytes = std::make_unique<ByteSource>(stream, path, options.limits, io::Progress());
   // A binary file's first size may look like a byte-order mark.
   if (options.layout.binary == true && TextSource(*bytes).wide())
@@ -37,6 +41,23 @@ OpenGrid open_grid(std::istream& stream, const std::string& path, const io::Read
       throw Error(as_tecplot.what());
     }
   }
+}
+
+}  // namespace
+
+OpenGrid open_grid(std::istream& stream, const std::string& path, const io::ReadOptions& options) {
+  OpenGrid open = open_by_format(stream, path, options);
+  if (!options.map.empty()) apply_neutral_map(options.map, options.limits, open.file);
+  const auto has_two_planes = [](const io::Block& block) {
+    const Index& sizes = block.nodes.hi;
+    return std::min({sizes[0], sizes[1], sizes[2]}) == 2;
+  };
+  if (!options.planes_as_2d ||
+      !std::all_of(open.file.blocks.begin(), open.file.blocks.end(), has_two_planes))
+    return open;
+  io::GridFile file = load(std::move(open), path, options.progress);
+  take_first_planes(file);
+  return {std::move(file), {}};
 }
 
 }  // namespace curvi::detail

@@ -6,6 +6,7 @@
 #include "gzip.hpp"
 #include "linked_files.hpp"
 #include "node_store.hpp"
+#include "solution_file.hpp"
 
 namespace curvi::detail {
 namespace {
@@ -25,6 +26,15 @@ OpenGrid open_cgns(const std::string& path, const io::Limits& /*limits*/) {
 }
 std::vector<std::string> cgns::link_targets(const std::string& path) {
   left_out(path, "read CGNS");
+}
+SolutionFile open_cgns_solution(const std::string& path, const io::Limits& /*limits*/) {
+  left_out(path, "read CGNS");
+}
+void write_cgns_solution(const std::string& path, const SolutionFile& /*solution*/) {
+  left_out(path, "write CGNS");
+}
+SolutionFile open_vtk_solution(const std::string& path, const io::Limits& /*limits*/) {
+  left_out(path, "read VTK");
 }
 std::vector<std::string> vtk::listed_files(const std::string& path) { left_out(path, "read VTK"); }
 

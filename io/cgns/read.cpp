@@ -14,7 +14,8 @@ bool is_structured(const Node& zone) {
   return zone.text_of("ZoneType_t", "Structured") == "Structured";
 }
 
-/// By their ordinals if each has one of its own. Else by their names, as libcgns counts them.
+}  // namespace
+
 std::vector<const Node*> structured_zones(const Node& base) {
   std::map<std::string, const Node*> by_name;
   std::map<int, const Node*> by_ordinal;
@@ -55,6 +56,8 @@ io::Block outline_of(const std::string& path, const Zone& zone, std::vector<std:
                          " indices, but its base says ", dimensions.front()));
   return block;
 }
+
+namespace {
 
 /// Notes the links that lead nowhere, and names the kinds of data that a GridFile does not hold.
 void list_other_data(const Node& node, io::GridFile& grid, std::set<std::string>& others) {

@@ -152,6 +152,8 @@ std::vector<std::string> zone_names(const io::GridFile& grid, Namer& namer) {
   return names;
 }
 
+}  // namespace
+
 Node tree_of(const io::GridFile& grid, std::vector<std::string>& notes) {
   struct Place {
     int base;
@@ -187,7 +189,6 @@ Node tree_of(const io::GridFile& grid, std::vector<std::string>& notes) {
   return root;
 }
 
-}  // namespace
 }  // namespace curvi::detail::cgns
 
 std::vector<std::string> curvi::io::write_cgns(const std::string& path, const GridFile& grid,

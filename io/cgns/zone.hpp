@@ -59,6 +59,13 @@ struct Contents {
 };
 std::unique_ptr<Contents> list_contents(const std::string& path, const io::Limits& limits);
 
+/// By their ordinals if each has one of its own. Else by their names, as libcgns counts them.
+std::vector<const Node*> structured_zones(const Node& base);
+/// A zone's name and sizes.
+io::Block outline_of(const std::string& path, const Zone& zone, std::vector<std::string>& notes);
+/// A new tree. The grid must outlive it.
+Node tree_of(const io::GridFile& grid, std::vector<std::string>& notes);
+
 /// The scale and the offset that give what an array means. Throws if they are malformed.
 Vec<double, 2> conversion_of(const Node& array);
 

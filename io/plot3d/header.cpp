@@ -80,46 +80,65 @@ std::string format_name(const char* encoding, const Header& header, bool iblank,
               planes ? " planes" : "");
 }
 
-void refuse_other_kinds(const std::string& name, const Integers& integer,
-                        const std::function<double(std::size_t)>& reals) {
-  const auto refuse = [&](const char* kind, const char* doubt) {
-    fail(name, "this is a Plot3D ", kind, " file", doubt, "; give the grid that goes with it");
-  };
-  for (const int dimension : {3, 2}) {
-    for (const bool counted : {true, false}) {
+std::optional<SolutionHeader> solution_header(const Integers& integer,
+                                              const std::function<double(std::size_t)>& reals) {
+  for (const bool counted : {true, false}) {
+    for (const int dimension : {3, 2}) {
       // Each block's sizes end with its number of variables.
       const std::int64_t blocks = counted ? integer(0) : 1;
-      std::size_t next = counted ? 1 : 0;
+      SolutionHeader found{dimension, counted ? 1U : 0U, counted, {}, {}, 0};
       double values = 0;
       bool sound = blocks > 0 && blocks <= io::Limits().blocks;
       for (std::int64_t b = 0; b < blocks && sound; ++b) {
+        Box& box = found.blocks.emplace_back(Box::of(1));
         double size = 1;
-        for (int a = 0; a <= dimension; ++a)
-          size *= static_cast<double>(max<std::int64_t>(integer(next++), 0));
+        for (int a = 0; a <= dimension; ++a) {
+          const std::int64_t count =
+              std::clamp<std::int64_t>(integer(found.length++), 0, INT32_MAX);
+          size *= static_cast<double>(count);
+          if (a < dimension) box.hi[a] = static_cast<int>(count);
+          if (a == dimension) found.variables.push_back(count);
+        }
         sound = size > 0;
         values += size;
       }
-      if (sound && values == reals(next))
-        refuse("function",
-               dimension == 3 ? ", not a grid" : " in 2D, or a 3D grid that is cut short");
+      if (sound && values == reals(found.length)) return found;
     }
   }
   for (const Header& header : possible_headers(integer, {})) {
+    const auto as_q = [&](std::size_t length, double variables, double constants) {
+      return SolutionHeader{header.dimension,
+                            length,
+                            header.block_count,
+                            header.blocks,
+                            std::vector(header.blocks.size(), static_cast<std::int64_t>(variables)),
+                            static_cast<std::int64_t>(constants)};
+    };
     // Each block has four constants, and then density, momentum, energy and perhaps more.
     const auto blocks = static_cast<double>(header.blocks.size());
     const double variables = (reals(header.length()) - 4 * blocks) / header.nodes;
+    const double least = header.dimension + 2;
+    if (variables == least) return as_q(header.length(), variables, 4);
+    // A grid's block count of 1, taken for a size, leaves so few nodes that they fit by chance.
+    if (!header.block_count && header.blocks[0].hi[0] == 1) continue;
     // OVERFLOW's sizes end with the numbers of variables and species, and it has more constants.
     const auto declared = static_cast<double>(integer(header.length()));
     const double constants = (reals(header.length() + 2) - declared * header.nodes) / blocks;
-    const double least = header.dimension + 2;
-    const bool with_more =
-        (variables == std::floor(variables) && variables > least && variables <= least + 4) ||
-        (declared >= least && integer(header.length() + 1) >= 0 && constants >= 4 &&
-         constants <= 64);
-    // A grid's block count of 1, taken for a size, leaves so few nodes that they fit by chance.
-    if (variables == least || (with_more && (header.block_count || header.blocks[0].hi[0] > 1)))
-      refuse("solution (q)", ", not a grid");
+    if (declared >= least && integer(header.length() + 1) >= 0 && constants >= 4 && constants <= 64)
+      return as_q(header.length() + 2, declared, constants);
+    if (variables == std::floor(variables) && variables > least && variables <= least + 4)
+      return as_q(header.length(), variables, 4);
   }
+  return {};
+}
+
+void refuse_other_kinds(const std::string& name, const Integers& integer,
+                        const std::function<double(std::size_t)>& reals) {
+  if (const auto found = solution_header(integer, reals))
+    fail(name, "this is a Plot3D ", found->constants > 0 ? "solution (q)" : "function", " file",
+         found->constants > 0 || found->dimension == 3 ? ", not a grid"
+                                                       : " in 2D, or a 3D grid that is cut short",
+         "; give the grid that goes with it");
 }
 
 }  // namespace curvi::detail

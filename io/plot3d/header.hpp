@@ -62,12 +62,27 @@ class IblankCheck {
 
 std::string format_name(const char* encoding, const Header& header, bool iblank, bool planes);
 
-/// Throws if the sizes are those of a solution or a function file. `reals(n)` is how many numbers
-/// follow a header of n integers.
+/// The header of a solution (q) file, or of a function file.
+struct SolutionHeader {
+  int dimension;
+  std::size_t length;  ///< In integers.
+  bool block_count;
+  std::vector<Box> blocks;
+  std::vector<std::int64_t> variables;  ///< Of each block.
+  std::int64_t constants;               ///< Before each block's data; none in a function file.
+};
+
+/// The reading that accounts for the file's size. `reals(n)` is how many numbers follow a header of
+/// n integers.
+std::optional<SolutionHeader> solution_header(const Integers& integer,
+                                              const std::function<double(std::size_t)>& reals);
+/// Throws if there is such a reading.
 void refuse_other_kinds(const std::string& name, const Integers& integer,
                         const std::function<double(std::size_t)>& reals);
 
 class ByteSource;
+/// A binary file starts with a small integer, and so with a zero byte. It rewinds the source.
+bool starts_binary_plot3d(ByteSource& source);
 io::GridFile read_plot3d_text(ByteSource& source, const io::ReadOptions& options);
 OpenGrid open_plot3d_binary(std::unique_ptr<ByteSource> source, const io::ReadOptions& options);
 

@@ -52,16 +52,22 @@ void refuse_other_formats(const std::string& name, std::string_view start) {
 
 }  // namespace
 
+bool starts_binary_plot3d(ByteSource& source) {
+  std::string start;
+  source.rewind();
+  source.append(start, 4);
+  const bool binary = start.find('\0') != std::string::npos && !TextSource(source).wide();
+  source.rewind();
+  return binary;
+}
+
 OpenGrid open_plot3d(std::istream& stream, const std::string& name,
                      const io::ReadOptions& options) {
   auto source = std::make_unique<ByteSource>(stream, name, options.limits, options.progress);
   std::string start;
   if (!source->append(start, 2048)) fail(name, "the file is empty");
   refuse_other_formats(name, start);
-  // A binary file starts with a small integer, and so with a zero byte.
-  const bool binary = options.layout.binary.value_or(
-      start.substr(0, 4).find('\0') != std::string::npos && !TextSource(*source).wide());
-  source->rewind();
+  const bool binary = options.layout.binary.value_or(starts_binary_plot3d(*source));
   if (binary && start.find_first_not_of('\0') == std::string::npos)
     fail(name, "not a Plot3D grid: it starts with nothing but zero bytes");
   const bool compressed = source->compressed();

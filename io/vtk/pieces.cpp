@@ -37,11 +37,6 @@ void BadNumber::refuse(const std::string& path, std::size_t block, const Box& no
        values_a_node > 0 ? ", node " + index_text(nodes.index(place / values_a_node), 3) : "", ")");
 }
 
-std::vector<double>* Piece::flags(const std::string& name, bool on_cells) {
-  if (name == "vtkGhostType") return on_cells ? &cell_ghosts : &point_ghosts;
-  return !on_cells && lower_case(name) == "iblank" ? &iblank : nullptr;
-}
-
 void Piece::set_uniform(const std::vector<double>& origin, const std::vector<double>& spacing) {
   for (int a = 0; a < 3; ++a) {
     on_axes[a].clear();
@@ -51,9 +46,50 @@ void Piece::set_uniform(const std::vector<double>& origin, const std::vector<dou
   }
 }
 
-Assembler::Assembler(std::string path, const io::Limits& limits)
-    : path_(std::move(path)), limits_(limits) {
+Assembler::Assembler(std::string path, const io::Limits& limits, SolutionFile* solution)
+    : path_(std::move(path)), limits_(limits), solution_(solution) {
   file_.single_precision = true;
+}
+
+std::vector<double>* Assembler::place_for(Piece& piece, const std::string& name, bool on_cells,
+                                          std::size_t components) {
+  if (components == 1 && name == "vtkGhostType")
+    return on_cells ? &piece.cell_ghosts : &piece.point_ghosts;
+  if (components == 1 && !on_cells && lower_case(name) == "iblank") return &piece.iblank;
+  file_.other_data = {"other fields"};
+  if (solution_ == nullptr || components == 0) return nullptr;
+  require_memory(path_, 16 * static_cast<double>(components) * nodes_);
+  return &piece.fields.emplace_back(Piece::Field{name, on_cells, components, {}}).values;
+}
+
+/// A vector's components get X, Y and Z after its name, and those of any other field their numbers.
+/// What no piece gives is NaN.
+void Assembler::add_fields(const std::vector<Piece>& pieces, const Box& whole) {
+  std::vector<SolutionArray>& arrays = solution_->blocks.emplace_back();
+  for (const Piece::Field& first : pieces[0].fields) {
+    const auto points = [&](const Box& nodes) {
+      const Box box =
+          first.on_cells ? cells_between({{}, nodes.extents()}) : Box{{}, nodes.extents()};
+      return Box{nodes.lo - whole.lo, nodes.lo - whole.lo + box.hi};
+    };
+    const Box all = points(whole);
+    for (std::size_t c = 0; c < first.components; ++c) {
+      std::vector<double> values(static_cast<std::size_t>(all.size()), NAN);
+      for (const Piece& piece : pieces) {
+        const Box own = points(piece.nodes);
+        for (const Piece::Field& field : piece.fields) {
+          if (field.name != first.name || field.on_cells != first.on_cells ||
+              field.components != first.components || !within(own, all))
+            continue;
+          for (std::size_t n = 0; n < field.values.size() / field.components; ++n)
+            item(values, all.rank(own.index(n))) = field.values[n * field.components + c];
+        }
+      }
+      const std::string end = first.components > 3 ? text("_", c) : text("XYZ"[c]);
+      arrays.push_back(held_array(first.name + (first.components > 1 ? end : ""), first.on_cells,
+                                  all, std::move(values)));
+    }
+  }
 }
 
 Box Assembler::extent(const std::vector<double>& ends) {
@@ -125,6 +161,7 @@ void Assembler::add(const std::string& name, const std::vector<Piece>& pieces) {
       more > 0)
     note(about_thin_holes(text("block ", blocks()), more));
   check_block(path_, block, blocks());
+  if (solution_ != nullptr) add_fields(pieces, whole);
   file_.blocks.push_back(std::move(block));
 }
 

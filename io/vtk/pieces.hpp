@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "number_types.hpp"
+#include "solution_file.hpp"
 
 namespace curvi::detail::vtk {
 
@@ -40,34 +41,48 @@ struct Piece {
   std::vector<double> point_ghosts;
   std::vector<double> cell_ghosts;
 
-  /// Where an array of that name goes; null for a field that is not read.
-  std::vector<double>* flags(const std::string& name, bool on_cells);
+  struct Field {
+    std::string name;
+    bool on_cells;
+    std::size_t components;
+    std::vector<double> values;
+  };
+  std::vector<Field> fields;
+
   void set_uniform(const std::vector<double>& origin, const std::vector<double>& spacing);
 };
 
 /// Gathers the blocks of one file and those that it names.
 class Assembler {
  public:
-  Assembler(std::string path, const io::Limits& limits);
+  /// The fields go into `solution`, or are left out if that is null.
+  Assembler(std::string path, const io::Limits& limits, SolutionFile* solution);
+
+  /// Where the values of a piece's array go; null for one that is not read.
+  std::vector<double>* place_for(Piece& piece, const std::string& name, bool on_cells,
+                                 std::size_t components);
 
   /// From the first and the last index on each axis. Counts the nodes against the limits.
   Box extent(const std::vector<double>& ends);
   std::size_t blocks() const { return file_.blocks.size(); }
   void add(const std::string& name, const std::vector<Piece>& pieces);
   void note(const std::string& sentence) { file_.notes.push_back(sentence); }
-  void leave_out_fields() { file_.other_data = {"other fields"}; }
   io::GridFile finish(const char* format);
 
  private:
+  void add_fields(const std::vector<Piece>& pieces, const Box& whole);
+
   std::string path_;
   const io::Limits& limits_;
+  SolutionFile* solution_;
   io::GridFile file_;
   double nodes_ = 0;
 };
 
 io::GridFile read_legacy(const std::string& bytes, const std::string& path,
-                         const io::Limits& limits);
+                         const io::Limits& limits, SolutionFile* solution);
 /// Of a whole file of either kind. Files that it names are looked for beside `path`.
-io::GridFile read_any(std::string bytes, const std::string& path, const io::Limits& limits);
+io::GridFile read_any(std::string bytes, const std::string& path, const io::Limits& limits,
+                      SolutionFile* solution = nullptr);
 
 }  // namespace curvi::detail::vtk

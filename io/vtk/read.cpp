@@ -43,8 +43,8 @@ void turn(Piece& piece, const std::vector<double>& direction, std::vector<double
 
 class XmlReader {
  public:
-  XmlReader(const std::string& path, const io::Limits& limits)
-      : limits_(limits), grid_(path, limits) {}
+  XmlReader(const std::string& path, const io::Limits& limits, SolutionFile* solution)
+      : limits_(limits), grid_(path, limits, solution) {}
 
   io::GridFile read(const XmlFile& file) {
     add(file, "", 0);
@@ -99,10 +99,12 @@ class XmlReader {
         for (const bool on_cells : {false, true}) {
           const Box box = on_cells ? cells_between({{}, nodes.extents()}) : nodes;
           for (const auto& array : node.child(on_cells ? "CellData" : "PointData").children()) {
-            std::vector<double>* flags = piece.flags(array.attribute("Name").value(), on_cells);
-            if (flags == nullptr) grid_.leave_out_fields();
-            if (flags != nullptr)
-              *flags = file.array(array, static_cast<std::size_t>(box.size())).values;
+            const std::size_t components = array.attribute("NumberOfComponents").as_uint(1);
+            const bool numbers =
+                number_type(array.attribute("type").value()).kind != NumberType::Kind::none;
+            if (std::vector<double>* values = grid_.place_for(
+                    piece, array.attribute("Name").value(), on_cells, numbers ? components : 0))
+              *values = file.array(array, components * static_cast<std::size_t>(box.size())).values;
           }
         }
       } catch (const BadNumber& bad) {
@@ -150,9 +152,10 @@ class XmlReader {
 
 }  // namespace
 
-io::GridFile read_any(std::string bytes, const std::string& path, const io::Limits& limits) {
-  if (starts_legacy(bytes)) return read_legacy(bytes, path, limits);
-  return XmlReader(path, limits).read(XmlFile(std::move(bytes), path));
+io::GridFile read_any(std::string bytes, const std::string& path, const io::Limits& limits,
+                      SolutionFile* solution) {
+  if (starts_legacy(bytes)) return read_legacy(bytes, path, limits, solution);
+  return XmlReader(path, limits, solution).read(XmlFile(std::move(bytes), path));
 }
 
 std::vector<std::string> listed_files(const std::string& path) {
@@ -167,4 +170,11 @@ std::vector<std::string> listed_files(const std::string& path) {
 
 curvi::io::GridFile curvi::io::read_vtk(const std::string& path, const Limits& limits) {
   return detail::vtk::read_any(detail::whole_text(path, limits), path, limits);
+}
+
+curvi::detail::SolutionFile curvi::detail::open_vtk_solution(const std::string& path,
+                                                             const io::Limits& limits) {
+  SolutionFile solution;
+  vtk::read_any(whole_text(path, limits), path, limits, &solution);
+  return solution;
 }

@@ -8,8 +8,9 @@ namespace {
 
 class LegacyReader {
  public:
-  LegacyReader(const std::string& bytes, const std::string& path, const io::Limits& limits)
-      : in_(bytes), path_(path), grid_(path, limits) {}
+  LegacyReader(const std::string& bytes, const std::string& path, const io::Limits& limits,
+               SolutionFile* solution)
+      : in_(bytes), path_(path), grid_(path, limits, solution) {}
 
   io::GridFile read() {
     while (!Tokenizer(in_).raw(1).empty() && !starts_legacy(in_.rest_of_line())) {
@@ -93,11 +94,12 @@ class LegacyReader {
   }
 
   void attribute(const std::string& name, const std::string& type, double count) {
-    std::vector<double>* flags =
-        count == tuples_ && count > 0 ? piece_.flags(name, on_cells_) : nullptr;
-    Array array = values(type, count, flags != nullptr, on_cells_ ? 0 : 1);
-    if (flags == nullptr) grid_.leave_out_fields();
-    if (flags != nullptr) *flags = std::move(array.values);
+    const bool numbers = number_type(type).kind != NumberType::Kind::none && tuples_ > 0 &&
+                         std::fmod(count, tuples_) == 0;
+    const auto components = static_cast<std::size_t>(numbers ? min(count / tuples_, 1e15) : 0);
+    std::vector<double>* place = grid_.place_for(piece_, name, on_cells_, components);
+    Array array = values(type, count, place != nullptr, on_cells_ ? 0 : components);
+    if (place != nullptr) *place = std::move(array.values);
   }
 
   bool take_word(const char* wanted) {
@@ -208,8 +210,8 @@ class LegacyReader {
 }  // namespace
 
 io::GridFile read_legacy(const std::string& bytes, const std::string& path,
-                         const io::Limits& limits) {
-  return LegacyReader(bytes, path, limits).read();
+                         const io::Limits& limits, SolutionFile* solution) {
+  return LegacyReader(bytes, path, limits, solution).read();
 }
 
 }  // namespace curvi::detail::vtk

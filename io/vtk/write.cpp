@@ -104,6 +104,16 @@ bool VtkBlock::lies_on_cells(const std::string& name, const Box& box, int dimens
                detail::extents_text(block_.nodes, block_.dimension), " nodes");
 }
 
+VtkBlock& VtkBlock::add(Array array) {
+  const Box box = array.on_cells ? detail::cells_between(block_.nodes) : block_.nodes;
+  if (array.components < 1 ||
+      array.values.size() != static_cast<std::size_t>(box.size() * array.components))
+    detail::fail("curvi::io::VtkBlock::add", array.name, " has ", array.values.size(),
+                 " values for ", box.size(), " points of ", array.components, " components");
+  arrays_.push_back(std::move(array));
+  return *this;
+}
+
 void write_vts(const std::string& path, const VtkBlock& block) {
   detail::AtomicFile file(path);
   write_block(file, block, 0);

@@ -60,7 +60,8 @@ struct NamedPatch {
   Patch patch;
 };
 
-/// The boundaries that the file names. `topology` is of all the file's blocks. Joined and collapsed
+/// The boundaries that the file names. `topology` is of all the file's blocks, or of the 2D grids
+/// that they are drawn out from. Joined and collapsed
 /// faces are left out.
 /// @param topology As find_topology gives it.
 /// @throws Error If it has another number of blocks than the file.

@@ -112,6 +112,8 @@ io::Shape shape_from(const io::Block& block, const std::function<double(int)>& r
 
 /// The first plane of a 3D block that is a 2D grid drawn out into two planes. Throws for any other.
 io::Block first_plane(const io::Block& block);
+/// The axis across those planes, or -1.
+int extruded_axis(const io::Block& block);
 
 /// `component(c)` gives something with the values of one component, i fastest.
 template <int Dim, class Real, class Exec, class Component>
@@ -125,6 +127,19 @@ auto field_of_values(const Exec& exec, const Box& box, int components, const Com
       for (; p[0] < box.hi[0]; ++p[0]) host(p, c) = static_cast<Real>(values[n++]);
   }
   return host.template moved_to<typename Exec::memory_space>(exec);
+}
+
+/// Some of a grid's nodes, or all of them, as one field.
+template <class Exec, int Dim, class Real, class Memory>
+Field<Dim, Real, Memory> copy_of_nodes(const Exec& exec, const Grid<Dim, Real, Memory>& grid,
+                                       const Box& some = {}) {
+  const auto& data = checked_grid<Exec>("curvi::io", grid);
+  const Field<Dim, Real, Memory> copy(exec, "curvi::io::nodes", some.empty() ? grid.nodes() : some,
+                                      Dim);
+  for (int d = 0; d < Dim; ++d)
+    FieldKernels<Backend<Exec>, Real>::copy(Backend<Exec>(exec), copy.interior(),
+                                            data.coordinates.parts[d], span_of(copy).slice(d, 1));
+  return copy;
 }
 
 /// Axes of one node do not change the order of storage.
@@ -189,14 +204,8 @@ Field<Dim, Real, typename Exec::memory_space> to_blanking(const Exec& exec, cons
 template <class Exec, int Dim, class Real, class Memory>
 Block to_block(const Exec& exec, const Grid<Dim, Real, Memory>& grid,
                const std::string& name = "") {
-  using Backend = detail::Backend<Exec>;
-  const auto& data = detail::checked_grid<Exec>("curvi::io::to_block", grid);
+  const auto host = detail::copy_of_nodes(exec, grid).on_host(exec);
   const Box nodes = grid.nodes();
-  const Field<Dim, Real, Memory> copy(exec, "curvi::io::nodes", nodes, Dim);
-  for (int d = 0; d < Dim; ++d)
-    detail::FieldKernels<Backend, Real>::copy(Backend(exec), nodes, data.coordinates.parts[d],
-                                              detail::span_of(copy).slice(d, 1));
-  const auto host = copy.on_host(exec);
   Block block{name, Dim, Dim, {{}, nodes.extents()}, {}, {}, {}};
   block.values.reserve(static_cast<std::size_t>(Dim * nodes.size()));
   for (int d = 0; d < Dim; ++d)

@@ -30,6 +30,12 @@ struct ReadOptions {
   Plot3dLayout layout;
   Limits limits;
   Progress progress;
+  // These two are for read_grid and GridReader.
+  /// A neutral map file, which gives the blocks their boundaries and joins. Not for CGNS.
+  std::string map{};
+  /// Whether a file whose blocks are all 2D grids, drawn out into two planes, gives their first
+  /// planes. Those keep their boundaries and joins, but for the planes' own.
+  bool planes_as_2d = false;
 };
 
 /// Reads all blocks, as text or binary, in whichever variant fits. Throws, and names the place, if

@@ -41,9 +41,12 @@ class VtkBlock {
     for (std::int64_t n = 0; n < box.size(); ++n)
       for (int c = 0; c < array.components; ++c)
         array.values.push_back(c < field.components() ? host(box.index(n), c) : 0);
-    arrays_.push_back(std::move(array));
-    return *this;
+    return add(std::move(array));
   }
+  /// Adds values that are on the host.
+  /// @param array With those of every cell or node, i fastest.
+  /// @throws Error If it has another number of them.
+  VtkBlock& add(Array array);
 
   /// Its nodes.
   const Block& block() const { return block_; }
