@@ -1,105 +1,132 @@
-// Steady subsonic flow past a body with no-slip, adiabatic walls, in a free stream along x:
+// Steady, laminar, subsonic flow past a body with adiabatic walls, in a free stream along x:
 //
-//   [mpirun -n N] example_flow                                  a cylinder of diameter 1, at Re 40
-//   [mpirun -n N] example_flow grid=FILE wall=jmin slip=none    any grid, in its own unit of length
+//   [mpirun -n N] example_flow                              a cylinder of diameter 1, at Re 40
+//   [mpirun -n N] example_flow grid=plate reynolds=1e4      a flat plate
+//   [mpirun -n N] example_flow grid=FILE [map=FILE.nmf]     any grid, in its own unit of length
 //
-// That side of every block is the wall, and all other physical faces are far field. For a grid that
-// is extruded along an axis, name that as `slip`. The drag is over half of rho U^2, with no area.
+// A file's boundaries are those that it names. If it names none, the side `wall` of every block is
+// the wall, the two across the axis `slip` are planes of symmetry, and the rest is far field. The
+// drag is over half of rho U^2, with no area. With restart=FILE.cgns the run goes on from that
+// file, if it is there, and saves itself in it at every report.
+#include <filesystem>
+
+#include "cases.hpp"
 #include "solver.hpp"
 
 #ifdef CURVI_EXAMPLES_HAVE_IO
-#include <curvi/io/connections.hpp>
+#include <curvi/io/solution.hpp>
 #endif
 
 namespace example {
 namespace {
 
-/// Its cells are nearly square, out to 100 diameters.
-struct Cylinder {
-  curvi::shapes::Annulus ring{0.5, 100, {curvi::Stretching::Kind::exponential, std::log(200.)}};
-  curvi::Lattice<2> lattice;
+/// The flow on one grid, with its wall and its files.
+template <int Dim>
+struct Run {
+  const Arguments& arguments;
+  curvi::Domain domain;
+  std::vector<curvi::Grid<Dim>> grids;
+  Boundaries boundaries;
 
-  explicit Cylinder(int around) : lattice{{{around, around}}} {}
+  Air<Dim> air{arguments.number("mach"), arguments.number("reynolds")};
+  Flow<Dim> flow{curvi::conservative_metrics(Exec(), domain, grids,
+                                             curvi::Scheme::named(arguments.text("scheme")),
+                                             curvi::MetricOptions().with(curvi::Store::points)),
+                 air, boundaries};
+  curvi::BoundarySurface<Dim> wall{Exec(), domain, grids, walls()};
 
-  double radius_of(int j) const {
-    return ring(curvi::Vec<double, 2>{{0, (j + 0.5) / lattice.cells[1]}})[0];
+  std::vector<curvi::BoundaryRegion> walls() const {
+    std::vector<curvi::BoundaryRegion> regions;
+    for (const auto& [where, kind] : boundaries)
+      if (kind == Boundary::wall) regions.push_back(where);
+    return regions;
   }
 
-  /// From the back of the cylinder to where the flow on the axis turns downstream. The axis is the
-  /// lower side of the cells with i = 0, and the velocity is even about it.
-  double wake_length(const curvi::Domain& domain,
-                     const std::vector<curvi::Field<2>>& velocity) const {
-    double length = 0;
-    for (const auto& piece : velocity) {
-      const auto u = piece.on_host(Exec());
-      const auto on_axis = [&](int j) { return (9 * u(0, j) - u(1, j)) / 8; };
-      const curvi::Box cells = piece.interior();
-      for (int j = std::max(cells.lo[1], 1); j < cells.hi[1] && cells.lo[0] == 0; ++j)
-        if (on_axis(j - 1) < 0 && on_axis(j) >= 0)
-          length = radius_of(j) - ring.inner -
-                   (radius_of(j) - radius_of(j - 1)) * on_axis(j) / (on_axis(j) - on_axis(j - 1));
+  curvi::SurfaceField<Dim> wall_data() const {
+    flow.find_fluxes();
+    return wall.template evaluate<Dim + 2>(Exec(), flow.conditions(), WallData<Dim>{air});
+  }
+
+  /// Until the drag settles.
+  void march() const {
+    constexpr int report_every = 500;
+    if (arguments.number("mach") >= 1)
+      throw curvi::Error("mach must be below 1: there is no limiter");
+    const int steps = static_cast<int>(arguments.number("steps"));
+    const double cfl = arguments.number("cfl");
+    const auto present_drag = [&] { return wall.load(Exec(), wall_data().slice(0, Dim)).force[0]; };
+    int step = read_restart();
+    double drag = present_drag();
+    int calm_reports = 0;
+    while (step < steps && calm_reports < 2) {
+      flow.step(cfl);
+      if (++step % report_every != 0 && step < steps) continue;
+      const double before = std::exchange(drag, present_drag());
+      if (!std::isfinite(drag)) throw curvi::Error("the flow has blown up; try a lower cfl");
+      calm_reports = std::abs(drag - before) < arguments.number("tolerance") * std::abs(drag)
+                         ? calm_reports + 1
+                         : 0;
+      if (domain.rank() == 0)
+        std::printf("step %6d: drag %.5f, changed by %+.1e\n", step, drag, drag - before);
+      static_cast<void>(std::fflush(stdout));
+      write_flow(arguments.text("restart"), step);
     }
-    return domain.max(length);
+    if (domain.rank() == 0)
+      std::printf("settled %d\ndrag_coefficient %.15g\n", calm_reports == 2 ? 1 : 0, drag);
+    write_flow(arguments.text("output"), step);
+    write_wall(arguments.text("surface"));
   }
+
+#ifdef CURVI_EXAMPLES_HAVE_IO
+  /// A name that ends in * stands for those of a vector's components.
+  static std::vector<std::string> names(const std::vector<std::string>& given) {
+    std::vector<std::string> all;
+    for (const std::string& name : given)
+      for (int d = 0; d < (name.back() == '*' ? Dim : 1); ++d)
+        all.push_back(name.back() == '*' ? name.substr(0, name.size() - 1) + "XYZ"[d] : name);
+    return all;
+  }
+  static std::vector<std::string> state_names() {
+    return names({"Pressure", "Velocity*", "Temperature"});
+  }
+
+  /// Returns the steps so far.
+  int read_restart() const {
+    if (!std::filesystem::exists(arguments.text("restart"))) return 0;
+    const curvi::io::SolutionReader file(arguments.text("restart"));
+    file.read(Exec(), domain, state_names(), flow.state());
+    return file.constants().count("Step") > 0 ? static_cast<int>(file.constants().at("Step")) : 0;
+  }
+  void write_flow(const std::string& path, int step) const {
+    if (path.empty()) return;
+    curvi::io::SolutionWriter(Exec(), domain, grids)
+        .add(Exec(), state_names(), flow.state())
+        .constant("Step", step)
+        .write(path);
+  }
+  void write_wall(const std::string& path) const {
+    if (path.empty()) return;
+    curvi::io::write_surface(
+        Exec(), path, wall, grids,
+        names({"Traction*", "SkinFriction*", "CoefPressure", "HeatFlux", "YPlus"}), wall_data());
+  }
+#else
+  int read_restart() const {
+    if (arguments.text("restart").empty()) return 0;
+    throw curvi::Error("this build has no curvi::io, so it cannot restart");
+  }
+  static void write_flow(const std::string& /*path*/, int /*step*/) {}
+  static void write_wall(const std::string& /*path*/) {}
+#endif
 };
 
-template <int Dim>
-void write_flow([[maybe_unused]] std::string path, [[maybe_unused]] const curvi::Domain& domain,
-                [[maybe_unused]] const std::vector<curvi::Grid<Dim>>& grids,
-                [[maybe_unused]] const Flow<Dim>& flow) {
-#ifdef CURVI_EXAMPLES_HAVE_IO
-  if (path.empty() || grids.empty()) return;
-  if (domain.ranks() > 1)
-    path.insert(std::min(path.rfind('.'), path.size()), "_" + std::to_string(domain.rank()));
-  std::vector<curvi::io::VtkBlock> blocks;
-  for (std::size_t n = 0; n < grids.size(); ++n)
-    blocks.emplace_back(Exec(), grids[n])
-        .add(Exec(), "density", flow.state()[n].slice(0))
-        .add(Exec(), "velocity", flow.velocity()[n])
-        .add(Exec(), "energy", flow.state()[n].slice(Dim + 1));
-  curvi::io::write_vtm(path, blocks);
-  std::printf("wrote %s\n", path.c_str());
-#endif
-}
-
-/// Marches until the drag settles, and returns the velocity.
-template <int Dim>
-std::vector<curvi::Field<Dim>> solve(const Arguments& arguments, const curvi::Domain& domain,
-                                     const std::vector<curvi::Grid<Dim>>& grids) {
-  const int wall = arguments.choice("wall", {"imin", "imax", "jmin", "jmax", "kmin", "kmax"});
-  const int slip = arguments.choice("slip", {"i", "j", "k", "none"});
-  const curvi::Side body{wall / 2, wall % 2 == 1};
-  const double mach = arguments.number("mach");
-  if (mach >= 1) throw curvi::Error("mach must be below 1: the far field is for subsonic flow");
-  Flow<Dim> flow(curvi::conservative_metrics(Exec(), domain, grids,
-                                             curvi::Scheme::named(arguments.text("scheme"))),
-                 {1, {{1}}, 1 / (heat_ratio * mach * mach)}, arguments.number("reynolds"),
-                 [&](curvi::Side side) {
-                   if (side.axis == body.axis && side.upper == body.upper) return Boundary::wall;
-                   return side.axis == slip ? Boundary::slip_wall : Boundary::far_field;
-                 });
-
-  constexpr int report_every = 500;
-  const int steps = static_cast<int>(arguments.number("steps"));
-  const double cfl = arguments.number("cfl");
-  double drag = 0;
-  int calm_reports = 0;
-  for (int step = 1; step <= steps && calm_reports < 2; ++step) {
-    flow.step(cfl);
-    if (step % report_every != 0 && step < steps) continue;
-    const double change = 2 * flow.force_on(body)[0] - drag;
-    drag += change;
-    if (!std::isfinite(drag)) throw curvi::Error("the flow has blown up; try a lower cfl");
-    calm_reports =
-        std::abs(change) < arguments.number("tolerance") * std::abs(drag) ? calm_reports + 1 : 0;
-    if (domain.rank() == 0)
-      std::printf("step %6d: drag %.5f, changed by %+.1e\n", step, drag, change);
-    static_cast<void>(std::fflush(stdout));
-  }
-  if (domain.rank() == 0)
-    std::printf("settled %d\ndrag_coefficient %.5f\n", calm_reports == 2 ? 1 : 0, drag);
-  write_flow(arguments.text("output"), domain, grids, flow);
-  return flow.velocity();
+template <class Mapping>
+std::vector<curvi::Grid<2>> pieces_of(const curvi::Domain& domain, const Mapping& mapping,
+                                      const curvi::Lattice<2>& lattice) {
+  std::vector<curvi::Grid<2>> grids;
+  for (const curvi::Piece& piece : domain.pieces())
+    grids.push_back(curvi::mapped_piece(Exec(), mapping, lattice, piece.nodes));
+  return grids;
 }
 
 void past_cylinder(const Arguments& arguments) {
@@ -107,21 +134,68 @@ void past_cylinder(const Arguments& arguments) {
   const curvi::Box nodes = cylinder.lattice.nodes();
   const curvi::Domain domain =
       distribute([&] { return curvi::Topology(2, {nodes}, {curvi::periodic_join(0, nodes, 0)}); });
-  std::vector<curvi::Grid<2>> grids;
-  for (const curvi::Piece& piece : domain.pieces())
-    grids.push_back(curvi::mapped_piece(Exec(), cylinder.ring, cylinder.lattice, piece.nodes));
-  const double wake = cylinder.wake_length(domain, solve(arguments, domain, grids));
+  const Run<2> run{arguments,
+                   domain,
+                   pieces_of(domain, cylinder.ring, cylinder.lattice),
+                   {{curvi::upper(1), Boundary::far_field}, {curvi::lower(1), Boundary::wall}}};
+  run.march();
+  const double wake = cylinder.wake_length(domain, run.flow.state());
   if (domain.rank() == 0) std::printf("wake_length %.4f\n", wake);
 }
 
+void along_plate(const Arguments& arguments) {
+  const int ahead = std::max(static_cast<int>(arguments.number("cells")) / 4, 1);
+  const Plate plate{arguments.number("reynolds")};
+  const curvi::Lattice<2> lattice{{{3 * ahead, 2 * ahead}}};
+  const curvi::Domain domain = distribute([&] { return curvi::Topology(2, {lattice.nodes()}); });
+  const curvi::Box on_plate = lattice.nodes().with(0, ahead, 3 * ahead);
+  const Run<2> run{arguments,
+                   domain,
+                   pieces_of(domain, plate, lattice),
+                   {{curvi::everywhere, Boundary::far_field},
+                    {curvi::upper(0), Boundary::outlet},
+                    {curvi::lower(1), Boundary::symmetry},
+                    {{0, curvi::lower(1), on_plate}, Boundary::wall}}};
+  run.march();
+  const double error = plate.friction_error(run.wall, run.wall_data().slice(2));
+  if (domain.rank() == 0) std::printf("friction_error %.4f\n", error);
+}
+
+#ifdef CURVI_EXAMPLES_HAVE_IO
+Boundaries boundaries_of(const Arguments& arguments,
+                         const std::vector<curvi::io::NamedPatch>& named) {
+  Boundaries boundaries{{curvi::everywhere, Boundary::far_field}};
+  for (const curvi::io::NamedPatch& each : named) {
+    const auto is = [&](const char* type) { return each.type.rfind(type, 0) == 0; };
+    if (is("BCSymmetry") || is("BCWallInviscid")) {
+      boundaries.emplace_back(each.patch, Boundary::symmetry);
+    } else if (is("BCWall") || is("BCOutflow")) {
+      boundaries.emplace_back(each.patch, is("BCWall") ? Boundary::wall : Boundary::outlet);
+    }
+  }
+  if (!named.empty()) return boundaries;
+  if (const int slip = arguments.choice("slip", {"i", "j", "k", "none"}); slip < 3)
+    for (const curvi::Side side : {curvi::lower(slip), curvi::upper(slip)})
+      boundaries.emplace_back(side, Boundary::symmetry);
+  const int wall = arguments.choice("wall", {"imin", "imax", "jmin", "jmax", "kmin", "kmax"});
+  boundaries.emplace_back(curvi::Side{wall / 2, wall % 2 == 1}, Boundary::wall);
+  return boundaries;
+}
+#endif
+
 void on_file([[maybe_unused]] const Arguments& arguments) {
 #ifdef CURVI_EXAMPLES_HAVE_IO
-  const curvi::io::GridReader reader(arguments.text("grid"));
+  curvi::io::ReadOptions options;
+  options.map = arguments.text("map");
+  options.planes_as_2d = arguments.text("slip") == "none";
+  const curvi::io::GridReader reader(arguments.text("grid"), options);
   const curvi::Domain domain = distribute([&] { return curvi::io::find_topology(reader); });
+  const Boundaries boundaries =
+      boundaries_of(arguments, curvi::io::named_patches(reader, domain.topology()));
   if (domain.topology().dimension() == 2) {
-    solve(arguments, domain, read_pieces<2>(reader, domain));
+    Run<2>{arguments, domain, read_pieces<2>(reader, domain), boundaries}.march();
   } else {
-    solve(arguments, domain, read_pieces<3>(reader, domain));
+    Run<3>{arguments, domain, read_pieces<3>(reader, domain), boundaries}.march();
   }
 #else
   throw curvi::Error("this build has no curvi::io, so it reads no grid file");
@@ -132,16 +206,20 @@ void run(int argc, char** argv) {
   const Arguments arguments(argc, argv,
                             {{"grid", "cylinder"},
                              {"cells", "128"},
+                             {"map", ""},
                              {"wall", "jmin"},
                              {"slip", "none"},
-                             {"scheme", "central6"},
+                             {"scheme", "fv2"},
                              {"reynolds", "40"},
                              {"mach", "0.2"},
-                             {"cfl", "2.4"},
-                             {"steps", "40000"},
+                             {"cfl", "1.6"},
+                             {"steps", "100000"},
                              {"tolerance", "1e-4"},
+                             {"restart", ""},
+                             {"surface", ""},
                              {"output", "flow.vtm"}});
-  arguments.text("grid") == "cylinder" ? past_cylinder(arguments) : on_file(arguments);
+  if (arguments.text("grid") == "cylinder") return past_cylinder(arguments);
+  arguments.text("grid") == "plate" ? along_plate(arguments) : on_file(arguments);
 }
 
 }  // namespace

@@ -1,196 +1,135 @@
-// Steady compressible Navier-Stokes at a constant viscosity mu, by four-stage local time steps.
-//
-// With h the enthalpy, the viscous terms are
-//   momentum   mu laplacian(u) + mu grad(div u) / 3
-//   energy     mu laplacian(u^2 / 2 + h / Pr) + mu div(div(u u) - 5 u div(u) / 3).
-// The Laplacians come from DiffusionOperator, and the rest goes with the point fluxes. Like the
-// artificial dissipation, they are evaluated once a step.
+// Marches the flow to a steady state, by four-stage local time steps.
 #pragma once
 
-#include "../common.hpp"
-#include "fluxes.hpp"
+#include "physics.hpp"
 
 namespace example {
 
-enum class Boundary { wall, slip_wall, far_field };
+enum class Boundary { wall, symmetry, outlet, far_field };
+using Boundaries = std::vector<std::pair<curvi::BoundaryRegion, Boundary>>;
 
-/// One piece's arrays, and the kernels on them.
+/// Keeps the state at the start of a step, and finds what the step's length depends on.
 template <int Dim>
-struct FlowArrays {
-  using Field = curvi::Field<Dim>;
-  using Index = curvi::Index;
+struct BeginStep {
+  Air<Dim> air;
+  curvi::Field<Dim> state, start, sound_speed, diffusivity;
 
-  curvi::Metrics<Dim> metrics;
-  double viscosity;
-  Field q, start, flux, outflow, dissipation, step;
-  Field carried;      ///< 1, u, and u^2 / 2 + h / Pr.
-  Field divergences;  ///< Of u times 1 and times u.
-  Field laplacians;   ///< Of all that is carried but the 1.
-
-  void fill(const Exec& exec, const Gas<Dim>& gas) const {
-    curvi::for_each(
-        exec, "fill", q.box(), KOKKOS_CLASS_LAMBDA(const Index& p) { q.put(p, gas.state()); });
+  KOKKOS_INLINE_FUNCTION void operator()(const curvi::Index& p) const {
+    const auto w = state.template get<Dim + 2>(p);
+    start.put(p, air.conserved(w));
+    sound_speed(p) = air.sound_speed(w);
+    diffusivity(p) = heat_ratio / air.prandtl * air.viscosity(w) / air.density(w);
   }
+};
 
-  void begin_step(const Exec& exec, double cfl) const {
-    const double widening = metrics.scheme().radius() > 1 ? 1.6 : 1;  // Of the fastest wave.
-    curvi::for_each(
-        exec, "begin_step", q.interior(), KOKKOS_CLASS_LAMBDA(const Index& p) {
-          const Gas<Dim> gas = Gas<Dim>::at(q, p);
-          start.put(p, q.template get<Dim + 2>(p));
-          carried(p, 0) = 1;
-          carried.put(p, gas.velocity, 1);
-          carried(p, Dim + 1) = gas.kinetic_energy() + gas.enthalpy() / prandtl;
-          double rate = 0;
-          for (int a = 0; a < Dim; ++a) {
-            const auto s = 0.5 * (metrics.face(a, p) + metrics.face(a, curvi::shifted(p, a, 1)));
-            rate += widening * (curvi::math::fabs(curvi::dot(s, gas.velocity)) +
-                                gas.sound_speed() * curvi::norm(s)) +
-                    6 * heat_ratio / prandtl * viscosity / gas.density * curvi::dot(s, s) /
-                        metrics.volume(p);
-          }
-          step(p) = cfl * metrics.volume(p) / rate;
-        });
-  }
+template <int Dim>
+struct Advance {
+  Air<Dim> air;
+  curvi::Field<Dim> state, start, inviscid, viscous, step;
+  double fraction;
 
-  void set_fluxes(const Exec& exec) const {
-    curvi::for_each(
-        exec, "fluxes", q.interior(), KOKKOS_CLASS_LAMBDA(const Index& p) {
-          const Gas<Dim> gas = Gas<Dim>::at(q, p);
-          const double expansion = divergences(p, 0);
-          for (int d = 0; d < Dim; ++d) {
-            auto f = gas.flux(curvi::make_vec<Dim>([&](int e) { return e == d ? 1. : 0.; }));
-            f[1 + d] -= viscosity * expansion / 3;
-            f[Dim + 1] -= viscosity * (divergences(p, 1 + d) - 5 * gas.velocity[d] * expansion / 3);
-            flux.put(p, f, d * (Dim + 2));
-          }
-        });
-  }
-
-  void advance(const Exec& exec, double fraction) const {
-    curvi::for_each(
-        exec, "advance", q.interior(), KOKKOS_CLASS_LAMBDA(const Index& p) {
-          for (int v = 0; v < Dim + 2; ++v)
-            q(p, v) = start(p, v) +
-                      fraction * step(p) *
-                          ((v > 0 ? laplacians(p, v - 1) : 0) - outflow(p, v) - dissipation(p, v));
-        });
+  KOKKOS_INLINE_FUNCTION void operator()(const curvi::Index& p) const {
+    const auto outflow = inviscid.template get<Dim + 2>(p) + viscous.template get<Dim + 2>(p);
+    state.put(p, air.primitive(start.template get<Dim + 2>(p) - fraction * step(p) * outflow));
   }
 };
 
 template <int Dim>
 class Flow {
  public:
+  static constexpr int variables = Dim + 2;
   using Fields = std::vector<curvi::Field<Dim>>;
-  using Quantity = curvi::Quantity;
 
-  Flow(const curvi::MultiBlockMetrics<Dim>& metrics, const Gas<Dim>& free_stream, double reynolds,
-       const std::function<Boundary(curvi::Side)>& boundary_of)
-      : metrics_(metrics),
-        inviscid_(exec_, metrics, Dim + 2),
-        closed_(exec_, metrics, Dim + 2),
-        carrying_(exec_, metrics, Dim + 1),
-        friction_(exec_, metrics, Dim),
-        adiabatic_(exec_, metrics, 1),
-        momentum_diffusion_(exec_, metrics, friction_, 1 / reynolds),
-        energy_diffusion_(exec_, metrics, adiabatic_, 1 / reynolds) {
-    const curvi::Domain& domain = metrics.domain();
-    const int radius =
-        static_cast<int>(domain.max(metrics.size() > 0 ? metrics[0].scheme().radius() : 0));
-    const int depth = std::max(radius, 3);
-    const curvi::Variables state{Quantity::scalar, Quantity::vector, Quantity::scalar};
-    const curvi::ExchangeOptions along_axes{curvi::Centering::cell, false};
-    state_exchange_ = {exec_, domain, state, depth, along_axes};
-    flux_exchange_ = {exec_, domain, state.fluxes(), radius, along_axes};
-    for (const curvi::Metrics<Dim>& m : metrics) {
-      const auto field = [&](int components, int halo = 0) {
-        return m.make_field(exec_, "flow", components, halo);
-      };
-      pieces_.push_back({m, 1 / reynolds, field(Dim + 2, depth), field(Dim + 2),
-                         field(Dim * (Dim + 2), radius), field(Dim + 2), field(Dim + 2), field(1),
-                         field(Dim + 2, depth), field(Dim + 1), field(Dim + 1)});
-      pieces_.back().fill(exec_, free_stream);
-      dissipation_.push_back({pieces_.back().q, radius > 1});
+  /// A later boundary replaces an earlier one on the faces that they share.
+  Flow(const curvi::MultiBlockMetrics<Dim>& metrics, const Air<Dim>& air,
+       const Boundaries& boundaries)
+      : air_(air), metrics_(metrics) {
+    using curvi::fixed_value, curvi::normal_flux, curvi::outflow;
+    for (const auto& [where, kind] : boundaries) {
+      if (kind == Boundary::wall)
+        conditions_.set(exec_, where, normal_flux(0), fixed_value(0), normal_flux(0));
+      if (kind == Boundary::symmetry) conditions_.set(exec_, where, curvi::mirror());
+      if (kind == Boundary::outlet)
+        conditions_.set(exec_, where, fixed_value(air.free_stream()[0]), outflow(), outflow());
+      if (kind == Boundary::far_field)
+        conditions_.set(exec_, where, curvi::outside_state<variables>(air));
     }
-
-    closed_.set(exec_, curvi::everywhere, curvi::normal_flux(0));
-    carrying_.set(exec_, curvi::everywhere, curvi::normal_flux(0));
-    friction_.set(exec_, curvi::everywhere, curvi::normal_flux(0));
-    adiabatic_.set(exec_, curvi::everywhere, curvi::normal_flux(0));
-    for (const curvi::BoundaryPatch& patch : inviscid_.patches()) {
-      const curvi::Field<Dim>& q = pieces_[patch.piece].q;
-      const Boundary kind = boundary_of(patch.side);
-      if (kind == Boundary::far_field) {
-        inviscid_.set(exec_, patch, curvi::face_flux(FarFieldFlux<Dim>{q, free_stream}));
-        carrying_.set(exec_, patch, curvi::outflow());
-      } else {
-        inviscid_.set(exec_, patch, curvi::face_flux(WallFlux<Dim>{q}));
-      }
-      if (kind == Boundary::wall) friction_.set(exec_, patch, curvi::fixed_value(0));
+    for (const curvi::Field<Dim>& piece : state_) {
+      for (int v = 0; v < variables; ++v) piece.slice(v).fill(exec_, air.free_stream()[v]);
+      velocity_.push_back(piece.slice(1, Dim));
     }
   }
 
-  void step(double cfl) {
-    const Fields q = all(&Arrays::q);
-    for (const Arrays& piece : pieces_) {
-      piece.begin_step(exec_, cfl);
-      for (int a = 0; a < Dim; ++a)  // For the dissipation; the exchange then overwrites the joins.
-        for (const curvi::Side side : {curvi::lower(a), curvi::upper(a)})
-          curvi::fill_extrapolated(exec_, piece.metrics, piece.q, side, {1});
-    }
-    state_exchange_.run(exec_, q);
-    state_exchange_.run(exec_, all(&Arrays::carried));
-    const Fields velocity = all(&Arrays::carried, 1, Dim);
-    curvi::advection(exec_, metrics_, carrying_, velocity, all(&Arrays::carried, 0, Dim + 1),
-                     all(&Arrays::divergences));
-    momentum_diffusion_.apply(exec_, velocity, all(&Arrays::laplacians, 0, Dim));
-    energy_diffusion_.apply(exec_, all(&Arrays::carried, Dim + 1, 1),
-                            all(&Arrays::laplacians, Dim, 1));
-    curvi::face_flux_divergence(exec_, metrics_, closed_, dissipation_, all(&Arrays::dissipation));
-
-    const Fields flux = all(&Arrays::flux);
+  void step(double cfl) const {
+    curvi::for_each_piece(exec_, state_.size(), [&](const auto& on, std::size_t n) {
+      curvi::for_each(on, "begin_step", state_[n].interior(),
+                      BeginStep<Dim>{air_, state_[n], start_[n], sound_speed_[n], diffusivity_[n]});
+    });
+    curvi::local_time_steps(exec_, metrics_, velocity_, sound_speed_, diffusivity_, step_, cfl);
     for (int stage = 4; stage > 0; --stage) {
-      for (const Arrays& piece : pieces_) piece.set_fluxes(exec_);
-      flux_exchange_.run(exec_, flux);
-      curvi::flux_divergence(exec_, metrics_, inviscid_, flux, all(&Arrays::outflow));
-      for (const Arrays& piece : pieces_) piece.advance(exec_, 1. / stage);
+      find_fluxes();
+      curvi::for_each_piece(exec_, state_.size(), [&](const auto& on, std::size_t n) {
+        curvi::for_each(on, "advance", state_[n].interior(),
+                        Advance<Dim>{air_, state_[n], start_[n], inviscid_[n], viscous_[n],
+                                     step_[n], 1. / stage});
+      });
     }
   }
 
-  /// The momentum that the last step let out through a region.
-  curvi::Vec<double, Dim> force_on(const curvi::BoundaryRegion& region) const {
-    const std::vector<double> pressure = inviscid_.flux_through(exec_, region);
-    const std::vector<double> friction = friction_.flux_through(exec_, region);
-    curvi::Vec<double, Dim> force{};
-    for (int d = 0; d < Dim; ++d)
-      force[d] = pressure[static_cast<std::size_t>(d) + 1] + friction[static_cast<std::size_t>(d)];
-    return force;
+  /// Those through the boundaries stay in the conditions.
+  void find_fluxes() const {
+    const curvi::reconstruction::Muscl third_order{curvi::Limiter::none, 1. / 3};
+    curvi::fill_ghosts(exec_, metrics_, conditions_, state_);
+    exchange_.run(exec_, state_);
+    curvi::riemann_divergence<variables>(exec_, metrics_, conditions_, third_order, air_, state_,
+                                         inviscid_);
+    curvi::viscous_divergence<variables>(exec_, metrics_, conditions_, air_, state_, viscous_);
   }
 
-  /// Each piece's density, momentum and energy.
-  Fields state() const { return all(&Arrays::q); }
-  /// At the start of the last step, with the halo at joins.
-  Fields velocity() const { return all(&Arrays::carried, 1, Dim); }
+  const Fields& state() const { return state_; }
+  const curvi::BoundaryConditions<Dim>& conditions() const { return conditions_; }
 
  private:
-  using Arrays = FlowArrays<Dim>;
-
-  /// One array of every piece, or some of its components.
-  Fields all(curvi::Field<Dim> Arrays::* array, int first = 0, int count = 0) const {
-    Fields fields;
-    fields.reserve(pieces_.size());
-    for (const Arrays& piece : pieces_)
-      fields.push_back(count > 0 ? (piece.*array).slice(first, count) : piece.*array);
-    return fields;
-  }
+  using Quantity = curvi::Quantity;
 
   Exec exec_;
+  Air<Dim> air_;
   curvi::MultiBlockMetrics<Dim> metrics_;
-  curvi::BoundaryConditions<Dim> inviscid_, closed_, carrying_, friction_, adiabatic_;
-  curvi::DiffusionOperator<Dim> momentum_diffusion_, energy_diffusion_;
-  curvi::HaloExchange<Dim> state_exchange_, flux_exchange_;
-  std::vector<Arrays> pieces_;
-  std::vector<Dissipation<Dim>> dissipation_;
+  curvi::Variables quantities_{Quantity::scalar, Quantity::vector, Quantity::scalar};
+  curvi::BoundaryConditions<Dim> conditions_{exec_, metrics_, quantities_};
+  curvi::HaloExchange<Dim> exchange_ = metrics_.halo_exchange(exec_, quantities_, 2);
+  Fields state_ = metrics_.make_fields(exec_, "state", variables, 2);
+  Fields velocity_;
+  Fields start_ = metrics_.make_fields(exec_, "start", variables);
+  Fields inviscid_ = metrics_.make_fields(exec_, "inviscid", variables);
+  Fields viscous_ = metrics_.make_fields(exec_, "viscous", variables);
+  Fields sound_speed_ = metrics_.make_fields(exec_, "sound speed");
+  Fields diffusivity_ = metrics_.make_fields(exec_, "diffusivity");
+  Fields step_ = metrics_.make_fields(exec_, "step");
+};
+
+/// On each face of a wall: the traction and its viscous part, over half of rho U^2, and then the
+/// pressure coefficient, the heat flux and y+.
+template <int Dim>
+struct WallData {
+  Air<Dim> air;
+
+  KOKKOS_INLINE_FUNCTION auto operator()(const curvi::WallFace<Dim, Dim + 2>& face) const {
+    const auto friction = air.velocity(face.viscous_flux);
+    const double pressure =
+        dot(air.velocity(face.riemann_flux), face.normal) - air.free_stream()[0];
+    const double shear = norm(friction - dot(friction, face.normal) * face.normal);
+    curvi::Vec<double, 2 * Dim + 3> data{};
+    for (int d = 0; d < Dim; ++d) {
+      data[d] = 2 * (pressure * face.normal[d] + friction[d]);
+      data[Dim + d] = 2 * friction[d];
+    }
+    data[2 * Dim] = 2 * pressure;
+    data[2 * Dim + 1] = face.viscous_flux[air.last];
+    data[2 * Dim + 2] = face.cell_distance * curvi::math::sqrt(air.density(face.state) * shear) /
+                        air.viscosity(face.state);
+    return data;
+  }
 };
 
 }  // namespace example

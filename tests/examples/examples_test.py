@@ -3,6 +3,8 @@
 import math
 import os
 import re
+import resource
+import signal
 import subprocess
 import sys
 import tempfile
@@ -90,23 +92,65 @@ class Heat(unittest.TestCase):
 
 
 class Flow(unittest.TestCase):
-    def test_a_coarse_cylinder_has_nearly_its_drag_also_from_a_file_and_on_ranks(self):
-        case = {"cells": 32, "scheme": "fv2", "steps": 3000}
-        alone = run("flow", **case)
-        self.assertAlmostEqual(alone["drag_coefficient"], 1.52, delta=0.15)
-        short = {**case, "steps": 50, "scheme": "central6"}
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def test_a_coarse_cylinder_has_nearly_its_drag_also_from_a_file(self):
+        for scheme in ("fv2", "central6"):
+            self.assertAlmostEqual(run("flow", cells=32, scheme=scheme)["drag_coefficient"], 1.52, delta=0.15)
+        short = {"cells": 32, "steps": 50}
         drag = run("flow", **short)["drag_coefficient"]
-        if LAUNCHER:
-            self.assertAlmostEqual(run("flow", ranks=3, **short)["drag_coefficient"], drag, delta=1e-4)
-        with tempfile.TemporaryDirectory() as folder:
-            ring = [(0.5 + 99.5 * math.expm1(math.log(200) * j / 32) / 199, -2 * math.pi * (i % 32) / 32, k)
-                    for k in range(2) for j in range(33) for i in range(33)]
-            numbers = [r * f(angle) for f in (math.cos, math.sin) for r, angle, _ in ring] + [1e3 * k for _, _, k in ring]
-            grid = Path(folder) / "extruded.xyz"
-            grid.write_text("1\n33 33 2\n" + "\n".join(map(repr, numbers)) + "\n")
-            extruded = run("flow", grid=grid, slip="k", output=Path(folder) / "flow.vtm", **short)
-            self.assertAlmostEqual(extruded["drag_coefficient"] / 1e3 / drag, 1, delta=0.01)
-            self.assertIn('Name="velocity"', (Path(folder) / "flow_blocks/block_0.vts").read_text("latin-1"))
+        ring = [(0.5 + 99.5 * math.expm1(math.log(200) * j / 32) / 199, -2 * math.pi * (i % 32) / 32, k)
+                for k in range(2) for j in range(33) for i in range(33)]
+        numbers = [r * f(angle) for f in (math.cos, math.sin) for r, angle, _ in ring] + [1e6 * k for _, _, k in ring]
+        grid = self.folder / "extruded.xyz"
+        grid.write_text("1\n33 33 2\n" + "\n".join(map(repr, numbers)) + "\n")
+        self.assertAlmostEqual(run("flow", grid=grid, slip="k", **short)["drag_coefficient"] / 1e6 / drag, 1, delta=1e-4)
+        (self.folder / "ring.nmf").write_text("1\n1 33 33 2\nviscous_solid 1 5 1 2 1 33\n")
+        flat = run("flow", grid=grid, map=self.folder / "ring.nmf", wall="jmax", **short)
+        self.assertAlmostEqual(flat["drag_coefficient"], drag, delta=1e-10)
+
+    def test_a_plate_has_the_friction_of_blasius(self):
+        self.assertLess(run("flow", grid="plate", reynolds=1e4, cells=64, tolerance=1e-3)["friction_error"], 0.02)
+
+    def test_a_restart_has_the_same_bits_and_round_off_on_other_ranks(self):
+        for scheme in ("fv2", "central6"):
+            def flow(name, steps, ranks=None):
+                return run("flow", ranks=ranks, cells=32, scheme=scheme, steps=steps, restart=self.folder / f"{scheme}_{name}.cgns")
+            whole = flow("whole", 60)
+            self.assertNotEqual(flow("parts", 25), whole)
+            self.assertEqual(flow("parts", 60), whole)
+            compared = subprocess.run(["cgnsdiff", "-d", f"{scheme}_whole.cgns", f"{scheme}_parts.cgns"],
+                                      cwd=self.folder, capture_output=True, check=True)
+            self.assertEqual(compared.stdout, b"")
+            if LAUNCHER:
+                flow("ranks", 25, ranks=3)
+                self.assertAlmostEqual(flow("ranks", 60, ranks=2)["drag_coefficient"], whole["drag_coefficient"], delta=1e-12)
+
+    def test_a_write_that_is_killed_leaves_the_last_restart_file_whole(self):
+        restart = self.folder / "restart.cgns"
+        run("flow", cells=32, steps=5, restart=restart)
+        before = restart.read_bytes()
+        killed = subprocess.run([BIN / "example_flow", "cells=32", "steps=9", f"restart={restart}"], cwd=self.folder, stdout=subprocess.PIPE,
+                                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) // 2,) * 2), check=False)
+        self.assertEqual(killed.returncode, -signal.SIGXFSZ)
+        self.assertEqual(restart.read_bytes(), before)
+
+    def test_cgnscheck_and_vtk_accept_the_files(self):
+        from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
+        paths = {"restart": "flow.cgns", "output": "flow.vtm", "surface": "wall.vtm"}
+        run("flow", ranks=3 if LAUNCHER else None, cells=32, steps=5, **{key: self.folder / name for key, name in paths.items()})
+        self.assertNotIn("ERROR", subprocess.run(["cgnscheck", "flow.cgns"], cwd=self.folder, capture_output=True, text=True, check=True).stdout)
+        for name, cells, vector, scalar in (("flow.vtm", 32 * 32, "Velocity", "Pressure"), ("wall.vtm", 32, "SkinFriction", "YPlus")):
+            reader = vtkXMLMultiBlockDataReader()
+            reader.SetFileName(str(self.folder / name))
+            reader.Update()
+            self.assertEqual(reader.GetOutput().GetNumberOfCells(), cells)
+            data = reader.GetOutput().GetBlock(0).GetCellData()
+            self.assertEqual(data.GetArray(vector).GetNumberOfComponents(), 3)
+            self.assertGreater(data.GetArray(scalar).GetRange()[0], 0)
 
 
 class FlowInFull(unittest.TestCase):
