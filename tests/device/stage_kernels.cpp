@@ -1,5 +1,6 @@
 // The kernels of a stage that a user's own source compiles, for the count of their registers.
 #include "../../bench/euler_case.hpp"
+#include "../../examples/07_flow/physics.hpp"
 #include "../../examples/08_weno/euler.hpp"
 
 namespace curvi::bench {
@@ -10,6 +11,12 @@ void with_riemann_fluxes(const EulerCase& flow, const BoundaryConditions<3>& wal
   riemann_divergence<5>(exec, flow.metrics, reconstruction::Meg{}, Rusanov{}, flow.q, flow.out);
   riemann_divergence<5>(exec, flow.metrics, walls, reconstruction::Weno5{}, Rusanov{}, flow.q,
                         flow.out);
+}
+
+void with_viscous_fluxes(const EulerCase& flow, BoundaryConditions<3>& walls,
+                         const example::Air<3>& air) {
+  walls.set(Exec(), everywhere, outside_state<5>(air));
+  viscous_divergence<5>(Exec(), flow.metrics, walls, air, flow.q, flow.out);
 }
 
 /// With its Metrics, it is larger than a kernel's arguments may be.

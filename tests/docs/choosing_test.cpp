@@ -4,6 +4,7 @@
 
 #include "choosing_table.hpp"
 #include "support/model.hpp"
+#include "support/viscous.hpp"
 
 #ifdef CURVI_TESTS_HAVE_SOLVERS
 #include <curvi/solvers/poisson.hpp>
@@ -140,6 +141,30 @@ const std::map<std::string, std::function<double(const Trial&)>> calls_by_row{
              sample<2>(piece.interior().faces(0), 2, 0, [](const Index&, int) { return 1.; }));
        face_gradient(t.exec, t.metrics, 0, t.ones(1), out);
        return error(out.back(), zero);
+     }},
+    {"`viscous_divergence`, `face_gradient` with conditions",
+     [](const Trial& t) {
+       const auto walls = t.walls(fixed_value(1));
+       PieceFields slopes;
+       for (const auto& piece : t.metrics)
+         slopes.push_back(
+             sample<2>(piece.interior().faces(1), 2, 0, [](const Index&, int) { return 1.; }));
+       face_gradient(t.exec, t.metrics, walls, 1, t.ones(1), slopes);
+       return error(slopes.back(), zero) + t.left_by(1, [&](const auto& out) {
+         viscous_divergence<1>(t.exec, t.metrics, walls, Conduction{}, t.ones(1), out);
+       });
+     }},
+    {"Conditions of a system, `fill_ghosts`",
+     [](const Trial& t) {
+       const PieceFields phi = at_points(t.metrics, 1, 1, [](const Point&, int) { return 1.; });
+       fill_ghosts(t.exec, t.metrics, t.walls(mirror()), phi);
+       return std::abs(values(phi[0])({{-1, -1, 0}}, 0) - 1);
+     }},
+    {"`local_time_steps`",
+     [](const Trial& t) {
+       const PieceFields steps = t.ones(1);
+       local_time_steps(t.exec, t.metrics, t.ones(2), 0, 1, steps);
+       return unless_near(values(steps[0])({{5, 5, 0}}, 0), 3e-4);
      }},
     {"`diffusion`, `viscous_time_step`, `convective_time_step`",
      [](const Trial& t) {

@@ -9,7 +9,7 @@
 #include "support/differences.hpp"
 #include "support/manufactured.hpp"
 #include "support/model.hpp"
-#include "support/rough.hpp"
+#include "support/viscous.hpp"
 #include "support/walls.hpp"
 
 namespace curvi::test {
@@ -171,6 +171,14 @@ TEST(MpiRanks, MarchAnySchemeAsOneProcessDoes) {
                   advection_diffusion_error(scheme, blocks, domain.topology()), 1e-12)
           << scheme;
   }
+}
+
+TEST(MpiRanks, ViscousFluxesConserveAndLeaveARigidRotationAloneOnRandomGrids) {
+  const auto shared = [](const Topology& topology) {
+    return mpi::distribute(MPI_COMM_WORLD, topology);
+  };
+  expect_viscous_properties<2>(11, shared);
+  if (trials > 2) expect_viscous_properties<3>(12, shared);
 }
 
 TEST(MpiRanks, FindTheWallsAndTheSurfacesOfEachOther) {
