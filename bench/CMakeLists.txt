@@ -10,12 +10,12 @@ endif()
 if(TARGET curvi::c)
   list(APPEND drivers bindings.cpp)
 endif()
-curvi_program(curvi_bench ${drivers} floors.cpp multi_pass.cpp riemann.cpp gpu.cpp)
+curvi_program(curvi_bench ${drivers} floors.cpp multi_pass.cpp riemann.cpp viscous.cpp gpu.cpp)
 curvi_compile_together(curvi_bench drivers ${drivers})
 curvi_compile_together(curvi_bench baselines floors.cpp multi_pass.cpp)
 target_link_libraries(curvi_bench PRIVATE benchmark::benchmark)
 if(NOT Kokkos_DEVICES MATCHES "CUDA|HIP")
-  set_source_files_properties(riemann.cpp PROPERTIES COMPILE_OPTIONS -fno-math-errno)  # As the manual advises.
+  set_source_files_properties(riemann.cpp viscous.cpp PROPERTIES COMPILE_OPTIONS -fno-math-errno)  # As the manual advises.
   target_compile_options(curvi_bench PRIVATE -fopenmp-simd)  # For the floors, without OpenMP too.
 endif()
 if(TARGET curvi::io)

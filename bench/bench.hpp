@@ -25,6 +25,7 @@ void add_operators();
 void add_multi_pass();
 void add_reading();
 void add_riemann();
+void add_viscous();
 void add_solvers();
 
 inline const std::vector<Scheme> schemes{fv2, central2, central4, central6, central8, meg6};

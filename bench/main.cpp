@@ -40,6 +40,7 @@ int main(int argc, char** argv) try {
   curvi::bench::add_multi_pass();
   curvi::bench::add_operators();
   curvi::bench::add_riemann();
+  curvi::bench::add_viscous();
 #ifdef CURVI_BENCH_HAS_SOLVERS
   curvi::bench::add_solvers();
 #endif

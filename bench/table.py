@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 HEADLINE = (r"^((stream.*|metrics3d/(central6|fv2|meg6)/.*|divergence3d/(central6|fv2))/192"
-            r"|(riemann3d/.*|stage3d/.*|(swept|velocity)3d/(central6|fv2)|quality3d"
+            r"|((riemann|stage|viscous)3d/.*|(swept|velocity)3d/(central6|fv2)|quality3d"
             r"|(gradient|laplacian)3d/general/.*)/128)/")
 
 # Each benchmark's baseline, by the first pattern that fits its name.
@@ -21,6 +21,8 @@ BASELINES = [
     (r"divergence3d/.*/(\d+)", r"stream/divergence3d/\1"),
     (r"gpu_(?:marching|uncapped|automatic)/(.*)", r"gpu_flat/\1"),
     (r"blocks3d/stage/(?:16|64)", r"blocks3d/stage/128"),
+    (r"stage3d/walls/(.*)", r"stage3d/fixed/\1"),
+    (r"viscous3d/(?:fv2|central6)/(.*)", r"viscous3d/roe/\1"),
     (r"stream_nt/(.*)", r"stream/\1"),
     (r"riemann3d/(?:curvi|functor)/(.*)", r"riemann3d/by_hand/\1"),
     (r"(?:swept|velocity)3d/(\w+)/128", r"metrics3d/\1/cell/192"),
