@@ -22,7 +22,7 @@ BASELINES = [
     (r"gpu_(?:marching|uncapped|automatic)/(.*)", r"gpu_flat/\1"),
     (r"blocks3d/stage/(?:16|64)", r"blocks3d/stage/128"),
     (r"stage3d/walls/(.*)", r"stage3d/fixed/\1"),
-    (r"viscous3d/(?:fv2|central6)/(.*)", r"viscous3d/roe/\1"),
+    (r"viscous3d/(?:curvi|central6)/(.*)", r"viscous3d/roe/\1"),
     (r"stream_nt/(.*)", r"stream/\1"),
     (r"riemann3d/(?:curvi|functor)/(.*)", r"riemann3d/by_hand/\1"),
     (r"(?:swept|velocity)3d/(\w+)/128", r"metrics3d/\1/cell/192"),

@@ -40,7 +40,7 @@ void add_viscous() {
     add(detail::text("viscous3d/", name, "/", ViscousCase::cells), cube(ViscousCase::cells), 184,
         prepare);
   };
-  add_one("fv2", [] { return ViscousCase(fv2); });
+  add_one("curvi", [] { return ViscousCase(fv2); });
   add_one("central6", [] { return ViscousCase(central6); });
   add_one("roe", []() -> Work {
     return [flow = ViscousCase(fv2)] {
