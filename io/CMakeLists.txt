@@ -32,7 +32,8 @@ set(cgns_sources
   cgns/read_joins.cpp
   cgns/read_tree.cpp
   cgns/rewrite.cpp
-  cgns/solution.cpp
+  cgns/read_solution.cpp
+  cgns/write_solution.cpp
   cgns/write.cpp
   hdf5.cpp)
 set(other_sources
@@ -44,6 +45,7 @@ set(other_sources
   markup.cpp
   neutral_map.cpp
   recorded_joins.cpp
+  solution_file.cpp
   solution_reader.cpp
   solution_writer.cpp
   vtk/pieces.cpp

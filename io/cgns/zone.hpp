@@ -12,6 +12,8 @@ namespace curvi::detail::cgns {
 
 /// CGNS's holes cannot hold IBLANK's other values, so it also travels as this solution field.
 inline constexpr const char* iblank_solution = "Blanking";
+/// The UserDefinedData_t in the base whose arrays are a solution's constants.
+inline constexpr const char* constants_node = "Constants";
 inline constexpr const char* iblank_field = "IBLANK";
 
 /// An array on a zone's nodes, with any rind around them.

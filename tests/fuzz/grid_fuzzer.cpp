@@ -1,4 +1,5 @@
-// Whatever the bytes, the reader returns a sound grid or throws curvi::Error.
+// Whatever the bytes, a reader of grids, maps or solutions returns a sound one or throws
+// curvi::Error.
 //
 // ADF and HDF5 are other people's parsers, so CGNS trees come from plain text here: after the line
 // "ADF Database", each line is a node's path, label, type and values. A link has its target
@@ -7,6 +8,8 @@
 #include <sstream>
 
 #include "cgns/zone.hpp"
+#include "outline_edits.hpp"
+#include "solution_file.hpp"
 
 namespace curvi::detail::cgns {
 namespace {
@@ -63,11 +66,27 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   curvi::io::ReadOptions options;
   options.limits = {100, 100'000, 1 << 20};
   options.layout.planes = size % 5 == 0 ? std::optional(true) : std::nullopt;
-  try {
+  const auto attempt = [](const auto& read) {
+    try {
+      read();
+    } catch (const curvi::Error&) {
+      return;
+    }
+  };
+  attempt([&] {
     for (const auto& block : curvi::io::read_grid("input", options).blocks)
       curvi::io::shape_of(block);
-  } catch (const curvi::Error&) {
-    return 0;
-  }
+  });
+  attempt([&] {
+    curvi::io::GridFile grid;
+    grid.blocks.assign(2, {"", 2, 2, {{}, {{3, 3, 1}}}, {}, {}, {}});
+    curvi::detail::apply_neutral_map("input", options.limits, grid);
+  });
+  using namespace curvi::detail;
+  for (const auto open : {open_plot3d_solution, open_vtk_solution, open_cgns_solution})
+    attempt([&] {
+      for (const auto& block : open("input", options.limits).blocks)
+        for (const SolutionArray& array : block) array.read(array.box);
+    });
   return 0;
 }

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# tests/fuzz/run.sh [SECONDS]: fuzzes the grid readers under ASan and UBSan, after cmake/quickstart.
+# tests/fuzz/run.sh [SECONDS]: fuzzes the readers of grids, maps and solutions under ASan and UBSan, after cmake/quickstart.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 . cmake/setup/packages.sh
@@ -8,7 +8,7 @@ kokkos=${Kokkos_ROOT:-$CURVI_CACHE/openmp}
 mkdir -p build/fuzz/corpus
 
 printf '#include "../../%s"\n' tests/fuzz/grid_fuzzer.cpp core/{arrays,join}.cpp \
-  io/{byte_source,grid_file,grid_reader,gzip,holes,node_store,text_source,tokenizer}.cpp io/plot3d/{header,payload,points,read*}.cpp \
+  io/{byte_source,first_planes,grid_file,grid_reader,gzip,holes,neutral_map,node_store,solution_file,text_source,tokenizer}.cpp io/plot3d/{header,payload,points,read*}.cpp \
   io/cgns/{coordinates,node,point_sets,read*}.cpp io/tecplot/*.cpp io/vtk/{pieces,read*,xml_file}.cpp >build/fuzz/all.cpp
 clang++-19 -std=c++17 -g -O1 -fopenmp -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -D_GLIBCXX_ASSERTIONS -Icore -Iio -isystem "$kokkos/include" build/fuzz/all.cpp -lz -llz4 -llzma -lpugixml -o build/fuzz/grid_fuzzer

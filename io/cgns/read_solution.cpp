@@ -1,4 +1,4 @@
-// FlowSolution_t nodes. A solution's constants are the arrays of one UserDefinedData_t in the base.
+// Reads FlowSolution_t nodes, and a solution's constants.
 #include "byte_source.hpp"
 #include "cgns/zone.hpp"
 #include "holes.hpp"
@@ -8,8 +8,6 @@
 namespace curvi::detail {
 namespace cgns {
 namespace {
-
-constexpr const char* constants_node = "Constants";
 
 /// `root` keeps the nodes alive. An array that is malformed is an error only when it is read.
 void add_arrays_of(const std::string& path, const std::shared_ptr<const Node>& root,
@@ -32,15 +30,6 @@ void add_arrays_of(const std::string& path, const std::shared_ptr<const Node>& r
                         found.read(part, values.data());
                         return values;
                       }});
-}
-
-/// The zone's solution at the nodes or at the cells, which is made if it has none.
-Node& solution_in(Node& zone, bool on_cells) {
-  const char* name = on_cells ? "FlowSolution" : "FlowSolutionAtNodes";
-  if (const Node* found = zone.named(name)) return zone.edit(*found);
-  Node& solution = zone.add(empty_node(name, "FlowSolution_t"));
-  if (on_cells) solution.add(text_node("GridLocation", "GridLocation_t", "CellCenter"));
-  return solution;
 }
 
 }  // namespace
@@ -67,33 +56,6 @@ SolutionFile open_cgns_solution(const std::string& path, const io::Limits& limit
   }
   require_limits(path, limits, static_cast<double>(file.blocks.size()), nodes);
   return file;
-}
-
-void write_cgns_solution(const std::string& path, const SolutionFile& solution) {
-  using cgns::Node;
-  std::vector<std::string> renamed;
-  Node root = cgns::tree_of(solution.outline, renamed);
-  Node& base = root.children.back();
-  for (std::size_t b = 0; b < solution.blocks.size(); ++b) {
-    Node& zone = base.children[b];
-    const int dimension = solution.outline.blocks[b].dimension;
-    int number = 0;
-    for (const SolutionArray& array : solution.blocks[b]) {
-      Node& node = number < dimension
-                       ? item(zone.edit(*zone.named("GridCoordinates")).children, number)
-                       : cgns::solution_in(zone, array.on_cells == true)
-                             .add(cgns::empty_node(array.name, "DataArray_t"));
-      cgns::set_reals(node, {array.box.hi.values, array.box.hi.values + dimension}, false,
-                      [&array] { return array.read(array.box); });
-      ++number;
-    }
-  }
-  if (!solution.constants.empty())
-    base.add(cgns::empty_node(cgns::constants_node, "UserDefinedData_t"));
-  for (const auto& [name, value] : solution.constants)
-    cgns::set_reals(base.children.back().add(cgns::empty_node(name, "DataArray_t")), {1}, false,
-                    [number = value] { return std::vector{number}; });
-  cgns::write_tree(path, root, {});
 }
 
 }  // namespace curvi::detail
