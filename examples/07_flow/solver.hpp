@@ -47,7 +47,7 @@ class Flow {
     using curvi::fixed_value, curvi::normal_flux, curvi::outflow;
     for (const auto& [where, kind] : boundaries) {
       if (kind == Boundary::wall)
-        conditions_.set(exec_, where, normal_flux(0), fixed_value(0), normal_flux(0));
+        conditions_.set(exec_, where, normal_flux(0), curvi::no_slip(), normal_flux(0));
       if (kind == Boundary::symmetry) conditions_.set(exec_, where, curvi::mirror());
       if (kind == Boundary::outlet)
         conditions_.set(exec_, where, fixed_value(air.free_stream()[0]), outflow(), outflow());

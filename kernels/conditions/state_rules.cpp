@@ -39,10 +39,12 @@ StateRule ConditionBase::admit(const std::vector<ConditionKind>& kinds) {
   StateRule rule;
   const std::vector<int> starts = first_components(kinds.size());
   for (std::size_t n = 0; n < kinds.size(); ++n) {
-    if (several && (is_of_system(kinds[n]) || kinds[n] == ConditionKind::face_flux))
+    const bool solid = kinds[n] == ConditionKind::no_slip;
+    if (solid) rule.no_slip.add(starts[n]);
+    if (several && !solid && (is_of_system(kinds[n]) || kinds[n] == ConditionKind::face_flux))
       fail(set_function, "a mirror, an outside state or a face flux is for all variables at once");
     for (int v = starts[n]; v < starts[n + 1]; ++v) {
-      if (kinds[n] == ConditionKind::value) rule.values.add(v);
+      if (kinds[n] == ConditionKind::value || solid) rule.values.add(v);
       if (kinds[n] == ConditionKind::robin) rule.robins.add(v);
     }
   }
@@ -55,6 +57,9 @@ StateRule ConditionBase::admit(const std::vector<ConditionKind>& kinds) {
       fail(set_function, "a mirror reflects only scalars, vectors and tensors");
     first += count_components({quantity}, domain.topology().dimension());
   }
+  const bool by_quantity = several && kinds.size() == variables.quantities.size();
+  if (rule.no_slip.bits != 0 && (!by_quantity || (rule.no_slip.bits & ~rule.vectors.bits) != 0))
+    fail(set_function, "no_slip is for a Quantity::vector, among a condition for each quantity");
   return rule;
 }
 

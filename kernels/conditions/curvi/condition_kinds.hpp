@@ -53,6 +53,15 @@ BoundaryCondition<Data> face_flux(const Data& flux) {
   return {detail::ConditionKind::face_flux, flux, 0};
 }
 
+/// A solid wall, as the condition of the velocity in a system. It is a fixed_value, but the Riemann
+/// solver gets the face's own speed along the normal. So no mass passes, where a wall slides or
+/// moves and its velocity fits the scheme's faces only to the truncation error.
+/// @param velocity A Vec or a functor. Without one, the wall is at rest.
+template <class Data = double>
+BoundaryCondition<Data> no_slip(const Data& velocity = 0) {
+  return {detail::ConditionKind::no_slip, velocity, 0};
+}
+
 /// A plane of symmetry, an axis or a slip wall at rest. The state outside is the mirror image of
 /// that inside: scalars are the same, and what the Variables call vectors and tensors is reflected.
 inline BoundaryCondition<int> mirror() { return {detail::ConditionKind::mirror, 0, 0}; }

@@ -51,8 +51,8 @@ class BoundaryConditions {
 
   /// The same with a condition for each Quantity of the Variables, or for each of their components.
   /// For pressure, velocity and temperature, an adiabatic wall without slip is
-  /// `normal_flux(0), fixed_value(0), normal_flux(0)`. A stated flux is here the diffusive one.
-  /// @param first For the first variable: fixed_value, normal_flux, robin or outflow.
+  /// `normal_flux(0), no_slip(), normal_flux(0)`. A stated flux is here the diffusive one.
+  /// @param first For the first variable: fixed_value, no_slip, normal_flux, robin or outflow.
   /// @param rest For the others. At most one of them all is a robin.
   /// @throws Error If their number does not fit, or the metrics are not cell-centred.
   template <class Exec, class First, class... Rest,

@@ -161,6 +161,32 @@ TEST(ConditionsSystems, WallsPassNoMassAndOnlyTheHeatThatIsStated) {
   }
 }
 
+struct Spin {
+  KOKKOS_FUNCTION Vec<double, 2> operator()(const Vec<double, 2>& x) const {
+    return {{-x[1], x[0]}};
+  }
+};
+
+TEST(ConditionsSystems, ACurvedWallThatSlidesPassesNoMass) {
+  for (const Scheme& scheme : {central2, central6}) {
+    const Blocks<2> ring{{Box::of(9, 25)}, [](int, const Index& p) {
+                           const double angle = 2 * pi * p[1] / 24 + 0.1 * p[0];
+                           return (1 + 0.1 * p[0]) * Point{{std::cos(angle), std::sin(angle), 0}};
+                         }};
+    GasOnGrid gas{ring, scheme};
+    const auto leak_with = [&](const auto& velocity) {
+      gas.walls.set(Exec(), everywhere, normal_flux(0), velocity, fixed_value(1));
+      gas.inviscid();
+      return std::abs(gas.walls.flux_through(Exec(), lower(0))[0]);
+    };
+    EXPECT_LT(leak_with(no_slip(Spin{})), 1e-14);
+    EXPECT_GT(leak_with(fixed_value(Spin{})), 1e-4);
+    EXPECT_TRUE(throws([&] { gas.walls.set(Exec(), everywhere, no_slip()); }, {"no_slip"}));
+    EXPECT_TRUE(throws([&] { gas.walls.set(Exec(), everywhere, no_slip(), outflow(), outflow()); },
+                       {"Quantity::vector"}));
+  }
+}
+
 TEST(ConditionsSystems, AnAdiabaticWallThatSlidesDoesWork) {
   GasOnGrid gas{unit_cells<2>({Box::of(9, 5)}), fv2};
   gas.w = exchanged_state(gas.metrics, gas_state,

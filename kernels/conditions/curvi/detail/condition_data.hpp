@@ -41,7 +41,8 @@ enum class ConditionKind {
   // The conditions of a system. They give a state, from which the caller's flux follows.
   by_variable,
   mirror,
-  outside_state
+  outside_state,
+  no_slip  ///< Only ever one of those that by_variable stands for.
 };
 
 CURVI_INLINE constexpr bool is_of_system(ConditionKind kind) {

@@ -19,6 +19,7 @@ struct VariableSet {
 struct StateRule {
   VariableSet values{};
   VariableSet robins{};
+  VariableSet no_slip{};  ///< The first component of a velocity that passes nothing.
   VariableSet scalars{};
   VariableSet vectors{};  ///< The first component of each.
   VariableSet tensors{};  ///< Likewise.

@@ -216,14 +216,24 @@ struct RiemannAtWall {
   int slot;
   ConditionData<Faces::dim, Real> conditions;
   WallStates<Faces::dim, Real> walls;
+  VariableSet no_slip;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& cell) const {
-    const auto state = [&](bool inside) {
-      return walls.sides[slot].template get<count>(cell,
-                                                   (inside ? walls.inside : walls.outside) * count);
-    };
     const auto face = faces.face_at(slot / 2, face_of(cell, slot));
     const Real area = face.area();
+    const auto state = [&](bool inside) {
+      auto w = walls.sides[slot].template get<count>(
+          cell, (inside ? walls.inside : walls.outside) * count);
+      CURVI_UNROLL
+      for (int v = 0; v + Faces::dim <= count; ++v) {
+        if (!no_slip.has(v)) continue;
+        const auto velocity = make_vec<Faces::dim>([&](int d) { return w[v + d]; });
+        const Real leak = (dot(velocity, face.vector) - face.sweep_rate) / area;
+        CURVI_UNROLL
+        for (int d = 0; d < Faces::dim; ++d) w[v + d] -= leak * face.vector[d] / area;
+      }
+      return w;
+    };
     Vec<Real, Faces::variables> flux{};
     if (area > 0) flux = faces.flux(state(slot % 2 == 1), state(slot % 2 == 0), face);
     CURVI_UNROLL
