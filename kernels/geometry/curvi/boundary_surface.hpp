@@ -152,7 +152,7 @@ class BoundarySurface {
   /// The same from what riemann_divergence and viscous_divergence last left in conditions of N
   /// variables, as for a wall's pressure, friction, heat flux and y+.
   /// @param f A functor of a WallFace<Dim, N>, which gives a number or a Vec.
-  /// @throws Error If neither of those operators has been given the conditions.
+  /// @throws Error If neither of those operators has had the conditions, or their Symmetry differs.
   template <int N, class Exec, class F>
   SurfaceField<Dim, Memory> evaluate(const Exec& exec,
                                      const BoundaryConditions<Dim, Real, Memory>& conditions,
@@ -167,6 +167,8 @@ class BoundarySurface {
     for (const BoundaryPatch& patch : patches_) {
       detail::require_piece(function, set.domain.pieces()[patch.piece], Dim,
                             domain_.pieces()[patch.piece].nodes);
+      if (set.metrics[patch.piece].options().symmetry != symmetry_)
+        detail::fail(function, "give the surface the Symmetry that the metrics have");
       const detail::WallStates<Dim, Real>& walls = set.walls[patch.piece];
       if (!walls.sides[detail::slot_of(patch.side)].present())
         detail::fail(function, "the conditions have no states yet; give them to ",

@@ -187,6 +187,23 @@ TEST(ConditionsSystems, ACurvedWallThatSlidesPassesNoMass) {
   }
 }
 
+struct WallTemperature {
+  KOKKOS_FUNCTION double operator()(const WallFace<2, 4>& face) const { return face.state[3]; }
+};
+
+TEST(ConditionsSystems, AWallHasAStateWithoutViscousFluxes) {
+  GasOnGrid gas{unit_cells<2>({Box::of(9, 5)}), fv2};
+  gas.walls.set(Exec(), everywhere, normal_flux(0), no_slip(), fixed_value(7));
+  gas.inviscid();
+  const auto mean_on = [&](Symmetry symmetry) {
+    const Domain& domain = gas.metrics.domain();
+    const BoundarySurface<2> lid(Exec(), domain, gas.blocks.grids(domain), {upper(1)}, symmetry);
+    return lid.integral(Exec(), lid.evaluate<4>(Exec(), gas.walls, WallTemperature{})) / 8;
+  };
+  EXPECT_DOUBLE_EQ(mean_on(Symmetry::planar), 7);
+  EXPECT_TRUE(throws([&] { mean_on(Symmetry::about_x); }, {"Symmetry"}));
+}
+
 TEST(ConditionsSystems, AnAdiabaticWallThatSlidesDoesWork) {
   GasOnGrid gas{unit_cells<2>({Box::of(9, 5)}), fv2};
   gas.w = exchanged_state(gas.metrics, gas_state,

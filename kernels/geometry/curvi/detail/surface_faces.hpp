@@ -16,10 +16,11 @@ struct SurfaceFace : BoundaryFace<Dim, double> {
 /// for a unit of area. Those of momentum are the traction on the body.
 template <int Dim, int N>
 struct WallFace : SurfaceFace<Dim> {
-  Vec<double, N> state;         ///< From viscous_divergence.
+  Vec<double, N> state;         ///< From viscous_divergence, or else the Riemann solver's mean.
   Vec<double, N> riemann_flux;  ///< From riemann_divergence; zero where it had a stated flux.
   Vec<double, N> viscous_flux;
-  double cell_distance;  ///< Of the first cell's point, along the normal: the y of y+.
+  /// Of the first cell's point, along the normal: the y of y+. From viscous_divergence, or else 0.
+  double cell_distance;
 };
 
 namespace detail {
@@ -69,8 +70,11 @@ struct OnWallFaces {
     const auto part = [&](int which) {
       return vec_cast<double>(walls.sides[slot].template get<N>(face.cell, which * N));
     };
-    return f(WallFace<Dim, N>{face, part(walls.state), part(walls.riemann_flux),
-                              part(walls.viscous_flux), walls.place(face.cell, slot, Dim)});
+    const double distance = walls.place(face.cell, slot, Dim);
+    const Vec<double, N> state =
+        distance != 0 ? part(walls.state) : 0.5 * (part(walls.inside) + part(walls.outside));
+    return f(WallFace<Dim, N>{face, state, part(walls.riemann_flux), part(walls.viscous_flux),
+                              distance});
   }
 };
 
