@@ -59,7 +59,7 @@ Status convert(const ConvertOptions& options) {
   const Format format = format_of(options.output);
   if ((options.quality || options.metrics) && format != Format::vtm && format != Format::vts)
     fail(options.output, "--quality and --metrics need a .vtm or .vts file");
-  require_other_file(options.input.file, options.output);
+  require_other_file(options.input, options.output);
   io::GridFile file = read_input(options.input);
   std::vector<AddFields> fields(file.blocks.size());
   if (options.metrics) fields = metric_fields({file, options.input.file}, options.scheme);

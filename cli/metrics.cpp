@@ -155,7 +155,7 @@ std::vector<Join> joins_in_both(std::vector<Join> joins, const io::GridReader& m
 }  // namespace
 
 Status metrics(const MetricsOptions& options) {
-  require_other_file(options.input.file, options.output);
+  require_other_file(options.input, options.output);
   require_other_file(options.moved_to, options.output);
   MetricsJob job(options);
   const io::GridReader reader = open_input(options.input);

@@ -81,6 +81,11 @@ void require_other_file(const std::string& input, const std::string& output) {
     require_kept(source, "part of the input " + input);
 }
 
+void require_other_file(const InputOptions& input, const std::string& output) {
+  require_other_file(input.file, output);
+  require_other_file(input.map, output);
+}
+
 void write_output(const std::string& path, const std::string& input, io::GridFile file,
                   const LayoutOptions& layout, const JoinOptions& joins,
                   const std::function<io::VtkBlock(io::Block)>& vtk) {

@@ -49,7 +49,7 @@ std::string safe_in_script(const Json& data) {
 }  // namespace
 
 Status report(const ReportOptions& options) {
-  require_other_file(options.input.file, options.output);
+  require_other_file(options.input, options.output);
   detail::AtomicFile page(options.output);
   const io::GridFile file = read_input(options.input);
   Json found = examine({file, options.input.file}, options.scheme, alone());

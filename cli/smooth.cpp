@@ -62,7 +62,7 @@ std::int64_t smooth_block(const std::string& name, io::Block& block, const Smoot
 
 Status smooth(const SmoothOptions& options) {
   format_of(options.output);
-  require_other_file(options.input.file, options.output);
+  require_other_file(options.input, options.output);
   if (options.layout.precision == "single")
     fail("--to-precision",
          "rounding could fold cells and would move the boundary; convert afterward");

@@ -129,6 +129,8 @@ class Output(Case):
 
     def test_the_input_is_never_overwritten(self):
         self.assertIn("input", self.curvi("metrics", self.write("grid.xyz", lattice(3, 3)), "-o", "./grid.xyz", status=2).stderr)
+        (self.folder / "grid.nmf").write_text("1\n1 3 3 1\n")
+        self.assertIn("input", self.curvi("report", "grid.xyz", "--map", "grid.nmf", "-o", "grid.nmf", status=2).stderr)
         self.curvi("convert", "grid.xyz", "wing.vtm")
         block = self.folder / "wing_blocks/block_0.vts"
         before = block.stat().st_ino
