@@ -4,7 +4,9 @@
 // the block, the face, and the first and last node along the face's two axes. Faces 1 to 6 are
 // kmin, kmax, imin, imax, jmin and jmax, and their axes follow in cyclic order. A join has the
 // donor's rectangle too, and says whether their axes are swapped.
+#include <algorithm>
 #include <array>
+#include <utility>
 
 #include "outline_edits.hpp"
 #include "renamed.hpp"
@@ -16,12 +18,13 @@ namespace {
 
 /// The CGNS type for a solver's name of a boundary, by the first of these words that it has.
 std::string cgns_type_of(const std::string& name) {
-  constexpr std::array<std::pair<const char*, const char*>, 22> types{{
+  constexpr std::array<std::pair<const char*, const char*>, 23> types{{
       {"symmetry", "BCSymmetryPlane"},
       {"inviscid", "BCWallInviscid"},
       {"tangency", "BCWallInviscid"},
       {"euler", "BCWallInviscid"},
       {"noslip", "BCWallViscous"},
+      {"nonslip", "BCWallViscous"},
       {"slip", "BCWallInviscid"},
       {"viscous", "BCWallViscous"},
       {"wall", "BCWall"},
@@ -67,23 +70,34 @@ class MapReader {
     while (!in_.done()) {
       const std::int64_t line = in_.line();
       const std::string name = in_.word();
+      if (name.find_first_of("\r\n") != std::string::npos)
+        fail(path_, "line ", line, ": a quote is not closed");
       const std::string plain = run_together(name);
-      const Rectangle own = rectangle();
-      if (plain == "onetoone" || plain == "1to1") {
-        read_join(own);
+      const bool joins = plain == "onetoone" || plain == "1to1";
+      const Entry entry{line, joins || plain == "patched"};
+      const Rectangle own = rectangle(entry);
+      if (joins) {
+        read_join(own, rectangle(entry));
         continue;
       }
       add_boundary(name, own);
-      if (plain == "patched" && !in_.done() && in_.line() == line) add_boundary(name, rectangle());
+      if (plain == "patched" && !in_.done() && in_.line() == line)
+        add_boundary(name, rectangle(entry));
       if (!in_.done() && in_.line() == line) in_.rest_of_line();
     }
+    note_open_sides();
   }
 
  private:
+  struct Entry {
+    std::int64_t line = 0;
+    bool two_sided = false;  ///< Such an entry may be listed from either side.
+  };
   struct MapBlock {
     Box nodes;
     Index axes;        ///< The map's axis for each of the block's.
     int dropped = -1;  ///< The axis across the map's two planes, if the grid has one.
+    std::array<std::vector<Entry>, 6> entries{};  ///< Of each side's faces.
   };
   struct Rectangle {
     int block;
@@ -134,7 +148,7 @@ class MapReader {
 
   Renamed in_file(int block) const { return {block, item(blocks_, block).axes}; }
 
-  Rectangle rectangle() {
+  Rectangle rectangle(const Entry& entry) {
     const int block = integer("a block's number", count_of(blocks_)) - 1;
     const int face = integer("a face", 6) - 1;
     const Index& sizes = item(blocks_, block).nodes.hi;
@@ -144,7 +158,46 @@ class MapReader {
     for (const int a : {(across + 1) % 3, (across + 2) % 3})
       for (Index* end : {&found.first, &found.last})
         (*end)[a] = integer("a node's index", sizes[a]) - 1;
+    cover(found, entry);
     return found;
+  }
+
+  void note(const std::string& sentence) { grid_.notes.push_back(text(path_, ": ", sentence)); }
+
+  void cover(const Rectangle& part, const Entry& entry) {
+    MapBlock& block = item(blocks_, part.block);
+    const Box side = cells_between(block.nodes).with(part.side.axis, 0, 1);
+    Box own = side;
+    for (int a = 0; a < 3; ++a)
+      if (a != part.side.axis && a != block.dropped && block.nodes.extent(a) > 1)
+        own = own.with(a, part.nodes().lo[a], part.nodes().hi[a] - 1);
+    if (own.empty()) return note(text("line ", entry.line, " has a range without a face"));
+    std::vector<Entry>& entries = item(block.entries, slot_of(part.side));
+    entries.resize(static_cast<std::size_t>(side.size()));
+    std::int64_t other = 0;
+    for (std::int64_t n = 0; n < own.size(); ++n) {
+      const Entry before = std::exchange(item(entries, side.rank(own.index(n))), entry);
+      if (!(before.two_sided && entry.two_sided)) other = max(other, before.line);
+    }
+    if (other > 0) note(text("line ", entry.line, " has faces that line ", other, " has too"));
+  }
+
+  /// One note for all, with the first.
+  void note_open_sides() {
+    int count = 0;
+    std::string first;
+    for (int b = 0; b < count_of(blocks_); ++b) {
+      const MapBlock& block = item(blocks_, b);
+      for (int slot = 0; slot < 6; ++slot) {
+        const std::vector<Entry>& entries = item(block.entries, slot);
+        const auto open = [](const Entry& entry) { return entry.line == 0; };
+        if (slot / 2 == block.dropped || block.nodes.extent(slot / 2) == 1) continue;
+        if ((entries.empty() || std::any_of(entries.begin(), entries.end(), open)) && ++count == 1)
+          first = text("face ", (slot + 2) % 6 + 1, " of its block ", b + 1);
+      }
+    }
+    if (count > 0)
+      note(text("it does not cover ", first, count > 1 ? text(", nor ", count - 1, " more") : ""));
   }
 
   /// Its nodes in the map's axes, on one plane if the grid has no more. Empty if it is such a
@@ -162,8 +215,7 @@ class MapReader {
               {name, cgns_type_of(run_together(name)), in_file(part.block)(nodes), ""});
   }
 
-  void read_join(const Rectangle& own) {
-    const Rectangle donor = rectangle();
+  void read_join(const Rectangle& own, const Rectangle& donor) {
     const std::int64_t line = in_.line();
     const std::string swap = !in_.done() && in_.line() == line ? run_together(in_.word()) : "f";
     if (swap != "true" && swap != "t" && swap != "false" && swap != "f")

@@ -39,6 +39,7 @@ struct Run {
     std::vector<curvi::BoundaryRegion> regions;
     for (const auto& [where, kind] : boundaries)
       if (kind == Boundary::wall) regions.push_back(where);
+    if (regions.empty()) throw curvi::Error("the grid's file or its map names no wall");
     return regions;
   }
 

@@ -83,6 +83,24 @@ TEST(IoNeutralMap, JoinsWithSwappedAndReversedAxes) {
                      {"line 4", "4 nodes", "5 on the other"}));
 }
 
+TEST(IoNeutralMap, GapsAndOverlapsGetANote) {
+  const MappedFile file;
+  const auto notes_with = [&](const char* wall) {
+    std::string map = airfoil_map;
+    map.replace(map.find("9 41"), 4, wall);
+    const io::GridReader reader = file.open(file_of_blocks(c_grid<2>(1e-2, {{49, 9, 1}})), map);
+    std::string all;
+    for (const std::string& note : reader.outline().notes) all += note.substr(note.rfind(": "));
+    return all;
+  };
+  const std::string gap = ": it does not cover face 1 of its block 1, nor 1 more";
+  const std::string no_far_field = ": it does not cover face 2 of its block 1";
+  EXPECT_EQ(notes_with("9 41"), no_far_field);
+  EXPECT_EQ(notes_with("9 40"), gap);
+  EXPECT_EQ(notes_with("9 9"), ": line 9 has a range without a face" + gap);
+  EXPECT_EQ(notes_with("8 41"), ": line 10 has faces that line 9 has too" + no_far_field);
+}
+
 TEST(IoNeutralMap, ABadOneIsRefusedWithItsLine) {
   const MappedFile file;
   const auto open = [&](const char* map) {
@@ -94,6 +112,7 @@ TEST(IoNeutralMap, ABadOneIsRefusedWithItsLine) {
   EXPECT_TRUE(throws(open("1\n1 5 3 6\nwall 1 7 1 5 1 3"), {"line 3", "a face is '7'"}));
   EXPECT_TRUE(throws(open("1\n1 5 3 6\nwall 1 1 1 5 1 4"), {"line 3", "'4'", "1 to 3"}));
   EXPECT_TRUE(throws(open("1\n1 5 3 6\nwall 1 1 1 5"), {"cut short"}));
+  EXPECT_TRUE(throws(open("1\n1 5 3 6\n'wall 1 1 1 5 1 3\n'a' 1"), {"line 3", "quote"}));
   EXPECT_TRUE(throws(open(""), {"cut short"}));
 }
 
