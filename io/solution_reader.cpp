@@ -6,6 +6,7 @@
 #include "cgns/signature.hpp"
 #include "ranks_agree.hpp"
 #include "solution_file.hpp"
+#include "tecplot/read.hpp"
 #include "text_source.hpp"
 #include "topology/boxes.hpp"
 #include "vtk/pieces.hpp"
@@ -57,6 +58,8 @@ SolutionReader::SolutionReader(const std::string& path, const Limits& limits) : 
   std::ifstream stream = detail::open_input(path);
   detail::ByteSource bytes(stream, path, limits, {});
   const std::string start = detail::start_of_text(bytes);
+  if (detail::tecplot::starts_binary(start) || detail::tecplot::starts_text(start))
+    detail::fail(path, "of a Tecplot file, only the grid can be read");
   const bool vtk = detail::vtk::starts_xml(start) || detail::vtk::starts_legacy(start);
   const auto open = detail::cgns::starts_container(start)
                         ? detail::open_cgns_solution
@@ -111,7 +114,8 @@ std::vector<std::vector<double>> SolutionReader::values(const Domain& domain,
           fail(path_, name, " of block ", piece.block, " is on ",
                extents_text(array.box, array.box.extent(2) > 1 ? 3 : max(dimension, 2)),
                array.on_cells == true ? " cells" : " nodes", ", but that block of the grid has ",
-               extents_text(nodes, dimension), " nodes");
+               extents_text(nodes, dimension), " nodes and ",
+               extents_text(cells_of(nodes, dimension), dimension), " cells");
         if (fit->on_cells && !on_cells)
           fail(path_, name, " is on the cells, but the field is on the nodes");
         const Box points = fit->on_cells ? cells_of(piece.nodes, dimension) : piece.nodes;

@@ -17,9 +17,9 @@ constexpr const char* writer_name = "curvi::io::SolutionWriter";
 
 void require_name(const std::string& name) {
   constexpr std::size_t longest = 32;
+  if (name == "GridLocation") fail(writer_name, "CGNS keeps the name GridLocation for itself");
   if (name.empty() || name.size() > longest || name.find('/') != std::string::npos ||
-      name.front() == '.' || name.front() == ' ' || name.back() == ' ' || printable(name) != name ||
-      name == "GridLocation")
+      name.front() == '.' || name.front() == ' ' || name.back() == ' ' || printable(name) != name)
     fail(writer_name, "'", name, "' cannot be a name: it needs 1 to ", longest,
          " characters, without a slash, and with no blank or dot at its start");
 }

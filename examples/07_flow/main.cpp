@@ -7,7 +7,8 @@
 // A file's boundaries are those that it names. If it names none, the side `wall` of every block is
 // the wall, the two across the axis `slip` are planes of symmetry, and the rest is far field. The
 // drag is over half of rho U^2, with no area. With restart=FILE.cgns the run goes on from that
-// file, if it is there, and saves itself in it at every report.
+// file, if it is there, and saves itself in it at every report; `steps` counts from the very start.
+// surface=FILE.vtm gets the wall's data.
 #include <filesystem>
 
 #include "cases.hpp"
