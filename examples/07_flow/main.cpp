@@ -27,7 +27,7 @@ struct Run {
   const Arguments& arguments;
   curvi::Domain domain;
   std::vector<curvi::Grid<Dim>> grids;
-  Boundaries boundaries;
+  BoundaryList boundaries;
 
   Air<Dim> air{arguments.number("mach"), arguments.number("reynolds")};
   Flow<Dim> flow{curvi::conservative_metrics(Exec(), domain, grids,
@@ -164,9 +164,9 @@ void along_plate(const Arguments& arguments) {
 }
 
 #ifdef CURVI_EXAMPLES_HAVE_IO
-Boundaries boundaries_of(const Arguments& arguments,
-                         const std::vector<curvi::io::NamedPatch>& named) {
-  Boundaries boundaries{{curvi::everywhere, Boundary::far_field}};
+BoundaryList boundaries_of(const Arguments& arguments,
+                           const std::vector<curvi::io::NamedPatch>& named) {
+  BoundaryList boundaries{{curvi::everywhere, Boundary::far_field}};
   for (const curvi::io::NamedPatch& each : named) {
     const auto is = [&](const char* type) { return each.type.rfind(type, 0) == 0; };
     if (is("BCSymmetry") || is("BCWallInviscid")) {
@@ -192,7 +192,7 @@ void on_file([[maybe_unused]] const Arguments& arguments) {
   options.planes_as_2d = arguments.text("slip") == "none";
   const curvi::io::GridReader reader(arguments.text("grid"), options);
   const curvi::Domain domain = distribute([&] { return curvi::io::find_topology(reader); });
-  const Boundaries boundaries =
+  const BoundaryList boundaries =
       boundaries_of(arguments, curvi::io::named_patches(reader, domain.topology()));
   if (domain.topology().dimension() == 2) {
     Run<2>{arguments, domain, read_pieces<2>(reader, domain), boundaries}.march();

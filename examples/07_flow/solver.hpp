@@ -6,7 +6,7 @@
 namespace example {
 
 enum class Boundary { wall, symmetry, outlet, far_field };
-using Boundaries = std::vector<std::pair<curvi::BoundaryRegion, Boundary>>;
+using BoundaryList = std::vector<std::pair<curvi::BoundaryRegion, Boundary>>;
 
 /// Keeps the state at the start of a step, and finds what the step's length depends on.
 template <int Dim>
@@ -42,7 +42,7 @@ class Flow {
 
   /// A later boundary replaces an earlier one on the faces that they share.
   Flow(const curvi::MultiBlockMetrics<Dim>& metrics, const Air<Dim>& air,
-       const Boundaries& boundaries)
+       const BoundaryList& boundaries)
       : air_(air), metrics_(metrics) {
     using curvi::fixed_value, curvi::normal_flux, curvi::outflow;
     for (const auto& [where, kind] : boundaries) {
