@@ -49,6 +49,7 @@ struct SetDiffusionCells {
     const Mat<Real, Dim> tensor = diffusion_tensor(areas, diffusivity, metrics.volume(p));
     for (int a = 0; a < Dim; ++a)
       for (int b = 0; b <= a; ++b) data.tensor(p, data.tensor_component(a, b)) = tensor[a][b];
+    CURVI_UNROLL
     for (int slot = 0; slot < 2 * Dim; ++slot) {
       const int a = slot / 2;
       const Vec<Real, Dim> face = metrics.face_at(a, face_of(p, slot));

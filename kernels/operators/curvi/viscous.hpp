@@ -52,9 +52,10 @@ void viscous_divergence(const Exec& exec, const Geometry& metrics,
                                                     sampler.walls,
                                                     entry.kind,
                                                     entry.rule});
-    detail::sum_faces(call.backend, function,
-                      detail::StatedFluxes<Dim, Real>{own}(Faces{call.data, sampler, {flux}}, 0),
-                      result, scaling);
+    detail::sum_faces</*MayCap=*/false>(
+        call.backend, function,
+        detail::StatedFluxes<Dim, Real>{own}(Faces{call.data, sampler, {flux}}, 0), result,
+        scaling);
   });
 }
 

@@ -142,22 +142,22 @@ struct MarchFaces {
   }
 };
 
-template <class Exec, class Faces, class Real>
+/// Without `MayCap`, a marching kernel always has all the registers that it wants.
+template <bool MayCap = true, class Exec, class Faces, class Real>
 void sum_faces(const FlatBackend<Exec>& backend, const char* label, const Faces& faces,
                const Span<Real>& out, Scaling scaling) {
   using Sum = SumFacesOfCell<Faces, Real>;
   const Sum sum{out, scaling == Scaling::per_volume, faces};
   if constexpr (has_teams<FlatBackend<Exec>> && Sum::dim > 1 &&
                 fits_a_team<MarchFaces<Faces, Real, true>>) {
-    const bool marched = with_register_cap < Sum::dim ==
-                         3 > ([&](auto capped) {
-                           using March = MarchFaces<Faces, Real, decltype(capped)::value>;
-                           const Index axes = marching_order(backend.other_axis());
-                           const Box cells = permuted(faces.metrics.interior, axes);
-                           if (!should_march(backend, cells, Sum::dim, March::shape)) return false;
-                           march(backend, label, cells, March{sum, axes});
-                           return true;
-                         });
+    const bool marched = with_register_cap<(MayCap && Sum::dim == 3)>([&](auto capped) {
+      using March = MarchFaces<Faces, Real, MayCap&& decltype(capped)::value>;
+      const Index axes = marching_order(backend.other_axis());
+      const Box cells = permuted(faces.metrics.interior, axes);
+      if (!should_march(backend, cells, Sum::dim, March::shape)) return false;
+      march(backend, label, cells, March{sum, axes});
+      return true;
+    });
     if (marched) return;
   }
   batched_for_each(backend, label, faces.metrics.interior, sum);
@@ -178,7 +178,7 @@ FaceRowSum<Real> face_sum_of(const Data& metrics, const Span<Real>& out,
   }
 }
 
-template <class Faces, class Real>
+template <bool MayCap = true, class Faces, class Real>
 void sum_faces(const HostBackend& backend, const char* label, const Faces& faces,
                const Span<Real>& out, Scaling scaling) {
   const auto& metrics = faces.metrics;
