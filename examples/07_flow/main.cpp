@@ -62,7 +62,8 @@ struct Run {
     int calm_reports = 0;
     while (step < steps && calm_reports < 2) {
       flow.step(cfl);
-      if (++step % report_every != 0 && step < steps) continue;
+      ++step;
+      if (step % report_every != 0 && step < steps) continue;
       const double before = std::exchange(drag, present_drag());
       if (!std::isfinite(drag)) throw curvi::Error("the flow has blown up; try a lower cfl");
       calm_reports = std::abs(drag - before) < arguments.number("tolerance") * std::abs(drag)

@@ -103,7 +103,8 @@ bool take_records(const std::vector<std::size_t>& records, SolutionLayout& layou
     std::size_t next = first;
     bool fits = true;
     const auto expect = [&](std::size_t bytes) {
-      fits = fits && next < records.size() && records[next++] == bytes;
+      fits = fits && next < records.size() && records[next] == bytes;
+      ++next;
     };
     for (std::size_t b = 0; b < header.blocks.size(); ++b) {
       if (header.constants > 0) expect(layout.constants_width);

@@ -27,7 +27,7 @@ struct RunOfFaces {
   template <int Samples, class Load>
   void along(const FaceStencil<Dim, Real>& stencil) const {
     using T = decltype(Load()(to));
-    constexpr int width = sizeof(T) / sizeof(Real);
+    constexpr int width = std::is_same_v<T, Real> ? 1 : pack_width<Real>;
     const int size = SampleLayout<Dim>{sampler.state.components}.size();
     for (int next = 0; next < length; next += width) {
       const int n = min(next, length - width);

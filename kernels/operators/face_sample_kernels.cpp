@@ -174,6 +174,7 @@ std::vector<PieceSamples<Dim, Real>> FaceKernels<Backend, Dim, Real>::prepare(
 
   if (plan.gradient_exchange) {
     std::vector<Span<Real>> gradients;
+    gradients.reserve(points.size());
     for (std::size_t n = 0; n < points.size(); ++n)
       gradients.push_back(found[n].sampler.gradients = plan.pieces[n].memory.template array<Real>(
                               device, "curvi::operators::gradient",

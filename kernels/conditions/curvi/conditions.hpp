@@ -138,9 +138,10 @@ class BoundaryConditions {
       require_fit<Transfer>("the transfer coefficient", 1);
   }
   template <int N, class F>
-  static void require_fit(const BoundaryCondition<detail::OutsideFunctor<N, F>>& /*condition*/,
-                          int count) {
-    if (N != count) detail::fail(set_name, "the outside state has ", N, " variables, not ", count);
+  void require_fit(const BoundaryCondition<detail::OutsideFunctor<N, F>>& /*condition*/,
+                   int /*count*/) const {
+    if (N != variables())
+      detail::fail(set_name, "the outside state has ", N, " variables, not ", variables());
   }
 
   /// Puts the data of `count` variables on a patch. Returns what evaluates it, if that is left to
@@ -173,9 +174,9 @@ class BoundaryConditions {
     };
   }
   template <class Backend, int N, class F>
-  static Evaluator store(const Backend& /*backend*/, const BoundaryPatch& /*patch*/,
-                         const BoundaryCondition<detail::OutsideFunctor<N, F>>& condition,
-                         int /*first*/, int /*count*/) {
+  Evaluator store(const Backend& /*backend*/, const BoundaryPatch& /*patch*/,
+                  const BoundaryCondition<detail::OutsideFunctor<N, F>>& condition, int /*first*/,
+                  int /*count*/) const {
     return [state = condition.data](const void* on, const void* work, const BoundaryPatch&) {
       const auto& states = *static_cast<const detail::StatesOfPatch<Dim, Real>*>(work);
       detail::batched_for_each(*static_cast<const Backend*>(on), "curvi::conditions::outside",

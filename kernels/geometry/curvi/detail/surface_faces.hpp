@@ -73,8 +73,8 @@ struct OnWallFaces {
     const double distance = walls.place(face.cell, slot, Dim);
     const Vec<double, N> state =
         distance != 0 ? part(walls.state) : 0.5 * (part(walls.inside) + part(walls.outside));
-    return f(WallFace<Dim, N>{face, state, part(walls.riemann_flux), part(walls.viscous_flux),
-                              distance});
+    return f(curvi::WallFace<Dim, N>{face, state, part(walls.riemann_flux),
+                                     part(walls.viscous_flux), distance});
   }
 };
 
