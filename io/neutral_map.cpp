@@ -172,7 +172,8 @@ class MapReader {
       if (a != part.side.axis && a != block.dropped && block.nodes.extent(a) > 1)
         own = own.with(a, part.nodes().lo[a], part.nodes().hi[a] - 1);
     if (own.empty()) return note(text("line ", entry.line, " has a range without a face"));
-    std::vector<Entry>& entries = item(block.entries, slot_of(part.side));
+    std::vector<Entry>& entries =
+        item(block.entries, 2 * part.side.axis + (part.side.upper ? 1 : 0));
     entries.resize(static_cast<std::size_t>(side.size()));
     std::int64_t other = 0;
     for (std::int64_t n = 0; n < own.size(); ++n) {
