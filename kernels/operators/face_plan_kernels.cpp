@@ -261,7 +261,9 @@ struct ChooseStencils : CellReach<Dim, Real> {
     const int other =
         this->reach(cell, slot) == 0 ? 0 : 1 + this->reach(neighbour(cell, slot), slot);
     FaceCode code{0, {{FaceCode::window(1, 1), FaceCode::window(1, 1)}}, false};
-    code.wide = wide && take_wide(code, p, last ? own : other, last ? other : own);
+    // From a narrow cell in a thin piece, a wide stencil would reach beyond the halo.
+    code.wide = wide && this->cells(cell, this->narrow) == 0 &&
+                take_wide(code, p, last ? own : other, last ? other : own);
     if (!code.wide) take_narrow(code, p, last ? own : other, last ? other : own);
     codes(p, axis) = code;
     if (code.along[0] == 0 || code.along[1] == 0) thin.sum[0] += 1;
