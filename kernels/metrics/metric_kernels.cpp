@@ -22,7 +22,7 @@ void set_box_and_outputs(Program& program, const MetricData<Dim, Real>& metrics,
   program.sign = metrics.sign * static_cast<Real>(parity(order));
   program.revolution = {metrics.options.symmetry};
   program.volume = metrics.volume.permuted(order);
-  program.points = metrics.scheme_points().permuted(order);
+  program.points = (metrics.blend.active() ? metrics.blend.points : metrics.points).permuted(order);
   for (int a = 0; a < Dim; ++a) program.faces[a] = metrics.faces[order[a]].permuted(order);
 }
 

@@ -84,6 +84,21 @@ TEST(BlocksInvariance, OnlyTheOptionOrMotionByItsNameMakesJunctionsExact) {
   }
 }
 
+TEST(BlocksInvariance, AnUpdateGivesThePointsOfNewMetricsAtACorrectedJunction) {
+  const Blocks<2> before = c_grid<2>(1e-2);
+  const Blocks<2> after = mapped<2>(before, RigidMotion::rotate({{0, 0, 1}}, 0.3));
+  const Domain domain = before.topology();
+  const MetricOptions options = MetricOptions().also(Store::points).with(Blending::off);
+  auto metrics = before.metrics(domain, central6, options);
+  metrics.update(Exec(), after.grids(domain));
+  const Metrics<2> fresh = after.metrics(domain, central6, options)[0];
+  EXPECT_LT(difference(metrics[0], fresh), 1e-13);
+  const auto got = points_of(metrics[0], 0);
+  const auto wanted = points_of(fresh, 0);
+  EXPECT_LT(largest(fresh.interior(), [&](const Index& p) { return norm(got(p) - wanted(p)); }),
+            1e-13);
+}
+
 TEST(BlocksInvariance, HoldsWhereJoinedNodesLieApart) {
   std::mt19937 random(5);  // NOLINT(cert-msc32-c, cert-msc51-cpp)
   const Blocks<3> closed = junction<3>(3, {{8, 8, 4}});
