@@ -4,10 +4,13 @@
 // the block, the face, and the first and last node along the face's two axes. Faces 1 to 6 are
 // kmin, kmax, imin, imax, jmin and jmax, and their axes follow in cyclic order. A join has the
 // donor's rectangle too, and says whether their axes are swapped.
+#include <curvi/detail/cell.hpp>
+
 #include <algorithm>
 #include <array>
 #include <utility>
 
+#include "holes.hpp"
 #include "outline_edits.hpp"
 #include "renamed.hpp"
 #include "tokenizer.hpp"
@@ -172,8 +175,7 @@ class MapReader {
       if (a != part.side.axis && a != block.dropped && block.nodes.extent(a) > 1)
         own = own.with(a, part.nodes().lo[a], part.nodes().hi[a] - 1);
     if (own.empty()) return note(text("line ", entry.line, " has a range without a face"));
-    std::vector<Entry>& entries =
-        item(block.entries, 2 * part.side.axis + (part.side.upper ? 1 : 0));
+    std::vector<Entry>& entries = item(block.entries, slot_of(part.side));
     entries.resize(static_cast<std::size_t>(side.size()));
     std::int64_t other = 0;
     for (std::int64_t n = 0; n < own.size(); ++n) {
