@@ -112,6 +112,15 @@ TEST(CoreScheme, CustomCoefficientsAreCheckedAndGiveTheirOrder) {
   EXPECT_TRUE(throws([] { Scheme::named("weno7"); }, {"weno7", "meg6", "sbp4"}));
 }
 
+TEST(CoreDual, WithAPackGivesADerivativeInEachLane) {
+  using Lanes = detail::LanesOf<NativePack<double>>;
+  const DualOf<NativePack<double>> x(3, Lanes::make([](int lane) { return lane; }));
+  const auto y = norm(Vec<std::decay_t<decltype(x)>, 2>{{x, 4}}) + 2 / x - math::pow(x, 2);
+  for (int lane = 0; lane < Lanes::width; ++lane)
+    EXPECT_NEAR(Lanes::lane(y.slope, lane), lane * (0.6 - 2. / 9 - 6), 1e-13);
+  EXPECT_NEAR(y.value, 5 + 2. / 3 - 9, 1e-14);
+}
+
 TEST(CoreDual, SlopesMatchDifferences) {
   const auto f = [](auto x) {
     using namespace math;
