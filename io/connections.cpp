@@ -1,4 +1,5 @@
 // The joins and the named boundaries of a file, and the Topology that they make.
+#include <curvi/domain.hpp>
 #include <curvi/io/connections.hpp>
 
 #include <algorithm>
@@ -43,13 +44,15 @@ auto order_of(const Join& join) {
   return std::tuple(join.block, box.lo[2], box.lo[1], box.lo[0], box.hi[2], box.hi[1], box.hi[0]);
 }
 
-void add_connections(const GridReader& reader, const Selection& selection, const JoinSearch& asked,
-                     bool with_near_misses, Connections& found) {
+/// Returns the stiff axis of each of the selected blocks.
+std::vector<int> add_connections(const GridReader& reader, const Selection& selection,
+                                 const JoinSearch& asked, bool with_near_misses,
+                                 Connections& found) {
   std::vector<Recorded> suspect;
   const JoinSearch search = search_among(reader, selection, asked, suspect);
   const NodeSource source = std::cref(selection);
-  const Topology topology = with_suspect_joins(
-      find_topology(selection.dimension(), selection.boxes(), source, search), suspect);
+  const Topology searched = find_topology(selection.dimension(), selection.boxes(), source, search);
+  const Topology topology = with_suspect_joins(searched, suspect);
   std::vector<Join> from_file = search.known;
   for (const Recorded& each : suspect) {
     if (each.fault == nullptr) from_file.push_back(each.join);
@@ -82,14 +85,15 @@ void add_connections(const GridReader& reader, const Selection& selection, const
     connection.usable = is_usable(reader, connection);
     found.joins.push_back(connection);
   }
-  if (!with_near_misses) return;
-  for (NearMiss miss : near_misses(topology, source, search)) {
+  for (NearMiss miss :
+       with_near_misses ? near_misses(topology, source, search) : std::vector<NearMiss>()) {
     const Renamed names = selection.to_file(miss.block);
     miss.block = names.block;
     miss.donor = selection.to_file(miss.donor).block;
     miss.node = names(miss.node);
     found.near_misses.push_back(miss);
   }
+  return detail::stiff_axes(searched);
 }
 
 std::string about_near_miss(const GridReader& reader, const NearMiss& miss) {
@@ -108,16 +112,20 @@ std::string about_near_miss(const GridReader& reader, const NearMiss& miss) {
               miss.gap.relative, " spacings), at node ", node, " of block ", miss.block);
 }
 
-Connections connections_in(const GridReader& reader, const JoinSearch& search,
-                           bool with_near_misses) {
-  Connections found;
+struct Searched : Connections {
+  std::vector<int> stiff_axes;  ///< Of the blocks of the highest dimension.
+};
+
+Searched connections_in(const GridReader& reader, const JoinSearch& search, bool with_near_misses) {
+  Searched found;
   found.faces.resize(reader.outline().blocks.size());
   for (int dimension = 1; dimension <= 3; ++dimension) {
     std::vector<int> blocks;
     for (int b = 0; b < reader.blocks(); ++b)
       if (Selection::dimension_of(reader, b) == dimension) blocks.push_back(b);
     if (!blocks.empty())
-      add_connections(reader, Selection(reader, blocks), search, with_near_misses, found);
+      found.stiff_axes =
+          add_connections(reader, Selection(reader, blocks), search, with_near_misses, found);
   }
   std::sort(found.joins.begin(), found.joins.end(), [](const Connection& a, const Connection& b) {
     return order_of(a.join) < order_of(b.join);
@@ -167,11 +175,11 @@ Topology topology_of(const GridReader& reader, const std::vector<int>& blocks,
 Topology find_topology(const GridReader& reader, const JoinSearch& search) {
   std::vector<int> blocks(reader.outline().blocks.size());
   std::iota(blocks.begin(), blocks.end(), 0);
-  const Connections found = connections_in(reader, search, false);
+  const Searched found = connections_in(reader, search, false);
   std::vector<Join> joins;
   for (const Connection& connection : found.joins)
     if (connection.usable) joins.push_back(connection.join);
-  return topology_of(reader, blocks, joins, found.collapsed);
+  return topology_of(reader, blocks, joins, found.collapsed).with_stiff_axes(found.stiff_axes);
 }
 
 std::vector<NamedPatch> named_patches(const GridReader& reader, const Topology& topology) {

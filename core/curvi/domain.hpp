@@ -17,6 +17,8 @@ struct Piece {
 
 /// Cuts blocks where that balances the cells over the ranks. A piece is at least 8 cells thick
 /// across a cut, so a small grid may leave ranks without one. Pieces are in the order of blocks.
+/// It keeps the lines along Topology::stiff_axis on one rank, through joins too, unless that would
+/// cost about a tenth of the balance.
 /// @param ranks How many there are.
 /// @throws Error If that is less than 1.
 std::vector<Piece> partition(const Topology& topology, int ranks);
@@ -107,6 +109,9 @@ Error in_block(const Error& error, const Domain& domain, std::size_t piece);
 
 /// A piece's nodes, without those on a cut that the piece above it has too.
 Box owned_nodes(const Domain& domain, const Piece& piece);
+
+/// Of each block.
+std::vector<int> stiff_axes(const Topology& topology);
 
 /// The topology that rank 0 gives.
 Topology broadcast(Communicator& communicator, const Topology& topology);

@@ -67,6 +67,14 @@ class Topology {
   /// @param kind Physical, collapsed or joined.
   std::int64_t faces(FaceKind kind) const;
 
+  /// The axis across a block's thin cells, along which implicit solvers have their lines; or -1.
+  /// `partition` avoids cutting those lines. find_topology sets it.
+  int stiff_axis(int block) const;
+  /// The same topology with these stiff axes.
+  /// @param axes One for each block, or -1. With none at all, a partition has the fewest cut faces.
+  /// @throws Error If they do not fit the blocks.
+  [[nodiscard]] Topology with_stiff_axes(const std::vector<int>& axes) const;
+
  private:
   void add(const Join& join, std::size_t number);
   /// Gives a kind to those faces of `cells` that are still physical, and returns their new patches.
@@ -75,6 +83,7 @@ class Topology {
   int dimension_ = 3;
   std::vector<Box> blocks_;
   std::vector<Join> joins_;
+  std::vector<int> stiff_axes_;
   std::vector<std::vector<Patch>> sides_;
 };
 

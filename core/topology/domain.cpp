@@ -90,6 +90,12 @@ Box owned_nodes(const Domain& domain, const Piece& piece) {
           })};
 }
 
+std::vector<int> stiff_axes(const Topology& topology) {
+  std::vector<int> axes(topology.blocks().size());
+  for (int b = 0; b < count_of(axes); ++b) item(axes, b) = topology.stiff_axis(b);
+  return axes;
+}
+
 Topology broadcast(Communicator& communicator, const Topology& topology) {
   const auto of_first = [&](auto items) {
     if (communicator.rank() > 0) items.clear();
@@ -99,8 +105,9 @@ Topology broadcast(Communicator& communicator, const Topology& topology) {
   for (const Patch& patch : topology.patches(FaceKind::collapsed))
     collapsed.push_back({patch.block, patch.nodes});
   // A braced list is evaluated in order, so the ranks make the same calls.
-  return {of_first(std::vector<int>{topology.dimension()})[0], of_first(topology.blocks()),
-          of_first(topology.joins()), of_first(collapsed)};
+  const Topology all{of_first(std::vector<int>{topology.dimension()})[0],
+                     of_first(topology.blocks()), of_first(topology.joins()), of_first(collapsed)};
+  return all.with_stiff_axes(of_first(stiff_axes(topology)));
 }
 
 std::vector<bool> left_handed(const Domain& domain, const std::vector<double>& volumes) {

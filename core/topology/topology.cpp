@@ -155,4 +155,21 @@ std::int64_t Topology::faces(FaceKind kind) const {
   return count;
 }
 
+int Topology::stiff_axis(int block) const {
+  nodes(block);
+  return stiff_axes_.empty() ? -1 : detail::item(stiff_axes_, block);
+}
+
+Topology Topology::with_stiff_axes(const std::vector<int>& axes) const {
+  const char* function = "curvi::Topology::with_stiff_axes";
+  if (!axes.empty() && axes.size() != blocks_.size())
+    detail::fail(function, "there are ", axes.size(), " axes for ", blocks_.size(), " blocks");
+  for (const int axis : axes)
+    if (axis < -1 || axis >= dimension_)
+      detail::fail(function, "there is no axis ", axis, " in ", dimension_, "D");
+  Topology result = *this;
+  result.stiff_axes_ = axes;
+  return result;
+}
+
 }  // namespace curvi

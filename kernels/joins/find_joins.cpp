@@ -1,6 +1,7 @@
 // Finds joins from coordinates. Boundary faces are paired through a k-d tree of their centres. Each
 // pair gives a map from one block's indices to the other's, and faces with the same map are then
 // gathered into rectangles.
+#include <algorithm>
 #include <array>
 #include <map>
 
@@ -64,6 +65,38 @@ class JoinFinder {
         }
       }
     }
+  }
+
+  /// For each block, the axis along which its boundary cells are most often, and by most, the
+  /// thinnest.
+  std::vector<int> stiff_axes(const std::vector<Box>& blocks) const {
+    constexpr double least_ratio = 10;
+    constexpr std::int64_t samples = 256;
+    std::vector<Vec<double, 3>> scores(blocks.size());
+    for (const BoundaryCells& boundary : boundaries_) {
+      const std::int64_t step = boundary.cells.size() / samples | 1;
+      for (std::int64_t n = 0; n < boundary.cells.size(); n += step) {
+        const Box corners = nodes_of(Box::of(1), dimension_);
+        const Index cell = boundary.cells.index(n);
+        const Box nodes{cell + corners.lo, cell + corners.hi};
+        const auto lengths = make_vec<3>([&](int a) {
+          return item(blocks, boundary.block).extent(a) <= 2
+                     ? HUGE_VAL
+                     : norm(boundary.centre(layers(nodes, upper(a))) -
+                            boundary.centre(layers(nodes, lower(a))));
+        });
+        for (int a = 0; a < dimension_; ++a)
+          if (const double ratio = min(lengths[(a + 1) % 3], lengths[(a + 2) % 3]) / lengths[a];
+              ratio > least_ratio && ratio < HUGE_VAL)
+            item(scores, boundary.block)[a] += static_cast<double>(step) * math::log(ratio);
+      }
+    }
+    std::vector<int> axes;
+    for (const auto& score : scores) {
+      const auto* most = std::max_element(score.values, score.values + 3);
+      axes.push_back(*most > 0 ? static_cast<int>(most - score.values) : -1);
+    }
+    return axes;
   }
 
  private:
@@ -175,7 +208,7 @@ Topology find_topology(int dimension, const std::vector<Box>& blocks, const Node
   std::vector<Join> joins = search.known;
   std::vector<BoundaryPart> collapsed;
   finder.gather(joins, collapsed);
-  return {dimension, blocks, joins, collapsed};
+  return Topology(dimension, blocks, joins, collapsed).with_stiff_axes(finder.stiff_axes(blocks));
 }
 
 std::vector<Gap> join_gaps(const Topology& topology, const NodeSource& source) {

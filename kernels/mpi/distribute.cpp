@@ -18,6 +18,7 @@ double fingerprint(const Topology& topology, const std::vector<int>& ranks) {
   for (const Join& join : topology.joins())
     add({Index{{join.block, join.donor, 0}}, join.nodes.lo, join.nodes.hi, join.donor_origin,
          join.transform});
+  for (const int axis : detail::stiff_axes(topology)) add({Index{{axis, 0, 0}}});
   for (const int rank : ranks) add({Index{{rank, 0, 0}}});
   return static_cast<double>((hash ^ hash >> 32) & ((std::uint64_t{1} << 52) - 1));
 }
