@@ -35,7 +35,8 @@ set(stage core/pack_test.cpp core/launch/tiling_test.cpp core/launch/pipeline_te
           core/launch/gpu_shapes_test.cpp kernels/metrics/volume_check_test.cpp kernels/metrics/copies_test.cpp kernels/operators/riemann_test.cpp)
 set(model kernels/operators/one_model_test.cpp docs/choosing_test.cpp)
 set(viscous kernels/operators/viscous_test.cpp kernels/conditions/systems_test.cpp)
-curvi_test_program(curvi_tests ${model} ${viscous} ${first} ${second} ${blocks} ${walls} ${closures} ${geometry} ${stage})
+set(implicit kernels/implicit/lines_test.cpp kernels/implicit/block_system_test.cpp kernels/implicit/jacobians_test.cpp)
+curvi_test_program(curvi_tests ${implicit} ${model} ${viscous} ${first} ${second} ${blocks} ${walls} ${closures} ${geometry} ${stage})
 # The rows of the table of what works with what, for its test.
 set(page ${PROJECT_SOURCE_DIR}/docs/choosing.md)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page})
@@ -44,7 +45,7 @@ list(JOIN rows "\n" rows)
 file(GENERATE OUTPUT generated/choosing_table.hpp CONTENT "inline const char* const choosing_table = R\"(${rows})\";\n")
 target_include_directories(curvi_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 curvi_compile_together(curvi_tests closures ${closures} kernels/operators/one_model_test.cpp)
-curvi_compile_together(curvi_tests viscous ${viscous})
+curvi_compile_together(curvi_tests viscous ${viscous} ${implicit})
 curvi_compile_together(curvi_tests stage ${stage})
 curvi_compile_together(curvi_tests geometry ${geometry})
 curvi_compile_together(curvi_tests walls ${walls})
@@ -83,9 +84,9 @@ endif()
 
 # A suite's name starts with that of its folder. `core` takes all that no other test does.
 set(folders Metrics Quality Operators Conditions Diffusion Halo Generation Motion Launch Blocks Differences Geometry
-            Topology Joins Exchange Interpolation)
+            Topology Joins Exchange Interpolation Implicit)
 set(labels metrics metrics calculus calculus calculus calculus calculus motion backends multiblock closures geometry
-           multiblock multiblock multiblock calculus)
+           multiblock multiblock multiblock calculus solvers)
 foreach(folder label IN ZIP_LISTS folders labels)
   string(TOLOWER ${folder} name)
   curvi_test(${name} ${label} 2 curvi_tests --gtest_filter=${folder}*:-*AtSize*)

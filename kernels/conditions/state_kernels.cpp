@@ -45,25 +45,26 @@ struct SetOutside {
 };
 
 template <class Backend, int Dim, class Real>
-void set_outside(const Backend& backend, const ConditionTable::Entry& entry,
-                 const StatesOfPatch<Dim, Real>& patch) {
+void StateKernels<Backend, Dim, Real>::complete(const Backend& backend,
+                                                const ConditionTable::Entry& entry,
+                                                const StatesOfPatch<Dim, Real>& patch) {
   if (entry.kind == ConditionKind::outside_state) return entry.evaluate(&backend, &patch, entry);
   batched_for_each(backend, "curvi::conditions::outside", patch.outside.box,
                    SetOutside<Dim, Real>{patch, entry.rule, entry.kind == ConditionKind::mirror});
 }
 
 template <class Backend, int Dim, class Real>
-void StateKernels<Backend, Dim, Real>::complete(const Backend& backend,
-                                                const MetricData<Dim, Real>& metrics,
-                                                const PieceConditions<Dim, Real>& conditions,
-                                                const ConditionTable::Entry& entry) {
+void StateKernels<Backend, Dim, Real>::complete_kept(const Backend& backend,
+                                                     const MetricData<Dim, Real>& metrics,
+                                                     const PieceConditions<Dim, Real>& conditions,
+                                                     const ConditionTable::Entry& entry) {
   const WallStates<Dim, Real>& walls = conditions.walls[entry.piece];
   StatesOfPatch<Dim, Real> patch{{metrics, entry.side},
                                  conditions.data[entry.piece],
                                  walls.part(slot_of(entry.side), walls.inside),
                                  walls.part(slot_of(entry.side), walls.outside)};
   patch.outside.box = entry.cells;
-  set_outside(backend, entry, patch);
+  complete(backend, entry, patch);
 }
 
 /// Axis by axis. Each takes in the ghost cells of those before it, which fills edges and corners.
@@ -83,7 +84,7 @@ void StateKernels<Backend, Dim, Real>::fill_ghosts(const Backend& backend,
         if (ghosts.lo[a] == cells.lo[a]) ghosts.lo[a] -= halo[a];
         if (ghosts.hi[a] == cells.hi[a]) ghosts.hi[a] += halo[a];
       }
-      set_outside(backend, entry, patch);
+      complete(backend, entry, patch);
     }
   }
 }

@@ -11,6 +11,7 @@
 #include <curvi/grid_motion.hpp>
 #include <curvi/halo.hpp>
 #include <curvi/halo_fills.hpp>
+#include <curvi/jacobians.hpp>
 #include <curvi/locate.hpp>
 #include <curvi/mapping.hpp>
 #include <curvi/near_misses.hpp>

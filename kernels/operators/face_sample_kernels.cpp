@@ -166,7 +166,7 @@ std::vector<PieceSamples<Dim, Real>> FaceKernels<Backend, Dim, Real>::prepare(
     batched_for_each(on, label, entry.cells,
                      ExtrapolateToWall<Dim, Real>{own.sampler, metrics, faces,
                                                   entry.kind == ConditionKind::value});
-    StateKernels<Backend, Dim, Real>::complete(on, metrics, conditions, entry);
+    StateKernels<Backend, Dim, Real>::complete_kept(on, metrics, conditions, entry);
     batched_for_each(on, label, entry.cells,
                      MeanOfTwoSides<Dim, Real>{own.sampler.walls, faces.slot()});
   });

@@ -180,6 +180,11 @@ const std::map<std::string, std::function<double(const Trial&)>> calls_by_row{
          diffusion(t.exec, t.metrics, walls, 2, t.ones(1), out);
        }) + unless_near(viscous_time_step(t.exec, t.metrics, walls, 1), 3e-4);
      }},
+    {"`StiffLines`, `BlockSystem`",
+     [](const Trial& t) {
+       const BlockSystem<2, 1> system(t.exec, StiffLines(t.exec, t.metrics));
+       return t.left_by(1, [&](const auto& out) { system.multiply(t.exec, t.ones(1), out); });
+     }},
 #ifdef CURVI_TESTS_HAVE_SOLVERS
     {"`PoissonSolver`",
      [](const Trial& t) {

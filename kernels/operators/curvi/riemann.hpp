@@ -22,8 +22,8 @@ void riemann_at_walls(const Call& call, const Device& device,
     const WallStates<Dim, Real>& walls = conditions.wall_states(device, call.piece);
     batched_for_each(call.backend, call.function, entry.cells,
                      ReconstructAtWall<Faces>{faces, slot, walls.part(slot, walls.inside)});
-    StateKernels<std::decay_t<decltype(call.backend)>, Dim, Real>::complete(call.backend, call.data,
-                                                                            conditions, entry);
+    StateKernels<std::decay_t<decltype(call.backend)>, Dim, Real>::complete_kept(
+        call.backend, call.data, conditions, entry);
     batched_for_each(
         call.backend, call.function, entry.cells,
         RiemannAtWall<Faces>{faces, slot, conditions.data[call.piece], walls, entry.rule.no_slip});

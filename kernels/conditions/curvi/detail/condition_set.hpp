@@ -78,10 +78,13 @@ struct PieceConditions : ConditionBase {
 
 template <class Backend, int Dim, class Real>
 struct StateKernels {
+  /// `complete`, on the states that the conditions keep.
+  static void complete_kept(const Backend& backend, const MetricData<Dim, Real>& metrics,
+                            const PieceConditions<Dim, Real>& conditions,
+                            const ConditionTable::Entry& entry);
   /// From the states inside a patch's faces, sets those outside. A fixed value goes into both.
-  static void complete(const Backend& backend, const MetricData<Dim, Real>& metrics,
-                       const PieceConditions<Dim, Real>& conditions,
-                       const ConditionTable::Entry& entry);
+  static void complete(const Backend& backend, const ConditionTable::Entry& entry,
+                       const StatesOfPatch<Dim, Real>& patch);
   static void fill_ghosts(const Backend& backend, const MetricData<Dim, Real>& metrics,
                           const PieceConditions<Dim, Real>& conditions, std::size_t piece,
                           const Span<Real>& state);
