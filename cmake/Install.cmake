@@ -38,7 +38,7 @@ configure_file(cmake/curviConfig.cmake.in curviConfig.cmake @ONLY)
 # A program written for one release builds with every later one.
 write_basic_package_version_file(curviConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/curviConfig.cmake ${PROJECT_BINARY_DIR}/curviConfigVersion.cmake
-              cmake/FindCGNS.cmake cmake/FindLZ4.cmake
+              cmake/FindCGNS.cmake cmake/FindHypre.cmake cmake/FindLZ4.cmake
         DESTINATION ${package_folder} COMPONENT curvi)
 
 if(PROJECT_IS_TOP_LEVEL)

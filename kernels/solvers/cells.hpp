@@ -2,9 +2,11 @@
 // nothing of its neighbours but their numbers and their half cells' conductances.
 #pragma once
 
+#include <curvi/detail/cell_graph.hpp>
 #include <curvi/solvers/poisson.hpp>
 
 #include "diffusion/cell_energy.hpp"
+#include "solvers/sparse_rows.hpp"
 
 namespace curvi::detail {
 
@@ -12,77 +14,72 @@ using SolverExec = solvers::Device::execution_space;
 template <class T>
 using SolverView = Kokkos::View<T*, solvers::Device>;
 
+/// Not initialised.
 template <class T>
 SolverView<T> solver_view(const char* label, std::int64_t size) {
-  return SolverView<T>(std::string(label), static_cast<std::size_t>(size));
+  SolverView<T> view(Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string(label)),
+                     static_cast<std::size_t>(size));
+  if (Backend<SolverExec>::tiled) prefer_huge_pages(view.data(), view.size() * sizeof(T));
+  return view;
+}
+
+inline solvers::Vector zero_vector(std::int64_t size) {
+  solvers::Vector zeros = solver_view<double>("curvi::solvers::vector", size);
+  Kokkos::deep_copy(SolverExec(), zeros, 0.);
+  return zeros;
+}
+
+/// A View that fill(T*) has written on the host.
+template <class T, class Fill>
+SolverView<T> filled_view(const char* label, std::int64_t size, const Fill& fill) {
+  SolverView<T> view = solver_view<T>(label, size);
+  const auto host = Kokkos::create_mirror_view(view);
+  fill(host.data());
+  Kokkos::deep_copy(view, host);
+  return view;
 }
 
 template <class T>
 SolverView<T> on_device(const char* label, const std::vector<T>& values) {
-  const auto view = solver_view<T>(label, static_cast<std::int64_t>(values.size()));
-  Kokkos::deep_copy(view, Kokkos::View<const T*, Kokkos::HostSpace, Kokkos::MemoryUnmanaged>(
-                              values.data(), values.size()));
-  return view;
+  return filled_view<T>(label, count_of(values),
+                        [&](T* to) { std::copy(values.begin(), values.end(), to); });
 }
 
-/// What lies across a face: another cell, or a boundary condition.
-struct Link {
-  static constexpr int dirichlet = -1;
-  static constexpr int neumann = -2;
-  static constexpr int robin = -3;
+template <class T>
+auto on_host(const SolverView<T>& view) {
+  return Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), view);
+}
 
-  int cell;  ///< That cell's number, or one of the constants above.
-  int slot;  ///< The same face, as the other cell numbers it: 2 * axis + upper.
-};
+/// A vector's values from `first` on, as an array on a box.
+inline Span<double> as_span(const solvers::Vector& v, const Box& box, std::int64_t first = 0) {
+  const Index n = box.extents();
+  return moved_to_box(
+      Span<double>{v.data(), first, {{1, n[0], std::ptrdiff_t{n[0]} * n[1]}}, 0, {{}, n}, 1}, box);
+}
 
-/// The numbers of a block's cells and boundary faces.
-struct Numbering {
-  int dimension = 0;
-  Box box;
+struct CellCoefficients {
+  Mat<double, 3> tensor;  ///< It has zeros for an axis that the grid lacks.
+  Vec<double, 6> scales;
+  double mass;  ///< sigma V.
 
-  KOKKOS_INLINE_FUNCTION int slots() const { return 2 * dimension; }
-  KOKKOS_INLINE_FUNCTION int number(const Index& p) const { return static_cast<int>(box.rank(p)); }
-  /// The cells beside a side.
-  KOKKOS_INLINE_FUNCTION Box side(int slot) const {
-    const int layer = slot % 2 == 0 ? 0 : box.hi[slot / 2] - 1;
-    return box.with(slot / 2, layer, layer + 1);
-  }
-  KOKKOS_INLINE_FUNCTION int faces_before(int slot) const {
-    std::int64_t count = 0;
-    for (int s = 0; s < slot; ++s) count += side(s).size();
-    return static_cast<int>(count);
-  }
-  KOKKOS_INLINE_FUNCTION int face(const Index& p, int slot) const {
-    return faces_before(slot) + static_cast<int>(side(slot).rank(p));
-  }
-  /// `links` has one for each boundary face.
-  KOKKOS_INLINE_FUNCTION Link across(const Link* links, const Index& p, int slot) const {
-    const Index q = shifted(p, slot / 2, 2 * (slot % 2) - 1);
-    return box.contains(q) ? Link{number(q), slot ^ 1} : links[face(p, slot)];
-  }
-  /// The index of the cell that `link` leads to. Only a join needs the divisions of Box::index.
-  KOKKOS_INLINE_FUNCTION Index neighbour(const Index& p, int slot, const Link& link) const {
-    const Index q = shifted(p, slot / 2, 2 * (slot % 2) - 1);
-    return box.contains(q) ? q : box.index(link.cell);
+  CURVI_INLINE double conductance(int slot) const {
+    return half_cell_conductance(scales[slot], tensor[slot / 2][slot / 2]);
   }
 };
 
-/// The link of each boundary face: through a join of the block to itself, or else as `sides` has it
-/// for each slot. That is a constant of Link, or 0 for a periodic side.
-std::vector<Link> boundary_links(const Numbering& cells, const std::vector<Join>& joins,
-                                 const Vec<int, 6>& sides = {{-1, -1, -1, -1, -1, -1}});
-
-/// The components of a cell's coefficients: G^ab at 3 a + b, sigma V, and each face's scale.
-inline constexpr int mass_component = 9;
-inline constexpr int scale_component = 10;
-inline constexpr int cell_components = 16;
+/// A face on the side of a piece.
+struct SideFace {
+  double area;
+  double nu;
+  /// The conductance to the outside: infinite for a fixed value, and zero for a stated flux.
+  double transfer;
+};
 
 /// A cell's own small matrix, as in a finite element method. Let u[t] be the value across slot t,
 /// the neighbour's or the condition's, less the cell's own. The cell's share of the flux out
 /// through slot s is then the sum of stiffness(s)[t] u[t], plus load(s, ...).
 struct Element {
-  CellEnergy<3, double> energy;  ///< Its tensor has zeros for an axis that the grid lacks.
-  Vec<Link, 6> links{};
+  CellEnergy<3, double> energy;
   Vec<double, 6> reach{};
   FluxFaces<3, double> faces{};
 
@@ -109,70 +106,41 @@ struct Element {
   }
 };
 
-/// The coefficients and the boundary data of one block, or of one multigrid level.
-struct Cells : Numbering {
-  SolverView<Link> links;
-  Span<double> coefficients;
-  /// For each boundary face: the given value, and nu times the area. Empty on coarse levels.
-  SolverView<double> values;
-  SolverView<double> conductances;
-  SolverView<double> transfers;  ///< Of whole Robin faces. Empty if there is none.
+/// A rank's cells, in host or in device memory.
+struct Cells {
+  int slots;
+  int count;
+  const Link* links;
+  const CellCoefficients* coefficients;
+  const SideFace* sides;
+  const double* ghost_conductances;
 
-  KOKKOS_INLINE_FUNCTION Link across(const Index& p, int slot) const {
-    return Numbering::across(links.data(), p, slot);
+  CURVI_INLINE const Link& across(int cell, int slot) const {
+    return links[std::int64_t{cell} * slots + slot];
   }
 
-  KOKKOS_INLINE_FUNCTION double given_flux(const Index& p, int slot) const {
-    return values(face(p, slot)) * conductances(face(p, slot));
-  }
-
-  KOKKOS_INLINE_FUNCTION double conductance(const Index& p, int slot) const {
-    return half_cell_conductance(coefficients(p, scale_component + slot),
-                                 coefficients(p, 4 * (slot / 2)));
-  }
-
-  KOKKOS_INLINE_FUNCTION Element element(const Index& p) const {
-    Element e{{make_vec<3>([&](int a) { return coefficients.get<3>(p, 3 * a); })}};
+  CURVI_INLINE Element element(int cell) const {
+    const CellCoefficients& own = coefficients[cell];
+    Element e{{own.tensor}};
     CURVI_UNROLL
     for (int s = 0; s < 6; ++s) {
-      if (s == slots()) break;
-      const Link link = e.links[s] = across(p, s);
-      const double scale = e.faces.scale[s] = coefficients(p, scale_component + s);
+      if (s == slots) break;
+      const Link link = across(cell, s);
+      const double scale = e.faces.scale[s] = own.scales[s];
       if (link.cell >= 0) {
         e.reach[s] =
-            reach_between(scale, conductance(p, s), conductance(neighbour(p, s, link), link.slot));
-      } else if (link.cell == Link::dirichlet) {
+            reach_between(scale, own.conductance(s),
+                          link.cell < count ? coefficients[link.cell].conductance(link.slot)
+                                            : ghost_conductances[link.cell - count]);
+      } else if (sides[link.slot].transfer == HUGE_VAL) {
         e.reach[s] = 2 * scale;
       } else {
         e.reach[s] = 1;
         e.faces.slots |= 1U << s;
-        e.faces.transfer[s] = link.cell == Link::robin ? transfers(face(p, s)) : 0;
+        e.faces.transfer[s] = sides[link.slot].transfer;
       }
     }
     return e;
-  }
-
-  /// nu grad(phi) . area, out through a face. A null phi is zero.
-  KOKKOS_INLINE_FUNCTION double flux_out(const Index& p, int slot, const double* phi,
-                                         bool with_values) const {
-    const auto share = [&](const Index& q, int s) {
-      const Element e = element(q);
-      const Vec<double, 6> stiffness = e.stiffness(s);
-      const auto value = [&](int cell) { return phi != nullptr ? phi[cell] : 0; };
-      Vec<double, 6> inflows{};
-      double sum = 0;
-      for (int t = 0; t < slots(); ++t) {
-        const int other = e.links[t].cell;
-        if (with_values && other == Link::neumann) inflows[t] = given_flux(q, t);
-        sum +=
-            stiffness[t] * ((other >= 0 ? value(other) : (with_values ? values(face(q, t)) : 0)) -
-                            value(number(q)));
-      }
-      return with_values ? sum + e.load(s, inflows) : sum;
-    };
-    const Link link = across(p, slot);
-    if (link.cell == Link::neumann) return with_values ? given_flux(p, slot) : 0;
-    return share(p, slot) - (link.cell >= 0 ? share(neighbour(p, slot, link), link.slot) : 0);
   }
 };
 
@@ -189,18 +157,7 @@ struct NetInflow {
   }
 };
 
-/// Sets the cells' coefficients and `volumes`. Returns whether any sigma is positive. Throws on a
-/// bad nu or sigma, and names the cell as if the first were at `first`.
-bool set_coefficients(const Cells& cells, const CellGeometry& geometry,
-                      const Coefficient<double>& nu, const Coefficient<double>& sigma,
-                      const solvers::Vector& volumes, const Index& first = {});
-
-/// Makes the matrix's sparsity pattern, which fill_matrix then fills with values.
-solvers::Matrix allocate_matrix(const Cells& cells);
-void fill_matrix(const Cells& cells, const solvers::Matrix& matrix);
-
-/// Jacobi's preconditioner; and out = factors * in, element by element.
-solvers::Vector inverse_diagonal(const solvers::Matrix& matrix);
-void scale(const solvers::Vector& factors, const solvers::Vector& in, const solvers::Vector& out);
+/// Collective.
+RankMatrix assemble(const CellGraph& graph, Cells on_host);
 
 }  // namespace curvi::detail

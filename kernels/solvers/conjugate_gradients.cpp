@@ -5,15 +5,17 @@
 
 namespace curvi::detail {
 
-ConjugateGradients::ConjugateGradients(std::int64_t cells, const Domain& domain) : domain_(domain) {
+ConjugateGradients::ConjugateGradients(const std::function<solvers::Vector()>& make_vector,
+                                       int size, const Domain& domain)
+    : domain_(domain), size_(size) {
   for (solvers::Vector* v :
-       {&volumes, &b, &x, &ones_, &residual_, &preconditioned_, &direction_, &product_})
-    *v = solver_view<double>("curvi::solvers::vector", cells);
-  Kokkos::deep_copy(SolverExec(), ones_, 1.);
+       {&volumes, &b, &x, &ones, &residual_, &preconditioned_, &direction_, &product_})
+    *v = make_vector();
 }
 
 double ConjugateGradients::dot(const solvers::Vector& u, const solvers::Vector& v) const {
-  return domain_.sum(u.size() > 0 ? KokkosBlas::dot(u, v) : 0);
+  const auto counted = Kokkos::make_pair(0, size_);
+  return domain_.sum(KokkosBlas::dot(Kokkos::subview(u, counted), Kokkos::subview(v, counted)));
 }
 
 double ConjugateGradients::remove(const solvers::Vector& v, const solvers::Vector& along,
@@ -32,7 +34,7 @@ solvers::SolveReport ConjugateGradients::solve(const char* function, const Linea
   const solvers::Vector& r = residual_;
   const solvers::Vector& z = preconditioned_;
   solvers::SolveReport report;
-  if (system.singular) report.imbalance = remove(b, volumes, ones_);
+  if (system.singular) report.imbalance = remove(b, volumes, ones);
   const double size = math::sqrt(dot(b, b));
   if (!math::isfinite(size))
     fail(function, "the right-hand side or a boundary value is not finite");
@@ -43,14 +45,14 @@ solvers::SolveReport ConjugateGradients::solve(const char* function, const Linea
   const auto true_residual = [&] {
     system.multiply(x, r);
     KokkosBlas::axpby(1., b, -1., r);
-    if (system.singular) remove(r, ones_, ones_);
+    if (system.singular) remove(r, ones, ones);
     return relative();
   };
   report.residuals.push_back(true_residual());
   for (double rho = 0;
        report.residuals.back() > options.tolerance && report.iterations < options.max_iterations;) {
     system.precondition(r, z);
-    if (system.singular) remove(z, ones_, ones_);
+    if (system.singular) remove(z, ones, ones);
     const double previous = std::exchange(rho, dot(r, z));
     KokkosBlas::axpby(1., z, previous != 0 ? rho / previous : 0., direction_);
     system.multiply(direction_, product_);
@@ -66,7 +68,7 @@ solvers::SolveReport ConjugateGradients::solve(const char* function, const Linea
     rho = 0;
   }
   report.converged = report.residuals.back() <= options.tolerance;
-  if (system.singular) remove(x, ones_, volumes);
+  if (system.singular) remove(x, ones, volumes);
   return report;
 }
 

@@ -19,14 +19,16 @@ struct LinearSystem {
 
 class ConjugateGradients {
  public:
-  ConjugateGradients(std::int64_t cells, const Domain& domain = {});
+  /// Only the first `size` values of a vector count.
+  ConjugateGradients(const std::function<solvers::Vector()>& make_vector, int size,
+                     const Domain& domain);
 
   /// From the guess in x. A singular system loses the part of b that it cannot balance, and gets
   /// the solution of zero mean.
   solvers::SolveReport solve(const char* function, const LinearSystem& system,
                              const solvers::SolveOptions& options);
 
-  solvers::Vector volumes, b, x;
+  solvers::Vector ones, volumes, b, x;
 
  private:
   double dot(const solvers::Vector& u, const solvers::Vector& v) const;
@@ -36,14 +38,8 @@ class ConjugateGradients {
                 const solvers::Vector& against) const;
 
   Domain domain_;
-  solvers::Vector ones_, residual_, preconditioned_, direction_, product_;
+  int size_;
+  solvers::Vector residual_, preconditioned_, direction_, product_;
 };
-
-/// A vector's values from `first` on, as an array on a box.
-inline Span<double> as_span(const solvers::Vector& v, const Box& box, std::int64_t first = 0) {
-  const Index n = box.extents();
-  return moved_to_box(
-      Span<double>{v.data(), first, {{1, n[0], std::ptrdiff_t{n[0]} * n[1]}}, 0, {{}, n}, 1}, box);
-}
 
 }  // namespace curvi::detail

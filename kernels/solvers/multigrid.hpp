@@ -1,59 +1,56 @@
-// A geometric V-cycle, symmetric so that it can precondition conjugate gradients. A coarse cell is
-// two fine ones an axis, or three at an odd end, and its tensor is the mean of theirs. The smoother
-// is damped line relaxation along each axis that is the stiff one somewhere.
+// A V-cycle over the whole domain, symmetric so that it can precondition conjugate gradients. The
+// finest level is smoothed along the domain's lines. In one process all levels are on the device.
+// On
+// several ranks only the finest is, and hypre takes the rest: aggregates stop at the end of a rank,
+// so a second such level can double the iterations.
 #pragma once
 
 #include <deque>
 
-#include "solvers/lines.hpp"
+#include "solvers/hypre.hpp"
+#include "solvers/level.hpp"
 
 namespace curvi::detail {
 
-/// y = a A x + b y, by Kokkos Kernels.
-void multiply(double a, const solvers::Matrix& matrix, const solvers::Vector& x, double b,
-              const solvers::Vector& y);
+/// Moves a vector between the order of the cells and that of a level.
+class Reordering {
+ public:
+  explicit Reordering(const LineLayout& layout)
+      : positions_(on_device("curvi::solvers::positions", layout.positions)) {}
 
-/// Which fine cells make up each coarse one.
-struct Coarsening {
-  Box fine;
-  Box coarse;
+  void to_level(const solvers::Vector& cells, const solvers::Vector& level) const;
+  void to_cells(const solvers::Vector& level, const solvers::Vector& cells) const;
 
-  KOKKOS_INLINE_FUNCTION Index parent(const Index& p) const {
-    return make_vec<3>(
-        [&](int a) { return coarse.hi[a] == fine.hi[a] ? p[a] : min(p[a] / 2, coarse.hi[a] - 1); });
-  }
-  KOKKOS_INLINE_FUNCTION Box children(const Index& q) const {
-    const auto first = [&](const Index& r) {
-      return make_vec<3>([&](int a) {
-        return r[a] == coarse.hi[a] ? fine.hi[a] : (coarse.hi[a] == fine.hi[a] ? 1 : 2) * r[a];
-      });
-    };
-    return {first(q), first(q + on_all_axes<3>(1))};
-  }
+ private:
+  SolverView<int> positions_;
 };
 
 class Multigrid {
  public:
-  /// `links` and `transfers` are the cells' own, on the host.
-  Multigrid(const Cells& cells, const std::vector<Link>& links, const solvers::Matrix& matrix,
-            const std::vector<double>& transfers = {});
+  /// `finest` must outlive it. Collective.
+  Multigrid(const RankMatrix& matrix, const Level& finest);
 
-  /// x is about A^-1 b.
+  /// x is about A^-1 b, in the order of the finest level. Collective.
   void apply(const solvers::Vector& b, const solvers::Vector& x) const { cycle(0, b, x); }
 
  private:
-  struct Level {
-    Cells cells;
-    solvers::Matrix matrix;
-    Field<3> coefficients;  ///< Of a coarse level.
-    Coarsening coarsening;  ///< To the next.
-    std::vector<Lines> lines;
-    solvers::Vector b, x, residual;
+  struct Stage {
+    const Level* level;
+    solvers::Vector work;
+    RungMatrix restriction{};  ///< These four are for the next coarser level.
+    RungMatrix prolongation{};
+    solvers::Vector b{};
+    solvers::Vector x{};
   };
 
   void cycle(std::size_t depth, const solvers::Vector& b, const solvers::Vector& x) const;
+  void solve_over_ranks(const solvers::Vector& b, const solvers::Vector& x) const;
 
-  std::deque<Level> levels_;
+  std::deque<Level> coarse_levels_;
+  std::vector<Stage> stages_;
+  RungMatrix inverse_;  ///< Of the coarsest level, in one process.
+  HostSolver over_ranks_;
+  int rows_over_ranks_ = 0;
 };
 
 }  // namespace curvi::detail

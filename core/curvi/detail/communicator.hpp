@@ -29,7 +29,7 @@ class PendingMessages {
 
 enum class Reduction { sum, max };
 
-/// Every call but `rank`, `size` and `post` is collective.
+/// Every call but `rank`, `size`, `mpi_comm` and `post` is collective.
 class Communicator {
  public:
   Communicator() = default;
@@ -39,6 +39,8 @@ class Communicator {
 
   virtual int rank() const { return 0; }
   virtual int size() const { return 1; }
+  /// The address of its MPI_Comm, if it has one.
+  virtual const void* mpi_comm() const { return nullptr; }
 
   /// Gives every rank the bytes of all ranks, in the order of the ranks.
   virtual Bytes gather(const Bytes& own) { return own; }

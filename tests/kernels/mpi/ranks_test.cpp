@@ -1,7 +1,7 @@
 // Run on any number of ranks. Each rank also works out the whole grid alone, and compares.
 #include <curvi/mpi.hpp>
 
-#ifdef CURVI_TESTS_HAVE_SOLVERS
+#ifdef CURVI_TESTS_HAVE_HYPRE
 #include <curvi/solvers/poisson.hpp>
 #endif
 
@@ -92,10 +92,10 @@ std::vector<Fields<Dim>> conduction_on(const Blocks<Dim>& blocks, const Domain& 
   diffusion.apply(Exec(), out, out, Scaling::integrated);
   const double heat = conditions.flux_through(Exec(), everywhere)[0];
   std::vector<Fields<Dim>> results{out, field(heat + std::log(diffusion.time_step(Exec())))};
-#ifdef CURVI_TESTS_HAVE_SOLVERS
+#ifdef CURVI_TESTS_HAVE_HYPRE
   const Fields<Dim>& phi = results.emplace_back(metrics.make_fields(Exec(), "test::phi"));
   EXPECT_TRUE(solvers::PoissonSolver<Dim>(Exec(), metrics, conditions)
-                  .solve(Exec(), field(1), phi, {1e-11, 400})
+                  .solve(Exec(), field(1), phi, {1e-11, 40})
                   .converged);
 #endif
   return results;

@@ -2,6 +2,8 @@
 #include <curvi/solvers/poisson.hpp>
 
 #include "support/manufactured.hpp"
+#include "support/poisson.hpp"
+#include "support/recorder.hpp"
 
 namespace curvi::test {
 namespace {
@@ -169,6 +171,7 @@ TEST(SolversPieces, ConvergeToTheUncutSolutionAndFollowAChangeOfConditions) {
       const auto report = solver.solve(Exec(), f, phi, {1e-10});
       std::printf("iterations  C-grid in %zu pieces: %d\n", metrics.size(), report.iterations);
       EXPECT_TRUE(report.converged);
+      EXPECT_LE(report.iterations, 20);
       EXPECT_EQ(report.imbalance > 0.5, closed);
       if (ranks == 1) whole.push_back(values(sample<2>(phi[0].interior(), 1, 0, values(phi[0]))));
       for (const auto& piece : phi) EXPECT_LT(error(piece, whole[closed ? 0 : 1]), 1e-6);
@@ -181,6 +184,36 @@ TEST(SolversPieces, ConvergeToTheUncutSolutionAndFollowAChangeOfConditions) {
     }
     EXPECT_NEAR(conditions.flux_through(Exec(), everywhere)[0] / source, 1, 1e-8);
   }
+}
+
+TEST(SolversPieces, TakeFewIterationsHoweverTheyAreCutAndTurned) {
+  expect_few_iterations([](const Topology& topology) { return topology; });
+}
+
+TEST(SolversPieces, HaveTheOperatorAsTheirMatrix) {
+  expect_matrix_is_the_operator([](const Topology& topology) { return cut_for(topology, 3); });
+}
+
+TEST(SolversPieces, ShareTheKernelsOfAnIterationAndCopyNothing) {
+  const Blocks<2> wing = c_grid<2>(1e-3, {{49, 33, 1}});
+  std::vector<std::size_t> kernels;
+  for (const int pieces : {1, 12}) {
+    const auto metrics = wing.metrics(cut_for(wing.topology().with_stiff_axes({}), pieces), fv2);
+    BoundaryConditions conditions(Exec(), metrics);
+    conditions.set(Exec(), everywhere, fixed_value(1));
+    PoissonSolver<2> solver(Exec(), metrics, conditions);
+    const auto events = [&](int iterations, const char* kind) {
+      const auto phi = metrics.make_fields(Exec(), "test::phi");
+      const Recorder recorder;
+      EXPECT_EQ(solver.solve(Exec(), phi, phi, {1e-14, iterations}).iterations, iterations);
+      return Recorder::events[kind].size();
+    };
+    events(1, "kernel");
+    kernels.push_back(events(3, "kernel") - events(2, "kernel"));
+    EXPECT_EQ(events(3, "copy"), events(2, "copy"));
+  }
+  EXPECT_GT(kernels[0], 10U);
+  EXPECT_LT(kernels[1], kernels[0] * 3 / 2);
 }
 
 TEST(SolversProjection, LeavesNoDivergenceRoundAJunction) {

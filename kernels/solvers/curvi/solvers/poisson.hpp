@@ -8,7 +8,7 @@
 namespace curvi::solvers {
 
 using Device = Kokkos::Device<Kokkos::DefaultExecutionSpace, DefaultMemory>;
-/// Cell (i, j, k) is row i + ni (j + nj k).
+/// A rank's rows: its pieces in their order, and in each the cell (i, j, k) at i + ni (j + nj k).
 using Matrix = KokkosSparse::CrsMatrix<double, int, Device, void, int>;
 using Vector = Kokkos::View<double*, Device>;
 
@@ -67,10 +67,11 @@ class DomainElliptic {
   DomainElliptic& operator=(const DomainElliptic&) = delete;
   ~DomainElliptic();
 
-  /// At `second_order`, each piece's matrix is the operator itself.
+  /// At `second_order`, the matrix is the operator itself.
   void refill(const std::vector<PieceCoefficients>& pieces, bool second_order);
   bool singular();
   const solvers::Matrix& matrix();
+  std::vector<std::int64_t> global_columns();
   solvers::Vector right_hand_side(const std::vector<Span<const double>>& f);
   solvers::SolveReport solve(const std::vector<Span<const double>>& f,
                              const std::vector<Span<double>>& phi,
@@ -126,10 +127,19 @@ class PoissonSolver {
     return diffusion_.domain().together([&] { return solver_->singular(); });
   }
 
-  /// The matrix of a single piece with a scheme of second order, for a solver of your own. Each row
-  /// is weighted by its cell's volume, which makes it symmetric.
-  /// @throws Error With more pieces, or a wider scheme.
-  const Matrix& matrix() const { return solver_->matrix(); }
+  /// This rank's rows of the domain's matrix, for a solver of your own. Each row is weighted by its
+  /// cell's volume, which makes the matrix symmetric. The first columns are the rank's own cells,
+  /// and any others are cells of other ranks.
+  /// @throws Error With a scheme of more than second order.
+  const Matrix& matrix() const {
+    return *diffusion_.domain().together([&] { return &solver_->matrix(); });
+  }
+  /// For each column of `matrix`, and so for each row, its number over all ranks. Each rank's cells
+  /// follow those of the rank before it. This is the column map of Trilinos, and the
+  /// local-to-global mapping of PETSc.
+  std::vector<std::int64_t> global_columns() const {
+    return diffusion_.domain().together([&] { return solver_->global_columns(); });
+  }
   /// The vector that goes with `matrix`: V f, with the boundary terms.
   /// @param f The source: one component on the cells.
   template <class Exec, class Source>
