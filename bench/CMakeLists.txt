@@ -31,6 +31,13 @@ if(TARGET curvi::solvers)
   target_compile_definitions(curvi_bench PRIVATE CURVI_BENCH_HAS_SOLVERS)
 endif()
 
+if(CURVI_HYPRE AND TARGET curvi::solvers)
+  list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+  find_package(Hypre REQUIRED)
+  target_link_libraries(curvi_bench PRIVATE Hypre::Hypre MPI::MPI_CXX)
+  target_compile_definitions(curvi_bench PRIVATE CURVI_BENCH_HAS_HYPRE)
+endif()
+
 if(TARGET curvi::mpi)
   curvi_program(curvi_scaling scaling.cpp)
   target_link_libraries(curvi_scaling PRIVATE curvi::mpi)

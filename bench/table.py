@@ -33,6 +33,7 @@ BASELINES = [
     (r"(.*)/thin_i", r"\1/thin_k"),
     (r"(?:expanded_)?(.*)/orthogonal/(.*)", r"\1/general/\2"),
     (r"poisson/multigrid/(.*)", r"poisson/jacobi/\1"),
+    (r"poisson/curvi/(\w+)/.*", r"poisson/hypre/\1/1"),
     (r"wall_distance/.*/sample", r"wall_distance/tree/2M"),
     (r"bindings/(?:in_place|c)/(.*)", r"bindings/cpp/\1"),
     (r"read/text/(.*)", r"read/istream/\1"),
