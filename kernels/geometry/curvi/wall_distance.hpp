@@ -138,6 +138,19 @@ class WallDistance {
     return out;
   }
 
+  /// The same for each piece of a domain's metrics.
+  /// @throws Error If a point is not finite.
+  template <class Exec>
+  std::vector<FieldType> distances(const Exec& exec,
+                                   const MultiBlockMetrics<Dim, Real, Memory>& metrics) const {
+    return metrics.domain().together([&] {
+      std::vector<FieldType> pieces;
+      pieces.reserve(metrics.size());
+      for (const auto& piece : metrics) pieces.push_back(distances(exec, piece));
+      return pieces;
+    });
+  }
+
   /// As `distances`, into an array of the caller's. `faces` gets the Dim + 2 components of
   /// `wall_face`, which name the nearest face.
   /// @param points As for `distances`.
