@@ -49,9 +49,7 @@ Field local_steps(const Exec& exec, const Metrics& metrics, const Field& velocit
 }
 
 void run(int argc, char** argv) {
-  const Arguments arguments(
-      argc, argv,
-      {{"cells", "64"}, {"scheme", "central4"}, {"peclet", "20"}, {"output", "airfoil.vts"}});
+  const Arguments arguments(argc, argv, "cells=64 scheme=central4 peclet=20 output=airfoil.vts");
   const Exec exec;
   const curvi::Scheme scheme = curvi::Scheme::named(arguments.text("scheme"));
   const int cells = static_cast<int>(arguments.number("cells"));

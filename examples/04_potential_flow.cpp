@@ -16,8 +16,7 @@ struct CancelFreeStream {
 };
 
 void run(int argc, char** argv) {
-  const Arguments arguments(argc, argv,
-                            {{"body", "cylinder"}, {"cells", "192"}, {"output", "potential.vts"}});
+  const Arguments arguments(argc, argv, "body=cylinder cells=192 output=potential.vts");
   const Exec exec;
   const bool airfoil = arguments.choice("body", {"cylinder", "airfoil"}) == 1;
   const int cells = static_cast<int>(arguments.number("cells"));

@@ -97,11 +97,7 @@ void conduct(const example::Arguments& arguments, const curvi::io::GridReader& r
 
 void run(int argc, char** argv) {
   const example::Arguments arguments(argc, argv,
-                                     {{"grid", ""},
-                                      {"scheme", "central6"},
-                                      {"walls", "insulated"},
-                                      {"steps", "2000"},
-                                      {"cfl", "1"}});
+                                     "grid= scheme=central6 walls=insulated steps=2000 cfl=1");
   if (arguments.text("grid").empty()) throw curvi::Error("give a grid file: grid=FILE");
   const curvi::io::GridReader reader(arguments.text("grid"));
   const curvi::Domain domain =

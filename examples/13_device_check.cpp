@@ -196,7 +196,7 @@ curvi::io::GridReader open_grid(const std::string& path) {
 bool passed = false;
 
 void run(int argc, char** argv) {
-  const example::Arguments arguments(argc, argv, {{"grid", ""}, {"json", ""}});
+  const example::Arguments arguments(argc, argv, "grid= json=");
   const curvi::io::GridReader reader = open_grid(arguments.text("grid"));
   std::ostringstream json;
   const int dimension = reader.shape(0).dimension;

@@ -15,6 +15,7 @@
 #include <cstdlib>
 #include <functional>
 #include <map>
+#include <sstream>
 #include <string>
 #include <vector>
 
@@ -26,22 +27,30 @@ inline constexpr double heat_ratio = 1.4;  ///< Of air.
 
 class Arguments {
  public:
-  /// Only the names in `defaults` are accepted.
-  Arguments(int argc, char** argv, std::map<std::string, std::string> defaults)
-      : values_(std::move(defaults)) {
-    std::string usage;
-    for (const auto& [name, value] : values_)
-      usage.append(" ").append(name).append("=").append(value);
+  /// Only the names in `defaults`, which reads "name=value name=value", are accepted.
+  Arguments(int argc, char** argv, const std::string& defaults) {
+    std::istringstream words(defaults);
+    for (std::string word; words >> word;)
+      values_[word.substr(0, word.find('='))] = word.substr(word.find('=') + 1);
     for (int n = 1; n < argc; ++n) {
       const std::string argument = argv[n];
       const std::size_t equals = argument.find('=');
       if (equals == std::string::npos || values_.count(argument.substr(0, equals)) == 0)
-        throw curvi::Error("the arguments, with their defaults, are" + usage);
+        throw curvi::Error("the arguments, with their defaults, are " + defaults);
       values_[argument.substr(0, equals)] = argument.substr(equals + 1);
     }
   }
 
   const std::string& text(const std::string& name) const { return values_.at(name); }
+
+  /// A number of either sign.
+  double real(const std::string& name) const {
+    char* end = nullptr;
+    const double value = std::strtod(text(name).c_str(), &end);
+    if (text(name).empty() || *end != 0 || !(std::abs(value) < 1e10))
+      throw curvi::Error(name + " must be a number");
+    return value;
+  }
 
   /// A positive number.
   double number(const std::string& name) const {
@@ -65,6 +74,16 @@ class Arguments {
  private:
   std::map<std::string, std::string> values_;
 };
+
+/// A name that ends in * stands for those of a vector's components.
+template <int Dim>
+std::vector<std::string> component_names(const std::vector<std::string>& given) {
+  std::vector<std::string> all;
+  for (const std::string& name : given)
+    for (int d = 0; d < (name.back() == '*' ? Dim : 1); ++d)
+      all.push_back(name.back() == '*' ? name.substr(0, name.size() - 1) + "XYZ"[d] : name);
+  return all;
+}
 
 /// Writes fields to a .vts file, unless the path is empty.
 template <int Dim>
@@ -99,6 +118,13 @@ void for_values(const curvi::Field<Dim>& field, const F& f) {
   const auto host = field.on_host(Exec());
   const curvi::Box box = field.interior();
   for (std::int64_t n = 0; n < box.size(); ++n) f(box.index(n), host(box.index(n)));
+}
+
+/// Prints from the first rank, at once.
+template <class... Values>
+void print(const curvi::Domain& domain, const char* format, Values... values) {
+  if (domain.rank() == 0) std::printf(format, values...);
+  static_cast<void>(std::fflush(stdout));
 }
 
 /// Whether mpirun has started this process. MPI takes a while to start, so it is left off if not.

@@ -58,15 +58,8 @@ void solve(const Arguments& arguments, const PeriodicGrid& grid, const Flow& flo
 
 void run(int argc, char** argv) {
   const Arguments arguments(argc, argv,
-                            {{"flow", "uniform"},
-                             {"grid", "wavy"},
-                             {"scheme", "central6"},
-                             {"flux", "central"},
-                             {"metrics", "conservative"},
-                             {"cells", "auto"},
-                             {"time", "10"},
-                             {"cfl", "1"},
-                             {"output", "euler.vts"}});
+                            "flow=uniform grid=wavy scheme=central6 flux=central "
+                            "metrics=conservative cells=auto time=10 cfl=1 output=euler.vts");
   const bool vortex = arguments.choice("flow", {"uniform", "vortex"}) == 1;
   const int kind = arguments.choice("grid", {"wavy", "random", "deforming"});
   const bool control = arguments.choice("metrics", {"conservative", "nonconservative"}) == 1;

@@ -69,28 +69,17 @@ struct Run {
       calm_reports = std::abs(drag - before) < arguments.number("tolerance") * std::abs(drag)
                          ? calm_reports + 1
                          : 0;
-      if (domain.rank() == 0)
-        std::printf("step %6d: drag %.5f, changed by %+.1e\n", step, drag, drag - before);
-      static_cast<void>(std::fflush(stdout));
+      print(domain, "step %6d: drag %.5f, changed by %+.1e\n", step, drag, drag - before);
       write_flow(arguments.text("restart"), step);
     }
-    if (domain.rank() == 0)
-      std::printf("settled %d\ndrag_coefficient %.15g\n", calm_reports == 2 ? 1 : 0, drag);
+    print(domain, "settled %d\ndrag_coefficient %.15g\n", calm_reports == 2 ? 1 : 0, drag);
     write_flow(arguments.text("output"), step);
     write_wall(arguments.text("surface"));
   }
 
 #ifdef CURVI_EXAMPLES_HAVE_IO
-  /// A name that ends in * stands for those of a vector's components.
-  static std::vector<std::string> names(const std::vector<std::string>& given) {
-    std::vector<std::string> all;
-    for (const std::string& name : given)
-      for (int d = 0; d < (name.back() == '*' ? Dim : 1); ++d)
-        all.push_back(name.back() == '*' ? name.substr(0, name.size() - 1) + "XYZ"[d] : name);
-    return all;
-  }
   static std::vector<std::string> state_names() {
-    return names({"Pressure", "Velocity*", "Temperature"});
+    return component_names<Dim>({"Pressure", "Velocity*", "Temperature"});
   }
 
   /// Returns the steps so far.
@@ -111,7 +100,8 @@ struct Run {
     if (path.empty()) return;
     curvi::io::write_surface(
         Exec(), path, wall, grids,
-        names({"Traction*", "SkinFriction*", "CoefPressure", "HeatFlux", "YPlus"}), wall_data());
+        component_names<Dim>({"Traction*", "SkinFriction*", "CoefPressure", "HeatFlux", "YPlus"}),
+        wall_data());
   }
 #else
   int read_restart() const {
@@ -143,7 +133,7 @@ void past_cylinder(const Arguments& arguments) {
                    {{curvi::upper(1), Boundary::far_field}, {curvi::lower(1), Boundary::wall}}};
   run.march();
   const double wake = cylinder.wake_length(domain, run.flow.state());
-  if (domain.rank() == 0) std::printf("wake_length %.4f\n", wake);
+  print(domain, "wake_length %.4f\n", wake);
 }
 
 void along_plate(const Arguments& arguments) {
@@ -161,7 +151,7 @@ void along_plate(const Arguments& arguments) {
                     {{0, curvi::lower(1), on_plate}, Boundary::wall}}};
   run.march();
   const double error = plate.friction_error(run.wall, run.wall_data().slice(2));
-  if (domain.rank() == 0) std::printf("friction_error %.4f\n", error);
+  print(domain, "friction_error %.4f\n", error);
 }
 
 #ifdef CURVI_EXAMPLES_HAVE_IO
@@ -206,21 +196,10 @@ void on_file([[maybe_unused]] const Arguments& arguments) {
 }
 
 void run(int argc, char** argv) {
-  const Arguments arguments(argc, argv,
-                            {{"grid", "cylinder"},
-                             {"cells", "128"},
-                             {"map", ""},
-                             {"wall", "jmin"},
-                             {"slip", "none"},
-                             {"scheme", "fv2"},
-                             {"reynolds", "40"},
-                             {"mach", "0.2"},
-                             {"cfl", "1.6"},
-                             {"steps", "100000"},
-                             {"tolerance", "1e-4"},
-                             {"restart", ""},
-                             {"surface", ""},
-                             {"output", "flow.vtm"}});
+  const Arguments arguments(
+      argc, argv,
+      "grid=cylinder cells=128 map= wall=jmin slip=none scheme=fv2 reynolds=40 mach=0.2 cfl=1.6 "
+      "steps=100000 tolerance=1e-4 restart= surface= output=flow.vtm");
   if (arguments.text("grid") == "cylinder") return past_cylinder(arguments);
   arguments.text("grid") == "plate" ? along_plate(arguments) : on_file(arguments);
 }

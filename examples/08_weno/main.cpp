@@ -59,15 +59,9 @@ void run_periodic(const Arguments& arguments) {
 }
 
 void run(int argc, char** argv) {
-  const Arguments arguments(argc, argv,
-                            {{"flow", "airfoil"},
-                             {"grid", "wavy"},
-                             {"weights", "z"},
-                             {"cells", "auto"},
-                             {"time", "1"},
-                             {"steps", "4000"},
-                             {"cfl", "1"},
-                             {"output", "weno.vts"}});
+  const Arguments arguments(
+      argc, argv,
+      "flow=airfoil grid=wavy weights=z cells=auto time=1 steps=4000 cfl=1 output=weno.vts");
   const int flow = arguments.choice("flow", {"airfoil", "sod", "vortex", "uniform"});
   if (flow == 0) run_airfoil(arguments);
   if (flow == 1) run_shock_tube(arguments);
