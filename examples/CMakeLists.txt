@@ -30,6 +30,7 @@ endfunction()
 
 if(TARGET curvi::io)
   curvi_example_on_ranks(heat 06_heat.cpp)
+  curvi_example_on_ranks(rans 14_rans.cpp)
   curvi_example(plume 12_tutorial/plume.cpp)
   curvi_example(device_check 13_device_check.cpp)
 endif()

@@ -163,6 +163,87 @@ class FlowInFull(unittest.TestCase):
                 self.assertTrue(2.15 <= result["wake_length"] <= 2.40)
 
 
+class Rans(unittest.TestCase):
+    setUp = Flow.setUp
+    FACES = {(2, 0): 1, (2, 1): 2, (0, 0): 3, (0, 1): 4, (1, 0): 5, (1, 1): 6}
+
+    def files(self, name, blocks):
+        """A block is its nodes along each axis, their position, and its (type, axis, end, range of i or None)."""
+        grid, lines = [len(blocks), *(n for sizes, _, _ in blocks for n in sizes)], [str(len(blocks))]
+        for b, (sizes, position, _) in enumerate(blocks):
+            points = [position(i, j, k) for k in range(sizes[2]) for j in range(sizes[1]) for i in range(sizes[0])]
+            grid += [point[d] for d in range(3) for point in points]
+            lines.append(" ".join(map(str, (b + 1, *sizes))))
+        for b, (sizes, _, sides) in enumerate(blocks):
+            for kind, axis, end, part in sides:
+                ranges = [n for a in ((axis + 1) % 3, (axis + 2) % 3) for n in (part if a == 0 and part else (1, sizes[a]))]
+                lines.append(" ".join(map(str, (f"'{kind}'", b + 1, self.FACES[axis, end], *ranges))))
+        (self.folder / f"{name}.xyz").write_text(f"{grid[0]}\n" + "\n".join(" ".join(map(repr, grid[n:n + 3])) for n in range(1, len(grid), 3)) + "\n")
+        (self.folder / f"{name}.nmf").write_text("\n".join(lines) + "\n")
+        return {"grid": self.folder / f"{name}.xyz", "map": self.folder / f"{name}.nmf", "output": "", "surface": ""}
+
+    @staticmethod
+    def on_plate(i, span, k):
+        return (math.sinh(0.17 * (i - 8)) / math.sinh(0.17 * 24), span, 2e-6 * (1.5**k - 1) / 0.5)
+
+    def plate(self):
+        sides = [("symmetry", 1, 0, None), ("symmetry", 1, 1, None), ("inflow", 0, 0, None), ("back_pressure", 0, 1, None),
+                 ("symmetry", 2, 0, (1, 9)), ("viscous_solid", 2, 0, (9, 33)), ("farfield", 2, 1, None)]
+        return self.files("plate", [((33, 2, 31), self.on_plate, sides)])
+
+    def turned_plate(self):
+        """Two cells wide, in four blocks whose axes all differ. One join runs along the boundary layer."""
+        blocks = []
+        for (i0, i1, k0, k1), order, back in zip(((0, 8, 0, 30), (8, 20, 0, 30), (20, 32, 0, 9), (20, 32, 9, 30)),
+                                                 ((0, 1, 2), (2, 0, 1), (1, 2, 0), (2, 1, 0)), ((), (0, 2), (1, 2), (0,))):
+            lo, hi = (i0, 0, k0), (i1, 2, k1)
+
+            def position(*p, lo=lo, hi=hi, order=order, back=back):
+                i, j, k = (hi[a] - p[order.index(a)] if a in back else lo[a] + p[order.index(a)] for a in range(3))
+                return self.on_plate(i, j / 2, k)
+
+            sides = [("symmetry", 1, 0), ("symmetry", 1, 1), *[("inflow", 0, 0)] * (i0 == 0), *[("back_pressure", 0, 1)] * (i1 == 32),
+                     *[("viscous_solid" if i0 else "symmetry", 2, 0)] * (k0 == 0), *[("farfield", 2, 1)] * (k1 == 30)]
+            blocks.append((tuple(hi[a] - lo[a] + 1 for a in order), position,
+                           [(kind, order.index(a), end ^ (a in back), None) for kind, a, end in sides]))
+        return self.files("turned", blocks)
+
+    def test_a_plate_has_its_drag_in_any_blocks_and_on_ranks(self):
+        whole = run("rans", **self.plate())
+        self.assertGreaterEqual(whole["orders"], 8)
+        # Prandtl and Schlichting's law for a plate that is turbulent throughout; a laminar one has a fifth of that.
+        self.assertAlmostEqual(whole["drag"] / (0.455 / math.log10(5e6) ** 2.58), 1, delta=0.1)
+        for other in (run("rans", **self.turned_plate()), *[run("rans", ranks=3, **self.plate()) for _ in LAUNCHER[3:4]]):
+            self.assertGreaterEqual(other["orders"], 8)
+            for force in ("lift", "drag"):
+                self.assertAlmostEqual(other[force] / whole[force], 1, delta=1e-6)
+
+    def test_a_restart_goes_on_as_if_there_had_been_none(self):
+        case = {**self.plate(), "restart": self.folder / "saved.cgns", "output": self.folder / "flow.vtm", "surface": self.folder / "wall.vtm"}
+        half = run("rans", steps=5, **case)
+        self.assertTrue(case["output"].exists() and case["surface"].exists())
+        self.assertEqual(run("rans", steps=10, **case), run("rans", steps=10, **self.plate()))
+        self.assertNotEqual(half["drag"], run("rans", steps=10, **case)["drag"])
+
+    def test_an_airfoil_with_a_wake_cut_converges_to_nearly_the_lift_of_a_thin_one(self):
+        def position(i, span, k):  # Parabolic coordinates about the nose.
+            xi = math.copysign(abs(i - 40) / 28 + 5.5 * (max(abs(i - 40) - 28, 0) / 12) ** 3, i - 40)
+            eta = 0.07 * max(1 - xi * xi, 0) + 1e-5 * (1.48**k - 1) / 0.48
+            return (xi * xi - eta * eta, span, 2 * xi * eta)
+
+        sides = [("symmetry", 1, 0, None), ("symmetry", 1, 1, None), ("farfield", 0, 0, None), ("farfield", 0, 1, None),
+                 ("viscous_solid", 2, 0, (13, 69)), ("farfield", 2, 1, None)]
+        case = self.files("airfoil", [((81, 2, 33), position, sides)])
+        for scheme in ("fv2", "central6"):
+            result = run("rans", scheme=scheme, reynolds=1e6, alpha=-4, **case)
+            self.assertGreaterEqual(result["orders"], 8)
+            self.assertLess(result["steps"], 500)
+            self.assertAlmostEqual(result["lift"] / (2 * math.pi * math.radians(-4)), 1, delta=0.15)
+
+    def test_it_has_at_most_400_lines(self):
+        self.assertLessEqual(len((Path(__file__).parents[2] / "examples/14_rans.cpp").read_text().splitlines()), 400)
+
+
 class Euler(unittest.TestCase):
     uniform = {"cells": 12, "time": 0.3}
     schemes = {"central4": 4}
