@@ -153,7 +153,9 @@ Host& host = *new Host;  // NOLINT(cert-err58-cpp)
 }  // namespace
 
 void kernel_fault(const char* why) {
-  static_cast<void>(std::fprintf(stderr, "emulated device: %s\n", why));
+  // Not fprintf: with libquadmath loaded, that reads the heap, which the device has given up.
+  for (const char* part : {"emulated device: ", why, "\n"})
+    static_cast<void>(std::fputs(part, stderr));
   _exit(kernel_fault_status);
 }
 
