@@ -292,17 +292,18 @@ void solve(const Arguments& given, const curvi::io::GridReader& reader,
     for (int v = 0; v < n; ++v) piece.slice(v).fill(exec, air.free_stream()[v]);
 
   const auto names = component_names<Dim>({"Pressure", "Velocity*", "Temperature", "NuTilde"});
-  std::map<std::string, double> run{{"Step", 0}, {"CFL", 3}, {"FlowPeak", 0}, {"ModelPeak", 0}};
+  std::map<std::string, double> run{{"Step", 0}, {"CFL", 3}, {"Growth", 1.1}};
   if (std::filesystem::exists(given.text("restart"))) {
     const curvi::io::SolutionReader file(given.text("restart"));
     file.read(exec, domain, names, w);
     for (const auto& [name, value] : file.constants()) run[name] = value;
   }
-  const auto save = [&](const std::string& path) {
-    if (path.empty()) return;
+  const auto save = [&] {
     curvi::io::SolutionWriter writer(exec, domain, grids, patches);
+    writer.add(exec, names, w);
     for (const auto& [name, value] : run) writer.constant(name, value);
-    writer.add(exec, names, w).write(path);
+    for (const char* file : {"restart", "output"})
+      if (!given.text(file).empty()) writer.write(given.text(file));
   };
   // By how many orders a residual has fallen from its peak.
   const auto fall = [&](const char* peak, double norm) {
@@ -323,7 +324,7 @@ void solve(const Arguments& given, const curvi::io::GridReader& reader,
   };
 
   for (double &step = run["Step"], &cfl = run["CFL"];; ++step) {
-    if (std::fmod(step, 100) == 0) save(given.text("restart"));
+    if (std::fmod(step, 100) == 0) save();
 
     // The residual, its Jacobian, and the step that they give.
     curvi::fill_ghosts(exec, metrics, conditions, w);
@@ -346,21 +347,29 @@ void solve(const Arguments& given, const curvi::io::GridReader& reader,
         std::min(fall("FlowPeak", found.norms[air.heat]), fall("ModelPeak", found.norms[air.nu]));
     const bool done = orders >= given.number("orders") || step >= given.number("steps");
     if (done || std::fmod(step, 20) == 0) report(orders, done);
+    if (done && orders < given.number("orders")) print(domain, "%s\n", "It has not converged.");
     if (done) break;
-    cfl = found.residual < 1 ? std::min(1.1 * cfl, given.number("cfl")) : cfl / 2;
-    if (found.residual >= 1) continue;  // The sweeps have diverged, so try a shorter step.
+    // If the sweeps diverge or the residual stalls, take shorter steps, and grow slowly from then
+    // on.
+    const bool trouble = found.residual >= 1 || step > run["BestStep"] + 200;
+    if (trouble || orders > run["Best"] + 0.1) run["Best"] = orders, run["BestStep"] = step;
+    if (trouble) run["Growth"] = 1.005;
+    cfl = trouble ? std::max(cfl / 4, 1.) : std::min(run["Growth"] * cfl, given.number("cfl"));
+    if (found.residual >= 1) continue;
     curvi::for_each_piece(exec, w.size(), [&](const auto& on, std::size_t m) {
       curvi::for_each(on, "advance", w[m].interior(), Advance<Dim>{w[m], net[m]});
     });
   }
-  save(given.text("restart"));
-  save(given.text("output"));
+  save();
 }
 
 void run(int argc, char** argv) {
   const Arguments given(argc, argv,
                         "grid= map= mach=0.2 reynolds=5e6 alpha=0 area=1 up=z scheme=fv2 cfl=1e4 "
                         "orders=8 steps=5000 restart= output=rans.vtm surface=wall.vtm");
+  const std::filesystem::path restart = given.text("restart");
+  if (given.text("grid").empty() || (!restart.empty() && restart.extension() != ".cgns"))
+    throw curvi::Error("give grid=FILE; a restart is a .cgns file");
   curvi::io::ReadOptions options;
   options.map = given.text("map");
   options.planes_as_2d = true;

@@ -36,7 +36,9 @@ class Arguments {
       const std::string argument = argv[n];
       const std::size_t equals = argument.find('=');
       if (equals == std::string::npos || values_.count(argument.substr(0, equals)) == 0)
-        throw curvi::Error("the arguments, with their defaults, are " + defaults);
+        throw curvi::Error(std::string(argument)
+                               .append(" is not known. The arguments, with their defaults, are ")
+                               .append(defaults));
       values_[argument.substr(0, equals)] = argument.substr(equals + 1);
     }
   }
