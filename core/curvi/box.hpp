@@ -116,10 +116,10 @@ struct Side {
 };
 /// The end of an axis with the lowest index.
 /// @param axis 0, 1 or 2. It is checked where the side is used.
-constexpr Side lower(int axis) { return {axis, false}; }
+KOKKOS_INLINE_FUNCTION constexpr Side lower(int axis) { return {axis, false}; }
 /// The end of an axis with the highest index.
 /// @param axis 0, 1 or 2. It is checked where the side is used.
-constexpr Side upper(int axis) { return {axis, true}; }
+KOKKOS_INLINE_FUNCTION constexpr Side upper(int axis) { return {axis, true}; }
 
 /// A number of cells or points, and the first of them in storage order.
 struct Count {

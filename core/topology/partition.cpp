@@ -203,8 +203,9 @@ class Bisection {
       groups.push_back(std::move(group.taken));
       pieces = std::move(group.left);
     }
-    std::stable_sort(groups.begin(), groups.end(),
-                     [&](const Pieces& a, const Pieces& b) { return weight(a) > weight(b); });
+    std::sort(groups.begin(), groups.end(), [&](const Pieces& a, const Pieces& b) {
+      return weight(a) != weight(b) ? weight(a) > weight(b) : in_order(a[0], b[0]);
+    });
     Division result;
     const auto append = [](Pieces& to, const Pieces& more) {
       to.insert(to.end(), more.begin(), more.end());

@@ -187,14 +187,17 @@ struct Elliptic::State {
   }
 };
 
-Elliptic::Elliptic(int dimension, const Box& cells, const solvers::Boundaries& boundaries)
-    : state_(std::make_unique<State>(joined_block(dimension, cells, boundaries), boundaries)) {}
+Elliptic::Elliptic(int dimension, const Box& cells, const solvers::Boundaries& boundaries) {
+  const Region region("curvi::solvers::create");
+  state_ = std::make_unique<State>(joined_block(dimension, cells, boundaries), boundaries);
+}
 
 Elliptic::~Elliptic() = default;
 
 void Elliptic::refill(const CellGeometry& geometry, const Coefficient<double>& nu,
                       const Coefficient<double>& sigma) {
   const char* function = "curvi::solvers::refill";
+  const Region region(function);
   State& s = *state_;
   s.filled = false;
   for (int a = 0; a < geometry.dimension; ++a)

@@ -159,10 +159,13 @@ const solvers::Matrix& DomainElliptic<Dim>::matrix() {
   const char* function = "curvi::solvers::matrix";
   State& s = *state_;
   if (s.filled && !s.second_order)
-    fail(function, "a single piece or a domain has one only with fv2 or central2; else use ",
-         "diffusion().apply");
-  s.prepare(function);
-  if (!s.copied) s.system.copy_matrix(s.matrix = {});
+    fail(function,
+         "a wide scheme has no matrix, on a single piece or on many. Use fv2 or central2, ",
+         "or else diffusion().apply");
+  s.diffusion.domain().together([&] {
+    s.prepare(function);
+    if (!s.copied) s.system.copy_matrix(s.matrix = {});
+  });
   s.copied = true;
   return s.matrix;
 }

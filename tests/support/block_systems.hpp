@@ -11,7 +11,7 @@ namespace curvi::test {
 using Share = std::function<Domain(const Topology&)>;
 
 /// From -1 to 1.
-inline double noise(int a, int b = 0) {
+inline double hashed(int a, int b = 0) {
   auto bits = static_cast<std::uint64_t>(std::int64_t{a} * 1009 + b + 1);
   for (int round = 0; round < 3; ++round) bits = (bits ^ bits >> 29) * 0xBF58476D1CE4E5B9;
   return static_cast<double>(bits >> 11) * 0x1p-52 - 1;
@@ -124,9 +124,9 @@ struct RandomSystem {
           double& entry = entries[{cell, e}];
           if (lines_only && other >= 0 && line_of[other] != line_of[cell]) continue;
           entry = slot < 2 * Dim
-                      ? noise(cell, e)
-                      : (c == r ? 0 : noise(cell, e) + (c == (r + 1) % size ? 5 * Dim : 0));
-          dense[at(cell, r)].back() = noise(cell, 1000 + r);
+                      ? hashed(cell, e)
+                      : (c == r ? 0 : hashed(cell, e) + (c == (r + 1) % size ? 5 * Dim : 0));
+          dense[at(cell, r)].back() = hashed(cell, 1000 + r);
           for (int v = 0; v < size && other >= 0; ++v)
             dense[at(cell, r)][at(other, v)] +=
                 entry * (v == 0 || c == 0 ? (v == c ? 1 : 0) : halo(q, 1 + (v - 1) * Dim + c - 1));
@@ -147,7 +147,7 @@ struct RandomSystem {
   StiffLines lines{Exec(), metrics};
   BlockSystem<Dim, size> system{Exec(), lines, {Quantity::scalar, Quantity::vector}};
   std::vector<Field<Dim>> b =
-      on_cells(metrics, size, 0, [](int cell, int v) { return noise(cell, 1000 + v); });
+      on_cells(metrics, size, 0, [](int cell, int v) { return hashed(cell, 1000 + v); });
   std::vector<Field<Dim>> x = metrics.make_fields(Exec(), "test::x", size);
   std::vector<Field<Dim>> exact;
 

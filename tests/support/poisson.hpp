@@ -14,7 +14,7 @@ int iterations_on(const Blocks<Dim>& blocks, const Share& share, bool closed,
   BoundaryConditions conditions(Exec(), metrics);
   closed ? conditions.set(Exec(), everywhere, normal_flux(0))
          : conditions.set(Exec(), everywhere, fixed_value(0));
-  const auto f = on_cells(metrics, 1, 0, [](int cell, int /*c*/) { return 0.5 + noise(cell); });
+  const auto f = on_cells(metrics, 1, 0, [](int cell, int /*c*/) { return 0.5 + hashed(cell); });
   return solvers::PoissonSolver<Dim>(Exec(), metrics, conditions)
       .solve(Exec(), f, metrics.make_fields(Exec(), "test::phi"), {1e-8, 60, preconditioner})
       .iterations;
@@ -49,7 +49,7 @@ inline void expect_matrix_is_the_operator(const Share& share) {
   const auto entries = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), matrix.values);
   EXPECT_EQ(numbers.size(), static_cast<std::size_t>(matrix.numCols()));
   const auto x = [&](std::int64_t column) {
-    return noise(static_cast<int>(numbers.at(static_cast<std::size_t>(column))));
+    return hashed(static_cast<int>(numbers.at(static_cast<std::size_t>(column))));
   };
   std::vector<Field<2>> phi;
   std::int64_t first = 0;

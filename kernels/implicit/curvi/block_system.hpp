@@ -107,7 +107,7 @@ class BlockSystem {
                      options.sweeps, ", ", options.tolerance, " and ", options.weight);
       copy<const double>(exec, function, "b", b, state_->b);
     });
-    if (!state_->factored) factor(exec, function);
+    if (domain().max(state_->factored ? 0 : 1) > 0) factor(exec, function);
     zero(exec, state_->x, plan().vector_size);
     SweepReport report;
     for (bool done = false; !done;) {

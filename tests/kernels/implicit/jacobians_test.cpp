@@ -51,7 +51,7 @@ struct Linearised {
 
   Fields state(double step = 0, double base = 1) const {
     Fields w = on_cells(metrics, 3, 1, [&](int cell, int v) {
-      return base * (2 + noise(cell, v) / 2) + step * noise(cell, 5 + v);
+      return base * (2 + hashed(cell, v) / 2) + step * hashed(cell, 5 + v);
     });
     metrics.halo_exchange(Exec(), variables, 1).run(Exec(), w);
     return w;
@@ -68,11 +68,14 @@ struct Linearised {
     divergence(state(-step), below);
     system.multiply(Exec(), state(1, 0), product);
     double most = 0;
-    for (std::size_t n = 0; n < product.size(); ++n)
-      most = std::max(most, error(product[n], [a = values(above[n]), b = values(below[n])](
-                                                  const Index& p, int v) {
-                              return (a(p, v) - b(p, v)) / (2 * step);
-                            }) / error(product[n], zero));
+    std::size_t n = 0;
+    for (const Field<2>& piece : product) {
+      most = std::max(
+          most, error(piece, [a = values(above[n]), b = values(below[n])](const Index& p, int v) {
+                  return (a(p, v) - b(p, v)) / (2 * step);
+                }) / error(piece, zero));
+      ++n;
+    }
     return most;
   }
 };
@@ -122,6 +125,20 @@ TEST(ImplicitJacobians, AreThoseOfTheViscousDivergenceWhereTheGridIsOrthogonal) 
     });
     EXPECT_EQ(mismatch < 1e-6, skew == 0) << mismatch;
   }
+}
+
+TEST(ImplicitJacobians, OfConductionIncludeARobinWall) {
+  const Blocks<2> blocks{{Box::of(9, 8)},
+                         [](int, const Index& p) { return 0.1 * vec_cast<double>(p); }};
+  Linearised heat{blocks.metrics(blocks.topology(), fv2, with_points)};
+  heat.conditions.set(Exec(), everywhere, robin(30, 1));
+  add_viscous_jacobians<3>(Exec(), heat.metrics, heat.conditions, Conduction{}, heat.state(),
+                           heat.system);
+  EXPECT_LT(heat.mismatch([&](const auto& w, const auto& out) {
+    viscous_divergence<3>(Exec(), heat.metrics, heat.conditions, Conduction{}, w, out,
+                          Scaling::integrated);
+  }),
+            1e-6);
 }
 
 /// Of a flux that takes each variable from the left with the weight 2, and from the right with 1.

@@ -20,6 +20,7 @@ TEST(MpiSolvers, SweepToTheDenseSolution) {
 
 TEST(MpiSolvers, NameASingularBlockOnEveryRank) {
   const RandomSystem<2> random(cut_up<2>({Box::of(34, 4)}), over_ranks);
+  EXPECT_LT(random.error_after({40}), 1e-10);
   if (random.metrics.domain().rank() == 0) random.system.clear(Exec());
   EXPECT_TRUE(throws([&] { random.error_after({}); }, {"singular", "of block 0"}));
   EXPECT_EQ(random.metrics.domain().sum(1), ranks());

@@ -138,6 +138,14 @@ struct ThinLayerModel {
     return through(face(slot / 2, p), state, jump, step, centre);
   }
 
+  /// The weight of a wall's own cell in the state that is extrapolated to the face.
+  CURVI_INLINE double own_share(const Index& cell, int slot) const {
+    FaceCode code = sampler.codes(face_of(cell, slot), slot / 2);
+    code.across %= FaceCode::windows;
+    const AcrossWeights<double>& across = sampler.stencil(code).across;
+    return across.value[0][slot % 2 == 0 ? 0 : across.count - 1];
+  }
+
  private:
   CURVI_INLINE Vec<double, Dim> point(const Index& p) const {
     return sampler.points.template get<Dim>(p);
@@ -238,9 +246,15 @@ struct AddWallJacobians {
     });
     auto own = outward_sign(slot) * block_of<N>(found, 0);
     if constexpr (Model::diffuses) {
+      auto next = outward_sign(slot) * block_of<N>(found, 1);
+      const double share = model.own_share(cell, slot);
       CURVI_UNROLL
-      for (int v = 0; v < N; ++v) own[v][v] += robins.has(v) ? area * transfers(cell) : 0;
-      rows.add(cell, side_of_slot(slot ^ 1), outward_sign(slot) * block_of<N>(found, 1));
+      for (int v = 0; v < N; ++v) {
+        const double conductance = robins.has(v) ? area * transfers(cell) : 0;
+        own[v][v] += share * conductance;
+        next[v][v] += (1 - share) * conductance;
+      }
+      rows.add(cell, side_of_slot(slot ^ 1), next);
     }
     rows.add(cell, own);
   }

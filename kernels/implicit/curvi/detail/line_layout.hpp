@@ -19,7 +19,7 @@ struct LineList {
 
   int size() const { return static_cast<int>(closed.size()); }
   int length(int line) const { return start(line + 1) - start(line); }
-  int cell(int line, int step) const { return cells[static_cast<std::size_t>(start(line) + step)]; }
+  int cell(int line, int step) const { return *(cells.begin() + start(line) + step); }
   int start(int line) const { return starts[static_cast<std::size_t>(line)]; }
 };
 

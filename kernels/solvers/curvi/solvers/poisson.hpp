@@ -131,9 +131,7 @@ class PoissonSolver {
   /// cell's volume, which makes the matrix symmetric. The first columns are the rank's own cells,
   /// and any others are cells of other ranks.
   /// @throws Error With a scheme of more than second order.
-  const Matrix& matrix() const {
-    return *diffusion_.domain().together([&] { return &solver_->matrix(); });
-  }
+  const Matrix& matrix() const { return solver_->matrix(); }
   /// For each column of `matrix`, and so for each row, its number over all ranks. Each rank's cells
   /// follow those of the rank before it. This is the column map of Trilinos, and the
   /// local-to-global mapping of PETSc.
