@@ -4,23 +4,43 @@
 #include <curvi/detail/launch.hpp>
 #include <curvi/grid.hpp>
 
+#include <climits>
+
+#include "launch/in_packs.hpp"
 #include "launch/instantiate.hpp"
+#include "launch/pointwise.hpp"
 
 namespace curvi::detail {
 
-/// Counts the nodes that are not finite in sum[0], and adds up the volume in sum[1].
+/// Counts the nodes that are not finite.
 template <int Dim, class Real>
-struct InspectNodes {
-  using Result = SumsAndMaxima<2, 1>;
+struct CountBadNodes {
   GridData<Dim, Real> grid;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, Result& result) const {
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& result) const {
     const Vec<Real, Dim> x = grid.coordinates(p);
     bool finite = true;
     for (int d = 0; d < Dim; ++d) finite = finite && math::isfinite(x[d]);
     if (!finite) result.count_point(0, grid.coordinates.parts[0].box, p);
-    if (grid.cells().contains(p))
-      result.sum[1] += cell_volume<Dim, double>(corners_of(grid.coordinates, p));
+  }
+};
+
+/// It is not finite if any node of a cell is not.
+template <int Dim, class Real>
+struct SumVolumes {
+  GridData<Dim, Real> grid;
+
+  bool dense() const { return unit_stride(grid.coordinates.parts); }
+  static int single_from() { return INT_MAX; }
+
+  template <class Run>
+  CURVI_INLINE void operator()(const Run& run, SumsAndMaxima<1, 0>& result) const {
+    const auto corners = make_vec<1 << Dim>([&](int n) {
+      return make_vec<Dim>(
+          [&](int d) { return run.read(grid.coordinates.parts[d], corner_offset(n)); });
+    });
+    run.add(result.sum[0],
+            cell_volume<Dim, double>([&](const Index& by) { return corners[corner_number(by)]; }));
   }
 };
 
@@ -86,16 +106,22 @@ template <class Backend, int Dim, class Real>
 void GridKernels<Backend, Dim, Real>::inspect(const Backend& backend, const char* function,
                                               GridData<Dim, Real>& grid) {
   const Box whole = grid.coordinates.parts[0].box;
-  const auto found = reduce<SumsAndMaxima<2, 1>>(backend, "curvi::grid::check_nodes", whole,
-                                                 InspectNodes<Dim, Real>{grid});
-  if (found.count(0) > 0)
-    fail(function, "a coordinate of node ", index_text(found.counted_points(0, whole).first, Dim),
-         " is not finite",
-         found.count(0) > 1 ? text(" (", found.count(0), " nodes are like that)") : "");
-  if (!(math::fabs(found.sum[1]) <= static_cast<double>(std::numeric_limits<Real>::max())))
-    fail(function, "the coordinates are so large that the volume overflows");
-  grid.volume = found.sum[1];
-  grid.handedness = found.sum[1] < 0 ? Handedness::left : Handedness::right;
+  const char* label = "curvi::grid::check_nodes";
+  const double volume = reduce_in_packs<SumsAndMaxima<1, 0>>(backend, label, grid.cells(),
+                                                             SumVolumes<Dim, Real>{grid})
+                            .sum[0];
+  const bool finite = math::fabs(volume) <= static_cast<double>(std::numeric_limits<Real>::max());
+  if (!finite || whole != grid.nodes) {
+    const Count bad =
+        reduce<SumsAndMaxima<1, 1>>(backend, label, whole, CountBadNodes<Dim, Real>{grid})
+            .counted_points(0, whole);
+    if (bad.count > 0)
+      fail(function, "a coordinate of node ", index_text(bad.first, Dim), " is not finite",
+           bad.count > 1 ? text(" (", bad.count, " nodes are like that)") : "");
+  }
+  if (!finite) fail(function, "the coordinates are so large that the volume overflows");
+  grid.volume = volume;
+  grid.handedness = volume < 0 ? Handedness::left : Handedness::right;
 
   const Samples<Dim, Real> samples{grid};
   const auto mean = reduce<SumsAndMaxima<Dim + 1, 0>>(backend, "curvi::grid::origin", samples.box(),

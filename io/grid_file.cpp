@@ -1,6 +1,7 @@
 #include <curvi/io/grid_file.hpp>
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <optional>
 
@@ -151,10 +152,11 @@ void check_sizes(const std::string& where, const io::Block& block, std::size_t n
 void require_finite(const std::string& where, const io::Block& block, std::size_t number,
                     int coordinate, const Box& nodes, const double* values) {
   const double* end = values + nodes.size();
-  const double* bad = std::find_if(values, end, [](double value) { return !std::isfinite(value); });
-  if (bad != end)
-    fail(where, "block ", number, ", node ", index_text(nodes.index(bad - values), block.dimension),
-         ": ", "xyz"[coordinate], " is not finite");
+  const auto is_bad = [](double value) { return !(std::abs(value) <= DBL_MAX); };
+  if (std::count_if(values, end, is_bad) == 0) return;  // Unlike a search, that is vectorised.
+  const double* bad = std::find_if(values, end, is_bad);
+  fail(where, "block ", number, ", node ", index_text(nodes.index(bad - values), block.dimension),
+       ": ", "xyz"[coordinate], " is not finite");
 }
 
 void check_block(const std::string& where, const io::Block& block, std::size_t number) {

@@ -148,7 +148,7 @@ Block GridReader::plane_in(int number, const Box& nodes) const {
   return shape_of(part).dimension == 3 ? detail::first_plane(part) : part;
 }
 
-std::vector<double> GridReader::values(int number, int coordinate, const Box& nodes) const {
+void GridReader::require_values(int number, int coordinate, const Box& nodes) const {
   const Block& own = block(number);
   if (nodes.empty() || !detail::within(nodes, this->nodes(number)))
     detail::fail(name(), "block ", number, " does not have ", detail::extents_text(nodes, 3),
@@ -156,23 +156,50 @@ std::vector<double> GridReader::values(int number, int coordinate, const Box& no
   if (coordinate < (has_iblank(number) ? -1 : 0) || coordinate >= own.coordinates)
     detail::fail(name(), "block ", number, " has no coordinate ", coordinate);
   detail::require_memory(name(), 8 * static_cast<double>(nodes.size()));
+}
+
+void GridReader::read(int number, int coordinate, const Box& nodes, double* to) const {
+  const Block& own = block(number);
   // Axes of one node do not change the order of storage.
   const Index axes = detail::grid_axes(own);
   Box box;
   for (int a = 0; a < 3; ++a) box = box.with(axes[a], nodes.lo[a], nodes.hi[a]);
-  std::vector<double> found(static_cast<std::size_t>(box.size()));
   if (open_->grid.store) {
-    open_->grid.store->read(static_cast<std::size_t>(number), coordinate, box, found.data());
+    open_->grid.store->read(static_cast<std::size_t>(number), coordinate, box, to);
   } else {
-    auto to = found.begin();
+    double* next = to;
     for (Index p = box.lo; p[2] < box.hi[2]; p = detail::next_row(box, p))
       for (; p[0] < box.hi[0]; ++p[0])
-        *to++ =
+        *next++ =
             coordinate < 0 ? detail::item(own.iblank, own.nodes.rank(p)) : own.at(p, coordinate);
   }
-  detail::require_finite(name(), own, static_cast<std::size_t>(number), coordinate, box,
-                         found.data());
+  detail::require_finite(name(), own, static_cast<std::size_t>(number), coordinate, box, to);
+}
+
+std::vector<double> GridReader::values(int number, int coordinate, const Box& nodes) const {
+  require_values(number, coordinate, nodes);
+  std::vector<double> found(static_cast<std::size_t>(nodes.size()));
+  read(number, coordinate, nodes, found.data());
   return found;
+}
+
+void GridReader::read_in_parts(int number, int coordinate, const Box& nodes,
+                               const detail::ValueSink& sink) const {
+  constexpr std::int64_t most_values = 1 << 15;
+  require_values(number, coordinate, nodes);
+  const int axis = nodes.extent(2) > 1 ? 2 : (nodes.extent(1) > 1 ? 1 : 0);
+  const std::int64_t layer = nodes.size() / nodes.extent(axis);
+  const bool whole = open_->grid.store && !open_->grid.store->is_quick_in_parts();
+  const int layers =
+      whole
+          ? nodes.extent(axis)
+          : static_cast<int>(std::clamp<std::int64_t>(most_values / layer, 1, nodes.extent(axis)));
+  std::vector<double> found(static_cast<std::size_t>(layer * layers));
+  for (int first = nodes.lo[axis]; first < nodes.hi[axis]; first += layers) {
+    const Box part = nodes.with(axis, first, std::min(first + layers, nodes.hi[axis]));
+    read(number, coordinate, part, found.data());
+    sink(part, found.data());
+  }
 }
 
 }  // namespace curvi::io

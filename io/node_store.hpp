@@ -16,6 +16,8 @@ class NodeStore {
   virtual ~NodeStore() = default;
 
   virtual bool has_iblank(std::size_t block) const = 0;
+  /// False if each read may have to decompress a whole array.
+  virtual bool is_quick_in_parts() const { return false; }
   /// One coordinate, or IBLANK for -1, on a box in the file's axes; i fastest.
   virtual void read(std::size_t block, int coordinate, const Box& nodes, double* to) = 0;
 };

@@ -15,12 +15,19 @@ struct NumberType {
 
   bool is_single() const { return kind == Kind::real && bytes == 4; }
 
-  /// `to` has room for all that `data` holds.
-  void convert(std::string_view data, bool big_endian, double* to) const {
+  /// `to` has room for all that `data` holds. With several `components`, which take turns in the
+  /// data, it gets all values of one before those of the next.
+  void convert(std::string_view data, bool big_endian, double* to,
+               std::size_t components = 1) const {
     const auto as = [&](auto number) {
       using T = decltype(number);
-      for (std::size_t at = 0; at + sizeof(T) <= data.size(); at += sizeof(T))
-        *to++ = static_cast<double>(decode<T>(&data[at], big_endian));
+      constexpr std::size_t at_once = 1024;  // They stay in the cache for all components.
+      const std::size_t count = data.size() / sizeof(T) / components;
+      for (std::size_t first = 0; first < count; first += at_once)
+        for (std::size_t c = 0; c < components; ++c)
+          for (std::size_t n = first; n < std::min(first + at_once, count); ++n)
+            to[c * count + n] =
+                static_cast<double>(decode<T>(&data[(n * components + c) * sizeof(T)], big_endian));
     };
     const bool has_sign = kind == Kind::integer;
     if (kind == Kind::real) return bytes == 4 ? as(float{}) : as(double{});

@@ -46,6 +46,8 @@ class BinaryStore final : public NodeStore {
 
   bool has_iblank(std::size_t /*block*/) const override { return form_.iblank; }
 
+  bool is_quick_in_parts() const override { return true; }
+
   void read(std::size_t block, int coordinate, const Box& nodes, double* to) override {
     const Box& all = form_.header.blocks[block];
     // A part is the block or, in a file of planes, one of those: all x, all y, all z, then IBLANK.

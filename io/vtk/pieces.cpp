@@ -31,6 +31,15 @@ NumberType number_type(const std::string& name) {
   return {natural ? Kind::natural : Kind::integer, found->second};
 }
 
+std::vector<double> by_component(std::vector<double> values, std::size_t components) {
+  if (components == 1) return values;
+  std::vector<double> sorted(values.size());
+  NumberType{NumberType::Kind::real, sizeof(double)}.convert(
+      {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(double)},
+      host_is_big_endian, sorted.data(), components);
+  return sorted;
+}
+
 void BadNumber::refuse(const std::string& path, std::size_t block, const Box& nodes,
                        std::size_t values_a_node) const {
   fail(path, "line ", line, ": '", word.substr(0, 40), "' is not a number (block ", block,
@@ -107,7 +116,29 @@ Box Assembler::extent(const std::vector<double>& ends) {
   return box;
 }
 
-void Assembler::add(const std::string& name, const std::vector<Piece>& pieces) {
+/// The coordinates of a block's nodes. Throws if the pieces do not cover them.
+std::vector<double> Assembler::coordinates(std::vector<Piece>& pieces, const Box& whole) const {
+  if (pieces.size() == 1 && !pieces[0].points.empty()) return std::move(pieces[0].points);
+  std::vector<double> values(3 * static_cast<std::size_t>(whole.size()));
+  std::vector<bool> covered(static_cast<std::size_t>(whole.size()));
+  for (const Piece& piece : pieces) {
+    const Box& own = piece.nodes;
+    for (Index p = own.lo; p[2] < own.hi[2]; p = next_row(own, p)) {
+      for (; p[0] < own.hi[0]; ++p[0]) {
+        covered[static_cast<std::size_t>(whole.rank(p))] = true;
+        for (int d = 0; d < 3; ++d)
+          item(values, d * whole.size() + whole.rank(p)) =
+              piece.points.empty() ? item(piece.on_axes[d], p[d] - own.lo[d])
+                                   : item(piece.points, d * own.size() + own.rank(p));
+      }
+    }
+  }
+  if (std::count(covered.begin(), covered.end(), false) > 0)
+    fail(path_, "the pieces of block ", blocks(), " leave a gap");
+  return values;
+}
+
+void Assembler::add(const std::string& name, std::vector<Piece> pieces) {
   constexpr int hidden_point = 2;  // vtkDataSetAttributes::HIDDENPOINT and HIDDENCELL
   constexpr int hidden_cell = 32;
   if (pieces.empty()) fail(path_, "the extent of block ", blocks(), " is empty");
@@ -123,27 +154,20 @@ void Assembler::add(const std::string& name, const std::vector<Piece>& pieces) {
   for (int a = 0; a < 3; ++a) needed *= whole.extent(a);
   if (needed > given) fail(path_, "the pieces of block ", blocks(), " leave a gap");
 
-  io::Block block{name, 3, 3, {{}, whole.extents()}, {}, {}, {}};
+  io::Block block{name, 3, 3, {{}, whole.extents()}, coordinates(pieces, whole), {}, {}};
   const auto count = static_cast<std::size_t>(whole.size());
   const Box cells = cells_between(block.nodes);
-  block.values.resize(3 * count);
-  std::vector<bool> covered(count);
   std::vector<bool> hidden;
   for (const Piece& piece : pieces) {
     file_.single_precision = file_.single_precision && piece.single_precision;
-    for (std::int64_t n = 0; n < piece.nodes.size(); ++n) {
-      const Index p = piece.nodes.index(n);
-      const auto at = static_cast<std::size_t>(whole.rank(p));
-      covered[at] = true;
-      for (int d = 0; d < 3; ++d)
-        block.at(p - whole.lo, d) = piece.points.empty()
-                                        ? item(piece.on_axes[d], p[d] - piece.nodes.lo[d])
-                                        : item(piece.points, 3 * n + d);
+    const bool flags = !piece.point_ghosts.empty() || !piece.iblank.empty();
+    for (std::int64_t n = 0; flags && n < piece.nodes.size(); ++n) {
       const bool ghost = !piece.point_ghosts.empty() &&
                          (clamped_integer(item(piece.point_ghosts, n)) & hidden_point) != 0;
       if (!ghost && piece.iblank.empty()) continue;
       block.iblank.resize(count, 1);
-      block.iblank[at] = ghost ? 0 : clamped_integer(item(piece.iblank, n));
+      item(block.iblank, whole.rank(piece.nodes.index(n))) =
+          ghost ? 0 : clamped_integer(item(piece.iblank, n));
     }
     const Box own_cells = cells_between({{}, piece.nodes.extents()});
     for (std::size_t n = 0; n < piece.cell_ghosts.size(); ++n) {
@@ -154,8 +178,6 @@ void Assembler::add(const std::string& name, const std::vector<Piece>& pieces) {
       hidden[static_cast<std::size_t>(cells.rank(cell))] = true;
     }
   }
-  if (std::count(covered.begin(), covered.end(), false) > 0)
-    fail(path_, "the pieces of block ", blocks(), " leave a gap");
   if (const std::int64_t more =
           hidden.empty() ? 0 : blank_hidden_cells(block.nodes, hidden, block.iblank);
       more > 0)

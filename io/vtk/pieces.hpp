@@ -21,6 +21,9 @@ struct Array {
   std::vector<double> values;
 };
 
+/// From values whose components take turns, all of one component before those of the next.
+std::vector<double> by_component(std::vector<double> values, std::size_t components);
+
 /// Thrown by an array of text, for the caller to say which node it is.
 struct BadNumber {
   std::size_t place;
@@ -34,7 +37,7 @@ struct BadNumber {
 /// A box of a block's nodes. Its arrays of flags may be empty.
 struct Piece {
   Box nodes;
-  std::vector<double> points;           ///< x, y and z of each; or else
+  std::vector<double> points;           ///< All x, then all y, then all z; or else
   Vec<std::vector<double>, 3> on_axes;  ///< the values that each coordinate takes.
   bool single_precision = false;
   std::vector<double> iblank;
@@ -65,11 +68,12 @@ class Assembler {
   /// From the first and the last index on each axis. Counts the nodes against the limits.
   Box extent(const std::vector<double>& ends);
   std::size_t blocks() const { return file_.blocks.size(); }
-  void add(const std::string& name, const std::vector<Piece>& pieces);
+  void add(const std::string& name, std::vector<Piece> pieces);
   void note(const std::string& sentence) { file_.notes.push_back(sentence); }
   io::GridFile finish(const char* format);
 
  private:
+  std::vector<double> coordinates(std::vector<Piece>& pieces, const Box& whole) const;
   void add_fields(const std::vector<Piece>& pieces, const Box& whole);
 
   std::string path_;

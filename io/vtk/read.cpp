@@ -31,9 +31,9 @@ std::vector<double> numbers_of(const pugi::xml_node& node, const char* attribute
 /// ImageData may be turned about its origin.
 void turn(Piece& piece, const std::vector<double>& direction, std::vector<double> origin) {
   origin.resize(3);
-  for (std::int64_t n = 0; n < piece.nodes.size(); ++n) {
-    const Index p = piece.nodes.index(n) - piece.nodes.lo;
-    for (int d = 0; d < 3; ++d) {
+  for (int d = 0; d < 3; ++d) {
+    for (std::int64_t n = 0; n < piece.nodes.size(); ++n) {
+      const Index p = piece.nodes.index(n) - piece.nodes.lo;
       double& x = piece.points.emplace_back(item(origin, d));
       for (int a = 0; a < 3; ++a)
         x += item(direction, 3 * d + a) * (item(piece.on_axes[a], p[a]) - item(origin, a));
@@ -76,7 +76,7 @@ class XmlReader {
     } else {
       try {
         Array points = file.array(node.child("Points").child("DataArray"),
-                                  static_cast<std::size_t>(3 * piece.nodes.size()));
+                                  static_cast<std::size_t>(3 * piece.nodes.size()), 3);
         piece.single_precision = points.type.is_single();
         piece.points = std::move(points.values);
       } catch (const BadNumber& bad) {
@@ -142,7 +142,7 @@ class XmlReader {
     } else {
       read_pieces(file, pieces);
     }
-    grid_.add(name, pieces);
+    grid_.add(name, std::move(pieces));
   }
 
   const io::Limits& limits_;

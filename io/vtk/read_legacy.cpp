@@ -30,7 +30,7 @@ class LegacyReader {
         fail(path_, "it has no points: is it cut short?");
     std::vector<Piece> pieces;
     pieces.push_back(std::move(piece_));
-    grid_.add("", pieces);
+    grid_.add("", std::move(pieces));
     return grid_.finish(binary_ ? "vtk legacy binary" : "vtk legacy ascii");
   }
 
@@ -141,7 +141,8 @@ class LegacyReader {
       const std::size_t a_node = keyword == "points" ? 3 : 1;
       Array array = values(in_.word(), static_cast<double>(a_node) * count, true, a_node);
       if (keyword == "points") piece_.single_precision = array.type.is_single();
-      (keyword == "points" ? piece_.points : piece_.iblank) = std::move(array.values);
+      (keyword == "points" ? piece_.points : piece_.iblank) =
+          by_component(std::move(array.values), a_node);
     } else if (keyword[0] >= 'x' && keyword[0] <= 'z' && keyword.substr(1) == "_coordinates") {
       const double count = integer();
       require_count(count, piece_.nodes.empty() ? 0 : piece_.nodes.extent(keyword[0] - 'x'));

@@ -18,17 +18,15 @@ class EncodedBytes {
   EncodedBytes(const std::string& path, std::string_view data, bool base64)
       : path_(path), data_(data), base64_(base64) {}
 
-  std::string take(std::size_t count) {
+  /// Valid until the next call.
+  std::string_view take(std::size_t count) {
+    pending_.erase(0, std::exchange(taken_, 0));
     if (count > data_.size() + pending_.size())
       fail(path_, "an array runs past the end: the file is cut short");
-    while (base64_ && pending_.size() < count) decode_group();
-    if (!base64_) {
-      pending_ = data_.substr(0, count);
-      data_.remove_prefix(count);
-    }
-    std::string rest = pending_.substr(count);
-    pending_.resize(count);
-    return std::exchange(pending_, std::move(rest));
+    if (!base64_) return std::exchange(data_, data_.substr(count)).substr(0, count);
+    while (pending_.size() < count) decode_group();
+    taken_ = count;
+    return std::string_view(pending_).substr(0, count);
   }
 
  private:
@@ -52,12 +50,13 @@ class EncodedBytes {
   std::string_view data_;
   bool base64_;
   std::string pending_;
+  std::size_t taken_ = 0;  ///< Of those.
 };
 
 namespace {
 
 /// Returns whether it gave exactly the bytes of `part`.
-bool decompress(std::string_view compressor, const std::string& packed, std::string& part) {
+bool decompress(std::string_view compressor, std::string_view packed, std::string& part) {
   const auto* in = reinterpret_cast<const std::uint8_t*>(packed.data());
   auto* out = reinterpret_cast<std::uint8_t*>(part.data());
   if (compressor == "vtkLZ4DataCompressor")
@@ -91,7 +90,7 @@ XmlFile::XmlFile(std::string bytes, std::string path)
     fail(path_, "the XML is damaged at byte ", parsed.offset, ": ", parsed.description());
 }
 
-Array XmlFile::array(const pugi::xml_node& node, std::size_t count) const {
+Array XmlFile::array(const pugi::xml_node& node, std::size_t count, std::size_t components) const {
   const std::string_view format = node.attribute("format").value();
   Array found{number_type(node.attribute("type").value()), {}};
   if (found.type.kind == NumberType::Kind::none)
@@ -108,15 +107,18 @@ Array XmlFile::array(const pugi::xml_node& node, std::size_t count) const {
                       cursor.line() + std::count(before.begin(), before.end(), '\n'),
                       cursor.word()};
     }
+    found.values = by_component(std::move(found.values), components);
   } else {
     const auto offset = min<std::size_t>(node.attribute("offset").as_ullong(), appended_.size());
     const bool raw =
         root().child("AppendedData").attribute("encoding").value() == std::string_view("raw");
     EncodedBytes in = format == "appended" ? EncodedBytes(path_, appended_.substr(offset), !raw)
                                            : EncodedBytes(path_, node.text().get(), true);
-    const std::string data = unpack(in, count * found.type.bytes);
+    const bool compressed = !has("compressor", "");
+    const std::string unpacked = compressed ? unpack(in, count * found.type.bytes) : "";
+    const std::string_view data = compressed ? std::string_view(unpacked) : in.take(length(in));
     found.values.resize(data.size() / found.type.bytes);
-    found.type.convert(data, has("byte_order", "BigEndian"), found.values.data());
+    found.type.convert(data, has("byte_order", "BigEndian"), found.values.data(), components);
   }
   if (found.values.size() != count)
     fail(path_, "an array has ", found.values.size() > count ? "more than " : "",
@@ -132,7 +134,7 @@ std::size_t XmlFile::length(EncodedBytes& in) const {
 
 std::string XmlFile::unpack(EncodedBytes& in, std::size_t expected) const {
   const std::string_view compressor = root().attribute("compressor").value();
-  if (compressor.empty()) return in.take(length(in));
+
   const std::size_t parts = length(in);
   const std::size_t part_size = length(in);
   length(in);
@@ -141,7 +143,7 @@ std::string XmlFile::unpack(EncodedBytes& in, std::size_t expected) const {
   std::string data;
   std::string part;
   for (const std::size_t size : sizes) {
-    const std::string packed = in.take(size);
+    const std::string_view packed = in.take(size);
     part.resize(min(part_size, expected - data.size()));
     if (!decompress(compressor, packed, part))
       fail(path_, "data from ", compressor, " is damaged, or does not fit the extent");

@@ -17,14 +17,15 @@ class XmlFile {
   pugi::xml_node root() const { return document_.child("VTKFile"); }
 
   /// Throws unless it has so many values; BadNumber, if text has something else among them.
-  Array array(const pugi::xml_node& node, std::size_t count) const;
+  /// They are sorted as by_component does.
+  Array array(const pugi::xml_node& node, std::size_t count, std::size_t components = 1) const;
 
  private:
   bool has(const char* attribute, std::string_view value) const {
     return root().attribute(attribute).value() == value;
   }
   std::size_t length(EncodedBytes& in) const;
-  /// A length and the bytes; or, compressed, the number of parts, their sizes, and the parts.
+  /// From the number of compressed parts, their sizes, and the parts.
   std::string unpack(EncodedBytes& in, std::size_t expected) const;
 
   std::string path_;

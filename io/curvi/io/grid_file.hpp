@@ -115,17 +115,21 @@ io::Block first_plane(const io::Block& block);
 /// The axis across those planes, or -1.
 int extruded_axis(const io::Block& block);
 
-/// `component(c)` gives something with the values of one component, i fastest.
-template <int Dim, class Real, class Exec, class Component>
-auto field_of_values(const Exec& exec, const Box& box, int components, const Component& component) {
-  const Field<Dim, Real, Kokkos::HostSpace> host(Kokkos::DefaultHostExecutionSpace(),
-                                                 "curvi::io::nodes", box, components);
-  for (int c = 0; c < components; ++c) {
-    const auto values = component(c);
-    std::size_t n = 0;
-    for (Index p = box.lo; p[2] < box.hi[2]; p = next_row(box, p))
-      for (; p[0] < box.hi[0]; ++p[0]) host(p, c) = static_cast<Real>(values[n++]);
-  }
+/// Takes the values of a part of a field's component, i fastest.
+using ValueSink = std::function<void(const Box& part, const double* values)>;
+
+/// `fill(c, sink)` hands over the values of one component, whole or in parts.
+template <int Dim, class Real, class Exec, class Fill>
+auto field_of_values(const Exec& exec, const Box& box, int components, const Fill& fill) {
+  const Kokkos::DefaultHostExecutionSpace threads;
+  const Field<Dim, Real, Kokkos::HostSpace> host(threads, "curvi::io::nodes", box, components);
+  for (int c = 0; c < components; ++c)
+    fill(c, ValueSink([&](const Box& part, const double* values) {
+           const Vec<std::ptrdiff_t, 3> stride{{1, part.extent(0), part.size() / part.extent(2)}};
+           FieldKernels<HostBackend, Real>::round(
+               HostBackend(threads), part, {values, -dot(part.lo, stride), stride, 0, part, 1},
+               span_of(host).slice(c, 1));
+         }));
   return host.template moved_to<typename Exec::memory_space>(exec);
 }
 
@@ -142,13 +146,15 @@ Field<Dim, Real, Memory> copy_of_nodes(const Exec& exec, const Grid<Dim, Real, M
   return copy;
 }
 
-/// Axes of one node do not change the order of storage.
+/// `component(c)` points at the values of one. Axes of one node do not change their order.
 template <int Dim, class Real, class Exec, class Component>
 auto field_from_block(const Exec& exec, const io::Block& block, int components,
                       const Component& component) {
   if (const int dimension = io::shape_of(block).dimension; dimension != Dim)
     fail("curvi::io", "the block has ", dimension, " dimensions, not ", Dim);
-  return field_of_values<Dim, Real>(exec, grid_nodes(block), components, component);
+  const Box nodes = grid_nodes(block);
+  return field_of_values<Dim, Real>(
+      exec, nodes, components, [&](int c, const ValueSink& sink) { sink(nodes, component(c)); });
 }
 
 }  // namespace curvi::detail
@@ -191,12 +197,10 @@ Field<Dim, Real, typename Exec::memory_space> to_blanking(const Exec& exec, cons
   if (block.iblank.empty()) return {};
   if (Dim == 2 && shape_of(block).dimension == 3)
     return to_blanking<Dim, Real>(exec, detail::first_plane(block));
-  return detail::field_from_block<Dim, Real>(exec, block, 1, [&](int) {
-    std::vector<char> kept;
-    kept.reserve(block.iblank.size());
-    for (const int value : block.iblank) kept.push_back(value != 0 ? 1 : 0);
-    return kept;
-  });
+  std::vector<double> kept;
+  kept.reserve(block.iblank.size());
+  for (const int value : block.iblank) kept.push_back(value != 0 ? 1 : 0);
+  return detail::field_from_block<Dim, Real>(exec, block, 1, [&](int) { return kept.data(); });
 }
 
 /// A grid's nodes, without their halo, as a block to write.

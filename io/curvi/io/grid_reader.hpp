@@ -62,9 +62,10 @@ class GridReader {
   auto field(const Exec& exec, int number, const Box& nodes) const {
     const Shape& found = shape(number);
     const bool grid = found.kind == Shape::Kind::grid;
-    return part<Dim, Real>(exec, number, nodes, grid ? Dim : block(number).coordinates, [&](int c) {
-      return values(number, grid ? found.coordinates[c] : c, nodes);
-    });
+    return part<Dim, Real>(exec, number, nodes, grid ? Dim : block(number).coordinates,
+                           [&](int c, const detail::ValueSink& sink) {
+                             read_in_parts(number, grid ? found.coordinates[c] : c, nodes, sink);
+                           });
   }
 
   /// Some of a block's nodes as a Grid, under the block's own indices. With Dim = 2 and a 3D block,
@@ -90,15 +91,20 @@ class GridReader {
   template <int Dim, class Real = double, class Exec>
   auto blanking(const Exec& exec, int block, const Box& nodes) const {
     if (!has_iblank(block)) return Field<Dim, Real, typename Exec::memory_space>();
-    return part<Dim, Real>(exec, block, nodes, 1, [&](int) {
+    return part<Dim, Real>(exec, block, nodes, 1, [&](int, const detail::ValueSink& sink) {
       std::vector<double> iblank = values(block, -1, nodes);
       for (double& value : iblank) value = value != 0 ? 1 : 0;
-      return iblank;
+      sink(nodes, iblank.data());
     });
   }
 
  private:
   Block plane_in(int block, const Box& nodes) const;
+  void require_values(int block, int coordinate, const Box& nodes) const;
+  void read(int block, int coordinate, const Box& nodes, double* to) const;
+  /// In parts that stay in the cache, where the format allows that.
+  void read_in_parts(int block, int coordinate, const Box& nodes,
+                     const detail::ValueSink& sink) const;
 
   template <int Dim, class Real, class Exec, class Component>
   auto part(const Exec& exec, int block, const Box& nodes, int components,

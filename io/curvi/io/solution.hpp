@@ -147,7 +147,10 @@ class SolutionReader {
       copy(exec,
            detail::field_of_values<Dim, Real>(
                exec, fields[n].interior(), fields[n].components(),
-               [&](int c) { return found[n * names.size() + static_cast<std::size_t>(c)].data(); }),
+               [&](int c, const detail::ValueSink& sink) {
+                 sink(fields[n].interior(),
+                      found[n * names.size() + static_cast<std::size_t>(c)].data());
+               }),
            fields[n]);
     }
   }
