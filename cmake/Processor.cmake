@@ -20,6 +20,7 @@ endif()
 message(STATUS "curvi: tiles are sized for ${curvi_cache_kib} KiB of L2 a core")
 
 # Kokkos hands its own -march on to what links it.
+set(curvi_only_sse2 OFF)
 if(NOT CURVI_NATIVE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")
   get_directory_property(options COMPILE_OPTIONS)
   string(TOUPPER "${CMAKE_BUILD_TYPE}" type)
@@ -33,7 +34,18 @@ if(NOT CURVI_NATIVE AND CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT Ko
   string(REGEX MATCHALL "-m(arch=|avx)[A-Za-z0-9=-]*|-x[A-Z][A-Za-z0-9-]+" flags "${flags}")
   execute_process(COMMAND ${CMAKE_CXX_COMPILER} ${flags} -dM -E -x c++ /dev/null OUTPUT_VARIABLE macros ERROR_QUIET)
   if(macros MATCHES "__SSE2__" AND NOT macros MATCHES "__AVX__")
-    message(WARNING "curvi's CPU kernels will use only SSE2, which has half the width of AVX2 and no fused multiply-add. "
-                    "Set CURVI_NATIVE=ON, or put -march=x86-64-v3 (AVX2) in CMAKE_CXX_FLAGS.")
+    set(curvi_only_sse2 ON)
   endif()
+endif()
+
+include(CMakeDependentOption)
+set(curvi_is_shared OFF)
+if(SKBUILD OR BUILD_SHARED_LIBS)
+  set(curvi_is_shared ON)
+endif()
+cmake_dependent_option(CURVI_PORTABLE "Build the kernels for AVX2 and AVX-512 too, for the dynamic loader to choose"
+                       ${curvi_is_shared} "curvi_only_sse2;CMAKE_SYSTEM_NAME STREQUAL Linux" OFF)
+if(curvi_only_sse2 AND NOT CURVI_PORTABLE)
+  message(WARNING "curvi's CPU kernels will use only SSE2, which has half the width of AVX2 and no fused multiply-add. "
+                  "Set CURVI_NATIVE=ON or CURVI_PORTABLE=ON, or put -march=x86-64-v3 (AVX2) in CMAKE_CXX_FLAGS.")
 endif()

@@ -58,7 +58,11 @@ endfunction()
 # The public headers are those under a `curvi` folder in each of the INCLUDES.
 function(curvi_library name alias)
   cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "INCLUDES;SOURCES")
-  add_library(${name} ${arg_SOURCES})
+  set(kind "")
+  if(CURVI_PORTABLE AND name STREQUAL "curvi_core")
+    set(kind SHARED)
+  endif()
+  add_library(${name} ${kind} ${arg_SOURCES})
   add_library(curvi::${alias} ALIAS ${name})
   curvi_configure(${name})
   set_target_properties(${name} PROPERTIES

@@ -12,7 +12,7 @@ nanobind_add_module(curvi_python NB_SUPPRESS_WARNINGS ${sources})
 curvi_configure(curvi_python)
 curvi_compile_together(curvi_python python ${sources})
 set_target_properties(curvi_python PROPERTIES OUTPUT_NAME __init__ LIBRARY_OUTPUT_DIRECTORY ${package}
-                                              INSTALL_RPATH_USE_LINK_PATH ON)
+                                              INSTALL_RPATH "$ORIGIN" INSTALL_RPATH_USE_LINK_PATH ON)
 target_link_libraries(curvi_python PRIVATE curvi::c)
 foreach(device CUDA HIP)
   if(device IN_LIST Kokkos_DEVICES)

@@ -40,10 +40,16 @@ case $how in
     "$5" -m venv clean
     # The library itself is tested elsewhere, so here it is built the quickest way.
     Kokkos_DIR=$kokkos clean/bin/pip wheel --quiet --no-deps "git+file://$work/repository" \
-      --config-settings=cmake.build-type=None --config-settings=cmake.define.CMAKE_UNITY_BUILD=ON \
+      --config-settings=cmake.define.CURVI_NATIVE=OFF --config-settings=cmake.build-type=None --config-settings=cmake.define.CMAKE_UNITY_BUILD=ON \
       --config-settings=cmake.define.CMAKE_UNITY_BUILD_BATCH_SIZE=0 '--config-settings=cmake.define.CURVI_TRIM=DOUBLE_ONLY;FEW_RADII'
     env -u PYTHONPATH clean/bin/pip install --quiet curvi-*.whl
     "$build/bin/curvi" generate airfoil -o airfoil.cgns
     env -u PYTHONPATH clean/bin/python "$source/examples/11_python.py" airfoil.cgns | below gcl_residual 1e-13
+    # It is for any x86-64. The loader takes the kernels for AVX2 or better, unless it is told that there is none.
+    if grep -qw avx2 /proc/cpuinfo; then
+      kernels() { env -u PYTHONPATH "$@" clean/bin/python -c 'import curvi; print(open("/proc/self/maps").read())' | grep libcurvi; }
+      [[ $(kernels) == *curvi/glibc-hwcaps/x86-64-v[34]/libcurvi.so* ]]
+      [[ $(kernels GLIBC_TUNABLES=glibc.cpu.hwcaps=-AVX2) == *curvi/libcurvi.so* ]]
+    fi
     ;;
 esac
