@@ -60,13 +60,14 @@ struct ConservativeBuffers {
 
 /// Whether L2 is too small for a useful tile. Tiles then stay in L3, and are large, so that little
 /// work is repeated at their edges.
-inline constexpr bool tiles_overflow = CURVI_TILE_BYTES < 512 * 1024;
+template <int R>
+inline constexpr bool tiles_overflow = CURVI_TILE_BYTES < (room_for<R> > 4 ? 1024 : 512) * 1024;
 
 /// The most rows with which the buffers fit the cache budget. With too few, the edges would cost
 /// more than the misses.
 template <int Dim, class Real, int R, int Width>
 constexpr int conservative_rows(bool centred) {
-  if (tiles_overflow) return 32;
+  if (tiles_overflow<R>) return 32;
   constexpr int few = 12;
   const int least = ConservativeBuffers<Dim, Real, R, Width, few>::bytes(centred);
   const int twice = ConservativeBuffers<Dim, Real, R, Width, 2 * few>::bytes(centred);
@@ -76,7 +77,7 @@ constexpr int conservative_rows(bool centred) {
 /// In 3D a tile in L2 is about square with its halo, and the rows that a stage has in use fit L1.
 template <int Dim, int R>
 inline constexpr int conservative_width =
-    Dim < 3 ? 512 : (tiles_overflow ? 96 : (room_for<R> > 3 ? 24 : 32));
+    Dim < 3 ? 512 : (tiles_overflow<R> ? (room_for<R> > 4 ? 64 : 96) : (room_for<R> > 3 ? 24 : 32));
 
 /// The arrays are of Scalar, and all arithmetic is in double precision. Weight: a double, or on the
 /// host a pack of them.
