@@ -34,6 +34,22 @@ void for_each_piece(const Exec& exec, std::size_t pieces, const F& f) {
   }
 }
 
+namespace detail {
+
+/// for_each_piece, in the manner of for_pieces_at_once.
+template <class Exec, class Points, class F>
+void for_each_piece_at_once(const Exec& exec, [[maybe_unused]] const char* label,
+                            std::size_t pieces, [[maybe_unused]] const Points& points, const F& f) {
+  if constexpr (Backend<Exec>::tiled) {
+    for_pieces_at_once(Backend<Exec>(exec), label, pieces, points,
+                       [&](const HostBackend& /*backend*/, std::size_t n) { f(exec, n); });
+  } else {
+    for_each_piece(exec, pieces, f);
+  }
+}
+
+}  // namespace detail
+
 /// Chooses the kernels of all later calls in this process. Their results agree to round-off. The
 /// benchmarks `gpu_flat`, `gpu_marching` and `gpu_uncapped` show which are quickest.
 /// @param kind Flat, either kind of marching, or the library's choice by size.

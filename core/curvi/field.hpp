@@ -53,6 +53,10 @@ struct Internals {
     return metrics.pieces_;
   }
   template <class T>
+  static const auto& plan(const T& exchange) {
+    return exchange.plan_;
+  }
+  template <class T>
   static const auto& closures(const T& metrics) {
     return metrics.closures_;
   }

@@ -2,6 +2,8 @@
 // buffers.
 #pragma once
 
+#include <curvi/detail/backend.hpp>
+
 #include "launch/pipeline.hpp"
 
 namespace curvi::detail {
@@ -39,8 +41,11 @@ class Tiling {
 };
 
 /// Whether results on this box would leave the caches before anything reads them. They are then
-/// written with non-temporal stores.
-inline bool is_large(const Box& box) { return box.size() >= (1 << 20); }
+/// written with non-temporal stores. Other pieces count too, if the rows fill whole cache lines.
+inline bool is_large(const Box& box) {
+  constexpr int padded_row = 48;
+  return max(box.size(), box.extent(0) >= padded_row ? points_of_all_pieces() : 0) >= (1 << 20);
+}
 
 /// Placement::region, out of line.
 Box region_of(const Placement& stage, const Box& tile, const Box& whole);

@@ -258,10 +258,13 @@ void CorrectionKernels<Backend, Dim, Real>::close(const Backend& backend, const 
                                                   const std::vector<PieceData<Dim, Real>>& inputs) {
   if constexpr (Dim > 1) {  // A join in 1D is never irregular.
     const auto each_piece = [&](const auto& f) {
-      for_pieces(backend, inputs.size(), [&](const Backend& on, std::size_t n) {
-        f(on, CorrectedPiece<Dim, Real>{plan.pieces[n], inputs[n].grid->coordinates},
-          *inputs[n].metrics);
-      });
+      for_pieces_at_once(
+          backend, "curvi::join_correction::pieces", inputs.size(),
+          [&](std::size_t n) { return plan.pieces[n].nodes.points; },
+          [&](const Backend& on, std::size_t n) {
+            f(on, CorrectedPiece<Dim, Real>{plan.pieces[n], inputs[n].grid->coordinates},
+              *inputs[n].metrics);
+          });
     };
     plan.buffer->claim(device);
     auto* buffer = plan.buffer->data<NodeValue>();

@@ -1,25 +1,63 @@
-// Packs and unpacks a halo exchange. Copies within a rank go through the buffer too, so a shared
-// node is read before it is written.
+// Packs and unpacks a halo exchange. On a CPU, what stays within a rank is copied straight from one
+// array to the other. On a GPU it goes through the buffer, as a kernel has only its own piece's
+// array.
+#include <algorithm>
+
 #include "exchange/exchange_plan.hpp"
 #include "launch/instantiate.hpp"
 
 namespace curvi::detail {
 
-/// Rows of a part. `from` and `to` are the steps along a row and from one to the next.
+/// Rows of a part. `from` and `to` are the steps along each axis.
 template <class Real>
-CURVI_INLINE void copy_rows(const Box& part, const Real* source, const Vec<std::ptrdiff_t, 2>& from,
-                            Real* target, const Vec<std::ptrdiff_t, 2>& to) {
+CURVI_INLINE void copy_rows(const Box& part, const Real* source, const Vec<std::ptrdiff_t, 3>& from,
+                            Real* target, const Vec<std::ptrdiff_t, 3>& to) {
   const int length = part.extent(0);
-  for (int row = 0; row < part.extent(1); ++row, source += from[1], target += to[1]) {
-#if !defined(__CUDA_ARCH__) && !defined(__HIP_DEVICE_COMPILE__)
-    if (constexpr int worth_a_call = 16; from[0] == 1 && to[0] == 1 && length >= worth_a_call) {
-      std::memcpy(target, source, static_cast<std::size_t>(length) * sizeof(Real));
-      continue;
-    }
+  const auto each_row = [&](const auto& copy) {
+    for (int k = 0; k < part.extent(2); ++k)
+      for (int j = 0; j < part.extent(1); ++j)
+        copy(source + (j * from[1] + k * from[2]), target + (j * to[1] + k * to[2]));
+  };
+#if !CURVI_ON_GPU
+  // In pieces of a fixed size, which need no call. The last overlaps the one before it.
+  const auto in_pieces = [&](auto size) {
+    each_row([&](const Real* in, Real* out) {
+      for (int n = 0; n < length - size; n += size)
+        std::memcpy(out + n, in + n, size * sizeof(Real));
+      std::memcpy(out + (length - size), in + (length - size), size * sizeof(Real));
+    });
+  };
+  if (from[0] == 1 && to[0] == 1 && length >= 8) return in_pieces(std::integral_constant<int, 8>{});
+  if (from[0] == 1 && to[0] == 1 && length >= 2) return in_pieces(std::integral_constant<int, 2>{});
 #endif
-    for (int n = 0; n < length; ++n) target[n * to[0]] = source[n * from[0]];
-  }
+  each_row([&](const Real* in, Real* out) {
+    for (int n = 0; n < length; ++n) out[n * to[0]] = in[n * from[0]];
+  });
 }
+
+/// Where the values for some rows of a transfer lie.
+template <class Real>
+struct Rows {
+  Real* first;
+  Vec<std::ptrdiff_t, 3> steps;
+  std::ptrdiff_t next_component;
+
+  CURVI_INLINE static Rows in_sender(const Span<Real>& array, const HaloTransfer& transfer,
+                                     const Box& part) {
+    return {&array(transfer.source + turned(transfer.transform, part.lo - transfer.box.lo)),
+            make_vec<3>([&](int a) {
+              return dot(turned(transfer.transform, shifted({}, a, 1)), array.stride);
+            }),
+            array.component_stride};
+  }
+  CURVI_INLINE static Rows packed(Real* buffer, int components, const HaloTransfer& transfer,
+                                  const Box& part) {
+    return {in_buffer(buffer, components, transfer, part.lo),
+            {{1, transfer.box.extent(0),
+              std::ptrdiff_t{transfer.box.extent(0)} * transfer.box.extent(1)}},
+            transfer.box.size()};
+  }
+};
 
 template <class Real>
 struct PackPart {
@@ -27,41 +65,42 @@ struct PackPart {
   Real* buffer;
 
   CURVI_INLINE void operator()(const HaloTransfer& transfer, const Box& part) const {
-    const Index first = transfer.source + turned(transfer.transform, part.lo - transfer.box.lo);
-    const auto steps = make_vec<2>(
-        [&](int a) { return dot(turned(transfer.transform, shifted({}, a, 1)), array.stride); });
-    const Vec<std::ptrdiff_t, 2> packed{{1, transfer.box.extent(0)}};
-    Real* to = in_buffer(buffer, array.components, transfer, part.lo);
-    for (int c = 0; c < array.components; ++c, to += transfer.box.size())
-      copy_rows(part, &array(first, c), steps, to, packed);
+    const auto from = Rows<Real>::in_sender(array, transfer, part);
+    const auto to = Rows<Real>::packed(buffer, array.components, transfer, part);
+    for (int c = 0; c < array.components; ++c)
+      copy_rows(part, from.first + c * from.next_component, from.steps,
+                to.first + c * to.next_component, to.steps);
   }
 };
 
 template <class Real>
 struct UnpackPart {
   Span<Real> array;
-  const Real* buffer;
+  Real* buffer;
+  const Span<Real>* senders;  ///< On the host.
   Table<ComponentRule> components;
   int dimension;
 
   CURVI_INLINE void operator()(const HaloTransfer& transfer, const Box& part) const {
-    const Real* from = in_buffer(buffer, array.components, transfer, part.lo);
-    const std::int64_t apart = transfer.box.size();
-    const Vec<std::ptrdiff_t, 2> packed{{1, transfer.box.extent(0)}};
-    const Vec<std::ptrdiff_t, 2> steps{{array.stride[0], array.stride[1]}};
+    const Rows<Real> rows = transfer.sender >= 0
+                                ? Rows<Real>::in_sender(senders[transfer.sender], transfer, part)
+                                : Rows<Real>::packed(buffer, array.components, transfer, part);
+    const Real* from = rows.first;
+    const std::ptrdiff_t apart = rows.next_component;
     for (int c = 0; c < array.components; ++c) {
       const ComponentRule& component = components[c];
       Real* to = &array(part.lo, c);
       const double shift = component.position ? transfer.motion.translation[component.index[0]] : 0;
       const bool rotates = transfer.rotates && component.stride != Index{};
       if (!rotates && shift == 0)
-        copy_rows(part, from + source_of(c, transfer) * apart, packed, to, steps);
-      for (int j = 0; j < part.extent(1) && (rotates || shift != 0); ++j) {
-        for (int i = 0; i < part.extent(0); ++i) {
-          const Real* point = from + (i + j * packed[1]);
+        copy_rows(part, from + source_of(c, transfer) * apart, rows.steps, to, array.stride);
+      const Box offsets{{}, part.extents()};
+      for (Index p{}; p[2] < offsets.hi[2] && (rotates || shift != 0); p = next_row(offsets, p)) {
+        for (; p[0] < offsets.hi[0]; ++p[0]) {
+          const Real* point = from + dot(p, rows.steps);
           const double value = rotates ? rotated(transfer.motion, component, point, apart)
                                        : static_cast<double>(point[c * apart]);
-          to[i * steps[0] + j * steps[1]] = static_cast<Real>(value + shift);
+          to[dot(p, array.stride)] = static_cast<Real>(value + shift);
         }
       }
     }
@@ -98,17 +137,38 @@ struct UnpackPart {
   }
 };
 
+/// Calls part_of(n)(transfer, part) for the transfers of each piece n.
+template <class Backend, class PartOf>
+void for_transfers(const Backend& backend, const char* label,
+                   const std::vector<BoxList<HaloTransfer>>& lists, const PartOf& part_of) {
+  if (std::all_of(lists.begin(), lists.end(), [](const auto& list) { return list.points == 0; }))
+    return;
+  for_pieces_at_once(
+      backend, label, lists.size(), [&](std::size_t n) { return lists[n].points; },
+      [&](const Backend& on, std::size_t n) { for_parts(on, label, lists[n], part_of(n)); });
+}
+
+template <class Backend, class Real>
+void unpack(const Backend& backend, const ExchangePlan& plan,
+            const std::vector<BoxList<HaloTransfer>>& lists,
+            const std::vector<Span<Real>>& arrays) {
+  for_transfers(backend, "curvi::exchange::unpack", lists, [&](std::size_t n) {
+    return UnpackPart<Real>{arrays[n], plan.buffer->data<Real>(), arrays.data(), plan.components,
+                            plan.dimension};
+  });
+}
+
 template <class Backend, class Real>
 void ExchangeKernels<Backend, Real>::start(const Backend& backend, const Device& device,
                                            ExchangePlan& plan, const Arrays& arrays) {
   if (plan.buffer->in_progress())
     fail("curvi::HaloExchange::start", "the last one is not finished");
   plan.buffer->claim(device);
-  for_pieces(backend, arrays.size(), [&](const Backend& on, std::size_t n) {
-    for_parts(on, "curvi::exchange::pack", plan.outgoing[n],
-              PackPart<Real>{arrays[n], plan.buffer->data<Real>()});
+  for_transfers(backend, "curvi::exchange::pack", plan.outgoing, [&](std::size_t n) {
+    return PackPart<Real>{arrays[n], plan.buffer->data<Real>()};
   });
   plan.buffer->send(device);
+  unpack(backend, plan, plan.local, arrays);
 }
 
 template <class Backend, class Real>
@@ -116,11 +176,7 @@ void ExchangeKernels<Backend, Real>::finish(const Backend& backend, const Device
                                             ExchangePlan& plan, const Arrays& arrays) {
   if (!plan.buffer->in_progress()) fail("curvi::HaloExchange::finish", "no exchange was started");
   plan.buffer->receive(device);
-  for_pieces(backend, arrays.size(), [&](const Backend& on, std::size_t n) {
-    for_parts(
-        on, "curvi::exchange::unpack", plan.incoming[n],
-        UnpackPart<Real>{arrays[n], plan.buffer->data<Real>(), plan.components, plan.dimension});
-  });
+  unpack(backend, plan, plan.incoming, arrays);
 }
 
 CURVI_INSTANTIATE(ExchangeKernels)

@@ -117,32 +117,78 @@ TransferRequests ghost_requests(const Domain& domain, const std::vector<int>& jo
   return requests;
 }
 
-std::vector<std::int64_t> points_of(const TransferRequests& requests) {
+std::vector<std::int64_t> points_in_buffer(const TransferRequests& requests) {
   std::vector<std::int64_t> points(requests.size());
   for (std::size_t rank = 0; rank < requests.size(); ++rank)
     for (const TransferRequest& request : requests[rank])
-      points[rank] += request.transfer.box.size();
+      if (request.transfer.sender < 0) points[rank] += request.transfer.box.size();
   return points;
 }
 
+/// Lets a transfer within the rank pass by the buffer, unless another overwrites what it reads, as
+/// may be with shared nodes.
+void mark_direct_copies(const Domain& domain, TransferRequests& wanted) {
+  std::vector<std::vector<Box>> filled(domain.pieces().size());
+  for (const auto& of_rank : wanted)
+    for (const TransferRequest& request : of_rank)
+      item(filled, request.receiver).push_back(request.transfer.box);
+  for (TransferRequest& request : item(wanted, domain.rank())) {
+    HaloTransfer& transfer = request.transfer;
+    const Index last =
+        transfer.source + turned(transfer.transform, transfer.box.extents() - on_all_axes<3>(1));
+    const Box read{make_vec<3>([&](int a) { return min(transfer.source[a], last[a]); }),
+                   make_vec<3>([&](int a) { return max(transfer.source[a], last[a]) + 1; })};
+    const auto& boxes = item(filled, request.sender);
+    if (std::all_of(boxes.begin(), boxes.end(),
+                    [&](const Box& box) { return box.intersection(read).empty(); }))
+      transfer.sender = request.sender;
+  }
+}
+
+/// For each piece, sides beyond which lie all the cells that come from other ranks.
+std::vector<int> sides_from_other_ranks(const Domain& domain, const TransferRequests& wanted) {
+  const int dimension = domain.topology().dimension();
+  std::vector<int> sides(domain.pieces().size());
+  for (const bool edges : {false, true}) {
+    for (int rank = 0; rank < domain.ranks(); ++rank) {
+      if (rank == domain.rank()) continue;
+      for (const TransferRequest& request : item(wanted, rank)) {
+        const Box cells = cells_of(item(domain.pieces(), request.receiver).nodes, dimension);
+        const Box& box = request.transfer.box;
+        int beyond = 0;
+        for (int a = 0; a < dimension; ++a)
+          beyond |= ((box.hi[a] <= cells.lo[a] ? 1 : 0) | (box.lo[a] >= cells.hi[a] ? 2 : 0))
+                    << 2 * a;
+        int& own = item(sides, request.receiver);
+        if ((own & beyond) == 0 && (edges || (beyond & (beyond - 1)) == 0)) own |= beyond;
+      }
+    }
+  }
+  return sides;
+}
+
+/// With `local_apart`, the transfers within the rank get a list of their own.
 std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domain,
                                        const std::vector<ComponentRule>& components,
                                        const TransferRequests& wanted, std::size_t real_bytes,
-                                       std::size_t arrays_a_piece = 1) {
+                                       std::size_t arrays_a_piece = 1, bool local_apart = false) {
   auto plan = std::make_shared<ExchangePlan>();
   plan->dimension = domain.topology().dimension();
   plan->components = plan->tables.add(device, components);
 
   const auto to_send = all_to_all(detail::communicator_of(domain), wanted);
-  plan->buffer = std::make_unique<ExchangeBuffer>(
-      device, domain, points_of(to_send), points_of(wanted), components.size() * real_bytes);
-  const auto by_piece = [&](const auto& requests, int TransferRequest::* piece, auto first_of) {
+  plan->buffer =
+      std::make_unique<ExchangeBuffer>(device, domain, points_in_buffer(to_send),
+                                       points_in_buffer(wanted), components.size() * real_bytes);
+  const auto by_piece = [&](const auto& requests, int TransferRequest::* piece, auto first_of,
+                            const auto& takes) {
     std::vector<std::vector<HaloTransfer>> transfers(arrays_a_piece * domain.pieces().size());
     for (int rank = 0; rank < domain.ranks(); ++rank) {
       std::int64_t offset = (*plan->buffer.*first_of)(rank);
       for (const TransferRequest& request : item(requests, rank)) {
-        item(transfers, request.*piece).emplace_back(request.transfer).offset = offset;
-        offset += request.transfer.box.size();
+        if (takes(rank, request.transfer))
+          item(transfers, request.*piece).emplace_back(request.transfer).offset = offset;
+        if (request.transfer.sender < 0) offset += request.transfer.box.size();
       }
     }
     std::vector<BoxList<HaloTransfer>> lists;
@@ -155,8 +201,17 @@ std::shared_ptr<ExchangePlan> plan_for(const Device& device, const Domain& domai
     }
     return lists;
   };
-  plan->outgoing = by_piece(to_send, &TransferRequest::sender, &ExchangeBuffer::first_for);
-  plan->incoming = by_piece(wanted, &TransferRequest::receiver, &ExchangeBuffer::first_from);
+  const auto arrivals = [&](bool local) {
+    return by_piece(wanted, &TransferRequest::receiver, &ExchangeBuffer::first_from,
+                    [&](int rank, const HaloTransfer&) {
+                      return local == (local_apart && rank == domain.rank());
+                    });
+  };
+  plan->outgoing =
+      by_piece(to_send, &TransferRequest::sender, &ExchangeBuffer::first_for,
+               [](int /*rank*/, const HaloTransfer& transfer) { return transfer.sender < 0; });
+  plan->incoming = arrivals(false);
+  plan->local = arrivals(true);
   return plan;
 }
 
@@ -208,8 +263,10 @@ std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& 
                        (options.centering == Centering::cell ? 1 : 0);
   if (domain.max(shape) != domain.min(shape))
     fail(exchange_function, "the ranks ask for different variables, depths or options");
-  auto plan =
-      plan_for(device, domain, components, halo_requests(domain, depth, options), real_bytes);
+  TransferRequests wanted = halo_requests(domain, depth, options);
+  if (device.on_host()) mark_direct_copies(domain, wanted);
+  auto plan = plan_for(device, domain, components, wanted, real_bytes, 1, /*local_apart=*/true);
+  plan->awaited_sides = sides_from_other_ranks(domain, wanted);
   for (const Piece& piece : domain.pieces())
     plan->depths_filled.push_back(make_vec<3>([&](int axis) {
       return has_neighbour_across(domain.topology(), piece, axis) ? depth : any_depth;
@@ -253,6 +310,8 @@ std::ptrdiff_t rotating_joins(const Domain& domain) {
 Index depths_filled(const ExchangePlan& plan, std::size_t piece) {
   return plan.depths_filled[piece];
 }
+
+int awaited_sides(const ExchangePlan& plan, std::size_t piece) { return plan.awaited_sides[piece]; }
 
 ExchangeSizes sizes_of(const ExchangePlan& plan) {
   return {plan.components.size, plan.buffer->bytes_sent(), plan.buffer->messages()};

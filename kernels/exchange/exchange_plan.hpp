@@ -17,6 +17,7 @@ struct HaloTransfer : NumberedBox {
   std::int64_t offset = 0;  ///< In the buffer, in points.
   bool rotates = false;     ///< Whether the motion has a rotation.
   RigidMotion motion;
+  int sender = -1;  ///< The array that it is copied straight from, if it does not use the buffer.
 };
 
 /// Component 0 of a point in the buffer; the next is transfer.box.size() further on.
@@ -54,6 +55,9 @@ struct ExchangePlan {
   Table<ComponentRule> components;
   std::vector<BoxList<HaloTransfer>> outgoing;  ///< For each of this rank's pieces.
   std::vector<BoxList<HaloTransfer>> incoming;
+  /// Of a halo exchange, what comes from this rank's own pieces. It is not among the incoming.
+  std::vector<BoxList<HaloTransfer>> local;
+  std::vector<int> awaited_sides;  ///< For each piece, a bit for each slot that others fill.
   std::vector<Index> depths_filled;
   std::unique_ptr<ExchangeBuffer> buffer;
 };

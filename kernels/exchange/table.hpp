@@ -98,7 +98,7 @@ struct AtOnePoint {
 };
 
 /// Calls f(element, part) for parts that make up the boxes: points on a GPU, and on the host some
-/// rows of one plane.
+/// rows of one plane, or some planes.
 template <class Exec, class T, class F>
 void for_parts(const FlatBackend<Exec>& backend, const char* label, const BoxList<T>& list,
                const F& f) {
@@ -106,8 +106,14 @@ void for_parts(const FlatBackend<Exec>& backend, const char* label, const BoxLis
 }
 
 template <class T, class F>
+CURVI_HOT_LOOP void visit_part(const F& f, const T& each, const Box& part) {
+  f(each, part);
+}
+
+template <class T, class F>
 void for_parts(const HostBackend& backend, const char* label, const BoxList<T>& list, const F& f) {
-  const int chunks = chunk_count(Box::of(list.points));
+  const int chunks =
+      min(chunk_count(Box::of(list.points)), backend.threads() > 1 ? 4 * backend.threads() : 1);
   backend.run(label, chunks, 0, [&](int chunk, void*) {
     const auto cut = [&](std::int64_t n) { return static_cast<int>(list.points * n / chunks); };
     const int end = cut(chunk + 1);
@@ -117,8 +123,11 @@ void for_parts(const HostBackend& backend, const char* label, const BoxList<T>& 
       const Index p = box.index(n - each.first);
       const int rows =
           p[0] > box.lo[0] ? 1 : max(1, min(box.hi[1] - p[1], (end - n) / box.extent(0)));
-      const Box part{p, p + Index{{min(box.hi[0] - p[0], end - n), rows, 1}}};
-      f(each, part);
+      const int planes = rows < box.extent(1) || p[0] > box.lo[0]
+                             ? 1
+                             : max(1, min(box.hi[2] - p[2], (end - n) / (box.extent(0) * rows)));
+      const Box part{p, p + Index{{min(box.hi[0] - p[0], end - n), rows, planes}}};
+      visit_part(f, each, part);
       n += static_cast<int>(part.size());
     }
   });

@@ -58,9 +58,12 @@ void NodeKernels<Backend, Dim, Real>::fill(const Backend& backend, const Device&
   using Exchange = ExchangeKernels<Backend, double>;
   using Halos = NodeHaloKernels<Backend, Dim, double>;
   const auto each_copy = [&](const auto& f) {
-    for_pieces(backend, grids.size(), [&](const Backend& on, std::size_t n) {
-      if (copies[n].present()) f(on, n);
-    });
+    for_pieces_at_once(
+        backend, "curvi::blocks::nodes", grids.size(),
+        [&](std::size_t n) { return copies[n].box.size(); },
+        [&](const Backend& on, std::size_t n) {
+          if (copies[n].present()) f(on, n);
+        });
   };
   const auto exchange = [&] {
     if (plan.junctions) Exchange::start(backend, device, *plan.junctions, copies);

@@ -36,6 +36,12 @@ template <class Exec>
 void launch_tasks(const void* exec, const char* label, int count, std::size_t scratch_bytes,
                   bool zeroed, const Task& task);
 
+/// Whether this thread is working on a whole piece, as one task of HostBackend::run_pieces. All
+/// that it launches then runs on it alone.
+bool in_piece_task();
+/// The points of all pieces of that call; else 0.
+std::int64_t points_of_all_pieces();
+
 /// Runs tasks, such as cache tiles, on the threads of a host execution space instance.
 class HostBackend {
  public:
@@ -45,7 +51,7 @@ class HostBackend {
   explicit HostBackend(const Exec& exec)
       : exec_(&exec), launch_(&launch_tasks<Exec>), threads_(exec.concurrency()) {}
 
-  int threads() const { return threads_; }
+  int threads() const { return in_piece_task() ? 1 : threads_; }
   /// Its loops do not depend on the layout of the arrays.
   template <class... Spans>
   HostBackend suited_to(const Spans&... /*arrays*/) const {
@@ -57,6 +63,12 @@ class HostBackend {
            bool zeroed = true) const {
     if (count > 0) launch_(exec_, label, count, scratch_bytes, zeroed, Task(&f));
   }
+
+  /// Calls work(n) for each piece, which has so many `points`. A large piece gets all threads. The
+  /// small ones are the tasks of one parallel region; if some throw, the first one's error is
+  /// passed on.
+  void run_pieces(const char* label, const std::vector<std::int64_t>& points,
+                  const Callback<std::size_t>& work) const;
 
  private:
   const void* exec_;
@@ -141,7 +153,8 @@ using Backend = typename BackendOf<Exec>::type;
 /// A Kokkos Tools region for the life of the object.
 class Region {
  public:
-  explicit Region(const char* name) : on_(Kokkos::Tools::profileLibraryLoaded()) {
+  explicit Region(const char* name)
+      : on_(Kokkos::Tools::profileLibraryLoaded() && !in_piece_task()) {
     if (on_) Kokkos::Profiling::pushRegion(name);
   }
   Region(const Region&) = delete;

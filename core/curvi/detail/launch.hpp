@@ -239,6 +239,21 @@ void for_pieces(const HostBackend& backend, std::size_t pieces, const F& f) {
   for (std::size_t n = 0; n < pieces; ++n) f(backend, n);
 }
 
+/// for_pieces, for an f that several threads may call at once, and that allocates no array. On a
+/// CPU the small pieces are then the tasks of one parallel region. `points(n)` is a piece's size.
+template <class Backend, class Points, class F>
+void for_pieces_at_once(const Backend& backend, [[maybe_unused]] const char* label,
+                        std::size_t pieces, [[maybe_unused]] const Points& points, const F& f) {
+  if constexpr (Backend::tiled) {
+    std::vector<std::int64_t> sizes(pieces);
+    for (std::size_t n = 0; n < pieces; ++n) sizes[n] = points(n);
+    const auto work = [&](std::size_t n) { f(backend, n); };
+    backend.run_pieces(label, sizes, Callback<std::size_t>(&work));
+  } else {
+    for_pieces(backend, pieces, f);
+  }
+}
+
 template <class Result, class Exec, class F>
 Result reduce(const FlatBackend<Exec>& backend, const char* label, const Box& box, const F& f) {
   Result total;

@@ -79,10 +79,12 @@ class MultiBlockMetrics {
             piece_data(grids));
       }
       nodes_.fill(exec, function, grids);
-      for_each_piece(exec, size(), [&](const auto& on, std::size_t n) {
+      for (std::size_t n = 0; n < size(); ++n)
         if (!nodes_.fields()[n].allocated()) grids_[n] = grids[n];
-        pieces_[n].update(on, grids_[n]);
-      });
+      detail::for_each_piece_at_once(
+          exec, "curvi::metrics::pieces", size(),
+          [&](std::size_t n) { return pieces_[n].interior().size(); },
+          [&](const auto& on, std::size_t n) { pieces_[n].update(on, grids_[n]); });
       correct_joins(exec);
       share_halo_cells(exec);
     });

@@ -70,6 +70,9 @@ ExchangeSizes sizes_of(const ExchangePlan& plan);
 /// How deep the exchange fills one of this rank's pieces along each axis: see exchanged_depths.hpp.
 Index depths_filled(const ExchangePlan& plan, std::size_t piece);
 
+/// With cell centring: a bit for each slot of a piece whose halo is complete only after `finish`.
+int awaited_sides(const ExchangePlan& plan, std::size_t piece);
+
 /// Runs a plan on an array for each piece. That of a piece with neither joins nor cuts may be
 /// absent.
 template <class Backend, class Real>
@@ -115,8 +118,9 @@ class HaloExchange {
     });
   }
 
-  /// Packs what others need of the arrays, one for each piece, and sends it. Until `finish` they
-  /// must stay alive, and may be read and written, but for the points that `finish` will fill.
+  /// Sends what other ranks need of the arrays, one for each piece, and copies what stays within
+  /// this rank. Until `finish` they must stay alive, and may be read and written, but for the
+  /// points that the exchange fills.
   /// @param arrays Fields or Views.
   /// @throws Error If one does not fit its piece, the variables or the depth, or the last exchange
   ///   is not finished.
@@ -171,6 +175,7 @@ class HaloExchange {
   int messages() const { return plan_ ? detail::sizes_of(*plan_).messages : 0; }
 
  private:
+  friend struct detail::Internals;
   template <class Exec>
   using Kernels = detail::ExchangeKernels<detail::Backend<Exec>, Real>;
 

@@ -18,7 +18,7 @@ void fill_ghosts(const Exec& exec, const Geometry& metrics,
   const auto walls = detail::walls_of(conditions).with_systems();
   const detail::Dispatch op(exec, "curvi::operators::fill_ghosts", metrics, walls);
   op.require_cells();
-  op.each(Store::faces, [&](const auto& call) {
+  op.each_at_once(Store::faces, [&](const auto& call) {
     detail::StateKernels<detail::Backend<Exec>, Dim, Real>::fill_ghosts(
         call.backend, call.data, *walls.conditions, call.piece,
         call.out("the state", call.of(state), call.box, conditions.variables(),

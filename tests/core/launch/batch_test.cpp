@@ -176,8 +176,11 @@ TEST(LaunchBatch, TakesNoMoreLaunchesForMoreBlocks) {
 #ifndef CURVI_DEVICE_ONLY
     if constexpr (detail::Backend<Exec>::tiled) {
       StageOnBlocks<Exec> apart(3, 8, scheme);
-      EXPECT_GT(apart.launches(), 3 * of_eight)
-          << "the control: a CPU launches each piece on its own";
+      // On a CPU the caller's own three fills are launched for each piece, which is the control.
+      // The library's calls make the pieces tasks of one launch.
+      const std::size_t fills = 3 * apart.metrics.size();
+      EXPECT_GT(apart.launches(), fills);
+      EXPECT_LT(apart.launches(), fills + apart.metrics.size() / 2);
       for (std::size_t n = 0; n < many.out.size(); ++n)
         EXPECT_LT(error(many.out[n], values(apart.out[n])), 1e-10 * error(apart.out[n], zero));
     }

@@ -72,21 +72,29 @@ Domain domain_of(const char* function, const Geometry& metrics) {
   }
 }
 
+/// Whether the work on a piece may run beside that on others, as for_pieces_at_once requires.
+enum class PieceOrder { in_turn, at_once };
+
 /// Calls f(exec, n) for each piece. On a GPU a domain's pieces share their launches. An error
 /// reaches all ranks, and names the block.
 template <class Exec, class Geometry, class F>
-void each_piece(const Exec& exec, const char* function, const Geometry& metrics, const F& f) {
+void each_piece(const Exec& exec, const char* function, const Geometry& metrics, const F& f,
+                [[maybe_unused]] PieceOrder how = PieceOrder::in_turn) {
   require_filled(function, metrics);
   if constexpr (is_domain<Geometry>) {
     const Domain& domain = metrics.domain();
+    const auto on_piece = [&](const auto& on, std::size_t n) {
+      try {
+        f(on, n);
+      } catch (const Error& error) {
+        throw in_block(error, domain, n);
+      }
+    };
     domain.together([&] {
-      for_each_piece(exec, metrics.size(), [&](const auto& on, std::size_t n) {
-        try {
-          f(on, n);
-        } catch (const Error& error) {
-          throw in_block(error, domain, n);
-        }
-      });
+      if (how == PieceOrder::in_turn) return for_each_piece(exec, metrics.size(), on_piece);
+      for_each_piece_at_once(
+          exec, function, metrics.size(),
+          [&](std::size_t n) { return metrics[n].interior().size(); }, on_piece);
     });
   } else {
     f(exec, 0);

@@ -121,14 +121,19 @@ class Dispatch {
       together([&] { walls.conditions->prepare(exec, function, metrics, refused, walls.systems); });
   }
 
-  /// Calls f(Call) for each piece.
+  /// Calls f(Call) for each piece. With closures that is always in turn, as they are recorded.
   template <class F>
-  void each(Store needs, const F& f) const {
+  void each(Store needs, const F& f, PieceOrder how = PieceOrder::in_turn) const {
     together([&] {
-      each_piece(exec_, function_, metrics_, [&](const auto& on, std::size_t n) {
+      const auto on_piece = [&](const auto& on, std::size_t n) {
         f(Call(on, function_, piece_at(metrics_, n), needs, n, piece_count(metrics_)));
-      });
+      };
+      each_piece(exec_, function_, metrics_, on_piece, closures_ ? PieceOrder::in_turn : how);
     });
+  }
+  template <class F>
+  void each_at_once(Store needs, const F& f) const {
+    each(needs, f, PieceOrder::at_once);
   }
 
   /// The largest of f(Call) over all pieces and ranks, and 0. A NaN wins.
