@@ -43,12 +43,13 @@ ROWS = [
     Row("The same uncapped", r"MarchDivergence<", most_stack=0),
     Row("Flat divergence", r"::Divergence<|DivergenceOfListedCells<"),
     Row("Point fluxes at walls", r"CorrectNearWall<|StateWall<"),
+    Row("Riemann and viscous fluxes in one pass, with an update", r"FacesWithViscousFlux<"),
     Row("March of Riemann fluxes, without walls and with", r"MarchFaces<.*RiemannFaces<.*, true>", CAPPED),
     Row("The same uncapped", r"MarchFaces<.*RiemannFaces<"),
     Row("Flat Riemann fluxes", r"RiemannFaces<"),
     Row("March of viscous fluxes", r"MarchFaces<.*ViscousFaces<"),
     Row("Flat viscous fluxes, and those at walls", r"ViscousFaces<|ViscousWall<"),
-    Row("States and gradients on faces", r"ExtrapolateToWall<|SampleWall<|GradientOnFaces<|SetOutside<|EvaluateOutside<"),
+    Row("States and gradients on faces", r"PlaceWall<|ExtrapolateToWall<|SampleWall<|GradientOnFaces<|SetOutside<|EvaluateOutside<"),
     Row("Gradient, curl and Laplacian", r"Gradient<|Curl<|::Diffusion<|ExpandedLaplacian<"),
     Row("`DiffusionOperator`", r"FindShares<|SumInflows<|AddToFaces<"),
     Row("Its walls", r"SharesAtSide<|AddInflowsAtSide<"),
@@ -57,7 +58,7 @@ ROWS = [
     Row("All others: fills, exchanges, joins, checks and time steps", r""),
 ]
 # These run once for a grid or a viscosity, and the host waits for their result.
-SET_UP = r"SumRowOfDiffusion<|MeasureFromCentre<|CheckAxis<|InspectNodes<|WeighSamples<|FindCellReach<|FindNarrowCells<|ChooseStencils<"
+SET_UP = r"SumRowOfDiffusion<|MeasureFromCentre<|CheckAxis<|SumVolumes<|CountBadNodes<|WeighSamples<|FindCellReach<|FindNarrowCells<|ChooseStencils<"
 # Kokkos's two ways to launch a functor that is too large for an argument.
 WAITS = r"cuda_parallel_launch_(constant|global)_memory"
 

@@ -37,6 +37,17 @@ struct RippledFlow {
   }
 };
 
+/// A stage's update. Its step is 0, so that every repetition has the same flow.
+struct Advance {
+  Field<3> q, rate;
+  double step;
+
+  KOKKOS_FUNCTION Vec<double, 5> operator()(const Index& p, const Vec<double, 5>& outflow) const {
+    return q.get<5>(p) - step * outflow;
+  }
+  KOKKOS_FUNCTION void operator()(const Index& p) const { q.put(p, (*this)(p, rate.get<5>(p))); }
+};
+
 struct EulerCase {
   Metrics<3> metrics;
   Field<3> q;

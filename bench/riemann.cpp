@@ -82,16 +82,6 @@ Work riemann_with() {
   };
 }
 
-/// A stage's update. Its step is 0, so that every repetition has the same flow.
-struct Advance {
-  Field<3> q, rate;
-  double step;
-
-  KOKKOS_FUNCTION void operator()(const Index& p) const {
-    q.put(p, q.get<5>(p) - step * rate.get<5>(p));
-  }
-};
-
 /// All that a solver does in a stage, on a periodic grid. If it moves, that includes its geometry.
 Work stage(bool moving) {
   const Grid<3> grid = wavy<3>(riemann_cells);

@@ -9,20 +9,22 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-HEADLINE = (r"^((stream.*|metrics3d/(central6|fv2|meg6)/.*|divergence3d/(central6|fv2))/192"
-            r"|((riemann|stage|viscous)3d/.*|(swept|velocity)3d/(central6|fv2)|quality3d"
-            r"|(gradient|laplacian)3d/general/.*)/128)/")
+HEADLINE = (r"^((stream.*|metrics3d/(central6|fv2|meg6)/.*|divergence3d(_walls)?/(central6|fv2))/192"
+            r"|((riemann|stage|viscous|junction)3d/.*|(swept|velocity)3d/(central6|fv2)|quality3d"
+            r"|(gradient|laplacian)3d/general/.*)/128|blocks3d/.*|read/(binary|grids|vts)/10M)/")
 
 # Each benchmark's baseline, by the first pattern that fits its name.
 BASELINES = [
     (r"metrics3d/(?:sbp|compact|reduced|weno)\d/node/(\d+)", r"metrics3d/central6/node/\1"),
     (r"(metrics3d|multi_pass)/.*/(\d+)", r"stream/metrics3d/\2"),
+    (r"divergence3d_walls/(.*)", r"divergence3d/\1"),
     (r"divergence3d/fv2/(\d+)", r"divergence3d/central6/\1"),
     (r"divergence3d/.*/(\d+)", r"stream/divergence3d/\1"),
     (r"gpu_(?:marching|uncapped|automatic)/(.*)", r"gpu_flat/\1"),
     (r"blocks3d/stage/(?:16|64)", r"blocks3d/stage/128"),
     (r"stage3d/walls/(.*)", r"stage3d/fixed/\1"),
-    (r"viscous3d/(?:curvi|central6)/(.*)", r"viscous3d/roe/\1"),
+    (r"stage3d/viscous/(.*)", r"stage3d/walls/\1"),
+    (r"viscous3d/(?:curvi|central6)/(.*)", r"viscous3d/by_hand/\1"),
     (r"stream_nt/(.*)", r"stream/\1"),
     (r"riemann3d/(?:curvi|functor)/(.*)", r"riemann3d/by_hand/\1"),
     (r"(?:swept|velocity)3d/(\w+)/128", r"metrics3d/\1/cell/192"),
@@ -36,6 +38,7 @@ BASELINES = [
     (r"poisson/curvi/(\w+)/.*", r"poisson/hypre/\1/1"),
     (r"wall_distance/.*/sample", r"wall_distance/tree/2M"),
     (r"bindings/(?:in_place|c)/(.*)", r"bindings/cpp/\1"),
+    (r"read/(?:grids|vts)/(.*)", r"read/binary/\1"),
     (r"read/text/(.*)", r"read/istream/\1"),
 ]
 

@@ -24,6 +24,7 @@ set(host_sources
   generation/shapes.cpp
   halo/halo_boxes.cpp
   metrics/metric_checks.cpp
+  operators/rounds.cpp
   operators/time_step.cpp)
 set(topology_sources
   ${core}/topology/domain.cpp
@@ -95,6 +96,10 @@ curvi_compile_together(curvi_core small ${small_kernels})
 
 # The kernels are vectorised and unrolled in the source; -O3 would only take longer to compile.
 target_compile_options(curvi_core PRIVATE $<$<CONFIG:Release>:-O2>)
+
+if(CURVI_PORTABLE)
+  include(${PROJECT_SOURCE_DIR}/cmake/Portable.cmake)
+endif()
 
 option(CURVI_TEST_FLAT_SHAPE "Test the GPU loop shape on the host" ON)
 mark_as_advanced(CURVI_TEST_FLAT_SHAPE)

@@ -34,7 +34,7 @@ set(geometry kernels/geometry/centroid_test.cpp kernels/geometry/wall_distance_t
 set(stage core/pack_test.cpp core/launch/tiling_test.cpp core/launch/pipeline_test.cpp core/launch/batch_test.cpp
           core/launch/gpu_shapes_test.cpp kernels/metrics/volume_check_test.cpp kernels/metrics/copies_test.cpp kernels/operators/riemann_test.cpp)
 set(model kernels/operators/one_model_test.cpp docs/choosing_test.cpp)
-set(viscous kernels/operators/viscous_test.cpp kernels/conditions/systems_test.cpp)
+set(viscous kernels/operators/viscous_test.cpp kernels/operators/one_pass_test.cpp kernels/conditions/systems_test.cpp)
 set(implicit kernels/implicit/lines_test.cpp kernels/implicit/block_system_test.cpp kernels/implicit/jacobians_test.cpp)
 curvi_test_program(curvi_tests ${implicit} ${model} ${viscous} ${first} ${second} ${blocks} ${walls} ${closures} ${geometry} ${stage})
 # The rows of the table of what works with what, for its test.

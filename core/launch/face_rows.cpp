@@ -10,9 +10,11 @@ class FaceRowSum<Real>::Tile {
   using Row = FaceRow<Real>;
 
  public:
-  /// One row for each axis' newest faces, one for the lower faces across j, and those across k.
-  static std::size_t scratch_bytes(int rows, int variables) {
-    return static_cast<std::size_t>((4 + rows) * variables * Row::pitch) * sizeof(Real);
+  /// One row for the sums, one for each axis' newest faces, one for the lower faces across j, and
+  /// those across k.
+  static std::size_t scratch_bytes(const FaceRowSum<Real>& sum, int rows) {
+    return static_cast<std::size_t>((sums(sum) + (4 + rows) * sum.fluxes_) * Row::pitch) *
+           sizeof(Real);
   }
 
   Tile(const FaceRowSum<Real>& sum, const Callback<const Row&>& evaluate, const Box& tile,
@@ -39,27 +41,39 @@ class FaceRowSum<Real>::Tile {
         evaluate_({a, shifted(p, a, 1), length, upper[a], ahead(a)});
       }
       evaluate_({0, p, length + 1, lower[0], ahead(0)});
-      const bool dense = sum_.out_.stride[0] == 1 && (!divides() || sum_.volume_.stride[0] == 1);
+      const Span<Real> sums{scratch_, -p[0], {{1, 0, 0}}, Row::pitch, tile_, sum_.fluxes_};
+      const Span<Real>& to = sum_.update_ != nullptr ? sums : sum_.out_;
+      const bool dense = to.stride[0] == 1 && (!divides() || sum_.volume_.stride[0] == 1);
       const int whole = dense ? length & -pack_width<Real> : 0;
-      finish<true>(p, lower, upper, 0, whole);
-      if (whole < length) finish<false>(p, lower, upper, whole, length);
+      finish<true>(p, lower, upper, to, 0, whole);
+      if (whole < length) finish<false>(p, lower, upper, to, whole, length);
+      if (sum_.update_ != nullptr) update(p);
     }
     if (is_large(sum_.box_)) finish_streaming();
   }
 
  private:
   bool divides() const { return sum_.volume_.present(); }
-  Real* row(int n) const { return scratch_ + n * sum_.out_.components * Row::pitch; }
+  static int sums(const FaceRowSum<Real>& sum) { return max(sum.fluxes_, sum.out_.components); }
+  Real* row(int n) const { return scratch_ + (sums(sum_) + n * sum_.fluxes_) * Row::pitch; }
+
+  void update(const Index& p) const {
+    const int length = tile_.extent(0);
+    (*sum_.update_)({p, length, scratch_});
+    for (int c = 0; c < sum_.out_.components; ++c)
+      PlaneCopy<Real, Real>::store(sum_.out_, {p, p + Index{{length, 1, 1}}}, 1, c,
+                                   scratch_ + c * Row::pitch, 0, is_large(sum_.box_));
+  }
 
   /// Sums a row of cells. Their upper faces across k become the lower ones of the next plane.
   template <bool Dense>
   CURVI_HOT_LOOP void finish(const Index& p, const Vec<Real*, 3> lower, const Vec<Real*, 3> upper,
-                             int from, int to) const {
+                             const Span<Real>& result, int from, int to) const {
     const RowCursor<const Real> volume(sum_.volume_, p, true);
-    const RowCursor<Real> out(sum_.out_, p, true);
-    const bool streaming = is_large(sum_.box_) && out.on_cache_lines();
+    const RowCursor<Real> out(result, p, true);
+    const bool streaming = sum_.update_ == nullptr && is_large(sum_.box_) && out.on_cache_lines();
     const int dimension = sum_.dimension_;
-    const int variables = sum_.out_.components;
+    const int variables = sum_.fluxes_;
     for (RowPlace<Dense> at{from, pack_width<Real>}; at.column < to;
          at.column += pack_width<Real>) {
       if (!Dense) at.count = min(to - static_cast<int>(at.column), pack_width<Real>);
@@ -87,7 +101,12 @@ class FaceRowSum<Real>::Tile {
 template <class Real>
 FaceRowSum<Real>::FaceRowSum(const Box& box, int dimension, const Span<const Real>& volume,
                              const Span<Real>& out)
-    : box_(box), dimension_(dimension), volume_(volume), out_(out), kept_(out.components) {
+    : box_(box),
+      dimension_(dimension),
+      volume_(volume),
+      out_(out),
+      fluxes_(out.components),
+      kept_(out.components) {
   reads(volume, 0, 0);
 }
 
@@ -106,6 +125,13 @@ void FaceRowSum<Real>::reads(const Span<const Real>& array, int depth, int axis)
 }
 
 template <class Real>
+void FaceRowSum<Real>::reads_around(const Span<const Real>& array, int depth) {
+  Span<const Real> furthest = array;
+  if (dimension_ == 3) furthest.origin += depth * array.stride[1];
+  reads(furthest, depth);
+}
+
+template <class Real>
 void FaceRowSum<Real>::run(const HostBackend& backend, const char* label,
                            const Callback<const FaceRow<Real>&>& evaluate) const {
   constexpr int element = sizeof(Real);
@@ -115,8 +141,7 @@ void FaceRowSum<Real>::run(const HostBackend& backend, const char* label,
   const int rows = fitting >= 12 ? min(fitting, 32) : 32;
   // A compiler may round the end of a caller's loop in another way, so rows keep their length.
   const Tiling tiling(box_, dimension_, {width, rows, 64 / element, 2, false}, backend.threads());
-  const auto scratch_bytes =
-      Tile::scratch_bytes(dimension_ == 3 ? tiling.largest()[1] : 1, variables());
+  const auto scratch_bytes = Tile::scratch_bytes(*this, dimension_ == 3 ? tiling.largest()[1] : 1);
   backend.run(label, tiling.count(), scratch_bytes, [&](int number, void* scratch) {
     Tile(*this, evaluate, tiling.tile(number), static_cast<Real*>(scratch)).march();
   });

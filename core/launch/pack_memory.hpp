@@ -127,9 +127,12 @@ HostPack<Real> load_past(const Real* from, [[maybe_unused]] int lanes) {
   return load_pack(from);
 }
 
-/// Asks for what a loop along a row will reach a few turns later. One such hint with each access
-/// keeps memory busy during the arithmetic, which the hardware does not do for so many rows.
-inline void prefetch_ahead(const void* at) { prefetch_line<1>(static_cast<const char*>(at) + 128); }
+/// Asks for what a loop along a row will reach a kilobyte later, in that row or the next. One such
+/// hint with each access keeps memory busy during the arithmetic, which the hardware does not do
+/// for so many rows. It goes to L2, which can have more lines on their way than L1.
+inline void prefetch_ahead(const void* at) {
+  prefetch_line<2>(static_cast<const char*>(at) + 1024);
+}
 
 /// A non-temporal store to an aligned address: it bypasses the caches, and does not read the line
 /// first. Without AVX it is a plain store.

@@ -42,8 +42,8 @@ class RowCursor {
     return load_pack(element(at, c));
   }
   template <bool Dense>
-  void prefetch(const RowPlace<Dense>& at, std::ptrdiff_t c, std::ptrdiff_t further = 0) const {
-    if constexpr (Dense) prefetch_ahead(element(at, c) + further);
+  void prefetch(const RowPlace<Dense>& at, std::ptrdiff_t c) const {
+    if constexpr (Dense) prefetch_ahead(element(at, c));
   }
 
   /// With `streaming` the store is non-temporal, which needs `on_cache_lines`.

@@ -1,4 +1,5 @@
 // The halo fills that impose no value: extrapolation and periodicity.
+#include <curvi/detail/lane_runs.hpp>
 #include <curvi/halo_fills.hpp>
 
 #include "halo/newton_series.hpp"
@@ -15,17 +16,24 @@ struct ExtrapolateField {
   Box skip;
   Span<Real> field;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
-    if (skip.contains(p)) return;
+  /// The degree on a line; -1 if it is skipped.
+  KOKKOS_INLINE_FUNCTION int branch(const Index& p) const {
+    if (skip.contains(p)) return -1;
     const Box& box = metrics.interior;
     const Index nearest =
         make_vec<3>([&](int a) { return min(max(p[a], box.lo[a]), box.hi[a] - 1); });
-    const int degree =
-        min(needs_linear_fill(metrics, lines, nearest) ? 1 : lines.degree, lines.length - 1);
-    for (int c = 0; c < field.components; ++c) {
-      NewtonSeries<Vec<Real, 1>> series(
-          [&](int n) { return field.template get<1>(lines.at(p, n), c); }, degree);
-      for (int n = 1; n <= lines.depth; ++n) field.put(lines.at(p, -n), series.step_outward(), c);
+    return min(needs_linear_fill(metrics, lines, nearest) ? 1 : lines.degree, lines.length - 1);
+  }
+
+  template <class T>
+  KOKKOS_INLINE_FUNCTION void operator()(const LaneRun<T>& run) const {
+    const Index& p = run.first;
+    const int degree = branch(p);
+    for (int c = 0; c < field.components && degree >= 0; ++c) {
+      NewtonSeries<Vec<T, 1>> series(
+          [&](int n) { return run.template get<1>(field, lines.at(p, n), c); }, degree);
+      for (int n = 1; n <= lines.depth; ++n)
+        run.put(field, lines.at(p, -n), series.step_outward(), c);
     }
   }
 };
@@ -35,8 +43,8 @@ void ExtrapolationKernels<Backend, Data>::extrapolate(
     const Backend& backend, const Data& metrics, const BoundaryLines& lines, const Box& skip,
     const Span<typename Data::value_type>& field) {
   if (lines.walls != skip)
-    batched_for_each(backend, "curvi::halo::extrapolate", lines.walls,
-                     ExtrapolateField<Data>{metrics, lines, skip, field});
+    for_runs<typename Data::value_type>(backend, "curvi::halo::extrapolate", lines.walls,
+                                        ExtrapolateField<Data>{metrics, lines, skip, field});
 }
 
 /// Fills both halos of a periodic axis in one kernel. Its box is the two halos put side by side:

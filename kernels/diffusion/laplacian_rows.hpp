@@ -25,7 +25,7 @@ struct DiffusionRows {
 
   void run(const HostBackend& backend, const char* label, const Span<Real>& out,
            Scaling scaling) const {
-    FaceRowSum<Real> sum = face_sum_of(metrics, out, scaling);
+    FaceRowSum<Real> sum = face_sum_of(metrics, metrics.interior, out, scaling);
     for (int a = 0; a < Dim; ++a) sum.reads(metrics.point_vectors[a], reconstruction.radius, a);
     sum.reads(gradients, reconstruction.radius);
     sum.reads(viscosity.field, reconstruction.radius);

@@ -68,23 +68,10 @@ struct Divergence {
   }
 };
 
-template <int Dim, class Real>
-PointFlux<Dim, Real> some_variables(PointFlux<Dim, Real> flux, int first, int count,
-                                    const Index& order) {
-  const auto sweep = flux.sweep;
-  for (int d = 0; d < Dim; ++d) {
-    auto& part = flux.vectors.parts[d];
-    part = (flux.factor.present() ? part : part.slice(first, count)).permuted(order);
-    flux.sweep[d] = sweep[order[d]].permuted(order);
-  }
-  flux.factor = flux.factor.slice(first, count).permuted(order);
-  flux.carried = flux.carried.slice(first, count).permuted(order);
-  return flux;
-}
-
 template <class Rows, int Dim, class Real>
 void run_rows(const HostBackend& backend, const char* label, const MetricData<Dim, Real>& metrics,
-              const PointFlux<Dim, Real>& flux, const Span<Real>& out, Scaling scaling) {
+              const PointFlux<Dim, Real>& flux, const Span<Real>& out, Scaling scaling,
+              const Callback<const Box&>* finished) {
   const Index order = axis_order<HostBackend, Dim>(metrics.interior);
   DivergenceJob<Dim, Real> job{};
   job.box = permuted(metrics.interior, order);
@@ -96,6 +83,7 @@ void run_rows(const HostBackend& backend, const char* label, const MetricData<Di
     const int count = min(out.components - first, int{Rows::batch});
     job.flux = some_variables(flux, first, count, order);
     job.out = out.slice(first, count).permuted(order);
+    job.finished = first + count == out.components ? finished : nullptr;
     Rows::run(backend, label, job);
   }
 }
@@ -104,10 +92,12 @@ void run_rows(const HostBackend& backend, const char* label, const MetricData<Di
 template <int Dim, class Real>
 bool tiled_divergence(const HostBackend& backend, const char* label,
                       const MetricData<Dim, Real>& metrics, const PointFlux<Dim, Real>& flux,
-                      const Span<Real>& out, Scaling scaling) {
+                      const Span<Real>& out, Scaling scaling,
+                      const Callback<const Box&>* finished) {
   if constexpr (Dim > 1) {
     if (metrics.scheme.finite_volume()) {
-      run_rows<ExactDivergenceRows<Dim, Real>>(backend, label, metrics, flux, out, scaling);
+      run_rows<ExactDivergenceRows<Dim, Real>>(backend, label, metrics, flux, out, scaling,
+                                               finished);
       return true;
     }
   }
@@ -115,7 +105,7 @@ bool tiled_divergence(const HostBackend& backend, const char* label,
   with_radius<Dim>(metrics.scheme.radius(), [&](auto radius) {
     if constexpr (decltype(radius)::value > 0) {
       run_rows<DivergenceRows<Dim, Real, decltype(radius)::value>>(backend, label, metrics, flux,
-                                                                   out, scaling);
+                                                                   out, scaling, finished);
       done = true;
     }
   });
@@ -158,10 +148,11 @@ bool marching_divergence(const FlatBackend<Exec>& backend, const char* label,
 }
 
 template <class Backend, class Data>
-void DivergenceKernels<Backend, Data>::divergence(const Backend& backend, const char* label,
+bool DivergenceKernels<Backend, Data>::divergence(const Backend& backend, const char* label,
                                                   const Data& metrics,
                                                   const PointFlux<dim, Real>& flux,
-                                                  const Span<Real>& out, Scaling scaling) {
+                                                  const Span<Real>& out, Scaling scaling,
+                                                  const Callback<const Box&>* finished) {
   constexpr bool general = is_general<Data>;
   const bool divide = scaling == Scaling::per_volume;
   const auto op = [&] {
@@ -169,7 +160,13 @@ void DivergenceKernels<Backend, Data>::divergence(const Backend& backend, const 
   };
   bool done = false;
   if constexpr (Backend::tiled) {
-    if constexpr (general) done = tiled_divergence(backend, label, metrics, flux, out, scaling);
+    if constexpr (general) {
+      // Blended cells are done again below.
+      if (metrics.blend.cells.size + flux.blended_ends[0].size + flux.blended_ends[1].size > 0 ||
+          axis_order<HostBackend, dim>(metrics.interior) != Index{{0, 1, 2}})
+        finished = nullptr;
+      done = tiled_divergence(backend, label, metrics, flux, out, scaling, finished);
+    }
     if (!done) pointwise<dim, Real>(backend, label, metrics.interior, out.components, op());
   } else {
     if constexpr (has_teams<Backend> && general && dim == 3)
@@ -188,6 +185,7 @@ void DivergenceKernels<Backend, Data>::divergence(const Backend& backend, const 
     for (const Table<ListedCell>& cells : flux.blended_ends.values)
       if (cells.data != metrics.blend.cells.data) redo(cells);
   }
+  return Backend::tiled && done && finished != nullptr;
 }
 
 CURVI_INSTANTIATE_BY_METRICS(DivergenceKernels)

@@ -1,8 +1,9 @@
 // The divergence of point fluxes on the host. Each U^a = S^a . F is formed once, where the one-pass
 // kernel forms it again for every point of the stencil.
 //
-// A tile is swept row by row, in one loop that reads every array, so that memory is busy all the
-// time. Along j and k a derivative is made in halves: the lower one when the loop is at the point,
+// A tile is swept a few rows at a time, and long ones for two variables at a time: memory delivers
+// a few long runs more quickly than many short ones, and the metrics stay in the cache between the
+// turns. Along j and k a derivative is made in halves: the lower one when the loop is at the point,
 // and the upper one R rows or planes later. Both need only the last R values of U, and a partial
 // sum waits between them. That touches fewer cache lines than a ring of 2R values or sums.
 #pragma once
@@ -14,6 +15,20 @@
 namespace curvi::detail {
 
 template <int Dim, class Real>
+PointFlux<Dim, Real> some_variables(PointFlux<Dim, Real> flux, int first, int count,
+                                    const Index& order) {
+  const auto sweep = flux.sweep;
+  for (int d = 0; d < Dim; ++d) {
+    auto& part = flux.vectors.parts[d];
+    part = (flux.factor.present() ? part : part.slice(first, count)).permuted(order);
+    flux.sweep[d] = sweep[order[d]].permuted(order);
+  }
+  flux.factor = flux.factor.slice(first, count).permuted(order);
+  flux.carried = flux.carried.slice(first, count).permuted(order);
+  return flux;
+}
+
+template <int Dim, class Real>
 struct DivergenceJob {
   Box box;
   Weights<Real> derivative;
@@ -21,10 +36,23 @@ struct DivergenceJob {
   Span<Real> volume;             ///< Absent if the result is not to be divided.
   PointFlux<Dim, Real> flux;
   Span<Real> out;
+  const Callback<const Box&>* finished;  ///< If there is one, it gets the planes of each tile.
+
+  void finish(const Box& tile, int plane) const {
+    if (finished != nullptr && plane >= tile.lo[2]) (*finished)(tile.with(2, plane, plane + 1));
+  }
 
   bool dense() const {
     return unit_stride(vectors) && unit_stride(flux.vectors.parts) && unit_stride(flux.sweep) &&
            unit_stride(volume, flux.factor, flux.carried, out);
+  }
+
+  /// The job for `count` of its variables.
+  DivergenceJob part(int first, int count) const {
+    DivergenceJob some = *this;
+    some.flux = some_variables(flux, first, count, {{0, 1, 2}});
+    some.out = out.slice(first, count);
+    return some;
   }
 };
 
@@ -43,15 +71,36 @@ class DivergenceRows {
 
   static void run(const HostBackend& backend, const char* label, const Job& job) {
     const Tiling tiling(job.box, Dim, limits, backend.threads());
-    const Layout layout(job, tiling.largest());
-    backend.run(
-        label, tiling.count(), static_cast<std::size_t>(layout.end) * sizeof(Real),
-        [&](int number, void* scratch) {
-          DivergenceRows(layout, tiling.tile(number), static_cast<Real*>(scratch)).sweep(job);
-        });
+    const int together = job.box.extent(0) < long_row ? batch : few;
+    const int turns = parts_of(job.out.components, together);
+    Vec<Job, batch / few> jobs;
+    for (int n = 0; n < turns; ++n)
+      jobs[n] = job.part(n * together, min(job.out.components - n * together, together));
+    const Layout layout(jobs[0], tiling.largest());
+    const auto run_tile = [&](int number, void* scratch) {
+      const Box tile = tiling.tile(number);
+      const Box all = tile.grown({{0, R, Dim == 3 ? R : 0}});
+      for (int k = all.lo[2]; k < all.hi[2]; ++k) {
+        for (int j = all.lo[1]; j < all.hi[1]; j += rows_together) {
+          const Box rows = all.with(2, k, k + 1).with(1, j, min(j + rows_together, all.hi[1]));
+          for (int n = 0; n < turns; ++n)
+            DivergenceRows(layout, tile, static_cast<Real*>(scratch) + n * layout.end)
+                .sweep(jobs[n], rows);
+        }
+        job.finish(tile, Dim == 3 ? k - R : k);
+      }
+      if (is_large(job.box)) finish_streaming();
+    };
+    backend.run(label, tiling.count(), static_cast<std::size_t>(turns * layout.end) * sizeof(Real),
+                run_tile);
   }
 
  private:
+  static constexpr int few = 2;
+  static constexpr int long_row =
+      96;  ///< On a shorter one, the start of a turn costs more than it saves.
+  static constexpr int rows_together = 8;
+
   /// U^0 has a row for each variable. The rest have the variables side by side for each pack. In 2D
   /// the partial sums are a ring of rows, and in 3D of planes.
   struct Layout {
@@ -103,12 +152,11 @@ class DivergenceRows {
   DivergenceRows(const Layout& layout, const Box& tile, Real* scratch)
       : layout_(layout), tile_(tile), scratch_(scratch) {}
 
-  void sweep(const Job& job) const {
+  void sweep(const Job& job, const Box& rows) const {
     const int length = tile_.extent(0);
     const bool dense = job.dense() && length >= margin;
     const std::ptrdiff_t whole = dense ? length & -lanes : 0;
-    const Box all = tile_.grown({{0, R, Dim == 3 ? R : 0}});
-    for (Index p = all.lo; p[2] < all.hi[2]; p = next_row(all, p)) {
+    for (Index p = rows.lo; p[1] < rows.hi[1]; ++p[1]) {
       if (!has(1, p) && !has(2, p)) continue;
       const Row row = row_at(job, p);
       if (row.point_vectors[0]) dense ? halo<true>(row, -R) : halo<false>(row, -R);
@@ -118,7 +166,6 @@ class DivergenceRows {
       if (row.point_vectors[0])
         dense ? halo<true>(row, length + R - margin) : halo<false>(row, length);
     }
-    if (is_large(job.box)) finish_streaming();
   }
 
   bool has(int axis, const Index& p) const {

@@ -15,8 +15,6 @@ class ExactDivergenceRows {
   using Job = DivergenceJob<Dim, Real>;
   static constexpr std::ptrdiff_t lanes = Tile::lanes;
   static constexpr int march = Dim - 1;
-  /// The loop has few arrays and goes quickly, so it asks for them this many points earlier.
-  static constexpr std::ptrdiff_t lead = 3 * Tile::line;
 
  public:
   static constexpr int batch = 8;
@@ -71,6 +69,8 @@ class ExactDivergenceRows {
         if (whole > 0) plain ? packs<true, true>(row, c, 0, whole) : packs<true>(row, c, 0, whole);
         if (whole < length) packs<false>(row, c, whole, length);
       }
+      if (p[1] + 1 == tile.hi[1] + (Dim == 3 && p[2] == tile.hi[2] ? 0 : 1))
+        job.finish(tile, Dim == 3 ? p[2] - 1 : p[2]);
     }
     if (is_large(job.box)) finish_streaming();
   }
@@ -104,7 +104,7 @@ class ExactDivergenceRows {
     for (RowPlace<Dense> at{from, Tile::lanes}; at.column < end; at.column += lanes) {
       if (!Dense) at.count = static_cast<int>(min(end - at.column, std::ptrdiff_t{lanes}));
       const auto read = [&](const auto& array, std::ptrdiff_t component, int m, bool is_new) {
-        if (is_new) array.prefetch(at, component, lead);
+        if (is_new) array.prefetch(at, component);
         return array.read_again(RowPlace<Dense>{at.column + m, at.count}, component);
       };
       // The flux of the cell m further along i, dotted with one of this cell's faces.

@@ -198,7 +198,7 @@ struct ChooseStencils : CellReach<Dim, Real> {
     const auto steps = make_vec<Dim>([&](int n) { return this->points.stride[(axis + n) % Dim]; });
     return transpose(make_vec<Dim>([&](int d) {
       const auto found = weights.template of<Dim>(code).template differences<1>(
-          0, LoadNumber<Real>{}, &this->points(p, d), steps, wall[d]);
+          0, [](const Real* from) { return *from; }, &this->points(p, d), steps, wall[d]);
       return make_vec<Dim>([&](int n) { return static_cast<double>(found[0][1 + n]); });
     }));
   }
@@ -340,6 +340,7 @@ FacePlan& FacePlanKernels<Backend, Dim, Real>::plan(const Backend& backend,
                                             {Centering::cell, false}, sizeof(Real));
   device.wait();
   kept = plan;
+  pieces.conditions.samples_are_local[wide ? 1 : 0] = !plan->gradient_exchange;
   return *kept;
 }
 

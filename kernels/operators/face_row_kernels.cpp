@@ -4,13 +4,18 @@
 #include <algorithm>
 
 #include "launch/instantiate.hpp"
-#include "launch/pack_memory.hpp"
 
 namespace curvi::detail {
 
-template <class Real>
-struct LoadPack {
-  HostPack<Real> operator()(const Real* from) const { return load_pack(from); }
+/// Whole packs or numbers, from arrays of unit stride along i.
+template <class T>
+struct Contiguous {
+  using Value = T;
+
+  template <class Array>
+  T load(const Array& /*array*/, const typename LanesOf<T>::Real* from) const {
+    return LanesOf<T>::load(from);
+  }
 };
 
 template <int Dim, class Real>
@@ -24,31 +29,25 @@ struct RunOfFaces {
   Real* to;
 
   /// The last pack overlaps the one before it.
-  template <int Samples, class Load>
+  template <int Samples, class T>
   void along(const FaceStencil<Dim, Real>& stencil) const {
-    using T = decltype(Load()(to));
-    constexpr int width = std::is_same_v<T, Real> ? 1 : pack_width<Real>;
+    constexpr int width = LanesOf<T>::width;
     const int size = SampleLayout<Dim>{sampler.state.components}.size();
     for (int next = 0; next < length; next += width) {
       const int n = min(next, length - width);
-      sampler.template sample<Samples>(stencil, axis, shifted(first, 0, n), 0, Load(),
+      sampler.template sample<Samples>(stencil, axis, shifted(first, 0, n), 0, Contiguous<T>{},
                                        [&](int s, int component, const T& value) {
-                                         if constexpr (width == 1) {
-                                           to[(s * size + component) * pitch + n] = value;
-                                         } else {
-                                           store_pack(to + (s * size + component) * pitch + n,
-                                                      value);
-                                         }
+                                         LanesOf<T>::store(to + (s * size + component) * pitch + n,
+                                                           value);
                                        });
     }
   }
 
-  template <class Load>
+  template <class T>
   CURVI_HOT_LOOP void sample(const FaceCode& code) const {
     if (code.plain())
-      return sampler.with_plain_stencil([&](const auto& plain) { along<1, Load>(plain); });
-    code.wide ? along<wide_samples, Load>(sampler.stencil(code))
-              : along<1, Load>(sampler.stencil(code));
+      return sampler.with_plain_stencil([&](const auto& plain) { along<1, T>(plain); });
+    code.wide ? along<wide_samples, T>(sampler.stencil(code)) : along<1, T>(sampler.stencil(code));
   }
 };
 
@@ -61,14 +60,14 @@ void FaceRowKernels<Backend, Dim, Real>::sample(
     const FaceCode* codes = &sampler.codes(first, axis);
     const int size = SampleLayout<Dim>{sampler.state.components}.size();
     for (int from = 0, end = 0; from < length; from = end) {
-      while (end < length && std::memcmp(codes + end, codes + from, sizeof(FaceCode)) == 0) ++end;
+      while (end < length && codes[end].key() == codes[from].key()) ++end;
       const RunOfFaces<Dim, Real> run{sampler, axis, shifted(first, 0, from), end - from,
                                       to + from};
-      if (run.length >= pack_width<Real> && sampler.state.stride[0] == 1 &&
+      if (run.length >= LanesOf<NativePack<Real>>::width && sampler.state.stride[0] == 1 &&
           sampler.faces[axis].stride[0] == 1) {
-        run.template sample<LoadPack<Real>>(codes[from]);
+        run.template sample<NativePack<Real>>(codes[from]);
       } else {
-        run.template sample<LoadNumber<Real>>(codes[from]);
+        run.template sample<Real>(codes[from]);
       }
       for (int c = size; c < samples * size && !codes[from].wide; ++c)
         std::copy_n(run.to + c % size * pitch, run.length, run.to + c * pitch);

@@ -152,8 +152,8 @@ template <class Backend, int Dim, class Real>
 std::vector<Span<Real>> WallGradientKernels<Backend, Dim, Real>::points(
     const Backend& backend, const SampledPieces<Dim, Real>& pieces) {
   const char* label = "curvi::operators::points";
-  const ConditionBase& conditions = pieces.conditions;
-  std::shared_ptr<ExchangePlan>& plan = pieces.conditions.point_exchange;
+  ConditionBase& conditions = pieces.conditions;
+  std::shared_ptr<ExchangePlan>& plan = conditions.point_exchange;
   if (!plan)
     plan = plan_exchange(pieces.device, conditions.domain, {Quantity::position}, conditions.radius,
                          {conditions.centering}, sizeof(Real));
@@ -166,12 +166,17 @@ std::vector<Span<Real>> WallGradientKernels<Backend, Dim, Real>::points(
     const std::pair<std::shared_ptr<void>, std::int64_t> now(plan, state.updates);
     if (std::exchange(state.points_exchanged, now) != now) stale = true;
   }
+  const void* first = points.empty() ? nullptr : points[0].data;
+  if (std::exchange(conditions.last_points, first) != first || stale)
+    conditions.walls_placed = false;
   if (!stale) return points;
-  for_pieces(backend, points.size(), [&](const Backend& on, std::size_t n) {
-    const MetricData<Dim, Real>& metrics = *pieces.metrics[n];
-    batched_for_each(on, label, metrics.interior,
-                     StorePoints<Dim, Real>{metrics.points, metrics.origin, points[n]});
-  });
+  for_pieces_at_once(
+      backend, label, points.size(), [&](std::size_t n) { return points[n].box.size(); },
+      [&](const Backend& on, std::size_t n) {
+        const MetricData<Dim, Real>& metrics = *pieces.metrics[n];
+        batched_for_each(on, label, metrics.interior,
+                         StorePoints<Dim, Real>{metrics.points, metrics.origin, points[n]});
+      });
   ExchangeKernels<Backend, Real>::run(backend, pieces.device, *plan, points);
   return points;
 }

@@ -17,6 +17,9 @@ void with_viscous_fluxes(const EulerCase& flow, BoundaryConditions<3>& walls,
                          const example::Air<3>& air) {
   walls.set(Exec(), everywhere, outside_state<5>(air));
   viscous_divergence<5>(Exec(), flow.metrics, walls, air, flow.q, flow.out);
+  riemann_divergence<5>(Exec(), flow.metrics, walls, reconstruction::Muscl{},
+                        with_viscous(air, air), flow.q,
+                        with_update(flow.out, Advance{flow.q, {}, 1}));
 }
 
 /// With its Metrics, it is larger than a kernel's arguments may be.

@@ -47,6 +47,14 @@ struct FaceRow {
   }
 };
 
+/// The net fluxes of some cells along i, with the pitch of a FaceRow.
+template <class Real>
+struct CellRow {
+  Index first;
+  int length;
+  Real* values;
+};
+
 /// Sets each cell of `out` to the net flux through its faces.
 template <class Real>
 class FaceRowSum {
@@ -58,9 +66,16 @@ class FaceRowSum {
   /// across `axis`, or across every axis. That sizes the tiles, and tells what to prefetch.
   void reads(const Span<const Real>& array, int depth, int axis = -1);
 
-  int variables() const { return out_.components; }
+  /// The same for stencils that also reach so far along the faces.
+  void reads_around(const Span<const Real>& array, int depth);
 
-  /// `evaluate` sets the fluxes of a row, for each component of `out`.
+  /// Has the sums of so many fluxes go through `update`, which replaces them with what `out` gets.
+  void update_with(int fluxes, const Callback<const CellRow<Real>&>* update) {
+    fluxes_ = fluxes;
+    update_ = update;
+  }
+
+  /// `evaluate` sets the fluxes of a row.
   void run(const HostBackend& backend, const char* label,
            const Callback<const FaceRow<Real>&>& evaluate) const;
 
@@ -78,6 +93,8 @@ class FaceRowSum {
   int dimension_;
   Span<const Real> volume_;
   Span<Real> out_;
+  int fluxes_;
+  const Callback<const CellRow<Real>&>* update_ = nullptr;
   int kept_ = 0;  ///< The numbers for each point of a plane that later planes read again.
   int stream_count_ = 0;
   Vec<Stream, most_streams> streams_;

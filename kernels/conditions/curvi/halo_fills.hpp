@@ -73,27 +73,31 @@ template <class Exec, class Geometry, class Array, class F>
 void for_walls(const Exec& exec, const char* function, const Geometry& metrics, const Array& array,
                Side side, const BoundaryOptions& options, const F& f) {
   if constexpr (is_domain<Geometry>) {
-    each_piece(exec, function, metrics, [&](const auto& on, std::size_t n) {
-      const Domain& domain = metrics.domain();
-      require_axis(function, side.axis, Geometry::dimension);
-      const auto& own = piece_of(function, array, n, metrics.size());
-      const Box& points = metrics[n].interior();
-      const Box whole = Binder<Exec, Geometry::dimension, typename Geometry::value_type>{function}
-                            .out("the field", own, points)
-                            .box;
-      for (const Patch& patch : domain.topology().patches(domain.pieces()[n].block, side)) {
-        Box part =
-            points.intersection(metrics.centering() == Centering::cell ? patch.cells : patch.nodes);
-        if (patch.kind != FaceKind::physical || part.empty()) continue;
-        for (int a = 0; a < 3; ++a)  // With the halo's edges beside it.
-          part = part.with(a, part.lo[a] > points.lo[a] ? part.lo[a] : whole.lo[a],
-                           part.hi[a] < points.hi[a] ? part.hi[a] : whole.hi[a]);
-        if (!options.part.empty())
-          part = part.intersection(
-              options.part.with(side.axis, part.lo[side.axis], part.hi[side.axis]));
-        if (!part.empty()) f(on, metrics[n], own, BoundaryOptions{options.degree, part});
-      }
-    });
+    each_piece(
+        exec, function, metrics,
+        [&](const auto& on, std::size_t n) {
+          const Domain& domain = metrics.domain();
+          require_axis(function, side.axis, Geometry::dimension);
+          const auto& own = piece_of(function, array, n, metrics.size());
+          const Box& points = metrics[n].interior();
+          const Box whole =
+              Binder<Exec, Geometry::dimension, typename Geometry::value_type>{function}
+                  .out("the field", own, points)
+                  .box;
+          for (const Patch& patch : domain.topology().patches(domain.pieces()[n].block, side)) {
+            Box part = points.intersection(metrics.centering() == Centering::cell ? patch.cells
+                                                                                  : patch.nodes);
+            if (patch.kind != FaceKind::physical || part.empty()) continue;
+            for (int a = 0; a < 3; ++a)  // With the halo's edges beside it.
+              part = part.with(a, part.lo[a] > points.lo[a] ? part.lo[a] : whole.lo[a],
+                               part.hi[a] < points.hi[a] ? part.hi[a] : whole.hi[a]);
+            if (!options.part.empty())
+              part = part.intersection(
+                  options.part.with(side.axis, part.lo[side.axis], part.hi[side.axis]));
+            if (!part.empty()) f(on, metrics[n], own, BoundaryOptions{options.degree, part});
+          }
+        },
+        PieceOrder::at_once);
   } else {
     f(exec, metrics, array, options);
   }

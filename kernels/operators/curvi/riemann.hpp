@@ -2,67 +2,96 @@
 #pragma once
 
 #include <curvi/detail/divergences.hpp>
-#include <curvi/detail/riemann_faces.hpp>
+#include <curvi/detail/riemann_walls.hpp>
+#include <curvi/viscous.hpp>
 
 namespace curvi {
 namespace detail {
 
-/// Leaves the flux of each physical face that has a state, and no stated flux, in the conditions.
-template <class Call, int Dim, class Real, class Faces>
-void riemann_at_walls(const Call& call, const Device& device,
-                      PieceConditions<Dim, Real>& conditions, const Faces& faces) {
-  for (const auto& entry : conditions.table.entries(call.piece)) {
-    if (entry.kind == ConditionKind::collapsed) continue;
-    const int count = is_whole_flux(entry.kind) ? Faces::variables : faces.state.components;
-    if (count != conditions.components && !(is_whole_flux(entry.kind) && conditions.has_systems))
-      fail(call.function, "there are ", count, " variables, but the conditions are for ",
-           conditions.components);
-    if (is_whole_flux(entry.kind)) continue;
-    const int slot = slot_of(entry.side);
-    const WallStates<Dim, Real>& walls = conditions.wall_states(device, call.piece);
-    batched_for_each(call.backend, call.function, entry.cells,
-                     ReconstructAtWall<Faces>{faces, slot, walls.part(slot, walls.inside)});
-    StateKernels<std::decay_t<decltype(call.backend)>, Dim, Real>::complete_kept(
-        call.backend, call.data, conditions, entry);
-    batched_for_each(
-        call.backend, call.function, entry.cells,
-        RiemannAtWall<Faces>{faces, slot, conditions.data[call.piece], walls, entry.rule.no_slip});
+template <class Flux>
+inline constexpr bool has_viscous = false;
+template <class Riemann, class Viscous>
+inline constexpr bool has_viscous<WithViscous<Riemann, Viscous>> = true;
+
+template <class Flux>
+const auto& riemann_in(const Flux& flux) {
+  if constexpr (has_viscous<Flux>) {
+    return flux.riemann;
+  } else {
+    return flux;
   }
+}
+
+/// One piece's faces, without conditions.
+template <int N, class Call, class Motions, class Reconstruction, class Flux, class State>
+auto riemann_faces(const Call& call, [[maybe_unused]] const Motions& motions,
+                   const Reconstruction& reconstruction, const Flux& flux, const State& state) {
+  SweepRates<Call::dim, typename Call::Real> sweep;
+  if constexpr (!std::is_null_pointer_v<Motions>) {
+    const auto& swept = Internals::data(motion_of(call, motions));
+    sweep = {swept.faces, swept.inverse_step};
+  }
+  const auto q = call.in("the state", call.of(state), call.box,
+                         on_all_axes<Call::dim>(Reconstruction::halo), N);
+  return RiemannFaces<N, typename Call::Data, Reconstruction, Flux>{call.data, sweep, q,
+                                                                    reconstruction, flux};
 }
 
 /// `Motions` is std::nullptr_t for a grid at rest.
 template <int N, class Exec, class Geometry, class Set, class Motions, class Reconstruction,
           class Flux, class State, class Out>
 void riemann_divergence_at(const Exec& exec, const Geometry& metrics, const Walls<Set>& walls,
-                           [[maybe_unused]] const Motions& motions,
-                           const Reconstruction& reconstruction, const Flux& flux,
-                           const State& state, const Out& out, Scaling scaling) {
-  constexpr int dim = Geometry::dimension;
+                           const Motions& motions, const Reconstruction& reconstruction,
+                           const Flux& flux, const State& state, const Out& out, Scaling scaling) {
+  constexpr bool bounded = !std::is_void_v<Set>;
+  static_assert(bounded || !has_viscous<Flux>, "a viscous flux needs BoundaryConditions");
   constexpr bool moving = !std::is_null_pointer_v<Motions>;
   const char* function = moving ? "curvi::operators::moving_riemann_divergence"
                                 : "curvi::operators::riemann_divergence";
   if constexpr (std::is_same_v<Reconstruction, reconstruction::Muscl>)
     if (!(math::fabs(reconstruction.kappa) <= 1))
       fail(function, "kappa is ", reconstruction.kappa, ", but must be from -1 to 1");
-  for_face_fluxes(
-      exec, function, metrics, walls.with_systems(), out, scaling,
-      [&](const auto& call, const auto& result, const auto& bound) {
-        using Faces = RiemannFaces<N, std::decay_t<decltype(call.data)>, Reconstruction, Flux>;
-        SweepRates<dim, typename Geometry::value_type> sweep;
-        if constexpr (!std::is_null_pointer_v<Motions>) {
-          const auto& swept = Internals::data(motion_of(call, motions));
-          sweep = {swept.faces, swept.inverse_step};
-        }
-        const auto q = call.in("the state", call.of(state), call.box,
-                               on_all_axes<dim>(Reconstruction::halo), N);
-        require_components({function, "the output", dim}, result.components, Faces::variables);
-        call.distinct(q, result);
-        const Faces faces{call.data, sweep, q, reconstruction, flux};
-        if constexpr (!std::is_void_v<Set>)
-          riemann_at_walls(call, DeviceOf<Exec, typename Geometry::memory_space>(exec),
-                           *walls.conditions, faces);
-        sum_faces(call.backend, function, bound(faces, 0), result, scaling);
+  const auto op = for_face_fluxes(exec, function, metrics, walls.with_systems());
+  if constexpr (bounded) op.together([&] { walls.conditions->allocate_wall_states(op.device()); });
+  // Calls f(call, its faces, their sum's output) for each piece that has cells in the round.
+  const auto each_piece = [&](const Round& cells, const auto& f) {
+    op.each_at_once(Store::faces, [&](const auto& call) {
+      const auto faces =
+          riemann_faces<N>(call, motions, reconstruction, riemann_in(flux), array_in(state));
+      constexpr int fluxes = decltype(faces)::variables;
+      const auto result = output_for<fluxes>(call, out, faces.state, scaling);
+      if constexpr (bounded) {
+        if (const int stated = op.conditions(call).variables; fluxes > stated)
+          require_components({function, "the flux", Geometry::dimension}, fluxes, stated);
+        riemann_at_walls(call, cells[call.piece], *walls.conditions, faces);
+      }
+      if (!cells[call.piece].empty()) f(call, faces, result);
+    });
+  };
+  if constexpr (has_viscous<Flux>) {
+    const int reach = reach_of_samples(*walls.conditions, metrics.scheme());
+    in_rounds(exec, function, metrics, state, reach > 0 ? max(reach, Reconstruction::halo) : 0,
+              [&](const Round& cells) {
+                const auto samples = sample_for_fluxes<N>(exec, op, walls, array_in(state), cells);
+                each_piece(cells, [&](const auto& call, const auto& faces, const auto& result) {
+                  const auto viscous = viscous_flux<N>(call, samples[call.piece], flux.viscous);
+                  viscous_at_walls(call, cells[call.piece], *walls.conditions, samples[call.piece],
+                                   viscous.flux, /*adds=*/true);
+                  using Both = FacesWithViscousFlux<std::decay_t<decltype(faces)>,
+                                                    std::decay_t<decltype(viscous)>>;
+                  sum_faces</*MayCap=*/false>(
+                      call.backend, function, with_conditions(op, call, Both{faces, viscous}),
+                      cells[call.piece], result, scaling, update_in(call, out));
+                });
+              });
+  } else {
+    in_rounds(exec, function, metrics, state, Reconstruction::halo, [&](const Round& cells) {
+      each_piece(cells, [&](const auto& call, const auto& faces, const auto& result) {
+        sum_faces(call.backend, function, with_conditions(op, call, faces), cells[call.piece],
+                  result, scaling, update_in(call, out));
       });
+    });
+  }
 }
 
 }  // namespace detail
@@ -73,7 +102,8 @@ void riemann_divergence_at(const Exec& exec, const Geometry& metrics, const Wall
 /// that is a template on T, with
 ///   Vec<T, M> operator()(Vec<T, N> left, Vec<T, N> right, RiemannFace<T, Dim> face)
 /// It gives the flux toward growing index, area included; `out` has its M components. T is a
-/// number or a Pack. Throws if an array does not fit, or if a volume to divide by is not positive.
+/// number or a Pack. one_pass.hpp has what may stand for the flux, the state and the output in a
+/// whole stage. Throws if an array does not fit, or if a volume to divide by is not positive.
 /// @param flux The Riemann solver. One serves all pieces.
 /// @param state What is reconstructed.
 template <int N, class Exec, class Geometry, class Reconstruction, class Flux, class State,

@@ -1,11 +1,31 @@
 // The divergence of fluxes that depend on the gradient of a state, as the viscous ones do.
 #pragma once
 
+#include <curvi/detail/divergences.hpp>
+#include <curvi/detail/pass_arguments.hpp>
 #include <curvi/detail/sampling.hpp>
-#include <curvi/detail/stated_fluxes.hpp>
-#include <curvi/detail/viscous_faces.hpp>
+#include <curvi/detail/viscous_walls.hpp>
 
 namespace curvi {
+namespace detail {
+
+template <int N, class Exec, class Op, class Set, class State>
+auto sample_for_fluxes(const Exec& exec, const Op& op, const Walls<Set>& walls, const State& state,
+                       const Round& cells) {
+  if (walls.conditions->components != N)
+    fail(op.function(), "there are ", N, " variables, but the conditions are for ",
+         walls.conditions->components);
+  return sample_walls(exec, op, walls, state, Sampling::fluxes, cells);
+}
+
+template <int N, class Call, int Dim, class Real, class Flux>
+ViscousFlux<N, Dim, Real, Flux> viscous_flux(const Call& call,
+                                             const PieceSamples<Dim, Real>& samples,
+                                             const Flux& flux) {
+  return {samples.sampler, {flux}, has_wide_faces(call.data.scheme)};
+}
+
+}  // namespace detail
 
 /// out = (1/V) times the net flux out through the faces. The state has the conditions' N variables,
 /// and the halo that face_gradient needs with them. The flux is a functor that is a template on T:
@@ -18,7 +38,7 @@ namespace curvi {
 /// slope along the normal there, and that flux is added. A normal_flux or a face_flux for all
 /// variables at once is the whole flux. The first call with some conditions waits for `exec`.
 /// @param flux One serves all pieces.
-/// @param state What the gradient is taken of.
+/// @param state What the gradient is taken of; or with_exchange of that.
 /// @throws Error If the metrics are not cell-centred or lack Store::points, an array does not fit,
 ///   or a volume to divide by is not positive.
 template <int N, class Exec, class Geometry, int Dim, class Real, class Memory, class Flux,
@@ -30,32 +50,22 @@ void viscous_divergence(const Exec& exec, const Geometry& metrics,
   const char* function = "curvi::operators::viscous_divergence";
   const auto walls = detail::walls_of(conditions).with_systems();
   const detail::Dispatch op(exec, function, metrics, walls);
-  if (conditions.variables() != N)
-    detail::fail(function, "there are ", N, " variables, but the conditions are for ",
-                 conditions.variables());
-  const auto samples = detail::sample_walls(exec, op, walls, state, detail::Sampling::fluxes);
-  op.each(Store::points, [&](const auto& call) {
-    const auto& [sampler, sides] = samples[call.piece];
-    const auto& own = op.conditions(call);
-    const auto result = call.out("the output", call.of(out), call.box, Faces::variables);
-    call.distinct(sampler.state, result);
-    call.require_volumes(scaling);
-    for (const auto& entry : walls.conditions->table.entries(call.piece))
-      if (entry.kind != detail::ConditionKind::collapsed)
-        detail::batched_for_each(
-            call.backend, function, entry.cells,
-            detail::ViscousWall<N, Dim, Real, Flux>{{flux},
-                                                    {call.data, entry.side},
-                                                    sampler.codes,
-                                                    sides[detail::slot_of(entry.side)],
-                                                    own,
-                                                    sampler.walls,
-                                                    entry.kind,
-                                                    entry.rule});
-    detail::sum_faces</*MayCap=*/false>(
-        call.backend, function,
-        detail::StatedFluxes<Dim, Real>{own}(Faces{call.data, sampler, {flux}}, 0), result,
-        scaling);
+  const int reach = detail::reach_of_samples(*walls.conditions, metrics.scheme());
+  detail::in_rounds(exec, function, metrics, state, reach, [&](const detail::Round& round) {
+    const auto samples =
+        detail::sample_for_fluxes<N>(exec, op, walls, detail::array_in(state), round);
+    op.each_at_once(Store::points, [&](const auto& call) {
+      const Box& cells = round[call.piece];
+      const Faces faces{detail::viscous_flux<N>(call, samples[call.piece], flux), call.data};
+      const auto result =
+          detail::output_for<Faces::variables>(call, out, faces.sampler.state, scaling);
+      if (cells.empty()) return;
+      detail::viscous_at_walls(call, cells, *walls.conditions, samples[call.piece], faces.flux,
+                               /*adds=*/false);
+      detail::sum_faces</*MayCap=*/false>(call.backend, function,
+                                          detail::with_conditions(op, call, faces), cells, result,
+                                          scaling, detail::update_in(call, out));
+    });
   });
 }
 

@@ -9,7 +9,7 @@
 #include "support/differences.hpp"
 #include "support/manufactured.hpp"
 #include "support/model.hpp"
-#include "support/viscous.hpp"
+#include "support/one_pass.hpp"
 #include "support/walls.hpp"
 
 namespace curvi::test {
@@ -179,6 +179,20 @@ TEST(MpiRanks, ViscousFluxesConserveAndLeaveARigidRotationAloneOnRandomGrids) {
   };
   expect_viscous_properties<2>(11, shared);
   if (trials > 2) expect_viscous_properties<3>(12, shared);
+}
+
+TEST(MpiRanks, OverlapTheExchangeWithAStageInOnePass) {
+  const auto error_on = [](const auto& blocks, const Scheme& scheme) {
+    return one_pass_error(
+        blocks.metrics(mpi::distribute(MPI_COMM_WORLD, blocks.topology()), scheme, with_points));
+  };
+  for (const Scheme& scheme : {fv2, central6}) {
+    SCOPED_TRACE(scheme.name());
+    EXPECT_LT(error_on(cut_up<2>({Box::of(70, 60)}), scheme), 1e-12);
+    EXPECT_LT(error_on(junction<2>(5, {{24, 24, 1}}), scheme), 1e-12);
+    EXPECT_LT(error_on(sector<2>({{30, 40, 1}}), scheme), 1e-12);
+  }
+  EXPECT_LT(error_on(cut_up<3>({Box::of(8, 20, 20)}), fv2), 1e-12);
 }
 
 TEST(MpiRanks, FindTheWallsAndTheSurfacesOfEachOther) {

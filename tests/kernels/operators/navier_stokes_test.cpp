@@ -61,6 +61,15 @@ State exact_viscous_flux(const Place& x, int d) {
   return flux;
 }
 
+struct AdvanceBySum {
+  example::Advance<2> advance;
+  Field<2> state, inviscid, viscous;
+
+  KOKKOS_FUNCTION void operator()(const Index& p) const {
+    state.put(p, advance(p, inviscid.get<4>(p) + viscous.get<4>(p)));
+  }
+};
+
 KOKKOS_FUNCTION State inviscid_flux(const State& w, int d, double gas_constant) {
   const double mass = w[0] / (gas_constant * w[3]) * w[1 + d];
   return {{mass, mass * w[1] + (d == 0 ? w[0] : 0), mass * w[2] + (d == 1 ? w[0] : 0),
@@ -184,8 +193,7 @@ Errors manufactured_errors(const Scheme& scheme, int cells) {
     for (int stage = 3; stage > 0; --stage) {
       find_fluxes();
       for_cells([&](std::size_t n) {
-        return example::Advance<2>{gas,        w[n],    start[n],  inviscid[n],
-                                   viscous[n], step[n], 1. / stage};
+        return AdvanceBySum{{gas, start[n], step[n], 1. / stage}, w[n], inviscid[n], viscous[n]};
       });
     }
   }

@@ -35,6 +35,10 @@ struct ConditionBase {
   // The first call that needs one of these makes it.
   std::shared_ptr<ExchangePlan> point_exchange{};
   Vec<std::shared_ptr<FacePlan>, 2> face_plans{};  ///< Of second and of fourth order.
+  /// The points that were sampled last, and whether WallStates::place has their faces' centres.
+  const void* last_points = nullptr;
+  bool walls_placed = false;
+  Vec<bool, 2> samples_are_local{};  ///< Whether such a plan is made, and exchanges no gradients.
   std::vector<std::shared_ptr<void>> side_memory{};
 
   /// For one condition on all variables, or for one on each. Throws if they cannot be set.
@@ -74,14 +78,20 @@ struct PieceConditions : ConditionBase {
                                    own.components());
     return own;
   }
+  /// The same for each piece that has a state on some face.
+  void allocate_wall_states(const Device& device) {
+    for (const auto& entry : table.entries())
+      if (entry.kind != ConditionKind::collapsed && !is_whole_flux(entry.kind))
+        wall_states(device, entry.piece);
+  }
 };
 
 template <class Backend, int Dim, class Real>
 struct StateKernels {
-  /// `complete`, on the states that the conditions keep.
+  /// `complete`, on the states that the conditions keep for some of an entry's cells.
   static void complete_kept(const Backend& backend, const MetricData<Dim, Real>& metrics,
                             const PieceConditions<Dim, Real>& conditions,
-                            const ConditionTable::Entry& entry);
+                            const ConditionTable::Entry& entry, const Box& cells);
   /// From the states inside a patch's faces, sets those outside. A fixed value goes into both.
   static void complete(const Backend& backend, const ConditionTable::Entry& entry,
                        const StatesOfPatch<Dim, Real>& patch);
@@ -98,7 +108,6 @@ struct ConditionSet : PieceConditions<Dim, Real> {
       Base::table;
 
   std::vector<Metrics<Dim, Real, Memory>> metrics;
-  std::vector<Field<Dim, Real, Memory>> arrays;
   std::shared_ptr<ExchangePlan> far_walls;
   std::shared_ptr<void> diffusion;  ///< The first call that needs it makes it.
 
@@ -114,9 +123,9 @@ struct ConditionSet : PieceConditions<Dim, Real> {
       Layout& piece = data.emplace_back(Layout{points, components, {}});
       for (int slot = 0; slot < 2 * Dim; ++slot) {
         const int layer = slot % 2 == 0 ? points.lo[slot / 2] : points.hi[slot / 2] - 1;
-        piece.sides[slot] = span_of(arrays.emplace_back(
-            exec, "curvi::conditions::faces", points.with(slot / 2, layer, layer + 1),
-            Layout::given_component + 2 * components + Layout::wall_vector_components));
+        piece.sides[slot] = this->template allocate_side<Real>(
+            DeviceOf<Exec, Memory>(exec), points.with(slot / 2, layer, layer + 1),
+            Layout::given_component + 2 * components + Layout::wall_vector_components);
       }
     }
     this->walls.resize(data.size());

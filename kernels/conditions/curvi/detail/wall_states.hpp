@@ -2,6 +2,7 @@
 #pragma once
 
 #include <curvi/detail/condition_data.hpp>
+#include <curvi/detail/lane_runs.hpp>
 #include <curvi/detail/revolution.hpp>
 
 namespace curvi::detail {
@@ -56,6 +57,14 @@ struct SideFaces {
     const auto vector = vectors.template get<Dim>(face_of(cell, slot()));
     const Real area = norm(vector);
     return {cell, side, (area > 0 ? Real(outward_sign(slot())) / area : 0) * vector, area};
+  }
+
+  /// Outward and of unit length, or zero without area.
+  template <class T>
+  CURVI_INLINE Vec<T, Dim> normals(const LaneRun<T>& run) const {
+    const auto vector = run.template get<Dim>(vectors, face_of(run.first, slot()));
+    const T area = norm(vector);
+    return (Real(outward_sign(slot())) / math::select(area > 0, area, 1)) * vector;
   }
 
   /// Whether a mirror lies on the axis of a body of revolution. A wide scheme leaves such a face a

@@ -53,7 +53,7 @@ void point_flux_divergence(const Exec& exec, const char* function, ClosureOperat
       op.exchange(*far_walls, sides);
     }
   }
-  op.each(Store::point_vectors, [&](const auto& call) {
+  op.each_at_once(Store::point_vectors, [&](const auto& call) {
     const PointFlux<dim, Real> flux = flux_of(call);
     if constexpr (!std::is_void_v<Set>) op.conditions(call, flux.variables());
     const auto result = call.out("the output", call.of(out), call.box, flux.variables());
@@ -70,11 +70,13 @@ void point_flux_divergence(const Exec& exec, const char* function, ClosureOperat
         return;
       }
     }
-    KernelsOf<DivergenceKernels, decltype(call)>::divergence(call.backend, function, call.data,
-                                                             flux, result, scaling);
-    if constexpr (!std::is_void_v<Set>)
+    if constexpr (std::is_void_v<Set>) {
+      KernelsOf<DivergenceKernels, decltype(call)>::divergence(call.backend, function, call.data,
+                                                               flux, result, scaling);
+    } else {
       AtWalls::divergence(call.backend, function, call.data, op.conditions(call), flux, result,
                           scaling);
+    }
   });
   op.run(what, scaling);
 }
@@ -122,32 +124,30 @@ void moving_flux_divergence_at(const Exec& exec, const Geometry& metrics, const 
                         scaling);
 }
 
-/// For a divergence of face fluxes: calls f(call, output, bound) for each piece, where
-/// `bound(faces, first variable)` puts any conditions on the faces. An operator that takes the
-/// conditions of a system finds the flux at the faces that state none.
-template <class Exec, class Geometry, class Set, class Out, class F>
-void for_face_fluxes(const Exec& exec, const char* function, const Geometry& metrics,
-                     const Walls<Set>& walls, const Out& out, Scaling scaling, const F& f) {
+/// What a divergence of face fluxes runs on. An operator that takes the conditions of a system
+/// finds the flux at the faces that state none.
+template <class Exec, class Geometry, class Set>
+Dispatch<Exec, Geometry, Set> for_face_fluxes(const Exec& exec, const char* function,
+                                              const Geometry& metrics, const Walls<Set>& walls) {
   refuse_closures(function, metrics.scheme(),
                   "and no cells with faces; use flux_divergence or weno_divergence");
   std::vector<ConditionKind> refused{ConditionKind::robin};
   if (!walls.systems) refused.insert(refused.end(), {ConditionKind::value, ConditionKind::outflow});
   const Dispatch op(exec, function, metrics, walls, refused);
   op.refuse_walls_on_central_nodes();
-  op.each(Store::faces, [&](const auto& call) {
-    const auto result = call.out("the output", call.of(out), call.box);
-    call.require_volumes(scaling);
-    if constexpr (std::is_void_v<Set>) {
-      f(call, result, NoConditions{});
-    } else {
-      if (const int stated = op.conditions(call).variables;
-          !walls.systems || result.components > stated)
-        require_components({function, "the output", Geometry::dimension}, result.components,
-                           stated);
-      f(call, result,
-        StatedFluxes<Geometry::dimension, typename Geometry::value_type>{op.conditions(call)});
-    }
-  });
+  return op;
+}
+
+/// The faces, with any conditions on them.
+template <class Op, class Call, class Faces>
+auto with_conditions([[maybe_unused]] const Op& op, [[maybe_unused]] const Call& call,
+                     const Faces& faces, [[maybe_unused]] int first_variable = 0) {
+  if constexpr (Op::bounded) {
+    return FacesWithStatedFluxes<Faces, Op::dim, typename Op::Real>{faces, op.conditions(call),
+                                                                    first_variable};
+  } else {
+    return faces;
+  }
 }
 
 template <class Exec, class Geometry, class Set, class FaceFluxes, class Out>
@@ -155,27 +155,32 @@ void face_flux_divergence_at(const Exec& exec, const Geometry& metrics, const Wa
                              const FaceFluxes& fluxes, const Out& out, Scaling scaling) {
   const char* function = "curvi::operators::face_flux_divergence";
   using Vector = Vec<typename Geometry::value_type, Geometry::dimension>;
-  for_face_fluxes(
-      exec, function, metrics, walls, out, scaling,
-      [&](const auto& call, const auto& result, const auto& bound) {
-        const auto& flux = call.of(fluxes);
-        using FaceFlux = std::decay_t<decltype(flux)>;
-        using Data = std::decay_t<decltype(call.data)>;
-        if constexpr (std::is_invocable_v<const FaceFlux&, int, Index, Vector, int>) {
-          using Faces = FacesOfFunctor<1, Data, OneVariable<FaceFlux, Vector>>;
-          for (int v = 0; v < result.components; ++v)
-            sum_faces(call.backend, function, bound(Faces{call.data, {flux, v}}, v),
-                      result.slice(v, 1), scaling);
-        } else {
-          using Values = std::invoke_result_t<const FaceFlux&, int, Index, Vector>;
-          static_assert(is_vec<Values>, "a face flux of three arguments returns a curvi::Vec");
-          require_components({function, "the output", Geometry::dimension}, result.components,
-                             Values::size);
-          sum_faces(call.backend, function,
-                    bound(FacesOfFunctor<Values::size, Data, FaceFlux>{call.data, flux}, 0), result,
-                    scaling);
-        }
-      });
+  const auto op = for_face_fluxes(exec, function, metrics, walls);
+  op.each_at_once(Store::faces, [&](const auto& call) {
+    const auto result = call.out("the output", call.of(out), call.box);
+    call.require_volumes(scaling);
+    if constexpr (!std::is_void_v<Set>)
+      require_components({function, "the output", Geometry::dimension}, result.components,
+                         op.conditions(call).variables);
+    const auto& flux = call.of(fluxes);
+    using FaceFlux = std::decay_t<decltype(flux)>;
+    using Data = std::decay_t<decltype(call.data)>;
+    if constexpr (std::is_invocable_v<const FaceFlux&, int, Index, Vector, int>) {
+      using Faces = FacesOfFunctor<1, Data, OneVariable<FaceFlux, Vector>>;
+      for (int v = 0; v < result.components; ++v)
+        sum_faces(call.backend, function, with_conditions(op, call, Faces{call.data, {flux, v}}, v),
+                  call.box, result.slice(v, 1), scaling);
+    } else {
+      using Values = std::invoke_result_t<const FaceFlux&, int, Index, Vector>;
+      static_assert(is_vec<Values>, "a face flux of three arguments returns a curvi::Vec");
+      require_components({function, "the output", Geometry::dimension}, result.components,
+                         Values::size);
+      sum_faces(
+          call.backend, function,
+          with_conditions(op, call, FacesOfFunctor<Values::size, Data, FaceFlux>{call.data, flux}),
+          call.box, result, scaling);
+    }
+  });
 }
 
 /// The largest residual of the GCL or, along a unit `direction`, of a uniform flux.

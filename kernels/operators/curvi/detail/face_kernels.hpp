@@ -22,6 +22,8 @@ struct SampledPieces {
   Scheme scheme;
   std::vector<const MetricData<Dim, Real>*> metrics{};
   std::vector<Span<const Real>> states{};
+  std::vector<Box>
+      cells{};  ///< Those of each piece whose walls are sampled. If there are none, all.
 };
 
 template <class Backend, int Dim, class Real>

@@ -8,7 +8,8 @@
 #pragma once
 
 #include <curvi/detail/wall_states.hpp>
-#include <curvi/pack.hpp>
+
+#include <cstring>
 
 namespace curvi::detail {
 
@@ -57,6 +58,10 @@ struct FaceCode {
 
   CURVI_INLINE static constexpr std::uint8_t window(int lower, int upper, Wall wall = none) {
     return static_cast<std::uint8_t>(wall * windows + 5 * lower + upper);
+  }
+  /// Equal codes have equal keys.
+  CURVI_INLINE int key() const {
+    return across | along[0] << 8 | along[1] << 16 | (wide ? 1 : 0) << 24;
   }
   /// Of a face amid cells, at second order.
   CURVI_INLINE bool plain() const {
@@ -144,11 +149,15 @@ struct SampleLayout {
   CURVI_INLINE constexpr int size() const { return vector(Dim); }
 };
 
-/// Reads one face's numbers. The host has a kind that reads packs of faces along i.
-template <class Real>
-struct LoadNumber {
-  CURVI_INLINE Real operator()(const Real* from) const { return *from; }
-};
+/// The rows whose sum, weighted by a variable's differences, is its gradient. `tangents` are the
+/// same differences of the positions. They are zero if those span no volume.
+template <class T, int Dim>
+CURVI_INLINE Mat<T, Dim> gradient_basis(const Mat<T, Dim>& tangents) {
+  const auto areas = make_vec<Dim>([&](int n) { return cofactors(tangents, n); });
+  const T volume = dot(tangents[0], areas[0]);
+  const T scale = math::select(volume != 0, T(1), 0) / math::select(volume != 0, volume, 1);
+  return make_vec<Dim>([&](int n) { return scale * areas[n]; });
+}
 
 /// All that the samples of one piece's faces are made from.
 template <int Dim, class Real>
@@ -179,11 +188,16 @@ struct FaceSampler {
   }
 
   /// Calls put(sample less `first_sample`, component, value) for the lower face of cell p. N is the
-  /// number of variables, or 0 for any. At the centre, the vector is that of the metrics.
-  template <int Samples, int N = 0, class Load, class Put>
+  /// number of variables, or 0 for any. At the centre, the vector is that of the metrics. `lanes`
+  /// loads from the arrays, as a LaneRun does. Without N, some variables may be `skipped`.
+  template <int Samples, int N = 0, class Lanes, class Put>
   CURVI_INLINE void sample(const FaceStencil<Dim, Real>& stencil, int axis, const Index& p,
-                           int first_sample, const Load& load, const Put& put) const {
-    using T = decltype(load(nullptr));
+                           int first_sample, const Lanes& lanes, const Put& put,
+                           VariableSet skipped = {}) const {
+    using T = typename Lanes::Value;
+    const auto read = [&](const Span<Real>& array, const Index& at, int component) {
+      return lanes.load(array, &array(at, component));
+    };
     const SampleLayout<Dim> layout{N > 0 ? N : state.components};
     const AcrossWeights<Real>& across = stencil.across;
     const int last = across.first + across.count - 1;
@@ -192,9 +206,10 @@ struct FaceSampler {
     const auto differences_of = [&](const auto& array, int component,
                                     int on_wall) CURVI_INLINE_LAMBDA {
       return stencil.template differences<Samples>(
-          first_sample, load, &array(p, component),
+          first_sample, [&](const Real* from) { return lanes.load(array, from); },
+          &array(p, component),
           make_vec<Dim>([&](int n) { return array.stride[(axis + n) % Dim]; }),
-          across.wall != 0 ? load(&walls.sides[wall_slot](wall_cell, on_wall)) : T{});
+          across.wall != 0 ? read(walls.sides[wall_slot], wall_cell, on_wall) : T{});
     };
 
     Vec<Mat<T, Dim>, Samples> tangents;
@@ -209,17 +224,15 @@ struct FaceSampler {
       };
       const Vec<T, Dim> position = of_places(0);
       tangents[s] = completed(stencil, make_vec<Dim>([&](int n) { return of_places(1 + n); }));
-      const auto areas = make_vec<Dim>([&](int n) { return cofactors(tangents[s], n); });
-      const T volume = dot(tangents[s][0], areas[0]);
-      const T scale = (volume != 0 ? T{} + 1 : T{}) / (volume != 0 ? volume : T{} + 1);
-      inverse[s] = make_vec<Dim>([&](int n) { return scale * areas[n]; });
+      inverse[s] = gradient_basis(tangents[s]);
+      const Vec<T, Dim> area = cofactors(tangents[s], 0);
       const T weight = (Dim == 2 && axis == 1 ? -sign : sign) *
                        (revolution.on() ? revolution.weight(revolution.radius(position)) : T{} + 1);
       CURVI_UNROLL
       for (int d = 0; d < Dim; ++d) {
         put(s, layout.position(d), position[d]);
         put(s, layout.vector(d),
-            first_sample + s == 0 ? load(&faces[axis](p, d)) : weight * areas[0][d]);
+            first_sample + s == 0 ? read(faces[axis], p, d) : weight * area[d]);
       }
     }
 
@@ -231,7 +244,7 @@ struct FaceSampler {
         found[0][1 + t] =
             dot(tangents[0][t], make_vec<Dim>([&](int d) {
                   const auto at = [&](int m) {
-                    return load(&gradients(shifted(p, axis, m), d * layout.variables + v));
+                    return read(gradients, shifted(p, axis, m), d * layout.variables + v);
                   };
                   return Real(0.5) * (at(max(across.first, -1)) + at(min(last, 0)));
                 }));
@@ -249,7 +262,8 @@ struct FaceSampler {
       CURVI_UNROLL
       for (int v = 0; v < N; ++v) of_variable(v);
     } else {
-      for (int v = 0; v < layout.variables; ++v) of_variable(v);
+      for (int v = 0; v < layout.variables; ++v)
+        if (!skipped.has(v)) of_variable(v);
     }
   }
 
@@ -264,7 +278,8 @@ struct FaceSampler {
       const Vec<T, 3> a = rows[0];
       if (stencil.along[1]->count == 1 && stencil.along[0]->count == 1) {
         const auto more_x = a[0] * a[0] > a[2] * a[2];
-        rows[1] = {{more_x ? -a[1] : T{}, more_x ? a[0] : -a[2], more_x ? T{} : a[1]}};
+        rows[1] =
+            math::select(more_x, Vec<T, 3>{{-a[1], a[0], T{}}}, Vec<T, 3>{{T{}, -a[2], a[1]}});
       } else if (stencil.along[0]->count == 1) {
         rows[1] = cofactors(rows, 1);
       }

@@ -63,15 +63,15 @@ struct FacesOfFunctor {
   }
 };
 
-/// In place of StatedFluxes, for a divergence without boundary conditions.
-struct NoConditions {
-  template <class Faces>
-  Faces operator()(const Faces& faces, int /*first_variable*/) const {
-    return faces;
+/// Leaves the divergence as it is: see with_update.
+struct NoUpdate {
+  template <class Values>
+  CURVI_INLINE Values operator()(const Index& /*cell*/, const Values& divergence) const {
+    return divergence;
   }
 };
 
-template <class Faces, class Real>
+template <class Faces, class Real, class Update>
 struct SumFacesOfCell {
   static constexpr int dim = decltype(Faces::metrics)::dimension;
   using Fluxes = Vec<Real, Faces::variables>;
@@ -79,6 +79,7 @@ struct SumFacesOfCell {
   Span<Real> out;
   bool divide;
   Faces faces;
+  Update update;
 
   CURVI_INLINE void operator()(const Index& p) const {
     Fluxes net{};
@@ -86,15 +87,15 @@ struct SumFacesOfCell {
     write(p, net);
   }
   CURVI_INLINE void write(const Index& p, const Fluxes& net) const {
-    out.put(p, (divide ? 1 / faces.metrics.volume_at(p) : Real(1)) * net);
+    out.put(p, update(p, (divide ? 1 / faces.metrics.volume_at(p) : Real(1)) * net));
   }
 };
 
 /// The marching kernel. It evaluates each face once, except those between two tiles. Its tile has
 /// the grid's axes in the order `axes`.
-template <class Faces, class Real, bool Capped>
+template <class Faces, class Real, class Update, bool Capped>
 struct MarchFaces {
-  using Sum = SumFacesOfCell<Faces, Real>;
+  using Sum = SumFacesOfCell<Faces, Real, Update>;
   static constexpr int width = 32;
   static constexpr int rows = team_threads / width - 1;  // A thread for each face across j.
   static constexpr TeamShape shape{width, rows, team_threads, Capped ? 2 : 1};
@@ -142,55 +143,77 @@ struct MarchFaces {
   }
 };
 
-/// Without `MayCap`, a marching kernel always has all the registers that it wants.
-template <bool MayCap = true, class Exec, class Faces, class Real>
+/// For some of the metrics' `cells`. Without `MayCap`, a marching kernel always has all the
+/// registers that it wants.
+template <bool MayCap = true, class Exec, class Faces, class Real, class Update = NoUpdate>
 void sum_faces(const FlatBackend<Exec>& backend, const char* label, const Faces& faces,
-               const Span<Real>& out, Scaling scaling) {
-  using Sum = SumFacesOfCell<Faces, Real>;
-  const Sum sum{out, scaling == Scaling::per_volume, faces};
+               const Box& cells, const Span<Real>& out, Scaling scaling,
+               const Update& update = {}) {
+  using Sum = SumFacesOfCell<Faces, Real, Update>;
+  const Sum sum{out, scaling == Scaling::per_volume, faces, update};
   if constexpr (has_teams<FlatBackend<Exec>> && Sum::dim > 1 &&
-                fits_a_team<MarchFaces<Faces, Real, true>>) {
+                fits_a_team<MarchFaces<Faces, Real, Update, true>>) {
     const bool marched = with_register_cap<(MayCap && Sum::dim == 3)>([&](auto capped) {
-      using March = MarchFaces<Faces, Real, MayCap&& decltype(capped)::value>;
+      using March = MarchFaces<Faces, Real, Update, MayCap&& decltype(capped)::value>;
       const Index axes = marching_order(backend.other_axis());
-      const Box cells = permuted(faces.metrics.interior, axes);
-      if (!should_march(backend, cells, Sum::dim, March::shape)) return false;
-      march(backend, label, cells, March{sum, axes});
+      const Box turned = permuted(cells, axes);
+      if (!should_march(backend, turned, Sum::dim, March::shape)) return false;
+      march(backend, label, turned, March{sum, axes});
       return true;
     });
     if (marched) return;
   }
-  batched_for_each(backend, label, faces.metrics.interior, sum);
+  batched_for_each(backend, label, cells, sum);
 }
 
 /// The host's loop for some metrics. On an orthogonal grid, which stores no volumes, it does not
 /// divide.
 template <class Data, class Real>
-FaceRowSum<Real> face_sum_of(const Data& metrics, const Span<Real>& out,
+FaceRowSum<Real> face_sum_of(const Data& metrics, const Box& cells, const Span<Real>& out,
                              [[maybe_unused]] Scaling scaling) {
   if constexpr (is_general<Data>) {
-    FaceRowSum<Real> sum(metrics.interior, Data::dimension,
+    FaceRowSum<Real> sum(cells, Data::dimension,
                          scaling == Scaling::per_volume ? metrics.volume : Span<Real>{}, out);
     for (int a = 0; a < Data::dimension; ++a) sum.reads(metrics.faces[a], 1, a);
     return sum;
   } else {
-    return {metrics.interior, Data::dimension, {}, out};
+    return {cells, Data::dimension, {}, out};
   }
 }
 
-template <bool MayCap = true, class Faces, class Real>
-void sum_faces(const HostBackend& backend, const char* label, const Faces& faces,
-               const Span<Real>& out, Scaling scaling) {
+/// Shaped so that the caller's compiler can vectorise it, if the update has no branch.
+template <int M, class Real, class Update>
+CURVI_HOT_LOOP void update_row(const Update& __restrict update, const Index first, int length,
+                               Real* __restrict values) {
+  constexpr int pitch = FaceRow<Real>::pitch;
+  CURVI_INDEPENDENT
+  for (int n = 0; n < length; ++n) {
+    const auto updated =
+        update(shifted(first, 0, n), make_vec<M>([&](int v) { return values[v * pitch + n]; }));
+    CURVI_UNROLL
+    for (int v = 0; v < updated.size; ++v) values[v * pitch + n] = updated[v];
+  }
+}
+
+template <bool MayCap = true, class Faces, class Real, class Update = NoUpdate>
+void sum_faces(const HostBackend& backend, const char* label, const Faces& faces, const Box& cells,
+               const Span<Real>& out, Scaling scaling, const Update& update = {}) {
   const auto& metrics = faces.metrics;
-  FaceRowSum<Real> sum = face_sum_of(metrics, out, scaling);
+  const bool undivided = !is_general<decltype(faces.metrics)> && scaling == Scaling::per_volume;
+  FaceRowSum<Real> sum = face_sum_of(metrics, cells, out, scaling);
   faces.list_inputs(sum);
+  const auto finish = [&](const CellRow<Real>& row) {
+    for (int n = 0; n < row.length && undivided; ++n) {
+      const Real scale = 1 / metrics.volume_at(shifted(row.first, 0, n));
+      for (int v = 0; v < Faces::variables; ++v) row.values[v * FaceRow<Real>::pitch + n] *= scale;
+    }
+    update_row<Faces::variables>(update, row.first, row.length, row.values);
+  };
+  const Callback<const CellRow<Real>&> finish_row(&finish);
+  if (undivided || !std::is_same_v<Update, NoUpdate>)
+    sum.update_with(Faces::variables, &finish_row);
   const auto evaluate = [&](const FaceRow<Real>& row) { faces.row(row); };
   sum.run(backend, label, Callback<const FaceRow<Real>&>(&evaluate));
-  if constexpr (!is_general<decltype(faces.metrics)>)
-    if (scaling == Scaling::per_volume)
-      for_each(backend, label, metrics.interior, [&](const Index& p) {
-        out.put(p, (1 / metrics.volume_at(p)) * out.template get<Faces::variables>(p));
-      });
 }
 
 }  // namespace curvi::detail

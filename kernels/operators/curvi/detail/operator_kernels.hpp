@@ -43,8 +43,11 @@ struct DivergenceKernels {
   static constexpr int dim = Data::dimension;
   using Real = typename Data::value_type;
 
-  static void divergence(const Backend& backend, const char* label, const Data& metrics,
-                         const PointFlux<dim, Real>& flux, const Span<Real>& out, Scaling scaling);
+  /// A CPU's tiles may call `finished` with each part of the cells whose results are final, while
+  /// its inputs are still in the cache. Returns whether they did.
+  static bool divergence(const Backend& backend, const char* label, const Data& metrics,
+                         const PointFlux<dim, Real>& flux, const Span<Real>& out, Scaling scaling,
+                         const Callback<const Box&>* finished = nullptr);
 };
 
 enum class BasisChange { to_contravariant, to_covariant, from_contravariant, from_covariant };
@@ -92,7 +95,7 @@ struct ReductionKernels {
 
 template <class Backend, int Dim, class Real>
 struct WallKernels {
-  /// Corrects the divergence in the cells whose stencils reach a physical face.
+  /// That of DivergenceKernels, corrected in the cells whose stencils reach a physical face.
   static void divergence(const Backend& backend, const char* label,
                          const MetricData<Dim, Real>& metrics,
                          const ConditionData<Dim, Real>& conditions,

@@ -75,8 +75,30 @@ struct RiemannFaces {
     return through(line_at<Real>(axis, p), face_at(axis, p));
   }
 
-  CURVI_INLINE FaceStates<State> states_at(int axis, const Index& p) const {
-    return reconstruct(line_at<Real>(axis, p), face_at(axis, p));
+  /// At the faces of a run whose first is p.
+  template <class T>
+  CURVI_INLINE FaceStates<Vec<T, N>> states_at(const LaneRun<T>& run, int axis,
+                                               const Index& p) const {
+    constexpr int lanes = LanesOf<T>::width;
+    if constexpr (lanes > 1) {
+      if (run.count < lanes || state.stride[run.axis] != 1) {
+        Real states[N * 2 * halo * lanes];
+        for (int v = 0; v < N; ++v)
+          for (int m = -halo; m < halo; ++m)
+            run.read(state, shifted(p, axis, m), v)
+                .store(states + (2 * halo * v + halo + m) * lanes);
+        return reconstruct_pack({states + halo * lanes, lanes, 2 * halo * lanes},
+                                faces_at(run, axis, p));
+      }
+      return reconstruct_pack(line_at<T>(axis, p), faces_at(run, axis, p));
+    } else {
+      return reconstruct(line_at<T>(axis, p), faces_at(run, axis, p));
+    }
+  }
+  template <class T>
+  CURVI_INLINE RiemannFace<T, dim> faces_at(const LaneRun<T>& run, int axis, const Index& p) const {
+    const T swept = sweep.scale != nullptr ? *sweep.scale * run.read(sweep.volumes[axis], p) : T{};
+    return {axis, run.template get<dim>(metrics.faces[axis], p), swept};
   }
   CURVI_INLINE RiemannFace<Real, dim> face_at(int axis, const Index& p) const {
     return {axis, metrics.face_at(axis, p),
@@ -175,6 +197,11 @@ struct RiemannFaces {
     return flux(sides.left, sides.right, face);
   }
 
+  CURVI_HOT_LOOP FaceStates<Vec<Lanes, N>> reconstruct_pack(
+      const StatesOnLine<Lanes, N>& line, const RiemannFace<Lanes, dim>& face) const {
+    return reconstruct(line, face);
+  }
+
   /// Of a pack or more. The last pack overlaps the one before it.
   CURVI_HOT_LOOP void evaluate(const Packs from, const FaceRow<Real> row) const {
     using Of = LanesOf<Lanes>;
@@ -191,57 +218,6 @@ struct RiemannFaces {
           through({from.states.above + n, from.states.step, from.states.next_variable}, face);
       CURVI_UNROLL
       for (int v = 0; v < variables; ++v) Of::store(row.fluxes + v * row.pitch + n, result[v]);
-    }
-  }
-};
-
-template <class Faces>
-struct ReconstructAtWall {
-  Faces faces;
-  int slot;
-  Span<typename Faces::Real> inside;
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& cell) const {
-    const auto sides = faces.states_at(slot / 2, face_of(cell, slot));
-    inside.put(cell, math::select(slot % 2 == 1, sides.left, sides.right));
-  }
-};
-
-template <class Faces>
-struct RiemannAtWall {
-  using Real = typename Faces::Real;
-  static constexpr int count = Faces::State::size;
-
-  Faces faces;
-  int slot;
-  ConditionData<Faces::dim, Real> conditions;
-  WallStates<Faces::dim, Real> walls;
-  VariableSet no_slip;
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& cell) const {
-    const auto face = faces.face_at(slot / 2, face_of(cell, slot));
-    const Real area = face.area();
-    const auto state = [&](bool inside) {
-      auto w = walls.sides[slot].template get<count>(
-          cell, (inside ? walls.inside : walls.outside) * count);
-      CURVI_UNROLL
-      for (int v = 0; v + Faces::dim <= count; ++v) {
-        if (!no_slip.has(v)) continue;
-        const auto velocity = make_vec<Faces::dim>([&](int d) { return w[v + d]; });
-        const Real leak = (dot(velocity, face.vector) - face.sweep_rate) / area;
-        CURVI_UNROLL
-        for (int d = 0; d < Faces::dim; ++d) w[v + d] -= leak * face.vector[d] / area;
-      }
-      return w;
-    };
-    Vec<Real, Faces::variables> flux{};
-    if (area > 0) flux = faces.flux(state(slot % 2 == 1), state(slot % 2 == 0), face);
-    CURVI_UNROLL
-    for (int v = 0; v < count; ++v) {
-      const Real out =
-          v < Faces::variables ? Real(outward_sign(slot)) * flux[v % Faces::variables] : 0;
-      conditions.last_outflow(cell, slot, v) = out;
-      walls(cell, slot, walls.riemann_flux, v) = area > 0 ? out / area : 0;
     }
   }
 };

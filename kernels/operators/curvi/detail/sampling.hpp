@@ -6,15 +6,16 @@
 
 namespace curvi::detail {
 
-/// Checks the state, and samples the physical faces of all pieces.
+/// Checks the state, and samples the physical faces of all pieces, or of some `cells` of each.
 template <class Exec, class Geometry, class Set, class State>
 auto sample_walls(const Exec& exec, const Dispatch<Exec, Geometry, Set>& op,
-                  const Walls<Set>& walls, const State& state, Sampling what) {
+                  const Walls<Set>& walls, const State& state, Sampling what,
+                  const std::vector<Box>& cells = {}) {
   constexpr int dim = Geometry::dimension;
   using Real = typename Geometry::value_type;
   op.require_cells();
   const auto device = op.device();
-  SampledPieces<dim, Real> pieces{device, *walls.conditions, op.scheme()};
+  SampledPieces<dim, Real> pieces{device, *walls.conditions, op.scheme(), {}, {}, cells};
   op.each(Store::points, [&](const auto& call) {
     const auto& own = call.of(state);
     pieces.metrics.push_back(&call.data);
@@ -30,6 +31,11 @@ auto sample_walls(const Exec& exec, const Dispatch<Exec, Geometry, Set>& op,
   return op.together([&] {
     return FaceKernels<Backend<Exec>, dim, Real>::prepare(Backend<Exec>(exec), pieces, what);
   });
+}
+
+/// How far the viscous flux of a cell reads the state, as in_rounds takes it.
+inline int reach_of_samples(const ConditionBase& conditions, const Scheme& scheme) {
+  return conditions.samples_are_local[has_wide_faces(scheme) ? 1 : 0] ? 2 * face_halo(scheme) : 0;
 }
 
 }  // namespace curvi::detail

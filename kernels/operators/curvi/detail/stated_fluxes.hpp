@@ -4,6 +4,8 @@
 #include <curvi/detail/condition_data.hpp>
 #include <curvi/detail/face_sum.hpp>
 
+#include <algorithm>
+
 namespace curvi::detail {
 
 /// Wraps a source of face fluxes. A physical face gets the flux that its condition states, or else
@@ -22,6 +24,9 @@ struct FacesWithStatedFluxes : Faces {
     const Box& box = conditions.interior;
     const int across = row.first[row.axis];
     const bool on_side = across == box.lo[row.axis] || across == box.hi[row.axis];
+    if (row.axis > 0 && on_side &&
+        taken_whole(row, 2 * row.axis + (across == box.hi[row.axis] ? 1 : 0)))
+      return;
     // Of the faces across i, only the first and the last can lie on a side.
     const int step = row.axis == 0 ? row.length - 1 : 1;
     int done = 0;
@@ -38,6 +43,28 @@ struct FacesWithStatedFluxes : Faces {
   }
 
  private:
+  /// Takes a row on a side at once, if all its faces have one condition.
+  bool taken_whole(const FaceRow<Real>& row, int slot) const {
+    const Index first = cell(slot, row.first);
+    const Span<Real>& side = conditions.sides[slot];
+    const Real* kinds = &side(first, conditions.kind_component);
+    if (!std::equal(kinds + 1, kinds + row.length, kinds)) return false;
+    const ConditionKind kind = conditions.kind(first, slot);
+    if (kind == ConditionKind::joined) {
+      Faces::row(row);
+      return true;
+    }
+    if (kind == ConditionKind::collapsed || kind == ConditionKind::normal_flux) return false;
+    for (int v = 0; v < Faces::variables; ++v) {
+      Real* out = &conditions.last_outflow(first, slot, first_variable + v);
+      if (kind == ConditionKind::face_flux)
+        std::copy_n(&conditions.given(first, slot, first_variable + v), row.length, out);
+      for (int n = 0; n < row.length; ++n)
+        row.fluxes[v * row.pitch + n] = Real(outward_sign(slot)) * out[n];
+    }
+    return true;
+  }
+
   /// The slot of the side that a physical face lies on, or -1.
   CURVI_INLINE int physical(int axis, const Index& face) const {
     const bool upper = !conditions.interior.contains(face);
@@ -51,24 +78,14 @@ struct FacesWithStatedFluxes : Faces {
     const ConditionKind kind = conditions.kind(cell(slot, face), slot);
     if (kind == ConditionKind::collapsed)
       return Faces::through_collapsed(slot / 2, face, cell(slot, face));
-    const Real area = norm(this->metrics.face_at(slot / 2, face));
+    const Real area =
+        kind == ConditionKind::normal_flux ? norm(this->metrics.face_at(slot / 2, face)) : 0;
     return make_vec<Faces::variables>([&](int v) {
       Real& out = conditions.last_outflow(cell(slot, face), slot, first_variable + v);
       if (is_whole_flux(kind))
         out = conditions.stated_flux(cell(slot, face), slot, first_variable + v, area);
       return Real(outward_sign(slot)) * out;
     });
-  }
-};
-
-/// Makes that wrapper. A divergence without conditions passes NoConditions instead.
-template <int Dim, class Real>
-struct StatedFluxes {
-  const ConditionData<Dim, Real>& conditions;
-
-  template <class Faces>
-  FacesWithStatedFluxes<Faces, Dim, Real> operator()(const Faces& faces, int first_variable) const {
-    return {faces, conditions, first_variable};
   }
 };
 

@@ -3,6 +3,7 @@
 
 #include <curvi/detail/face_kernels.hpp>
 #include <curvi/detail/face_sum.hpp>
+#include <curvi/detail/plain_stencil.hpp>
 
 namespace curvi {
 
@@ -55,26 +56,28 @@ struct FluxOfSamples {
                }),
                ViscousFace<T, Dim>{sum.vector,
                                    make_vec<Dim>([&](int d) { return x[layout.position(d)]; })});
-      sum.through = sum.through + (s > 0 ? -side : middle) * sum.at_centre;
+      sum.through =
+          samples == 1 ? sum.at_centre : sum.through + (s > 0 ? -side : middle) * sum.at_centre;
     }
     return sum;
   }
 };
 
+/// The viscous flux through faces that are not physical.
 template <int N, int Dim, class Real, class Flux>
-struct ViscousFaces {
+struct ViscousFlux {
   using Samples = FluxOfSamples<N, Dim, Real, Flux>;
   static constexpr int variables = Samples::variables;
 
-  MetricData<Dim, Real> metrics;
   FaceSampler<Dim, Real> sampler;
   Samples flux;
+  bool wide;  ///< Whether any face may be.
 
   CURVI_INLINE Vec<Real, variables> operator()(int axis, const Index& p) const {
     const FaceCode code = sampler.codes(p, axis);
     const auto sample = [&](int s) CURVI_INLINE_LAMBDA {
       Vec<Real, Samples::size> x;
-      sampler.template sample<1, N>(sampler.stencil(code), axis, p, s, LoadNumber<Real>{},
+      sampler.template sample<1, N>(sampler.stencil(code), axis, p, s, LaneRun<Real>{p},
                                     [&](int, int component, Real value) { x[component] = value; });
       return x;
     };
@@ -82,19 +85,99 @@ struct ViscousFaces {
     return flux.template of<Real>(code.wide ? wide_samples : 1, sample).through;
   }
 
-  CURVI_INLINE static Vec<Real, variables> through_collapsed(int /*axis*/, const Index& /*face*/,
-                                                             const Index& /*cell*/) {
-    return {};
+  /// Of the inputs, all but the state.
+  void list_points(FaceRowSum<Real>& sum) const { sum.reads_around(sampler.points, wide ? 2 : 1); }
+
+  void row(const FaceRow<Real>& row) const {
+    const FaceCode* codes = &sampler.codes(row.first, row.axis);
+    for (int n = 0; n < row.length; n += 64 / int{sizeof(FaceCode)})
+      __builtin_prefetch(codes + sampler.codes.stride[1] + n);
+    const PlainRun plain = PlainRun::of(codes, row.length, row.axis, Dim);
+    if (plain.end - plain.first < width + 2 || sampler.state.stride[0] != 1) return sampled(row);
+    if (plain.first > 0) sampled(row.part(0, plain.first));
+    plain_packs(row.part(plain.first, plain.end), plain.one_sided);
+    if (plain.end < row.length) sampled(row.part(plain.end, row.length));
   }
 
-  void list_inputs(FaceRowSum<Real>& sum) const {
-    sum.reads(sampler.state, face_halo(metrics.scheme));
-    sum.reads(sampler.points, face_halo(metrics.scheme));
+ private:
+  using Rows = FaceRowKernels<HostBackend, Dim, Real>;
+  using Lanes = NativePack<Real>;
+  using Of = LanesOf<Lanes>;
+  static constexpr int width = Of::width;
+  static constexpr int pitch = Rows::pitch;
+
+  /// A face without area passes nothing, whatever the flux makes of it.
+  template <class Fluxes>
+  static void store(const Fluxes& found, Real* to) {
+    const auto open = dot(found.vector, found.vector) > 0;
+    CURVI_UNROLL
+    for (int v = 0; v < variables; ++v)
+      Of::store(to + v * FaceRow<Real>::pitch, math::select(open, found.through[v], Lanes{}));
+  }
+
+  /// Calls f(a place for it, its first face, its difference along i) for each pack of a row. Here
+  /// and below, the last pack overlaps the one before it.
+  template <class F>
+  static void for_plain_packs(const FaceRow<Real>& row, const Vec<bool, 2>& one_sided,
+                              const Lookahead& ahead, const F& f) {
+    for (int next = 0; next < row.length; next += width) {
+      const int n = min(next, row.length - width);
+      ahead.fetch(static_cast<std::size_t>(next) * sizeof(Real), sizeof(Lanes));
+      const bool at_wall = next == 0 ? one_sided[0] : one_sided[1] && n + width == row.length;
+      at_wall ? f(next, n, OneSidedInALane<Lanes>(next > 0)) : f(next, n, CentralAlongI<Lanes>{});
+    }
+  }
+
+  /// The flux is in the loop of the samples, so a gradient that it does not use is not taken. The
+  /// geometry has a loop of its own: in one, each pack would wait for its division.
+  CURVI_HOT_LOOP void plain_packs(const FaceRow<Real> row, const Vec<bool, 2> one_sided) const
+      __restrict {
+    constexpr SampleLayout<Dim> layout{N};
+    const PlainRow<Dim, Lanes> points(sampler.points, row.axis, row.first);
+    alignas(64) Real bases[Dim * Dim * FaceRow<Real>::pitch];
+    const auto basis_at = [&](int place, int a, int d) {
+      return bases + place * Dim * Dim + (a * Dim + d) * width;
+    };
+    for_plain_packs(
+        row, one_sided, row.ahead.share(0, 2), [&](int place, int n, const auto& along_i) {
+          const auto places =
+              make_vec<Dim>([&](int d) { return points.differences(n, d, along_i); });
+          const auto basis = gradient_basis(make_vec<Dim>(
+              [&](int a) { return make_vec<Dim>([&](int d) { return places[d][1 + a]; }); }));
+          CURVI_UNROLL
+          for (int c = 0; c < Dim * Dim; ++c)
+            Of::store(basis_at(place, c / Dim, c % Dim), basis[c / Dim][c % Dim]);
+        });
+
+    const PlainRow<Dim, Lanes> state(sampler.state, row.axis, row.first);
+    const Real* vectors = &sampler.faces[row.axis](row.first);
+    const std::ptrdiff_t next_direction = sampler.faces[row.axis].component_stride;
+    for_plain_packs(
+        row, one_sided, row.ahead.share(1, 2), [&](int place, int n, const auto& along_i) {
+          const auto basis = make_vec<Dim>([&](int a) {
+            return make_vec<Dim>([&](int d) { return Of::load(basis_at(place, a, d)); });
+          });
+          Vec<Lanes, Samples::size> x;
+          CURVI_UNROLL
+          for (int v = 0; v < N; ++v) {
+            const auto found = state.differences(n, v, along_i);
+            const auto gradient = dot(make_vec<Dim>([&](int a) { return found[1 + a]; }), basis);
+            x[v] = found[0];
+            CURVI_UNROLL
+            for (int d = 0; d < Dim; ++d) x[layout.gradient(v, d)] = gradient[d];
+          }
+          CURVI_UNROLL
+          for (int d = 0; d < Dim; ++d) {
+            x[layout.position(d)] = points.differences(n, d, CentralAlongI<Lanes>{})[0];
+            x[layout.vector(d)] = Of::load(vectors + d * next_direction + n);
+          }
+          store(flux.template of<Lanes>(1, [&](int /*sample*/) { return x; }), row.fluxes + n);
+        });
   }
 
   /// The library takes the samples of a part of the row, and the flux is then evaluated on packs.
-  void row(const FaceRow<Real>& row) const {
-    const int samples = has_wide_faces(metrics.scheme) ? wide_samples : 1;
+  void sampled(const FaceRow<Real>& row) const {
+    const int samples = wide ? wide_samples : 1;
     alignas(64) Real values[wide_samples * Samples::size * pitch];
     for (int done = 0; done < row.length;) {
       // No part is so short that the library must take its faces one by one.
@@ -108,85 +191,72 @@ struct ViscousFaces {
     }
   }
 
- private:
-  using Rows = FaceRowKernels<HostBackend, Dim, Real>;
-  using Lanes = NativePack<Real>;
-  static constexpr int width = LanesOf<Lanes>::width;
-  static constexpr int pitch = Rows::pitch;
-
-  /// The last pack overlaps the one before it. A face without area passes nothing, whatever the
-  /// flux makes of it.
   CURVI_HOT_LOOP void evaluate(const Real* values, int samples, const FaceRow<Real> row, int first,
                                int length) const {
-    using Of = LanesOf<Lanes>;
     for (int next = 0; next < length; next += width) {
       const int n = max(0, min(next, length - width));
       row.ahead.fetch(static_cast<std::size_t>(first + next) * sizeof(Real), sizeof(Lanes));
-      const auto found = flux.template of<Lanes>(samples, [&](int s) {
+      const auto sample = [&](int s) {
         return make_vec<Samples::size>(
             [&](int c) { return Of::load(values + (s * Samples::size + c) * pitch + n); });
-      });
-      const auto open = dot(found.vector, found.vector) > 0;
-      CURVI_UNROLL
-      for (int v = 0; v < variables; ++v)
-        Of::store(row.fluxes + v * row.pitch + first + n,
-                  math::select(open, found.through[v], Lanes{}));
+      };
+      store(flux.template of<Lanes>(samples, sample), row.fluxes + first + n);
     }
   }
 };
 
-/// The viscous flux through the physical faces of a patch.
 template <int N, int Dim, class Real, class Flux>
-struct ViscousWall {
-  using Samples = FluxOfSamples<N, Dim, Real, Flux>;
+struct ViscousFaces : ViscousFlux<N, Dim, Real, Flux> {
+  MetricData<Dim, Real> metrics;
 
-  Samples flux;
-  SideFaces<Dim, Real> faces;
-  Span<FaceCode> codes;
-  Span<Real> samples;
-  ConditionData<Dim, Real> conditions;
-  WallStates<Dim, Real> walls;
-  ConditionKind kind;
-  StateRule rule;
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& cell) const {
-    const int slot = faces.slot();
-    const Real area = faces(cell).area;
-    const auto keep = [&](int v, Real out, Real per_area) {
-      conditions.last_outflow(cell, slot, v) = out;
-      walls(cell, slot, walls.viscous_flux, v) = per_area;
-    };
-    for (int v = 0; v < N; ++v) {
-      const Real out = conditions.stated_flux(cell, slot, v, area);
-      keep(v, out, area > 0 ? out / area : 0);
-    }
-    // A flux that is stated must pass exactly, so only a fixed value has that of fourth order. So
-    // has an axis, where the cells are too small to do without it.
-    const bool axis = kind == ConditionKind::mirror && faces.on_axis(cell);
-    const bool wide = codes(face_of(cell, slot), slot / 2).wide && (axis || rule.values.bits != 0);
-    if (!(area > 0 || (axis && wide)) || is_whole_flux(kind)) return;
-    const auto outward = Real(outward_sign(slot));
-    CURVI_NO_UNROLL
-    for (int count = 1; count <= (wide ? wide_samples : 1); count += wide_samples - 1) {
-      const auto found = flux.template of<Real, true>(count, [&](int s) {
-        return samples.template get<Samples::size>(cell, s * Samples::size);
-      });
-      CURVI_UNROLL
-      for (int v = 0; v < Samples::variables; ++v) {
-        if (count > 1 && !axis && !rule.values.has(v)) continue;
-        const Real stated = stated_per_area(cell, v);
-        keep(v, outward * found.through[v] + area * stated,
-             axis ? 0 : outward * found.at_centre[v] / norm(found.vector) + stated);
-      }
-    }
+  CURVI_INLINE static Vec<Real, ViscousFaces::variables> through_collapsed(int /*axis*/,
+                                                                           const Index& /*face*/,
+                                                                           const Index& /*cell*/) {
+    return {};
   }
 
- private:
-  CURVI_INLINE Real stated_per_area(const Index& cell, int v) const {
-    if (rule.values.has(v) || kind == ConditionKind::outside_state) return 0;
-    const Real given = conditions.given(cell, faces.slot(), v);
-    return rule.robins.has(v) ? conditions.transfer(cell, faces.slot()) * (samples(cell, v) - given)
-                              : given;
+  void list_inputs(FaceRowSum<Real>& sum) const {
+    sum.reads_around(this->sampler.state, this->wide ? 2 : 1);
+    this->list_points(sum);
+  }
+};
+
+/// The faces of riemann_divergence, with a viscous flux added.
+template <class Faces, class Viscous>
+struct FacesWithViscousFlux : Faces {
+  using Real = typename Faces::Real;
+  static_assert(Viscous::variables <= Faces::variables,
+                "the viscous flux has more components than the Riemann flux");
+
+  Viscous viscous;
+
+  CURVI_INLINE Vec<Real, Faces::variables> operator()(int axis, const Index& p) const {
+    const auto more = viscous(axis, p);
+    auto sum = Faces::operator()(axis, p);
+    CURVI_UNROLL
+    for (int v = 0; v < Viscous::variables; ++v) sum[v] += more[v];
+    return sum;
+  }
+
+  void list_inputs(FaceRowSum<Real>& sum) const {
+    Faces::list_inputs(sum);
+    viscous.list_points(sum);
+  }
+
+  /// In two loops, as one would not fit the registers. They share the prefetching.
+  void row(const FaceRow<Real>& row) const {
+    using Of = LanesOf<NativePack<Real>>;
+    alignas(64) Real more[Viscous::variables * FaceRow<Real>::pitch];
+    Faces::row({row.axis, row.first, row.length, row.fluxes, row.ahead.share(0, 2)});
+    viscous.row({row.axis, row.first, row.length, more, row.ahead.share(1, 2)});
+    for (int v = 0; v < Viscous::variables; ++v) {
+      Real* sum = row.fluxes + v * row.pitch;
+      const Real* own = more + v * row.pitch;
+      int n = 0;
+      for (; n + Of::width <= row.length; n += Of::width)
+        Of::store(sum + n, Of::load(sum + n) + Of::load(own + n));
+      for (; n < row.length; ++n) sum[n] += own[n];
+    }
   }
 };
 
