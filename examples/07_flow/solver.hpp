@@ -22,15 +22,16 @@ struct BeginStep {
   }
 };
 
+/// A cell's state after a stage, from its net outflow.
 template <int Dim>
 struct Advance {
   Air<Dim> air;
-  curvi::Field<Dim> state, start, inviscid, viscous, step;
+  curvi::Field<Dim> start, step;
   double fraction;
 
-  KOKKOS_INLINE_FUNCTION void operator()(const curvi::Index& p) const {
-    const auto outflow = inviscid.template get<Dim + 2>(p) + viscous.template get<Dim + 2>(p);
-    state.put(p, air.primitive(start.template get<Dim + 2>(p) - fraction * step(p) * outflow));
+  KOKKOS_INLINE_FUNCTION auto operator()(const curvi::Index& p,
+                                         const curvi::Vec<double, Dim + 2>& outflow) const {
+    return air.primitive(start.template get<Dim + 2>(p) - fraction * step(p) * outflow);
   }
 };
 
@@ -61,29 +62,18 @@ class Flow {
   }
 
   void step(double cfl) const {
-    curvi::for_each_piece(exec_, state_.size(), [&](const auto& on, std::size_t n) {
-      curvi::for_each(on, "begin_step", state_[n].interior(),
-                      BeginStep<Dim>{air_, state_[n], start_[n], sound_speed_[n], diffusivity_[n]});
-    });
+    begin_step();
     curvi::local_time_steps(exec_, metrics_, velocity_, sound_speed_, diffusivity_, step_, cfl);
-    for (int stage = 4; stage > 0; --stage) {
-      find_fluxes();
-      curvi::for_each_piece(exec_, state_.size(), [&](const auto& on, std::size_t n) {
-        curvi::for_each(on, "advance", state_[n].interior(),
-                        Advance<Dim>{air_, state_[n], start_[n], inviscid_[n], viscous_[n],
-                                     step_[n], 1. / stage});
-      });
-    }
+    stage(state_, other_, 1. / 4);
+    stage(other_, state_, 1. / 3);
+    stage(state_, other_, 1. / 2);
+    stage(other_, state_, 1);
   }
 
-  /// Those through the boundaries stay in the conditions.
+  /// Leaves the present state's fluxes through the boundaries in the conditions.
   void find_fluxes() const {
-    const curvi::reconstruction::Muscl third_order{curvi::Limiter::none, 1. / 3};
-    curvi::fill_ghosts(exec_, metrics_, conditions_, state_);
-    exchange_.run(exec_, state_);
-    curvi::riemann_divergence<variables>(exec_, metrics_, conditions_, third_order, air_, state_,
-                                         inviscid_);
-    curvi::viscous_divergence<variables>(exec_, metrics_, conditions_, air_, state_, viscous_);
+    begin_step();
+    stage(state_, other_, 0);
   }
 
   const Fields& state() const { return state_; }
@@ -92,6 +82,26 @@ class Flow {
  private:
   using Quantity = curvi::Quantity;
 
+  void begin_step() const {
+    curvi::for_each_piece(exec_, state_.size(), [&](const auto& on, std::size_t n) {
+      curvi::for_each(on, "begin_step", state_[n].interior(),
+                      BeginStep<Dim>{air_, state_[n], start_[n], sound_speed_[n], diffusivity_[n]});
+    });
+  }
+
+  /// The exchange, both fluxes and the update, in one pass.
+  void stage(const Fields& from, const Fields& to, double fraction) const {
+    const curvi::reconstruction::Muscl third_order{curvi::Limiter::none, 1. / 3};
+    std::vector<Advance<Dim>> advance;
+    advance.reserve(from.size());
+    for (std::size_t n = 0; n < from.size(); ++n)
+      advance.push_back({air_, start_[n], step_[n], fraction});
+    curvi::fill_ghosts(exec_, metrics_, conditions_, from);
+    curvi::riemann_divergence<variables>(
+        exec_, metrics_, conditions_, third_order, curvi::with_viscous(air_, air_),
+        curvi::with_exchange(from, exchange_), curvi::with_update(to, advance));
+  }
+
   Exec exec_;
   Air<Dim> air_;
   curvi::MultiBlockMetrics<Dim> metrics_;
@@ -99,10 +109,9 @@ class Flow {
   curvi::BoundaryConditions<Dim> conditions_{exec_, metrics_, quantities_};
   curvi::HaloExchange<Dim> exchange_ = metrics_.halo_exchange(exec_, quantities_, 2);
   Fields state_ = metrics_.make_fields(exec_, "state", variables, 2);
+  Fields other_ = metrics_.make_fields(exec_, "other state", variables, 2);
   Fields velocity_;
   Fields start_ = metrics_.make_fields(exec_, "start", variables);
-  Fields inviscid_ = metrics_.make_fields(exec_, "inviscid", variables);
-  Fields viscous_ = metrics_.make_fields(exec_, "viscous", variables);
   Fields sound_speed_ = metrics_.make_fields(exec_, "sound speed");
   Fields diffusivity_ = metrics_.make_fields(exec_, "diffusivity");
   Fields step_ = metrics_.make_fields(exec_, "step");
