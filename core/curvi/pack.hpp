@@ -48,6 +48,7 @@ struct LanesOf {
   CURVI_INLINE static void store(Real* to, T value) { *to = value; }
   CURVI_INLINE static Real lane(T value, int /*n*/) { return value; }
   CURVI_INLINE static bool holds(Mask mask, int /*n*/) { return mask; }
+  CURVI_ALSO_HOST_CALLABLES
   template <class F>
   CURVI_INLINE static T make(const F& f) {
     return f(0);

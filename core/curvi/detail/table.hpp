@@ -21,6 +21,7 @@ struct Table {
 
 /// Binary search among `count` runs of consecutive numbers, of which run n starts at first(n).
 /// Returns the run that holds `number`.
+CURVI_ALSO_HOST_CALLABLES
 template <class First>
 CURVI_INLINE int find_run(int number, int count, const First& first) {
   int below = 0;
