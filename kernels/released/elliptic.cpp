@@ -213,6 +213,7 @@ void Elliptic::refill(const CellGeometry& geometry, const Coefficient<double>& n
 }
 
 const solvers::Matrix& Elliptic::matrix() const {
+  const Region region("curvi::solvers::matrix");
   if (state_->matrix.numRows() == 0) state_->system.copy_matrix(state_->matrix);
   return state_->matrix;
 }
@@ -226,6 +227,7 @@ Span<double> Elliptic::boundary_values(const char* function, Side side) const {
 }
 
 Vector Elliptic::right_hand_side(const Span<const double>& f) const {
+  const Region region("curvi::solvers::right_hand_side");
   const State& s = *state_;
   Vector b = zero_vector(s.cells.count);
   curvi::for_each(s.exec, "curvi::solvers::load", s.numbers.box,

@@ -182,6 +182,7 @@ std::vector<std::int64_t> DomainElliptic<Dim>::global_columns() {
 template <int Dim>
 solvers::Vector DomainElliptic<Dim>::right_hand_side(const std::vector<Span<const double>>& f) {
   const char* function = "curvi::solvers::right_hand_side";
+  const Region region(function);
   state_->prepare(function);
   solvers::Vector b = zero_vector(state_->system.graph.cells());
   state_->load(f, b);
