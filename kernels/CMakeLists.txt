@@ -28,6 +28,7 @@ set(host_sources
   operators/time_step.cpp)
 set(topology_sources
   ${core}/topology/domain.cpp
+  ${core}/topology/levels.cpp
   ${core}/topology/partition.cpp
   ${core}/topology/topology.cpp
   ${core}/topology/junctions.cpp

@@ -62,6 +62,18 @@ class Domain {
   /// @throws Error If there is no such join.
   [[nodiscard]] Domain without_joins(const std::vector<int>& some) const;
 
+  /// The domain of the grids that `refined` gives: the same joins and ranks, with each block's
+  /// indices from 0.
+  /// @param factors For i, j and k of every block.
+  /// @throws Error If one is less than 1, or two axes that run along a join have different ones.
+  [[nodiscard]] Domain refined(const Index& factors = {{2, 2, 2}}) const;
+  /// The domain of the grids that `coarsened` gives. A cut between pieces moves up to a node that
+  /// stays.
+  /// @param factors For i, j and k of every block.
+  /// @throws Error As `refined`, and if a block, a join or a collapsed patch ends on a node that
+  /// goes.
+  [[nodiscard]] Domain coarsened(const Index& factors = {{2, 2, 2}}) const;
+
   /// The sum over all ranks. Collective. A NaN on any rank gives NaN.
   /// @param value This rank's term.
   double sum(double value) const;
@@ -82,6 +94,9 @@ class Domain {
 
  private:
   friend detail::Communicator& detail::communicator_of(const Domain& domain);
+
+  /// With index p of a block at (p - its first) * parts / stride.
+  Domain rescaled(const char* function, const Index& parts, const Index& stride) const;
 
   struct Data {
     Topology topology;

@@ -1,14 +1,18 @@
 // New grids from old ones.
 #pragma once
 
+#include <curvi/exchange.hpp>
 #include <curvi/grid.hpp>
 #include <curvi/join.hpp>
 #include <curvi/scheme.hpp>
 
+#include <algorithm>
+
 namespace curvi {
 namespace detail {
 
-/// Node p of the result is the old grid at index p * stride / parts, times `scale`, then moved.
+/// Node p of the result is the old grid at its first index plus p * stride / parts, times `scale`,
+/// then moved.
 struct Resampling {
   Index stride{{1, 1, 1}};
   Index parts{{1, 1, 1}};
@@ -18,6 +22,14 @@ struct Resampling {
 
   /// The nodes of the result. Throws if the factors do not suit the grid.
   Box nodes(const char* function, int dimension, const Box& old) const;
+  /// Those that lie in a part of the old ones.
+  Box nodes_of(const Box& old, const Box& part) const {
+    return {make_vec<3>([&](int a) {
+              return ((part.lo[a] - old.lo[a]) * parts[a] + stride[a] - 1) / stride[a];
+            }),
+            make_vec<3>(
+                [&](int a) { return (part.hi[a] - 1 - old.lo[a]) * parts[a] / stride[a] + 1; })};
+  }
 };
 
 template <class Backend, int Dim, class Real>
@@ -40,6 +52,54 @@ Grid<Dim, Real, Memory> resampled(const Exec& exec, const char* function,
   ReshapeKernels<Backend<Exec>, Dim, Real>::resample(Backend<Exec>(exec), data, how,
                                                      span_of(nodes));
   return {exec, nodes};
+}
+
+/// For each block, boxes of nodes that make it up, and within which no join or collapsed patch
+/// ends. Joined blocks are divided alike along their join.
+std::vector<std::vector<Box>> smooth_parts(const Topology& topology);
+
+/// The grids on the pieces of `result`, which is the domain with the factors of `how`.
+template <class Exec, int Dim, class Real, class Memory>
+std::vector<Grid<Dim, Real, Memory>> resampled(const Exec& exec, const char* function,
+                                               const Domain& domain,
+                                               const std::vector<Grid<Dim, Real, Memory>>& grids,
+                                               const Resampling& how, const Domain& result) {
+  const Region region(function);
+  const Backend<Exec> backend(exec);
+  require_pieces(function, domain, Dim, "grids", grids.size());
+  // The nodes of a block's other pieces.
+  const int depth = std::max({how.width, how.stride[0], how.stride[1], how.stride[2]}) - 1;
+  std::vector<Field<Dim, Real, Memory>> old;
+  for (const Piece& piece : domain.pieces()) {
+    const auto& data = checked_grid<Exec>(function, grids[old.size()]);
+    require_piece(function, piece, Dim, data.nodes);
+    const Span<Real> copy =
+        span_of(old.emplace_back(exec, "curvi::grid::nodes", piece.nodes, Dim, depth));
+    for (int d = 0; d < Dim; ++d)
+      FieldKernels<Backend<Exec>, Real>::copy(backend, piece.nodes, data.coordinates.parts[d],
+                                              copy.slice(d, 1));
+  }
+  const HaloExchange<Dim, Real, Memory> exchange(exec, domain.without_joins(), Dim, depth,
+                                                 {Centering::node});
+  exchange.run(exec, old);
+
+  const auto parts = smooth_parts(domain.topology());
+  std::vector<Grid<Dim, Real, Memory>> made;
+  for (const Piece& piece : result.pieces()) {
+    const Field<Dim, Real, Memory> nodes(exec, "curvi::grid::nodes", piece.nodes, Dim);
+    GridData<Dim, Real> from;
+    from.coordinates = Components<const Real, Dim>::split(span_of(old[made.size()]));
+    from.nodes = domain.topology().nodes(piece.block);
+    for (const Box& part : parts[static_cast<std::size_t>(piece.block)]) {
+      for (auto& coordinate : from.coordinates.parts.values) coordinate.box = part;
+      Span<Real> to = span_of(nodes);
+      to.box = piece.nodes.intersection(how.nodes_of(from.nodes, part));
+      ReshapeKernels<Backend<Exec>, Dim, Real>::resample(backend, from, how, to);
+    }
+    made.emplace_back(exec, nodes);
+  }
+  fence(exec, function);  // The copies are about to be freed.
+  return made;
 }
 
 }  // namespace detail
@@ -90,6 +150,23 @@ template <class Exec, int Dim, class Real, class Memory>
   return detail::resampled(exec, "curvi::reshape::refined", grid, how);
 }
 
+/// The same for a domain, whose joins stay closed: no curve is drawn through a block's side or past
+/// the end of a join, as at a trailing edge. The grids are those of the pieces of
+/// `domain.refined(factors)`. Collective.
+/// @param factors For i, j and k of every block.
+/// @throws Error As Domain::refined does, and if a grid does not fit its piece.
+template <class Exec, int Dim, class Real, class Memory>
+[[nodiscard]] std::vector<Grid<Dim, Real, Memory>> refined(
+    const Exec& exec, const Domain& domain, const std::vector<Grid<Dim, Real, Memory>>& grids,
+    const Index& factors = {{2, 2, 2}}, const Scheme& scheme = central2) {
+  detail::Resampling how;
+  for (int a = 0; a < Dim; ++a) how.parts[a] = factors[a];
+  how.width = 2 * scheme.centering_radius();
+  const Domain fine = domain.refined(factors);
+  return domain.together(
+      [&] { return detail::resampled(exec, "curvi::reshape::refined", domain, grids, how, fine); });
+}
+
 /// A copy with every nth node. Each factor must divide the number of cells on its axis.
 /// @param factors n, for i, j and k.
 /// @throws Error If one does not divide its cells.
@@ -100,6 +177,22 @@ template <class Exec, int Dim, class Real, class Memory>
   detail::Resampling how;
   for (int a = 0; a < Dim; ++a) how.stride[a] = factors[a];
   return detail::resampled(exec, "curvi::reshape::coarsened", grid, how);
+}
+
+/// The same for a domain. The grids are those of the pieces of `domain.coarsened(factors)`.
+/// Collective.
+/// @param factors n, for i, j and k of every block.
+/// @throws Error As Domain::coarsened does, and if a grid does not fit its piece.
+template <class Exec, int Dim, class Real, class Memory>
+[[nodiscard]] std::vector<Grid<Dim, Real, Memory>> coarsened(
+    const Exec& exec, const Domain& domain, const std::vector<Grid<Dim, Real, Memory>>& grids,
+    const Index& factors = {{2, 2, 2}}) {
+  detail::Resampling how;
+  for (int a = 0; a < Dim; ++a) how.stride[a] = factors[a];
+  const Domain coarse = domain.coarsened(factors);
+  return domain.together([&] {
+    return detail::resampled(exec, "curvi::reshape::coarsened", domain, grids, how, coarse);
+  });
 }
 
 /// Fills the inner nodes from those on the boundary, by transfinite interpolation. It blends by arc

@@ -7,6 +7,7 @@
 
 #include "kernels/mpi/world.hpp"
 #include "support/differences.hpp"
+#include "support/levels.hpp"
 #include "support/manufactured.hpp"
 #include "support/model.hpp"
 #include "support/one_pass.hpp"
@@ -193,6 +194,11 @@ TEST(MpiRanks, OverlapTheExchangeWithAStageInOnePass) {
     EXPECT_LT(error_on(sector<2>({{30, 40, 1}}), scheme), 1e-12);
   }
   EXPECT_LT(error_on(cut_up<3>({Box::of(8, 20, 20)}), fv2), 1e-12);
+}
+
+TEST(MpiRanks, RefineAndCoarsenAsOneProcessDoes) {
+  const Blocks<2> blocks = c_grid<2>(1e-3);
+  EXPECT_LT(level_difference(blocks, mpi::distribute(MPI_COMM_WORLD, blocks.topology())), 1e-14);
 }
 
 TEST(MpiRanks, FindTheWallsAndTheSurfacesOfEachOther) {
