@@ -33,6 +33,7 @@ class ExchangeBuffer {
   void send(const Device& device);
   /// Waits for the messages. Kernels that are queued after this see their items.
   void receive(const Device& device);
+  void abandon() { pending_ = nullptr; }
 
  private:
   Domain domain_;

@@ -266,6 +266,8 @@ std::shared_ptr<ExchangePlan> plan_exchange(const Device& device, const Domain& 
   TransferRequests wanted = halo_requests(domain, depth, options);
   if (device.on_host()) mark_direct_copies(domain, wanted);
   auto plan = plan_for(device, domain, components, wanted, real_bytes, 1, /*local_apart=*/true);
+  plan->domain = domain;
+  plan->corners = options.corners;
   plan->awaited_sides = sides_from_other_ranks(domain, wanted);
   for (const Piece& piece : domain.pieces())
     plan->depths_filled.push_back(make_vec<3>([&](int axis) {
@@ -312,6 +314,34 @@ Index depths_filled(const ExchangePlan& plan, std::size_t piece) {
 }
 
 int awaited_sides(const ExchangePlan& plan, std::size_t piece) { return plan.awaited_sides[piece]; }
+
+void require_exchange_for(const char* function, const ExchangePlan* plan, const Domain& domain,
+                          int depth, bool corners) {
+  if (plan == nullptr) fail(function, "the exchange is empty");
+  const Topology& own = plan->domain.topology();
+  const Topology& wanted = domain.topology();
+  const auto same = [](const Join& a, const Join& b) {
+    return a.block == b.block && a.donor == b.donor && a.nodes == b.nodes &&
+           a.donor_origin == b.donor_origin && a.transform == b.transform;
+  };
+  if (&own != &wanted &&
+      (own.blocks() != wanted.blocks() || plan->domain.pieces().size() != domain.pieces().size() ||
+       !std::equal(own.joins().begin(), own.joins().end(), wanted.joins().begin(),
+                   wanted.joins().end(), same)))
+    fail(function,
+         "the exchange was made for a domain with other blocks or joins than these metrics");
+  for (const Index& filled : plan->depths_filled) {
+    const int least = std::min({filled[0], filled[1], filled[2]});
+    if (least < depth)
+      fail(function, "it reads the state's halo ", depth, " deep, but the exchange fills only ",
+           least);
+    if (corners && !plan->corners && least < any_depth)
+      fail(function,
+           "it reads the edges of the state's halo, but the exchange leaves out its corners");
+  }
+}
+
+void abandon_exchange(ExchangePlan& plan) { plan.buffer->abandon(); }
 
 ExchangeSizes sizes_of(const ExchangePlan& plan) {
   return {plan.components.size, plan.buffer->bytes_sent(), plan.buffer->messages()};

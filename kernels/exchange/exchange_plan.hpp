@@ -58,6 +58,9 @@ struct ExchangePlan {
   /// Of a halo exchange, what comes from this rank's own pieces. It is not among the incoming.
   std::vector<BoxList<HaloTransfer>> local;
   std::vector<int> awaited_sides;  ///< For each piece, a bit for each slot that others fill.
+  // Of a halo exchange.
+  Domain domain;
+  bool corners = true;
   std::vector<Index> depths_filled;
   std::unique_ptr<ExchangeBuffer> buffer;
 };

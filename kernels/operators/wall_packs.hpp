@@ -115,8 +115,8 @@ class WallPacks {
     const auto point_vectors = lines(metrics.point_vectors[axis]);
     const auto sweep = lines(flux.sweep[axis]);
     const auto volume = lines(metrics.volume);
-    Vec<Vec<T, size>, Scheme::max_radius> images, ghosts,
-        halves;  // Those are half the sums of -w E.
+    // S at each image and at its ghost; and for each face, half the sum of -w E.
+    Vec<Vec<T, size>, Scheme::max_radius> images, ghosts, halves;
     Vec<T, Scheme::max_radius> scales;
     for (int g = 0; g < r; ++g) {
       images[g] = wide ? outward_vector(point_vectors, sweep, g) : Vec<T, size>{};

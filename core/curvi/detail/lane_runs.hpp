@@ -30,7 +30,6 @@ struct LaneRun {
     return load_whole(from);
   }
   /// The same if the lanes are known to lie side by side.
-
   CURVI_INLINE static T load_whole(const Real* from) {
     if constexpr (Lanes::width > 1) prefetch(from, 4 * Lanes::width);
     return Lanes::load(from);
@@ -104,15 +103,12 @@ CURVI_HOT_LOOP void for_runs_here(const Box& box, const F& f, int part = 0, int 
   const Box packs = box.with(axis, 0, (box.extent(axis) + width - 1) / width);
   std::int64_t from = packs.size() * part / parts;
   const std::int64_t to = packs.size() * (part + 1) / parts;
-  const auto points_of = [&](const Index& pack) {
-    const int first = box.lo[axis] + width * index_along(pack, axis);
-    return Box{pack, pack + on_all_axes<3>(1)}.with(axis, first, min(first + width, box.hi[axis]));
-  };
-  for (Index pack = packs.index(from); from < to; ++from) {
-    const Index p = points_of(pack).lo;
-    const int lanes = index_along(points_of(pack).extents(), axis);
-    if (++pack[0] == packs.hi[0]) pack = next_row(packs, pack);
 
+  for (Index pack = packs.index(from); from < to; ++from) {
+    const int first = box.lo[axis] + width * index_along(pack, axis);
+    const Index p = shifted(pack, axis, first - index_along(pack, axis));
+    const int lanes = min(width, box.hi[axis] - first);
+    if (++pack[0] == packs.hi[0]) pack = next_row(packs, pack);
     for (int lane = 0; lane < lanes;) {
       Run run{shifted(p, axis, lane), axis, 1};
       const auto branch = f.branch(run.first);
@@ -124,7 +120,6 @@ CURVI_HOT_LOOP void for_runs_here(const Box& box, const F& f, int part = 0, int 
 
 /// Calls f(LaneRun) for runs that make up a box. The points of a run have the same `f.branch(p)`,
 /// so f may branch on what that stands for. The runs depend on the box alone, not on the threads.
-
 template <class Real, class F>
 void for_runs(const HostBackend& backend, const char* label, const Box& box, const F& f) {
   const int tasks = chunk_count(box);

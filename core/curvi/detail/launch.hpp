@@ -239,8 +239,9 @@ void for_pieces(const HostBackend& backend, std::size_t pieces, const F& f) {
   for (std::size_t n = 0; n < pieces; ++n) f(backend, n);
 }
 
-/// for_pieces, for an f that several threads may call at once, and that allocates no array. On a
-/// CPU the small pieces are then the tasks of one parallel region. `points(n)` is a piece's size.
+/// for_pieces, for an f that several threads may call at once, and that neither allocates nor frees
+/// an array. On a CPU the small pieces are then the tasks of one parallel region. `points(n)` is a
+/// piece's size.
 template <class Backend, class Points, class F>
 void for_pieces_at_once(const Backend& backend, [[maybe_unused]] const char* label,
                         std::size_t pieces, [[maybe_unused]] const Points& points, const F& f) {

@@ -79,8 +79,12 @@ class MultiBlockMetrics {
             piece_data(grids));
       }
       nodes_.fill(exec, function, grids);
-      for (std::size_t n = 0; n < size(); ++n)
+      Grids replaced;  // A View must not be freed within a piece's task.
+      for (std::size_t n = 0; n < size(); ++n) {
         if (!nodes_.fields()[n].allocated()) grids_[n] = grids[n];
+        if (const auto& last = pieces_[n].storage_->curved_grid; !last.nodes().empty())
+          replaced.push_back(last);
+      }
       detail::for_each_piece_at_once(
           exec, "curvi::metrics::pieces", size(),
           [&](std::size_t n) { return pieces_[n].interior().size(); },

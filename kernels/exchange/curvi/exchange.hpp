@@ -73,6 +73,13 @@ Index depths_filled(const ExchangePlan& plan, std::size_t piece);
 /// With cell centring: a bit for each slot of a piece whose halo is complete only after `finish`.
 int awaited_sides(const ExchangePlan& plan, std::size_t piece);
 
+/// Throws unless an exchange fills all that an operator on a domain reads.
+void require_exchange_for(const char* function, const ExchangePlan* plan, const Domain& domain,
+                          int depth, bool corners);
+
+/// Lets one that was started end in the background. Its values go nowhere.
+void abandon_exchange(ExchangePlan& plan);
+
 /// Runs a plan on an array for each piece. That of a piece with neither joins nor cuts may be
 /// absent.
 template <class Backend, class Real>

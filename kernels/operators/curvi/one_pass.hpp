@@ -32,9 +32,9 @@ struct WithUpdate {
 
 /// In place of the output: each cell's divergence is given to a functor,
 ///   Vec<Real, K> operator()(Index cell, Vec<Real, M> divergence)
-/// and `out` gets the K values that it returns. It may read and write other arrays at that cell,
-/// but must not write the state, which other cells still read. So a solver keeps two, and swaps
-/// them.
+/// once, and `out` gets the K values that it returns. It may read and write other arrays at that
+/// cell, but must not write the state, which other cells still read. So a solver keeps two, and
+/// swaps them.
 /// @param out Such as the next state.
 /// @param update The functor; for a domain, a vector with one for each piece.
 template <class Out, class Update>
@@ -52,7 +52,7 @@ struct WithExchange {
 /// In place of the state: the call runs the exchange on it first, and works on the inner cells
 /// while messages to other ranks are on their way. Call fill_ghosts before, as for any exchange.
 /// @param state A vector with an array for each piece of a domain.
-/// @param exchange A HaloExchange of that domain.
+/// @param exchange A HaloExchange of that domain, as deep as the call reads.
 template <class State, class Exchange>
 WithExchange<State, Exchange> with_exchange(const State& state, const Exchange& exchange) {
   return {state, exchange};

@@ -69,23 +69,24 @@ void riemann_divergence_at(const Exec& exec, const Geometry& metrics, const Wall
     });
   };
   if constexpr (has_viscous<Flux>) {
-    const int reach = reach_of_samples(*walls.conditions, metrics.scheme());
-    in_rounds(exec, function, metrics, state, reach > 0 ? max(reach, Reconstruction::halo) : 0,
-              [&](const Round& cells) {
-                const auto samples = sample_for_fluxes<N>(exec, op, walls, array_in(state), cells);
-                each_piece(cells, [&](const auto& call, const auto& faces, const auto& result) {
-                  const auto viscous = viscous_flux<N>(call, samples[call.piece], flux.viscous);
-                  viscous_at_walls(call, cells[call.piece], *walls.conditions, samples[call.piece],
-                                   viscous.flux, /*adds=*/true);
-                  using Both = FacesWithViscousFlux<std::decay_t<decltype(faces)>,
-                                                    std::decay_t<decltype(viscous)>>;
-                  sum_faces</*MayCap=*/false>(
-                      call.backend, function, with_conditions(op, call, Both{faces, viscous}),
-                      cells[call.piece], result, scaling, update_in(call, out));
-                });
-              });
+    const StateReach reach =
+        viscous_reach(*walls.conditions, metrics.scheme(), Reconstruction::halo);
+    in_rounds(exec, function, metrics, state, reach, [&](const Round& cells) {
+      const auto samples = sample_for_fluxes<N>(exec, op, walls, array_in(state), cells);
+      each_piece(cells, [&](const auto& call, const auto& faces, const auto& result) {
+        const auto viscous = viscous_flux<N>(call, samples[call.piece], flux.viscous);
+        viscous_at_walls(call, cells[call.piece], *walls.conditions, samples[call.piece],
+                         viscous.flux, /*adds=*/true);
+        using Both =
+            FacesWithViscousFlux<std::decay_t<decltype(faces)>, std::decay_t<decltype(viscous)>>;
+        sum_faces</*MayCap=*/false>(call.backend, function,
+                                    with_conditions(op, call, Both{faces, viscous}),
+                                    cells[call.piece], result, scaling, update_in(call, out));
+      });
+    });
   } else {
-    in_rounds(exec, function, metrics, state, Reconstruction::halo, [&](const Round& cells) {
+    const StateReach reach{Reconstruction::halo, false, Reconstruction::halo};
+    in_rounds(exec, function, metrics, state, reach, [&](const Round& cells) {
       each_piece(cells, [&](const auto& call, const auto& faces, const auto& result) {
         sum_faces(call.backend, function, with_conditions(op, call, faces), cells[call.piece],
                   result, scaling, update_in(call, out));

@@ -9,6 +9,16 @@
 namespace curvi {
 namespace detail {
 
+/// Of viscous fluxes, and of a reconstruction with so deep a halo.
+inline StateReach viscous_reach(const ConditionBase& conditions, const Scheme& scheme,
+                                int reconstruction = 0) {
+  const int halo = face_halo(scheme);
+  // Beside a wall, differences are one-sided and twice as long.
+  const bool local = conditions.samples_are_local[has_wide_faces(scheme) ? 1 : 0];
+  return {max(halo, reconstruction), conditions.domain.topology().dimension() > 1,
+          local ? max(2 * halo, reconstruction) : 0};
+}
+
 template <int N, class Exec, class Op, class Set, class State>
 auto sample_for_fluxes(const Exec& exec, const Op& op, const Walls<Set>& walls, const State& state,
                        const Round& cells) {
@@ -50,7 +60,7 @@ void viscous_divergence(const Exec& exec, const Geometry& metrics,
   const char* function = "curvi::operators::viscous_divergence";
   const auto walls = detail::walls_of(conditions).with_systems();
   const detail::Dispatch op(exec, function, metrics, walls);
-  const int reach = detail::reach_of_samples(*walls.conditions, metrics.scheme());
+  const auto reach = detail::viscous_reach(*walls.conditions, metrics.scheme());
   detail::in_rounds(exec, function, metrics, state, reach, [&](const detail::Round& round) {
     const auto samples =
         detail::sample_for_fluxes<N>(exec, op, walls, detail::array_in(state), round);

@@ -70,6 +70,26 @@ TEST(OperatorsOnePass, NamesWhatDoesNotFit) {
                      {"one update for each"}));
 }
 
+TEST(OperatorsOnePass, RefusesAnExchangeThatLeavesAHaloStale) {
+  const Blocks<2> blocks = junction<2>(3, {{8, 8, 1}});
+  const auto metrics = blocks.metrics(blocks.topology(), fv2, with_points);
+  BoundaryConditions walls(Exec(), metrics, 2);
+  walls.set(Exec(), everywhere, fixed_value(0));
+  const auto state = metrics.make_fields(Exec(), "test::state", 2, 2);
+  const auto out = metrics.make_fields(Exec(), "test::out", 2);
+  const auto stage = [&](const Domain& domain, int depth, bool corners) {
+    riemann_divergence<2>(
+        Exec(), metrics, walls, reconstruction::Muscl{}, with_viscous(BurgersFlux{}, Stress<2>{}),
+        with_exchange(state, HaloExchange<2>(Exec(), domain, 2, depth, {Centering::cell, corners})),
+        out);
+  };
+  EXPECT_NO_THROW(stage(blocks.topology(), 2, true));
+  EXPECT_TRUE(throws([&] { stage(metrics.domain(), 1, true); }, {"2 deep", "only 1"}));
+  EXPECT_TRUE(throws([&] { stage(metrics.domain(), 2, false); }, {"corners"}));
+  EXPECT_TRUE(
+      throws([&] { stage(metrics.domain().without_joins(), 2, true); }, {"other blocks or joins"}));
+}
+
 /// Rows of packs take other code than a state that has i slowest.
 TEST(OperatorsOnePass, TheRowsOfPacksAgreeWithTheGeneralStencilAtWalls) {
   const Index cells{{19, 5, 4}};

@@ -26,9 +26,11 @@ NoUpdate update_in(const Call& /*call*/, const Out& /*out*/) {
 }
 template <class Call, class Out, class Update>
 const auto& update_in(const Call& call, const WithUpdate<Out, Update>& argument) {
-  if (!is_list<Update> && call.pieces != 1)
+  std::size_t count = 1;
+  if constexpr (is_list<Update>) count = argument.update.size();
+  if (count != call.pieces)
     fail(call.function, "there are ", call.pieces,
-         " pieces here, so give a vector with one update for each");
+         " pieces here, so give a vector with one update for each, not ", count);
   return call.of(argument.update);
 }
 
@@ -62,30 +64,39 @@ Round all_cells(const Geometry& metrics) {
   return cells;
 }
 
-/// Calls f(Round) until all cells are done. Only its first call is on all ranks. A cell reads the
-/// state up to `depth` away; with 0, it may read any.
+/// What an operator reads of its state.
+struct StateReach {
+  int halo;
+  bool corners;
+  int inner;  ///< The furthest from any one cell; 0 if that may be anywhere.
+};
+
+/// Calls f(Round) until all cells are done. Only its first call is on all ranks.
 template <class Exec, class Geometry, class State, class F>
 void in_rounds(const Exec& /*exec*/, const char* /*function*/, const Geometry& metrics,
-               const State& /*state*/, int /*depth*/, const F& f) {
+               const State& /*state*/, const StateReach& /*reach*/, const F& f) {
   f(all_cells(metrics));
 }
 template <class Exec, class Geometry, class State, class Exchange, class F>
 void in_rounds(const Exec& exec, const char* function, const Geometry& metrics,
-               const WithExchange<State, Exchange>& argument, int depth, const F& f) {
+               const WithExchange<State, Exchange>& argument, const StateReach& reach, const F& f) {
   static_assert(is_domain<Geometry>, "with_exchange needs the metrics of a domain");
-  metrics.domain().together([&] {
-    require_pieces(function, metrics.domain(), Geometry::dimension, "arrays",
-                   argument.state.size());
-  });
+  const Domain& domain = metrics.domain();
   const Exchange& exchange = argument.exchange;
+  const ExchangePlan* plan = Internals::plan(exchange).get();
+  domain.together([&] { require_exchange_for(function, plan, domain, reach.halo, reach.corners); });
   exchange.start(exec, argument.state);
-  if (depth == 0 || exchange.messages() == 0) {
+  if (reach.inner == 0 || exchange.messages() == 0) {
     exchange.finish(exec);
     return f(all_cells(metrics));
   }
-  const std::vector<Round> rounds =
-      rounds_for(*Internals::plan(exchange), all_cells(metrics), depth);
-  f(rounds[0]);
+  const std::vector<Round> rounds = rounds_for(*plan, all_cells(metrics), reach.inner);
+  try {
+    domain.together([&] { f(rounds[0]); });
+  } catch (...) {
+    abandon_exchange(*Internals::plan(exchange));
+    throw;
+  }
   exchange.finish(exec);
   for (std::size_t n = 1; n < rounds.size(); ++n) f(rounds[n]);
 }

@@ -33,9 +33,4 @@ auto sample_walls(const Exec& exec, const Dispatch<Exec, Geometry, Set>& op,
   });
 }
 
-/// How far the viscous flux of a cell reads the state, as in_rounds takes it.
-inline int reach_of_samples(const ConditionBase& conditions, const Scheme& scheme) {
-  return conditions.samples_are_local[has_wide_faces(scheme) ? 1 : 0] ? 2 * face_halo(scheme) : 0;
-}
-
 }  // namespace curvi::detail

@@ -17,7 +17,7 @@ struct ViscousWall {
   Span<Real> per_area;
   ConditionKind kind;
   StateRule rule;
-  bool adds;  ///< To the Riemann flux, in `last_outflow`.
+  bool adds;  ///< To the Riemann flux in `last_outflow`, unless the whole flux is stated.
 
   CURVI_INLINE bool on_axis(const Index& cell) const {
     return kind == ConditionKind::mirror && faces.on_axis(cell);
@@ -43,13 +43,13 @@ struct ViscousWall {
     const auto given = [&](int v) { return run.read(stated, cell, Layout::given_component + v); };
     const auto keep = [&](int v, const T& out, const T& density) {
       const int last = Layout::given_component + N + v;
-      run.write(stated, cell, last, adds ? run.read(stated, cell, last) + out : out);
+      run.write(stated, cell, last,
+                adds && !is_whole_flux(kind) ? run.read(stated, cell, last) + out : out);
       run.write(per_area, cell, v, math::select(open, density, 0));
     };
     if (is_whole_flux(kind)) {
-      // Beside a Riemann flux, it counts as that.
       for (int v = 0; v < N; ++v) {
-        const T out = adds ? T{} : (kind == ConditionKind::face_flux ? T(1) : area) * given(v);
+        const T out = (kind == ConditionKind::face_flux ? T(1) : area) * given(v);
         keep(v, out, out / math::select(open, area, 1));
       }
       return;
