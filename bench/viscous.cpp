@@ -146,7 +146,7 @@ struct ViscousByHand : ViscousCase {
 
 /// The comparison counts only if both give the same. They treat the cells on a wall differently.
 Work viscous_by_hand() {
-  const ViscousByHand by_hand;
+  ViscousByHand by_hand;
   const auto ours = by_hand.metrics.make_field(Exec(), "ours", 5);
   by_hand();
   viscous_divergence<5>(Exec(), by_hand.metrics, by_hand.walls, by_hand.air, by_hand.w, ours);

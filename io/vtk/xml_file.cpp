@@ -128,8 +128,9 @@ Array XmlFile::array(const pugi::xml_node& node, std::size_t count, std::size_t 
 
 std::size_t XmlFile::length(EncodedBytes& in) const {
   const bool big = has("byte_order", "BigEndian");
-  return has("header_type", "UInt64") ? decode<std::uint64_t>(in.take(8).data(), big)
-                                      : decode<std::uint32_t>(in.take(4).data(), big);
+  const std::string bytes(in.take(has("header_type", "UInt64") ? 8 : 4));
+  return bytes.size() == 8 ? decode<std::uint64_t>(bytes.data(), big)
+                           : decode<std::uint32_t>(bytes.data(), big);
 }
 
 std::string XmlFile::unpack(EncodedBytes& in, std::size_t expected) const {

@@ -17,7 +17,7 @@ class MpiCommunicator final : public Communicator {
 
   int rank() const override { return rank_; }
   int size() const override { return size_; }
-  const void* mpi_comm() const override { return &comm_; }
+  const void* mpi_comm() const override { return static_cast<const void*>(&comm_); }
 
   Bytes gather(const Bytes& own) override;
   std::vector<Bytes> all_to_all(const std::vector<Bytes>& for_ranks) override;

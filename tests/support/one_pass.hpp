@@ -19,7 +19,7 @@ struct BurgersFlux {
 
 /// Gives the next state, and then the divergence of the first variable.
 template <int Dim>
-struct EulerStep {
+struct ForwardStep {
   static constexpr double step = 0.125;
   Field<Dim> state;
 
@@ -67,7 +67,7 @@ double one_pass_error(const MultiBlockMetrics<Dim>& metrics, double viscous_shar
 
   const auto fresh = new_state();
   const auto next = metrics.make_fields(exec, "test::next", Dim + 1);
-  std::vector<EulerStep<Dim>> steps;
+  std::vector<ForwardStep<Dim>> steps;
   steps.reserve(fresh.size());
   for (const Field<Dim>& piece : fresh) steps.push_back({piece});
   riemann_divergence<Dim>(exec, metrics, walls, muscl, with_viscous(BurgersFlux{}, Stress<Dim>{}),
@@ -84,7 +84,7 @@ double one_pass_error(const MultiBlockMetrics<Dim>& metrics, double viscous_shar
     const Values second = values(viscous[n]);
     const auto wanted = [&](const Index& p, int c) {
       const double sum = first(p, c % Dim) + viscous_share * second(p, c % Dim);
-      return c < Dim ? q(p, c) - EulerStep<Dim>::step * sum : sum;
+      return c < Dim ? q(p, c) - ForwardStep<Dim>::step * sum : sum;
     };
     const double size = error(viscous[n], zero);
     most = std::max({most, error(next[n], wanted) / size, error(again[n], second) / size});

@@ -112,7 +112,7 @@ CURVI_HOT_LOOP void for_runs_here(const Box& box, const F& f, int part = 0, int 
     for (int lane = 0; lane < lanes;) {
       Run run{shifted(p, axis, lane), axis, 1};
       const auto branch = f.branch(run.first);
-      while (++lane < lanes && f.branch(shifted(p, axis, lane)) == branch) ++run.count;
+      for (++lane; lane < lanes && f.branch(shifted(p, axis, lane)) == branch; ++lane) ++run.count;
       visit_run(f, run);
     }
   }

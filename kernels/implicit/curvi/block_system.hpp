@@ -5,6 +5,40 @@
 #include <curvi/detail/block_kernels.hpp>
 
 namespace curvi {
+namespace detail {
+
+/// The memory of a BlockSystem, which its copies share.
+template <int Dim, int N>
+struct BlockStorage {
+  BlockStorage(const Device& device, const std::shared_ptr<const DomainLines>& lines,
+               const Variables& variables, int width)
+      : plan(device, lines, variables, Dim, N, width),
+        matrix(allocate(device, block_size() * (2 * Dim + 1))),
+        factors(allocate(device, block_size() * (plan.has_closed_lines ? 2 : 1))),
+        b(allocate(device, plan.vector_size)),
+        x(allocate(device, plan.vector_size)),
+        work(allocate(device, plan.vector_size)) {}
+
+  std::int64_t block_size() const { return std::int64_t{plan.layout.size()} * N * N; }
+  double* allocate(const Device& device, std::int64_t count) {
+    return static_cast<double*>(
+        memory
+            .emplace_back(device.allocate("curvi::implicit::blocks",
+                                          static_cast<std::size_t>(count) * sizeof(double), false))
+            .get());
+  }
+
+  BlockPlan plan;
+  std::vector<std::shared_ptr<void>> memory;
+  double* matrix;
+  double* factors;
+  double* b;
+  double* x;
+  double* work;
+  bool factored = false;
+};
+
+}  // namespace detail
 
 enum class Relaxation {
   gauss_seidel,  ///< Lines take the newest values of their own rank. Every second sweep goes back.
@@ -127,34 +161,7 @@ class BlockSystem {
   using Lines = detail::BlockLines<detail::LineLanes<detail::Backend<Exec>>, N,
                                    detail::line_width<detail::Backend<Exec>>>;
 
-  struct State {
-    State(const detail::Device& device, const std::shared_ptr<const detail::DomainLines>& lines,
-          const Variables& variables, int width)
-        : plan(device, lines, variables, Dim, N, width),
-          matrix(allocate(device, block_size() * (2 * Dim + 1))),
-          factors(allocate(device, block_size() * (plan.has_closed_lines ? 2 : 1))),
-          b(allocate(device, plan.vector_size)),
-          x(allocate(device, plan.vector_size)),
-          work(allocate(device, plan.vector_size)) {}
-
-    std::int64_t block_size() const { return std::int64_t{plan.layout.size()} * N * N; }
-    double* allocate(const detail::Device& device, std::int64_t count) {
-      return static_cast<double*>(memory
-                                      .emplace_back(device.allocate(
-                                          "curvi::implicit::blocks",
-                                          static_cast<std::size_t>(count) * sizeof(double), false))
-                                      .get());
-    }
-
-    detail::BlockPlan plan;
-    std::vector<std::shared_ptr<void>> memory;
-    double* matrix;
-    double* factors;
-    double* b;
-    double* x;
-    double* work;
-    bool factored = false;
-  };
+  using State = detail::BlockStorage<Dim, N>;
 
   const detail::BlockPlan& plan() const { return state_->plan; }
   std::size_t size() const { return plan().graph().pieces.size(); }

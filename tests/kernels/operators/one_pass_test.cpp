@@ -45,7 +45,7 @@ TEST(OperatorsOnePass, UpdatesOnAnOrthogonalGrid) {
   const Field<2> next = metrics.make_field(Exec(), "test::next", 3);
   riemann_divergence<2>(Exec(), metrics, reconstruction::FirstOrder{}, BurgersFlux{}, state, plain);
   riemann_divergence<2>(Exec(), metrics, reconstruction::FirstOrder{}, BurgersFlux{}, state,
-                        with_update(next, EulerStep<2>{state}));
+                        with_update(next, ForwardStep<2>{state}));
   EXPECT_GT(error(plain, zero), 1);
   EXPECT_LT(error(next.slice(2), values(plain)), 1e-13);
 }
@@ -55,7 +55,7 @@ TEST(OperatorsOnePass, NamesWhatDoesNotFit) {
   const auto metrics = blocks.metrics(blocks.topology(), fv2, with_points);
   const auto wide = metrics.make_fields(Exec(), "test::wide", 3, 1);
   std::vector<Field<2>> state;
-  std::vector<EulerStep<2>> steps;
+  std::vector<ForwardStep<2>> steps;
   for (const Field<2>& piece : wide) steps.push_back({state.emplace_back(piece.slice(0, 2))});
   const auto stage = [&](const auto& out) {
     return [&] {

@@ -9,7 +9,7 @@ namespace curvi::detail {
 
 template <class Array>
 const Array& array_in(const Array& array) {
-  return array;
+  return array;  // NOLINT(bugprone-return-const-ref-from-parameter): it outlives the operator.
 }
 template <class Out, class Update>
 const Out& array_in(const WithUpdate<Out, Update>& argument) {
