@@ -1,7 +1,7 @@
 // The divergence of point fluxes on the host. Each U^a = S^a . F is formed once, where the one-pass
 // kernel forms it again for every point of the stencil.
 //
-// A tile is swept a few rows at a time, and long ones for two variables at a time: memory delivers
+// A tile is swept a few rows at a time, and long ones for one variable at a time: memory delivers
 // a few long runs more quickly than many short ones, and the metrics stay in the cache between the
 // turns. Along j and k a derivative is made in halves: the lower one when the loop is at the point,
 // and the upper one R rows or planes later. Both need only the last R values of U, and a partial
@@ -71,9 +71,9 @@ class DivergenceRows {
 
   static void run(const HostBackend& backend, const char* label, const Job& job) {
     const Tiling tiling(job.box, Dim, limits, backend.threads());
-    const int together = job.box.extent(0) < long_row ? batch : few;
+    const int together = job.box.extent(0) < long_row ? batch : 1;
     const int turns = parts_of(job.out.components, together);
-    Vec<Job, batch / few> jobs;
+    Vec<Job, batch> jobs;
     for (int n = 0; n < turns; ++n)
       jobs[n] = job.part(n * together, min(job.out.components - n * together, together));
     const Layout layout(jobs[0], tiling.largest());
@@ -96,7 +96,6 @@ class DivergenceRows {
   }
 
  private:
-  static constexpr int few = 2;
   static constexpr int long_row =
       96;  ///< On a shorter one, the start of a turn costs more than it saves.
   static constexpr int rows_together = 8;
