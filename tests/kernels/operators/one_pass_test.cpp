@@ -56,6 +56,7 @@ TEST(OperatorsOnePass, NamesWhatDoesNotFit) {
   const auto wide = metrics.make_fields(Exec(), "test::wide", 3, 1);
   std::vector<Field<2>> state;
   std::vector<ForwardStep<2>> steps;
+  steps.reserve(wide.size());
   for (const Field<2>& piece : wide) steps.push_back({state.emplace_back(piece.slice(0, 2))});
   const auto stage = [&](const auto& out) {
     return [&] {
