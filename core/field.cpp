@@ -45,8 +45,8 @@ void prefer_huge_pages([[maybe_unused]] void* data, [[maybe_unused]] std::size_t
 #endif
 }
 
-void* Workspaces::reserve(const Device& device, const char* label, std::size_t bytes) {
-  Block& block = blocks_[label];
+void* Workspaces::reserve(const Device& device, const char* label, int number, std::size_t bytes) {
+  Block& block = blocks_[{label, number}];
   if (block.bytes < bytes) {
     if (block.memory) device.wait();  // A kernel may still use what is replaced.
     block = {};

@@ -1,8 +1,8 @@
 # curvi::curvi: core/ and kernels/, on Kokkos alone.
 set(core ${PROJECT_SOURCE_DIR}/core)
 # From the bottom up: a subject includes only those before it. .ci/layers.py checks that.
-set(subjects exchange joins interpolation quality generation halo lines metrics blocks conditions motion geometry operators
-             diffusion implicit released)
+set(subjects exchange joins interpolation quality generation halo lines metrics blocks conditions motion geometry derivatives
+             operators diffusion implicit released)
 list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 set(host_sources
@@ -70,6 +70,7 @@ set(geometry_sources geometry/periodic_groups.cpp geometry/periodic_images.cpp g
                      geometry/wall_tree.cpp)
 set(geometry_kernels geometry/centroid_kernels.cpp geometry/wall_distance_kernels.cpp)
 set(implicit_sources implicit/block_plan.cpp implicit/cell_graph.cpp implicit/ghosts.cpp implicit/line_layout.cpp)
+set(derivative_kernels derivatives/central_adjoint_kernels.cpp derivatives/metric_derivative_kernels.cpp)
 set(large_kernels
   diffusion/laplacian_kernels.cpp
   metrics/blend_kernels.cpp
@@ -83,7 +84,7 @@ curvi_library(curvi_core curvi
   INCLUDES ${core} ${CMAKE_CURRENT_SOURCE_DIR} ${subjects}
   SOURCES ${large_kernels} ${closure_kernels} ${wall_kernels} ${face_kernels} ${small_kernels} ${block_kernels}
           ${geometry_kernels} ${geometry_sources} ${closure_sources} ${topology_sources} ${implicit_sources}
-          ${host_sources})
+          ${host_sources} ${derivative_kernels})
 set_target_properties(curvi_core PROPERTIES OUTPUT_NAME curvi)
 target_link_libraries(curvi_core PUBLIC Kokkos::kokkos)
 curvi_compile_together(curvi_core host ${host_sources})

@@ -263,6 +263,16 @@ Box interior_of(const Argument& argument, const Array& array) {
   }
 }
 
+/// False for an optional array that was left out.
+template <class Array>
+bool is_allocated(const Array& array) {
+  if constexpr (ArrayTraits<Array>::is_field) {
+    return array.allocated();
+  } else {
+    return ArrayTraits<Array>::view(array).data() != nullptr;
+  }
+}
+
 /// The dimension of a call that has two arrays and no grid.
 template <class A, class B>
 inline constexpr int common_dimension =

@@ -61,6 +61,14 @@ struct Internals {
     return metrics.closures_;
   }
   template <class T>
+  static const auto& joined_nodes(const T& metrics) {
+    return metrics.nodes_;
+  }
+  template <class T>
+  static const auto& correction(const T& metrics) {
+    return metrics.correction_;
+  }
+  template <class T>
   CURVI_INLINE static auto& data(T& object) {
     return object.data_;
   }

@@ -185,6 +185,20 @@ template <class Exec, class X, class... Rest, std::enable_if_t<Kokkos::is_view<X
 Grid(const Exec&, const X&, const Rest&...)
     -> Grid<detail::view_rank<X>, typename X::non_const_value_type, typename X::memory_space>;
 
+/// A zeroed field of Dim components on a grid's nodes and its halo, as for their velocities.
+template <class Exec, int Dim, class Real, class Memory>
+Field<Dim, Real, Memory> node_vectors(const Exec& exec, const Grid<Dim, Real, Memory>& grid) {
+  return {exec, "curvi::grid::node_vectors", grid.nodes(), Dim, grid.halo()};
+}
+/// One for each of some grids.
+template <class Exec, int Dim, class Real, class Memory>
+auto node_vectors(const Exec& exec, const std::vector<Grid<Dim, Real, Memory>>& grids) {
+  std::vector<Field<Dim, Real, Memory>> fields;
+  fields.reserve(grids.size());
+  for (const auto& grid : grids) fields.push_back(node_vectors(exec, grid));
+  return fields;
+}
+
 namespace detail {
 
 template <class Exec, int Dim, class Real, class Memory>

@@ -17,6 +17,7 @@
 #endif
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names of types.
+#define CURVI_ON_BACKEND(Kernels, Backend) template struct Kernels<Backend>;
 #if defined(CURVI_ONLY_3D)  // It names the scalar type.
 #define CURVI_INSTANCE(Kernels, ...) template struct Kernels<__VA_ARGS__, CURVI_ONLY_3D>;
 #define CURVI_INSTANCE_ON(Kernels, Backend, Data, Dim) \
@@ -50,6 +51,8 @@
 
 /// For a struct of <Backend, MetricData or OrthogonalData>.
 #define CURVI_INSTANTIATE_BY_METRICS(Kernels) CURVI_BACKENDS(CURVI_INSTANCES_BY_METRICS, Kernels)
+/// For a struct of <Backend>.
+#define CURVI_INSTANTIATE_BY_BACKEND(Kernels) CURVI_BACKENDS(CURVI_ON_BACKEND, Kernels)
 /// For a struct of <Backend, Real>.
 #define CURVI_INSTANTIATE(Kernels) CURVI_BACKENDS(CURVI_INSTANCE, Kernels)
 /// For a struct of <Backend, Dim, Real>.

@@ -12,30 +12,11 @@
 //   5. Each face vector is changed by what the new N and e add to it.
 //
 // The solution points of thin cells need the like: see MovePoints.
-#include "blocks/correction_plan.hpp"
+#include "blocks/correction_steps.hpp"
 #include "launch/instantiate.hpp"
 #include "metrics/node_offsets.hpp"
 
 namespace curvi::detail {
-
-template <int Dim, class Real>
-struct CorrectedPiece {
-  PieceCorrection correction;
-  Components<const Real, Dim> nodes;
-
-  CURVI_INLINE static NodeValue embedded(const Vec<Real, Dim>& x) {
-    return make_vec<3>([&](int d) { return d < Dim ? static_cast<double>(x[d % Dim]) : 0.; });
-  }
-  CURVI_INLINE NodeValue node(const Index& p) const { return embedded(nodes(p)); }
-  /// The node itself, or the middle of its edge.
-  CURVI_INLINE NodeValue position(const Index& p, int slot) const {
-    return 0.5 * (node(p) + node(shifted(p, slot - 1, 1)));
-  }
-  CURVI_INLINE NodeValue of(const Table<NodeValue>& values, const Index& p, int slot) const {
-    const int value = correction.value_at(p, slot);
-    return value < 0 ? NodeValue{} : values[value];
-  }
-};
 
 /// Step 1. It stores N less the node's position, which a periodic translation does not change, and
 /// e.
@@ -55,87 +36,6 @@ struct MeasureShared {
         shared.slot == 0 ? stencils.node(x, p, node)
                          : stencils.edge(x, p, shared.slot - 1,
                                          node + piece.of(piece.correction.measured, p, 0));
-  }
-};
-
-/// Puts this piece's values into the exchange buffer.
-struct PackShared {
-  PieceCorrection correction;
-  NodeValue* buffer;
-  bool changed;
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
-    const SentValue& to_send = correction.to_send[n[0]];
-    buffer[to_send.place] = correction.measured[to_send.value] +
-                            (changed ? correction.change[to_send.value] : NodeValue{});
-  }
-};
-
-/// Steps 2 and 4: the change that brings a value to the mean over all pieces that share it.
-struct AverageShared {
-  PieceCorrection correction;
-  const NodeValue* buffer;
-  Table<NodeValue> out;
-
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
-    const SharedValue& shared = correction.shared[n[0]];
-    NodeValue sum{};
-    for (int h = shared.first_copy; h < shared.first_copy + shared.copies; ++h)
-      sum = sum + correction.copies[h].rotation * buffer[correction.copies[h].place];
-    const int value = correction.value_at(shared.node, shared.slot);
-    out[value] = (1. / shared.copies) * sum - correction.measured[value];
-  }
-};
-
-/// Step 3: spreads the changes on the joins into the block.
-template <int Dim, class Real>
-struct SpreadChanges {
-  /// A change fades over a distance of this many times its size, so a face changes by a tenth at
-  /// most if the block is deep enough.
-  static constexpr double fade = 10;
-
-  CorrectedPiece<Dim, Real> piece;
-
-  KOKKOS_INLINE_FUNCTION void operator()(const NumberedBox& box, const Box& part) const {
-    for (int point = 0; point < part.size(); ++point) {
-      const Index p = part.index(point);
-      for (int slot = 0; slot < (Dim == 3 ? node_slots : 1); ++slot) {
-        NodeValue sum{};
-        int sides_done = 0;
-        for (int n = 0; n < piece.correction.fade_regions.size; ++n) {
-          const FadeRegion& region = piece.correction.fade_regions[n];
-          const int side = (region.side.upper ? 2 : 1) << 2 * region.side.axis;
-          if ((sides_done & side) != 0 || !region.nodes.contains(p)) continue;
-          sides_done |= side;
-          sum = sum + share(region, p, slot);
-        }
-        piece.correction.change[node_slots * box.number(p) + slot] = sum;
-      }
-    }
-  }
-
-  KOKKOS_INLINE_FUNCTION NodeValue share(const FadeRegion& region, const Index& p, int slot) const {
-    const int axis = region.side.axis;
-    const int inward = region.side.upper ? -1 : 1;
-    const int depth =
-        dot(shifted({}, axis, 1),
-            region.side.upper ? region.nodes.hi - on_all_axes<3>(1) - p : p - region.nodes.lo);
-    const Index foot = shifted(p, axis, -inward * depth);
-    const NodeValue wanted = piece.of(piece.correction.wanted, foot, slot);
-    if (depth == 0 || slot == axis + 1 || wanted == NodeValue{}) return {};
-    const double edge =
-        slot == 0 ? 1 : norm(piece.node(shifted(foot, slot - 1, 1)) - piece.node(foot));
-    if (edge == 0) return {};
-    const double reach = fade * norm(wanted) / edge;
-    double distance = 0;
-    double own = reach;
-    for (int n = 1; n < region.nodes.extent(axis) && distance < reach; ++n) {
-      distance += norm(piece.position(shifted(foot, axis, inward * n), slot) -
-                       piece.position(shifted(foot, axis, inward * (n - 1)), slot));
-      if (n == depth) own = distance;
-    }
-    const double whole = min(distance, reach);
-    return own < whole ? (1 - own / whole) * wanted : NodeValue{};
   }
 };
 
@@ -266,23 +166,6 @@ void CorrectionKernels<Backend, Dim, Real>::close(const Backend& backend, const 
               *inputs[n].metrics);
           });
     };
-    plan.buffer->claim(device);
-    auto* buffer = plan.buffer->data<NodeValue>();
-    const auto take_means = [&](bool last) {
-      each_piece([&](const Backend& on, const auto& piece, const auto& /*metrics*/) {
-        batched_for_each(on, "curvi::join_correction::pack", piece.correction.to_send.box(),
-                         PackShared{piece.correction, buffer, last});
-      });
-      plan.buffer->send(device);
-      plan.buffer->receive(device);
-      each_piece([&](const Backend& on, const auto& piece, const auto& /*metrics*/) {
-        const PieceCorrection& correction = piece.correction;
-        batched_for_each(
-            on, "curvi::join_correction::average", correction.shared.box(),
-            AverageShared{correction, buffer, last ? correction.change : correction.wanted});
-      });
-    };
-
     each_piece([&](const Backend& on, const auto& piece, const auto& metrics) {
       const MeasureShared<Dim, Real> measure{
           piece, metrics.points, metrics.origin, {metrics.scheme, metrics.options.form, 1}};
@@ -291,12 +174,12 @@ void CorrectionKernels<Backend, Dim, Real>::close(const Backend& backend, const 
                               all.with(0, piece.correction.shared_nodes, all.hi[0])})
         batched_for_each(on, "curvi::join_correction::measure", some, measure);
     });
-    take_means(false);
+    take_means(backend, device, *plan.buffer, plan.pieces, false);
     each_piece([&](const Backend& on, const auto& piece, const auto& /*metrics*/) {
       for_parts(on, "curvi::join_correction::follow", piece.correction.nodes,
                 SpreadChanges<Dim, Real>{piece});
     });
-    take_means(true);
+    take_means(backend, device, *plan.buffer, plan.pieces, true);
     each_piece([&](const Backend& on, const auto& piece, const auto& metrics) {
       for_parts(on, "curvi::join_correction::faces", piece.correction.faces,
                 CorrectFaces<Dim, Real>{piece, metrics.faces, static_cast<double>(metrics.sign)});

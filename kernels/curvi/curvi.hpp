@@ -14,6 +14,7 @@
 #include <curvi/jacobians.hpp>
 #include <curvi/locate.hpp>
 #include <curvi/mapping.hpp>
+#include <curvi/metric_derivatives.hpp>
 #include <curvi/near_misses.hpp>
 #include <curvi/operators.hpp>
 #include <curvi/orthogonal.hpp>

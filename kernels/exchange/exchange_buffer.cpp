@@ -51,20 +51,24 @@ void ExchangeBuffer::claim(const Device& device) {
   if (std::exchange(last_stream_, device.stream()) != device.stream()) Kokkos::fence();
 }
 
-void ExchangeBuffer::send(const Device& device) {
+void ExchangeBuffer::send(const Device& device, bool back) {
+  back_ = back;
+  const auto [first, bytes] = bytes_of(!back);
   if (staging_)
-    device.download(static_cast<char*>(staging_.get()) + incoming_bytes_,
-                    data<char>() + incoming_bytes_, outgoing_bytes_);
+    device.download(static_cast<char*>(staging_.get()) + first, data<char>() + first, bytes);
   // This also lets the kernels finish that still read the last items that came.
   if (incoming_bytes_ + outgoing_bytes_ > 0) device.wait();
-  pending_ = communicator_of(domain_).post(tag_, sends_, receives_, staging_ ? staging_ : memory_);
+  pending_ = communicator_of(domain_).post(
+      tag_, back ? receives_ : sends_, back ? sends_ : receives_, staging_ ? staging_ : memory_);
 }
 
 void ExchangeBuffer::receive(const Device& device) {
   claim(device);
   const std::unique_ptr<PendingMessages> pending = std::move(pending_);
   pending->wait();
-  if (staging_) device.upload(data<char>(), staging_.get(), incoming_bytes_);
+  const auto [first, bytes] = bytes_of(back_);
+  if (staging_)
+    device.upload(data<char>() + first, static_cast<char*>(staging_.get()) + first, bytes);
 }
 
 }  // namespace curvi::detail

@@ -29,13 +29,20 @@ class ExchangeBuffer {
   /// Call before queueing kernels that use the buffer. If another stream used it last, this waits.
   void claim(const Device& device);
   /// Call once the kernels that fill the buffer are queued. It waits for them only if there are
-  /// messages to or from other ranks.
-  void send(const Device& device);
+  /// messages to or from other ranks. With `back`, the items go from where they are received to
+  /// where they are sent, as in the transpose of an exchange.
+  void send(const Device& device, bool back = false);
   /// Waits for the messages. Kernels that are queued after this see their items.
   void receive(const Device& device);
   void abandon() { pending_ = nullptr; }
 
  private:
+  /// The first byte and the number of those for other ranks, or of those from them.
+  std::pair<std::size_t, std::size_t> bytes_of(bool outgoing) const {
+    return outgoing ? std::pair(incoming_bytes_, outgoing_bytes_)
+                    : std::pair(std::size_t{0}, incoming_bytes_);
+  }
+
   Domain domain_;
   int tag_;
   std::uintptr_t last_stream_;
@@ -48,6 +55,7 @@ class ExchangeBuffer {
   std::vector<Message> sends_;
   std::vector<Message> receives_;
   std::unique_ptr<PendingMessages> pending_;
+  bool back_ = false;
 };
 
 }  // namespace curvi::detail

@@ -41,17 +41,10 @@ struct StoreSurfaceFace {
     const int slot = slot_of(faces.side);
     const Multilinear<Dim> face(nodes, face_of(cell, slot), faces.side.axis);
     const Vec<double, Dim> centre = face.centroid(revolution);
-    Vec<double, Dim> vector{};
-    Vec<double, 3> couple{};
-    face.integrate(revolution, [&](const Frame<Dim, double>& frame, double weight) {
-      const auto part =
-          (weight * sign * outward_sign(slot)) * cofactors(frame.tangents, faces.side.axis);
-      vector = vector + part;
-      couple = couple + cross(in_3d(frame.position - centre), in_3d(part));
-    });
+    const double outward = sign * outward_sign(slot);
     faces.values.put(cell, face.origin() + centre, faces.centre_component);
-    faces.values.put(cell, vector, faces.vector_component);
-    faces.values.put(cell, couple, faces.couple_component);
+    faces.values.put(cell, outward * face.area(revolution), faces.vector_component);
+    faces.values.put(cell, outward * face.couple(revolution, centre), faces.couple_component);
   }
 };
 

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <curvi/detail/cell.hpp>
+#include <curvi/detail/region_patches.hpp>
+#include <curvi/dual.hpp>
 #include <curvi/frame.hpp>
 
 #include <curvi/detail/revolution.hpp>
@@ -13,17 +15,18 @@ namespace curvi::detail {
 inline constexpr int whole_cell = -1;
 
 /// A cell, or the lower face of one across an axis. Positions count from its first node.
-template <int Dim>
+/// T is double, or a dual number.
+template <int Dim, class T = double>
 class Multilinear {
  public:
-  using Vector = Vec<double, Dim>;
+  using Vector = Vec<T, Dim>;
 
   template <class Nodes>
   KOKKOS_INLINE_FUNCTION Multilinear(const Nodes& nodes, const Index& p, int across)
-      : origin_(vec_cast<double>(nodes(p))), across_(across) {
+      : origin_(vec_cast<T>(nodes(p))), across_(across) {
     const int kept = across == whole_cell ? ~0 : ~(1 << across);
     for (int n = 0; n < corners; ++n)
-      corners_[n] = vec_cast<double>(nodes(p + corner_offset(n & kept))) - origin_;
+      corners_[n] = vec_cast<T>(nodes(p + corner_offset(n & kept))) - origin_;
   }
 
   KOKKOS_INLINE_FUNCTION const Vector& origin() const { return origin_; }
@@ -34,9 +37,9 @@ class Multilinear {
     constexpr double gauss = 0.28867513459481288225;  // 1 / sqrt(12)
     for (int n = 0; n < corners; ++n) {
       if (across_ != whole_cell && (n >> across_ & 1) != 0) continue;
-      const Frame<Dim, double> frame =
+      const Frame<Dim, T> frame =
           at(make_vec<Dim>([&](int a) { return (n >> a & 1) != 0 ? 0.5 + gauss : 0.5 - gauss; }));
-      const double weight = (across_ == whole_cell ? 1. : 2.) / corners;
+      const T weight = (across_ == whole_cell ? 1. : 2.) / corners;
       f(frame, revolution.on()
                    ? weight * revolution.weight(revolution.radius(origin_ + frame.position))
                    : weight);
@@ -46,30 +49,50 @@ class Multilinear {
   /// The mean position, from the origin. A warped face is weighted by its area as it is seen along
   /// its mean normal. What has no size, as on an axis, has the mean of its nodes.
   KOKKOS_INLINE_FUNCTION Vector centroid(const Revolution<double>& revolution) const {
-    const Frame<Dim, double> middle = at(make_vec<Dim>([](int) { return 0.5; }));
-    const auto size_at = [&](const Frame<Dim, double>& frame) {
+    const Frame<Dim, T> middle = at(make_vec<Dim>([](int) { return 0.5; }));
+    const auto size_at = [&](const Frame<Dim, T>& frame) {
       if (across_ == whole_cell) return frame.jacobian();
       return dot(cofactors(frame.tangents, across_), cofactors(middle.tangents, across_));
     };
-    double edges = 1;
-    for (int a = 0; a < Dim; ++a) edges *= a == across_ ? 1 : norm(middle.tangents[a]);
-    double size = 0;
-    double weights = 0;
+    T edges = 1;
+    for (int a = 0; a < Dim; ++a) edges *= a == across_ ? T(1) : norm(middle.tangents[a]);
+    T size = 0;
+    T weights = 0;
     Vector moment{};
-    integrate(revolution, [&](const Frame<Dim, double>& frame, double weight) {
+    integrate(revolution, [&](const Frame<Dim, T>& frame, const T& weight) {
       size += weight * size_at(frame);
       weights += math::fabs(weight);
       moment = moment + weight * size_at(frame) * frame.position;
     });
-    const double least = across_ == whole_cell ? 1e-12 * edges : 1e-24 * edges * edges;
+    const T least = across_ == whole_cell ? 1e-12 * edges : 1e-24 * edges * edges;
     return math::fabs(size) > weights * least ? (1 / size) * moment : middle.position;
+  }
+
+  /// A face's area vector toward growing index, in a right-handed block.
+  KOKKOS_INLINE_FUNCTION Vector area(const Revolution<double>& revolution) const {
+    Vector sum{};
+    integrate(revolution, [&](const Frame<Dim, T>& frame, const T& weight) {
+      sum = sum + weight * cofactors(frame.tangents, across_);
+    });
+    return sum;
+  }
+
+  /// The moment of a unit pressure on a face about a point, which counts from the origin.
+  KOKKOS_INLINE_FUNCTION Vec<T, 3> couple(const Revolution<double>& revolution,
+                                          const Vector& about) const {
+    Vec<T, 3> sum{};
+    integrate(revolution, [&](const Frame<Dim, T>& frame, const T& weight) {
+      sum = sum + weight * cross(in_3d<T>(frame.position - about),
+                                 in_3d<T>(cofactors(frame.tangents, across_)));
+    });
+    return sum;
   }
 
  private:
   static constexpr int corners = 1 << Dim;
 
   /// Interpolates along one axis after the other, so that edges are formed before any product.
-  KOKKOS_INLINE_FUNCTION Frame<Dim, double> at(const Vector& u) const {
+  KOKKOS_INLINE_FUNCTION Frame<Dim, T> at(const Vec<double, Dim>& u) const {
     const auto blend = [&](int derivative) {
       Vec<Vector, corners> x = corners_;
       CURVI_UNROLL

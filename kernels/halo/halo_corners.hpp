@@ -32,6 +32,17 @@ struct CornerNodes {
   }
 };
 
+/// Those at one node of a part.
+template <int Dim, class Given>
+CURVI_INLINE CornerNodes<Dim, Given> corner_nodes(const Components<const Given, Dim>& nodes,
+                                                  const HaloPart& part, const Index& node) {
+  const Index& out = part.outward;
+  const Index axes{{out[0] != 0 ? 0 : 1, part.sides() == 3 ? 1 : -1, out[2] != 0 ? 2 : 1}};
+  return {nodes, node,
+          make_vec<3>([&](int n) { return shifted({}, axes[n], -index_along(out, axes[n])); }),
+          make_vec<3>([&](int n) { return axes[n] < 0 ? 0 : index_along(part.degree, axes[n]); })};
+}
+
 /// Their differences of the orders (a, b, c). A GPU's thread has no room for a table, and sums
 /// each.
 template <int Dim, class Given>
@@ -143,12 +154,7 @@ struct ExtrapolateCorners {
   }
 
   CURVI_INLINE CornerNodes<Dim, Given> nodes_at(const HaloPart& part, const Index& node) const {
-    const Index& out = part.outward;
-    const Index axes{{out[0] != 0 ? 0 : 1, part.sides() == 3 ? 1 : -1, out[2] != 0 ? 2 : 1}};
-    return {
-        extended.core, node,
-        make_vec<3>([&](int n) { return shifted({}, axes[n], -index_along(out, axes[n])); }),
-        make_vec<3>([&](int n) { return axes[n] < 0 ? 0 : index_along(part.degree, axes[n]); })};
+    return corner_nodes(extended.core, part, node);
   }
 
   CURVI_ALSO_HOST_CALLABLES

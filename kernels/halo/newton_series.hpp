@@ -38,21 +38,25 @@ struct NewtonSeries {
   /// Cuts the series off at the first difference past the second that is longer than a tenth of the
   /// first. On a real grid such a term is a kink or noise, and extrapolating it folds the halo. If
   /// the spacing about doubles, even the second difference would fold it, and is dropped too.
+  /// Returns the degree that is left.
   template <class Real>
-  CURVI_INLINE void limit(int degree) {
+  CURVI_INLINE auto limit(int degree) {
     using Value = typename T::value_type;
     const Value first = dot(differences[1], differences[1]);
     Value keep = Value{} + 1;
     Value has_third{};
+    Value left = keep;
     CURVI_UNROLL
     for (int k = 3; k <= Degree; ++k) {
       keep = dot(differences[k], differences[k]) > Real(0.01) * first ? Value{} : keep;
       differences[k] = keep * differences[k];
       if (k == 3 && degree >= 3) has_third = keep;
+      if (k <= degree) left += keep;
     }
     const Value keep_second =
         dot(differences[2], differences[1]) > Real(0.9) * first ? has_third : Value{} + 1;
     differences[2] = keep_second * differences[2];
+    return degree >= 2 ? left + keep_second : left;
   }
 
   /// The value one point further out.

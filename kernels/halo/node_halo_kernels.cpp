@@ -158,19 +158,10 @@ void extrapolate_slabs(const Backend& backend, const ExtendedNodes<Dim, Given, R
                                                    degrees[axis], depth});
   }
   if constexpr (Dim > 1) {
-    constexpr Box directions = Box::of(1).grown(on_all_axes<Dim>(1));
     for (int beyond = 2; beyond <= Dim; ++beyond) {
       ExtrapolateCorners<Dim, Given, Real> corners{extended, depth};
-      for (int n = 0; n < directions.size(); ++n) {
-        HaloPart part{nodes, directions.index(n), {}};
-        for (int a = 0; a < Dim; ++a) {
-          if (part.outward[a] == 0) continue;
-          const int at = part.outward[a] > 0 ? nodes.hi[a] - 1 : nodes.lo[a];
-          part.nodes = part.nodes.with(a, at, wanted(a, part.outward[a] > 0) ? at + 1 : at);
-          part.degree[a] = degrees[a];
-        }
-        if (part.sides() == beyond && !part.nodes.empty()) corners.parts[corners.count++] = part;
-      }
+      for_halo_parts<Dim>(nodes, degree, sides, beyond,
+                          [&](const HaloPart& part) { corners.parts[corners.count++] = part; });
       if (corners.count > 0) run_corners(backend, halo_label, corners);
     }
   }

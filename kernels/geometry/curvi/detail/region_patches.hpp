@@ -10,10 +10,10 @@ namespace curvi::detail {
 std::vector<BoundaryPatch> patches_within(const char* function, const Domain& domain,
                                           const std::vector<BoundaryRegion>& regions);
 
-/// A vector in 3D and in double precision, with zero for the coordinates that it lacks.
-template <class Real, int Dim>
-CURVI_INLINE Vec<double, 3> in_3d(const Vec<Real, Dim>& x) {
-  return make_vec<3>([&](int d) { return d < Dim ? static_cast<double>(x[d % Dim]) : 0.; });
+/// A vector in 3D, by default in double precision, with zero for the coordinates that it lacks.
+template <class T = double, class Real, int Dim>
+CURVI_INLINE Vec<T, 3> in_3d(const Vec<Real, Dim>& x) {
+  return make_vec<3>([&](int d) { return d < Dim ? static_cast<T>(x[d % Dim]) : T(0); });
 }
 
 }  // namespace curvi::detail

@@ -124,6 +124,9 @@ class JoinedNodes {
   }
 
   const std::vector<Field<Dim, Real, Memory>>& fields() const { return fields_; }
+  /// The same in double precision.
+  const std::vector<Span<double>>& copies() const { return copies_; }
+  const NodePlan& plan() const { return plan_; }
 
  private:
   static constexpr bool rounds = !std::is_same_v<Real, double>;

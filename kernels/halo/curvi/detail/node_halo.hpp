@@ -3,6 +3,7 @@
 // are included.
 #pragma once
 
+#include <curvi/detail/cell.hpp>
 #include <curvi/grid.hpp>
 
 namespace curvi::detail {
@@ -71,6 +72,23 @@ struct HaloPart {
 
 /// A set of sides, with a bit for each slot.
 inline constexpr int all_sides = 0b111111;
+
+/// Calls f(HaloPart) for each part that lies beyond `count` of these sides of some nodes.
+template <int Dim, class F>
+void for_halo_parts(const Box& nodes, int degree, int sides, int count, const F& f) {
+  constexpr Box directions = Box::of(1).grown(on_all_axes<Dim>(1));
+  for (int n = 0; n < directions.size(); ++n) {
+    HaloPart part{nodes, directions.index(n), {}};
+    for (int a = 0; a < Dim; ++a) {
+      if (part.outward[a] == 0) continue;
+      const bool upper = part.outward[a] > 0;
+      const int at = upper ? nodes.hi[a] - 1 : nodes.lo[a];
+      part.nodes = part.nodes.with(a, at, at + (sides >> slot_of({a, upper}) & 1));
+      part.degree[a] = min(degree, nodes.extent(a) - 1);
+    }
+    if (part.sides() == count && !part.nodes.empty()) f(part);
+  }
+}
 
 template <class Backend, int Dim, class Real>
 struct NodeHaloKernels {
