@@ -50,8 +50,10 @@ class ExchangeBuffer {
   std::vector<std::int64_t> first_from_;
   std::size_t incoming_bytes_ = 0;
   std::size_t outgoing_bytes_ = 0;
+  /// On the host, if messages do not use `memory_` itself. It is freed after that, which waits for
+  /// a copy from it.
+  std::shared_ptr<void> staging_;
   std::shared_ptr<void> memory_;
-  std::shared_ptr<void> staging_;  ///< On the host, if messages do not use `memory_` itself.
   std::vector<Message> sends_;
   std::vector<Message> receives_;
   std::unique_ptr<PendingMessages> pending_;
