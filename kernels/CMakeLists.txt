@@ -2,7 +2,7 @@
 set(core ${PROJECT_SOURCE_DIR}/core)
 # From the bottom up: a subject includes only those before it. .ci/layers.py checks that.
 set(subjects exchange joins interpolation quality generation halo lines metrics blocks conditions motion geometry derivatives
-             operators diffusion implicit released)
+             deformation operators diffusion implicit released)
 list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 set(host_sources
@@ -70,7 +70,9 @@ set(geometry_sources geometry/periodic_groups.cpp geometry/periodic_images.cpp g
                      geometry/wall_tree.cpp)
 set(geometry_kernels geometry/centroid_kernels.cpp geometry/wall_distance_kernels.cpp)
 set(implicit_sources implicit/block_plan.cpp implicit/cell_graph.cpp implicit/ghosts.cpp implicit/line_layout.cpp)
-set(derivative_kernels derivatives/central_adjoint_kernels.cpp derivatives/metric_derivative_kernels.cpp)
+set(derivative_kernels derivatives/central_adjoint_kernels.cpp derivatives/metric_derivative_kernels.cpp
+                       derivatives/geometry_derivative_kernels.cpp)
+set(deformation_sources deformation/deformation_kernels.cpp deformation/sources.cpp deformation/wall_motion.cpp)
 set(large_kernels
   diffusion/laplacian_kernels.cpp
   metrics/blend_kernels.cpp
@@ -84,13 +86,15 @@ curvi_library(curvi_core curvi
   INCLUDES ${core} ${CMAKE_CURRENT_SOURCE_DIR} ${subjects}
   SOURCES ${large_kernels} ${closure_kernels} ${wall_kernels} ${face_kernels} ${small_kernels} ${block_kernels}
           ${geometry_kernels} ${geometry_sources} ${closure_sources} ${topology_sources} ${implicit_sources}
-          ${host_sources} ${derivative_kernels})
+          ${host_sources} ${derivative_kernels} ${deformation_sources})
 set_target_properties(curvi_core PROPERTIES OUTPUT_NAME curvi)
 target_link_libraries(curvi_core PUBLIC Kokkos::kokkos)
 curvi_compile_together(curvi_core host ${host_sources})
 curvi_compile_together(curvi_core blocks ${topology_sources} ${block_kernels})
 curvi_compile_together(curvi_core closures ${closure_kernels} ${closure_sources})
 curvi_compile_together(curvi_core geometry ${geometry_kernels} ${geometry_sources})
+curvi_compile_together(curvi_core derivatives ${derivative_kernels})
+curvi_compile_together(curvi_core deformation ${deformation_sources})
 curvi_compile_together(curvi_core implicit ${implicit_sources})
 curvi_compile_together(curvi_core walls ${wall_kernels})
 curvi_compile_together(curvi_core faces ${face_kernels})

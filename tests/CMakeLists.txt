@@ -36,7 +36,8 @@ set(stage core/pack_test.cpp core/launch/tiling_test.cpp core/launch/pipeline_te
 set(model kernels/operators/one_model_test.cpp docs/choosing_test.cpp)
 set(viscous kernels/operators/viscous_test.cpp kernels/operators/one_pass_test.cpp kernels/conditions/systems_test.cpp)
 set(implicit kernels/implicit/lines_test.cpp kernels/implicit/block_system_test.cpp kernels/implicit/jacobians_test.cpp)
-set(changing kernels/derivatives/metric_derivatives_test.cpp)
+set(changing kernels/derivatives/metric_derivatives_test.cpp kernels/derivatives/geometry_derivatives_test.cpp
+             kernels/deformation/deformation_test.cpp)
 curvi_test_program(curvi_tests ${changing} ${implicit} ${model} ${viscous} ${first} ${second} ${blocks} ${walls} ${closures} ${geometry} ${stage})
 # The rows of the table of what works with what, for its test.
 set(page ${PROJECT_SOURCE_DIR}/docs/choosing.md)
@@ -86,9 +87,9 @@ endif()
 
 # A suite's name starts with that of its folder. `core` takes all that no other test does.
 set(folders Metrics Quality Operators Conditions Diffusion Halo Generation Motion Launch Blocks Differences Geometry
-            Topology Joins Exchange Interpolation Implicit Derivatives)
+            Topology Joins Exchange Interpolation Implicit Derivatives Deformation)
 set(labels metrics metrics calculus calculus calculus calculus calculus motion backends multiblock closures geometry
-           multiblock multiblock multiblock calculus solvers metrics)
+           multiblock multiblock multiblock calculus solvers metrics motion)
 foreach(folder label IN ZIP_LISTS folders labels)
   string(TOLOWER ${folder} name)
   curvi_test(${name} ${label} 2 curvi_tests --gtest_filter=${folder}*:-*AtSize*)
@@ -101,7 +102,8 @@ curvi_test(launch.three_threads backends 3 curvi_tests --gtest_filter=LaunchThre
 curvi_test(launch.many_threads backends 24 curvi_tests --gtest_filter=LaunchThreads*)
 
 if(TARGET curvi::mpi)
-  set(mpi_tests kernels/mpi/ranks_test.cpp kernels/mpi/solvers_test.cpp kernels/mpi/errors_test.cpp kernels/mpi/main.cpp)
+  set(mpi_tests kernels/mpi/ranks_test.cpp kernels/mpi/solvers_test.cpp kernels/mpi/errors_test.cpp
+                kernels/mpi/changing_test.cpp kernels/mpi/main.cpp)
   curvi_program(curvi_mpi_tests ${mpi_tests})
   curvi_compile_together(curvi_mpi_tests mpi ${mpi_tests})
   target_include_directories(curvi_mpi_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -138,7 +140,7 @@ endif()
 
 if(TARGET curvi_cli AND CURVI_PYTHON)
   # The command, judged by other people's readers: h5py, VTK and Chromium.
-  foreach(subject command closures geometry joins cgns text_formats vtk report)
+  foreach(subject command closures geometry joins cgns text_formats vtk report deform)
     curvi_test(cli.${subject} "cli;io" 2 ${CURVI_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/${subject}_test.py
                $<TARGET_FILE:curvi_cli>)
     set_tests_properties(cli.${subject} PROPERTIES SKIP_RETURN_CODE 77)
@@ -165,6 +167,7 @@ if(CURVI_EXAMPLES AND CURVI_PYTHON)
   curvi_test(examples.airfoil calculus 1 ${examples} Airfoil)
   curvi_test(examples.euler motion 1 ${examples} Euler)
   curvi_test(examples.weno closures 1 ${examples} Weno)
+  curvi_test(examples.shape_gradient metrics 1 ${examples} ShapeGradient)
   if(TARGET curvi::solvers)
     curvi_test(examples.potential_flow solvers 1 ${examples} PotentialFlow)
   endif()
@@ -173,6 +176,7 @@ if(CURVI_EXAMPLES AND CURVI_PYTHON)
     set_tests_properties(examples.ranks PROPERTIES PASS_REGULAR_EXPRESSION "error [0-9.]+e-0[5-9]")
   endif()
   if(CURVI_IO)
+    curvi_test(examples.pitching motion 1 ${examples} Pitching)
     curvi_test(kit "backends;io" 2 ${CURVI_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/kit/kit_test.py $<TARGET_FILE_DIR:example_device_check>)
   endif()
   if(TARGET curvi_cli)

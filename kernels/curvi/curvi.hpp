@@ -4,10 +4,12 @@
 #include <curvi/block_quality.hpp>
 #include <curvi/boundary_surface.hpp>
 #include <curvi/centroids.hpp>
+#include <curvi/deformation.hpp>
 #include <curvi/device.hpp>
 #include <curvi/domain_metrics.hpp>
 #include <curvi/exact_frames.hpp>
 #include <curvi/find_joins.hpp>
+#include <curvi/geometry_derivatives.hpp>
 #include <curvi/grid_motion.hpp>
 #include <curvi/halo.hpp>
 #include <curvi/halo_fills.hpp>

@@ -140,7 +140,7 @@ void run_sum(const HostBackend& backend, const char* label, const Box& box, cons
 }
 
 /// A for_each whose iterations may add to the same number, with `add_to`. On a CPU it has one
-/// thread, so that the sums do not depend on their number; it is for the points of a surface.
+/// thread, so that the sums do not depend on their number; it is for little work.
 template <class Backend, class F>
 void scatter_each(const Backend& backend, const char* label, const Box& box, const F& f) {
   if constexpr (Backend::tiled) {
@@ -155,8 +155,8 @@ void scatter_each(const Backend& backend, const char* label, const Box& box, con
   }
 }
 
-template <class Backend>
-CURVI_INLINE void add_to(double& sum, double term) {
+template <class Backend, class Real>
+CURVI_INLINE void add_to(Real& sum, Real term) {
   if constexpr (Backend::tiled) {
     sum += term;
   } else {
@@ -167,9 +167,9 @@ template <class Backend, int N>
 CURVI_INLINE void add_to(Vec<double, N>& sum, const Vec<double, N>& term) {
   for (int c = 0; c < N; ++c) add_to<Backend>(sum[c], term[c]);
 }
-template <class Backend, int N>
-CURVI_INLINE void add_to(const Span<double>& sums, const Index& p, const Vec<double, N>& term) {
-  for (int c = 0; c < sums.components; ++c) add_to<Backend>(sums(p, c), term[c]);
+template <class Backend, class Real, int N>
+CURVI_INLINE void add_to(const Span<Real>& sums, const Index& p, const Vec<double, N>& term) {
+  for (int c = 0; c < sums.components; ++c) add_to<Backend>(sums(p, c), static_cast<Real>(term[c]));
 }
 
 }  // namespace curvi::detail

@@ -31,7 +31,7 @@ class MetricDerivative {
     pieces.reserve(given_.size());
     for (std::size_t n = 0; n < given_.size(); ++n) {
       pieces.push_back(scheme_piece(given_[n], nodes[n].nodes));
-      add_metrics(pieces.back(), given_[n].metrics->blend);
+      add_metrics(pieces.back(), given_[n]);
     }
     if (correction != nullptr) {
       Tape<Backend> tape(tape_.backend, tape_.device, tape_.way, passing_);
@@ -40,10 +40,7 @@ class MetricDerivative {
       tape.finish();
     }
     tape_.finish();
-    for (const auto& [borrowed, array] : written_) {
-      tape_.open(borrowed);
-      tape_.give_back(borrowed, array);
-    }
+    for (const auto& [borrowed, array] : written_) tape_.give_back(borrowed, array);
     tape_.device.wait();  // The tiles' memory is about to be freed.
   }
 
@@ -51,9 +48,7 @@ class MetricDerivative {
   /// A caller's array as a slope.
   Variable slope_in(const Span<Real>& array, Way written) {
     if (!array.present()) return {};
-    Terms terms = tape_.borrow(array);
-    if (tape_.way == Way::forward && written == Way::forward)
-      terms.unset = std::make_shared<Span<double>>(terms.span);
+    const Terms terms = tape_.borrow(array, tape_.way == Way::forward && written == Way::forward);
     if (tape_.way == written) written_.emplace_back(terms, array);
     return {{}, terms};
   }
@@ -89,7 +84,8 @@ class MetricDerivative {
         {}};
     for (int d = 0; d < Dim; ++d) {
       const Span<double>& all = nodes.value.span;
-      piece.origin[d] = tape_.on_host(Table<double>{all.data + all.offset(anchor, d), 1})[0];
+      piece.origin[d] =
+          on_host(tape_.device, Table<double>{all.data + all.offset(anchor, d), 1})[0];
       piece.out.faces[d] = slope_in(given.arrays.faces[d], Way::forward);
       piece.out.point_vectors[d] = slope_in(given.arrays.point_vectors[d], Way::forward);
     }
@@ -125,9 +121,21 @@ class MetricDerivative {
     tape.finish();
   }
 
-  void add_metrics(const SchemePiece<Dim>& piece, const BlendData<Dim, Real>& blend) {
+  void add_metrics(const SchemePiece<Dim>& piece, const DerivativePiece<Dim, Real>& given) {
     if (piece.scheme.finite_volume())
       return on_own_tape([&](auto& tape) { add_exact_cells(tape, piece); });
+    const BlendData<Dim, Real>& blend = given.metrics->blend;
+    bool wanted = piece.out.volumes.present();
+    for (int a = 0; a < Dim; ++a)
+      wanted = wanted || piece.out.faces[a].present() || piece.out.point_vectors[a].present();
+    if (wanted) add_volumes_and_vectors(piece, blend);
+    if (piece.out.points.present())
+      on_own_tape([&](auto& tape) {
+        add_points(tape, piece, given.scheme_points ? BlendData<Dim, Real>{} : blend);
+      });
+  }
+
+  void add_volumes_and_vectors(const SchemePiece<Dim>& piece, const BlendData<Dim, Real>& blend) {
     if (!add_in_one_pass(piece)) {
       constexpr int side = (Dim == 3 ? 48 : 256) * (Backend::tiled ? 1 : 2);
       const BoxParts tiles(piece.interior,
@@ -141,8 +149,6 @@ class MetricDerivative {
       on_own_tape([&, box = cells](auto& tape) {
         SchemeSteps<Backend, Dim>(tape, piece, box).blended(blend);
       });
-    if (piece.out.points.present())
-      on_own_tape([&](auto& tape) { add_points(tape, piece, blend); });
   }
 
   bool add_in_one_pass([[maybe_unused]] const SchemePiece<Dim>& piece) {
@@ -167,7 +173,7 @@ class MetricDerivative {
     constexpr int side = Dim == 3 ? 24 : 128;
     std::map<std::int64_t, Box> tiles;
     if (!blend.active()) return tiles;
-    for (const ListedCell& listed : tape_.on_host(blend.cells)) {
+    for (const ListedCell& listed : on_host(tape_.device, blend.cells)) {
       const Index& p = listed.cell;
       if (!interior.contains(p)) continue;
       Box& box = tiles[interior.rank(
@@ -225,7 +231,7 @@ void MetricDerivativeKernels<Backend, Dim, Real>::run(
     const MetricData<Dim, Real>& metrics = *pieces[n].metrics;
     const Scheme& scheme = metrics.scheme;
     if (correction != nullptr && !correction->columns[n].empty() &&
-        pieces[n].arrays.points.present() && !metrics.flat_faces())
+        pieces[n].arrays.points.present() && !pieces[n].scheme_points && !metrics.flat_faces())
       fail(function,
            "the points at a corrected junction have no derivative; make the metrics with "
            "Junctions::exact");

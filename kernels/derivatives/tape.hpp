@@ -9,6 +9,7 @@
 #include <functional>
 
 #include "derivatives/array_sums.hpp"
+#include "exchange/table.hpp"
 
 namespace curvi::detail {
 
@@ -150,33 +151,24 @@ class Tape {
             AddStencil{replace ? replaced(out) : open(out), from, stencil, offset, replace});
   }
 
-  /// A caller's array in double precision: itself, or a copy that `give_back` returns.
+  /// A caller's array in double precision: itself, or a copy that `give_back` returns. A `result`
+  /// starts from zero.
   template <class Real>
-  Terms borrow(const Span<Real>& array) {
+  Terms borrow(const Span<Real>& array, bool result = false) {
+    if (!array.present()) return {};
     if constexpr (std::is_same_v<Real, double>) {
-      return {array};
+      return {array, result ? std::make_shared<Span<double>>(array) : nullptr};
     } else {
-      if (!array.present()) return {};
       const Terms copy = terms(array.box, array.components);
-      FieldKernels<Backend, Real>::widen(backend, array.box, array, replaced(copy));
+      if (!result) FieldKernels<Backend, Real>::widen(backend, array.box, array, replaced(copy));
       return copy;
     }
   }
   template <class Real>
-  void give_back([[maybe_unused]] const Terms& borrowed,
-                 [[maybe_unused]] const Span<Real>& array) const {
+  void give_back(const Terms& borrowed, [[maybe_unused]] const Span<Real>& array) const {
+    open(borrowed);
     if constexpr (!std::is_same_v<Real, double>)
-      if (array.present())
-        FieldKernels<Backend, Real>::round(backend, array.box, borrowed.span, array);
-  }
-
-  /// The items of a table, on the host.
-  template <class T>
-  std::vector<T> on_host(const Table<T>& table) const {
-    std::vector<T> items(static_cast<std::size_t>(table.size));
-    device.download(items.data(), table.data, items.size() * sizeof(T));
-    device.wait();
-    return items;
+      FieldKernels<Backend, Real>::round(backend, array.box, borrowed.span, array);
   }
 
  private:

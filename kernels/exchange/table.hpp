@@ -37,6 +37,15 @@ class Tables {
   std::vector<std::shared_ptr<void>> memory_;
 };
 
+/// A copy of a table's items. Waits.
+template <class T>
+std::vector<T> on_host(const Device& device, const Table<T>& table) {
+  std::vector<T> items(static_cast<std::size_t>(table.size));
+  device.download(items.data(), table.data, items.size() * sizeof(T));
+  device.wait();
+  return items;
+}
+
 /// A box in a BoxList. The list's points are numbered through all its boxes, this one's from
 /// `first`.
 struct NumberedBox {

@@ -11,6 +11,24 @@ KOKKOS_INLINE_FUNCTION Point3 mean_of_nodes(const Corners& corners) {
   return in_3d((1. / (1 << Dim)) * corner_sum<0, (1 << Dim) - 1>(corners));
 }
 
+struct WallFeet {
+  KOKKOS_INLINE_FUNCTION static WallFoot of(const WallFinder& finder, const Point3& x,
+                                            bool from_mean) {
+    const auto best = finder.best_for(x);
+    const double squared = best.shortest.squared;
+    const double scale = squared > 0 ? 1 / math::sqrt(squared) : 0;
+    const auto place =
+        place_on_face(finder.faces_[best.face].corners, best.from.x + best.shortest.way);
+    const double u = place[0];
+    const double v = place[1];
+    return {best.face,
+            from_mean,
+            {{(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v}},
+            -scale * finder.way_from_point(best),
+            scale * best.shortest.way};
+  }
+};
+
 template <int Dim, class Real>
 struct MeasureWallDistance {
   WallFinder finder;
@@ -20,6 +38,7 @@ struct MeasureWallDistance {
   CellsOfPoints<Dim, Real> cells;
   Span<Real> distance;
   Span<Real> faces;
+  Table<WallFoot> feet;
 
   /// Whether the flat faces give a solution point its distance from the curve that it follows. The
   /// two are up to an eighth of a face apart, which is about 1% at ten widths. And the point must
@@ -36,11 +55,16 @@ struct MeasureWallDistance {
   }
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p, SumsAndMaxima<1, 1>& not_finite) const {
-    const Point3 x = in_3d(points(p)) + (origin != nullptr ? in_3d(*origin) : Point3{});
+    Point3 x = in_3d(points(p)) + (origin != nullptr ? in_3d(*origin) : Point3{});
     NearestWall wall = finder.nearest(x);
     if (!math::isfinite(wall.distance)) not_finite.count_point(0, box, p);
-    if (cells.nodes.parts[0].present() && !suits_flat_faces(p, x, wall))
-      wall = finder.nearest(mean_of_nodes<Dim>(corners_of(cells.nodes, p)));
+    const bool from_mean = cells.nodes.parts[0].present() && !suits_flat_faces(p, x, wall);
+    if (from_mean) x = mean_of_nodes<Dim>(corners_of(cells.nodes, p));
+    if (feet.size > 0) {
+      feet[box.rank(p)] = WallFeet::of(finder, x, from_mean);
+      return;
+    }
+    if (from_mean) wall = finder.nearest(x);
     distance(p) = static_cast<Real>(wall.distance);
     if (!faces.present()) return;
     faces(p, wall_face::block) = static_cast<Real>(wall.block);
@@ -59,9 +83,10 @@ template <class Backend, int Dim, class Real>
 Count WallDistanceKernels<Backend, Dim, Real>::measure(
     const Backend& backend, const WallFinder& finder, const Box& box,
     const Components<const Real, Dim>& points, const Vec<Real, Dim>* origin,
-    const CellsOfPoints<Dim, Real>& cells, const Span<Real>& distance, const Span<Real>& faces) {
-  return MeasureWallDistance<Dim, Real>{finder, box, points, origin, cells, distance, faces}.run(
-      backend);
+    const CellsOfPoints<Dim, Real>& cells, const Span<Real>& distance, const Span<Real>& faces,
+    const Table<WallFoot>& feet) {
+  return MeasureWallDistance<Dim, Real>{finder, box, points, origin, cells, distance, faces, feet}
+      .run(backend);
 }
 
 /// A wide scheme's point lies off the mean of its cell's nodes by about minus an eighth of their

@@ -44,16 +44,13 @@ std::vector<WallFace> faces_of_patches(const char* function, int dimension,
       if (!std::isfinite(norm(item(x, n))))
         fail(function, "node ", index_text(nodes.index(n), dimension), " of block ", patch.block,
              " is not finite");
-    const auto step = [&](int turn) {
-      return turn < dimension ? shifted({}, (patch.side.axis + turn) % dimension, 1) : Index{};
-    };
     const int slot = slot_of(patch.side);
     for (std::int64_t n = 0; n < patch.cells.size(); ++n) {
       const Index cell = patch.cells.index(n);
       FaceCorners corners;
       bool kept = true;
       for (int c = 0; c < 4; ++c) {
-        const Index node = face_of(cell, slot) + c % 2 * step(1) + c / 2 * step(2);
+        const Index node = corner_node(cell, slot, c, dimension);
         corners[c] = item(x, nodes.rank(node));
         kept = kept && !blanked(patch.piece, node);
       }

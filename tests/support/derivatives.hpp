@@ -8,28 +8,24 @@ namespace curvi::test {
 template <int Dim>
 using Fields = std::vector<Field<Dim>>;
 
-/// The sum of a * b over this rank's fields, halo included; and the same of |a * b|.
+/// The sum of a * b over this rank's fields, halo included.
 template <int Dim, class Real>
-Vec<double, 2> inner(const std::vector<Field<Dim, Real>>& a,
-                     const std::vector<Field<Dim, Real>>& b) {
-  Vec<double, 2> sum{};
+double inner(const std::vector<Field<Dim, Real>>& a, const std::vector<Field<Dim, Real>>& b) {
+  long double sum = 0;
   for (std::size_t n = 0; n < a.size(); ++n) {
     const auto x = a[n].on_host(Exec());
     const auto y = b[n].on_host(Exec());
     each(x.box(), [&](const Index& p) {
-      for (int c = 0; c < x.components(); ++c) {
-        const double product = static_cast<double>(x(p, c)) * static_cast<double>(y(p, c));
-        sum = sum + Vec<double, 2>{{product, std::abs(product)}};
-      }
+      for (int c = 0; c < x.components(); ++c) sum += static_cast<long double>(x(p, c)) * y(p, c);
     });
   }
-  return sum;
+  return static_cast<double>(sum);
 }
 
-/// How far two such sums over all ranks differ, relative to the larger of them.
-inline double mismatch(const Domain& domain, const Vec<double, 2>& a, const Vec<double, 2>& b) {
-  return std::abs(domain.sum(a[0] - b[0])) /
-         std::max(std::abs(domain.sum(a[0])), std::abs(domain.sum(b[0])));
+/// The relative difference of two such sums, over all ranks.
+inline double mismatch(const Domain& domain, double a, double b) {
+  const double whole = domain.sum(a);
+  return std::abs(domain.sum(b) / whole - 1);
 }
 
 /// Random numbers from 0 to 1, on the shapes of some fields.
@@ -85,8 +81,8 @@ double against_differences(const Fields<Dim>& tangents,
   for (std::size_t n = 0; n < tangents.size(); ++n) {
     const Values slope = [step, a = values(ahead[n]), b = values(behind[n])](
                              const Index& p, int c) { return (a(p, c) - b(p, c)) / (2 * step); };
-    most = std::max(most, error(tangents[n], slope) /
-                              (error(tangents[n], zero) + 1e-3 * error(ahead[n], zero)));
+    const double size = std::min(error(tangents[n], zero), DBL_MAX) + 1e-3 * error(ahead[n], zero);
+    most = std::max(most, error(tangents[n], slope) / size);
   }
   return most;
 }

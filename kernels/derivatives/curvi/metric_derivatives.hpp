@@ -25,6 +25,8 @@ struct DerivativePiece {
   Span<double> joined;  ///< The metrics' copy of the nodes with their halo, if they have one.
   Span<Real> nodes;
   MetricArrays<Dim, Span<Real>> arrays;
+  bool scheme_points;  ///< Whether the points are the scheme's own, before any blending or
+                       ///< correction.
 };
 
 template <class Backend, int Dim, class Real>
@@ -63,7 +65,8 @@ MetricArrays<Dim, Span<Real>> bound(const Binder<Exec, Dim, Real>& bind,
 
 template <Way Now, class Exec, class Geometry, class Grids, class Nodes, class Arrays>
 void differentiate_metrics(const Exec& exec, const char* function, const Geometry& metrics,
-                           const Grids& grids, const Nodes& nodes, const Arrays& arrays) {
+                           const Grids& grids, const Nodes& nodes, const Arrays& arrays,
+                           bool scheme_points = false) {
   constexpr int dim = Geometry::dimension;
   using Real = typename Geometry::value_type;
   const Region region(Now == Way::forward ? "curvi::derivatives::metrics_tangent"
@@ -87,7 +90,8 @@ void differentiate_metrics(const Exec& exec, const char* function, const Geometr
       const Index given = make_vec<3>([&](int a) { return min(grid.halo()[a], depth); });
       pieces.push_back({&grid, &data, data.state->precise_points,
                         on_nodes<Now>(bind, piece_of(function, nodes, n, count), grid.nodes, given),
-                        bound<Now>(bind, piece_of(function, arrays, n, count), data)});
+                        bound<Now>(bind, piece_of(function, arrays, n, count), data),
+                        scheme_points});
     }
     if constexpr (is_domain<Geometry>) {
       const auto& joined = Internals::joined_nodes(metrics);
@@ -156,6 +160,26 @@ void metrics_adjoint(const Exec& exec, const Geometry& metrics, const Grids& gri
                      const Weights& weights, const Gradient& gradient) {
   detail::differentiate_metrics<detail::Way::reverse>(exec, "curvi::metrics_adjoint", metrics,
                                                       grids, gradient, weights);
+}
+
+/// The velocities that Motion::set_velocity takes for the solution points, from those of the nodes.
+/// They have their halo, so joined blocks sweep the same volumes. Collective, and waits for `exec`.
+/// @param grids Those of the metrics' last update: one, or a vector for a domain.
+/// @param of_nodes Dim components on the nodes.
+/// @param out Dim components on the points, with a halo of the scheme's radius.
+/// @throws Error If an array does not fit.
+template <class Exec, class Geometry, class Grids, class Nodes, class Out>
+void point_velocities(const Exec& exec, const Geometry& metrics, const Grids& grids,
+                      const Nodes& of_nodes, const Out& out) {
+  const char* function = "curvi::point_velocities";
+  const std::size_t count = detail::piece_count(metrics);
+  std::vector<MetricArrays<Geometry::dimension,
+                           std::decay_t<decltype(detail::piece_of(function, out, 0, count))>>>
+      arrays(count);
+  for (std::size_t n = 0; n < count; ++n)
+    arrays[n].points = detail::piece_of(function, out, n, count);
+  detail::differentiate_metrics<detail::Way::forward>(exec, function, metrics, grids, of_nodes,
+                                                      arrays, /*scheme_points=*/true);
 }
 
 }  // namespace curvi

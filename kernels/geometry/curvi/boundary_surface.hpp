@@ -93,6 +93,8 @@ class BoundarySurface {
 
   /// The domain that it lies in.
   const Domain& domain() const { return domain_; }
+  /// What the grid stands for.
+  Symmetry symmetry() const { return symmetry_; }
   /// This rank's part of the surface.
   const std::vector<BoundaryPatch>& patches() const { return patches_; }
 

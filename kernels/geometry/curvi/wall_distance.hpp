@@ -37,13 +37,25 @@ inline constexpr bool are_solution_points = false;
 template <class Grid, class Array>
 inline constexpr bool are_solution_points<SolutionPoints<Grid, Array>> = true;
 
+/// Where the shortest way from a point meets the wall: what the distance's derivative depends on.
+struct WallFoot {
+  int face;
+  bool from_mean;          ///< Whether it starts from the mean of the cell's nodes instead.
+  Vec<double, 4> corners;  ///< The weights of the face's corners at that place.
+  Point3 by_point;         ///< The gradient of the distance with respect to the point,
+  Point3 by_wall;          ///< and to that place. Both are zero on the wall.
+};
+
+struct WallDerivatives;
+
 template <class Backend, int Dim, class Real>
 struct WallDistanceKernels {
   /// The points count from `origin`, if there is one. Waits, and returns those that are not finite.
+  /// If there is room for their `feet`, it stores only those.
   static Count measure(const Backend& backend, const WallFinder& finder, const Box& box,
                        const Components<const Real, Dim>& points, const Vec<Real, Dim>* origin,
                        const CellsOfPoints<Dim, Real>& cells, const Span<Real>& distance,
-                       const Span<Real>& faces);
+                       const Span<Real>& faces, const Table<WallFoot>& feet);
   /// Whether the points are a wide scheme's for the cells of this grid, and not centroids or any
   /// other positions. Waits.
   static bool follow_lines(const Backend& backend, const GridData<Dim, Real>& grid,
@@ -166,13 +178,11 @@ class WallDistance {
     const Box box = box_of(points);
     detail::Span<Real> names;
     if (is_given(faces)) names = bind.out("the faces", faces, box, Dim + 2);
-    const Count bad =
-        search(exec, bind, points, box, bind.out("the distance", distance, box, 1), names);
-    if (bad.count > 0)
-      detail::fail(bind.function, "point ", detail::index_text(bad.first, Dim), " is not finite");
+    search(exec, bind, points, box, bind.out("the distance", distance, box, 1), names);
   }
 
  private:
+  friend struct detail::WallDerivatives;
   static constexpr const char* name = "curvi::WallDistance";
   template <class Exec>
   using Kernels = detail::WallDistanceKernels<detail::Backend<Exec>, Dim, Real>;
@@ -264,12 +274,15 @@ class WallDistance {
   }
 
   template <class Exec, class Binder, class Points>
-  Count search(const Exec& exec, const Binder& bind, const Points& points, const Box& box,
-               const detail::Span<Real>& distance, const detail::Span<Real>& faces) const {
+  void search(const Exec& exec, const Binder& bind, const Points& points, const Box& box,
+              const detail::Span<Real>& distance, const detail::Span<Real>& faces,
+              const detail::Table<detail::WallFoot>& feet = {}) const {
     WallFinder walls = finder();
     const auto from = [&](const auto&... where) {
-      return Kernels<Exec>::measure(detail::Backend<Exec>(exec), walls, box, where..., distance,
-                                    faces);
+      const Count bad = Kernels<Exec>::measure(detail::Backend<Exec>(exec), walls, box, where...,
+                                               distance, faces, feet);
+      if (bad.count > 0)
+        detail::fail(bind.function, "point ", detail::index_text(bad.first, Dim), " is not finite");
     };
     const Vec<Real, Dim>* no_origin = nullptr;
     detail::CellsOfPoints<Dim, Real> cells{{}, state_->widest_curved_face};
@@ -280,14 +293,14 @@ class WallDistance {
                     state_->faces[detail::axis_bit(symmetry) | detail::axis_bit(state_->symmetry)]);
       walls = walls.revolved(symmetry);
       cells.nodes = detail::Internals::storage(points)->curved_nodes;
-      return from(Coordinates::split(data.points), data.origin, cells);
+      from(Coordinates::split(data.points), data.origin, cells);
     } else if constexpr (detail::are_solution_points<Points>) {
       cells.nodes = detail::checked_grid<Exec>(bind.function, points.grid).coordinates;
-      return from(bind.vector("the points", points.array, box), no_origin, cells);
+      from(bind.vector("the points", points.array, box), no_origin, cells);
     } else if constexpr (std::is_same_v<Points, GridType>) {
-      return from(detail::checked_grid<Exec>(bind.function, points).coordinates, no_origin, cells);
+      from(detail::checked_grid<Exec>(bind.function, points).coordinates, no_origin, cells);
     } else {
-      return from(bind.vector("the points", points, box), no_origin, cells);
+      from(bind.vector("the points", points, box), no_origin, cells);
     }
   }
 

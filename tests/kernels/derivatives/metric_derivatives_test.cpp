@@ -121,7 +121,7 @@ TEST(DerivativesOfMetricsOfABlock, TakeViewsAndAGivenHaloAndAddToTheGradient) {
   metrics_adjoint(Exec(), metrics, grid, weights, gradient);
   const auto dilation =
       sample<3>(grid.nodes(), 3, 5, [](const Index& p, int d) { return p[d] / 2.; });
-  EXPECT_NEAR((inner<3, double>({gradient}, {dilation})[0]), 2 * 3 * 8, 1e-12);
+  EXPECT_NEAR((inner<3, double>({gradient}, {dilation})), 2 * 3 * 8, 1e-12);
   EXPECT_TRUE(throws([&] { metrics_adjoint(Exec(), metrics, grid, weights, nodes_of(grid)); },
                      {"metrics_adjoint", "the gradient", "halo"}));
 }

@@ -119,4 +119,24 @@ KOKKOS_INLINE_FUNCTION ShortestVector vector_to_face(const FaceCorners& corners,
   return shortest;
 }
 
+/// The (u, v) of a point of a face, by Newton's method. It stays a half where the face has no
+/// width.
+KOKKOS_INLINE_FUNCTION Vec<double, 2> place_on_face(const FaceCorners& x, const Point3& point) {
+  const Point3 twist = (x[3] - x[1]) - (x[2] - x[0]);
+  Vec<double, 2> place{{0.5, 0.5}};
+  for (int step = 0; step < 8; ++step) {
+    const Point3 along = x[1] - x[0] + place[1] * twist;
+    const Point3 across = x[2] - x[0] + place[0] * twist;
+    const Point3 miss = point - x[0] - place[0] * (x[1] - x[0]) - place[1] * across;
+    const Point3 normal = cross(along, across);
+    if (const double area = dot(normal, normal); area > 0) {
+      place[0] += dot(cross(miss, across), normal) / area;
+      place[1] += dot(cross(along, miss), normal) / area;
+    } else if (dot(along, along) > 0) {
+      place[0] += dot(miss, along) / dot(along, along);
+    }
+  }
+  return place;
+}
+
 }  // namespace curvi::detail

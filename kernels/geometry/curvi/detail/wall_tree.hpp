@@ -32,6 +32,16 @@ struct WallFace {
   int zeros;  ///< A bit for each coordinate that is 0 all over it. Not set in 3D.
 };
 
+/// The node at one of the FaceCorners of a cell's face.
+inline Index corner_node(const Index& cell, int slot, int corner, int dimension) {
+  const auto step = [&](int turn) {
+    return turn < dimension ? shifted({}, (slot / 2 + turn) % dimension, 1) : Index{};
+  };
+  return face_of(cell, slot) + corner % 2 * step(1) + corner / 2 * step(2);
+}
+
+struct WallFeet;
+
 /// The bit of WallFace::zeros that marks the faces on the axis of a body of revolution.
 constexpr int axis_bit(Symmetry symmetry) {
   return symmetry == Symmetry::planar ? 0 : (symmetry == Symmetry::about_x ? 2 : 1);
@@ -99,26 +109,16 @@ class WallFinder {
   template <class Real, int Dim>
   KOKKOS_INLINE_FUNCTION NearestWall nearest(const Vec<Real, Dim>& point) const {
     const detail::Point3 x = detail::in_3d(point);
-    Best best{};
-    for (int n = 0; n < images_.size; ++n) {
-      if (images_[n].periods.count > 0) {
-        search_periods(n, x, best);
-      } else {
-        search(images_[n].root, {images_[n].to_tree(x), n, 0}, best);
-      }
-    }
+    const Best best = best_for(x);
     const detail::WallFace& face = faces_[best.face];
-    const detail::WallImage& image = images_[best.image];
-    const detail::Point3& way = best.shortest.way;
     return {best.shortest.squared < DBL_MAX ? math::sqrt(best.shortest.squared) : norm(x),
-            x + transpose(image.to_tree.rotation) *
-                    (way + image.periods.each[0].turn(way, -best.turns)),
-            face.block, detail::side_of_slot(face.slot), face.cell};
+            x + way_from_point(best), face.block, detail::side_of_slot(face.slot), face.cell};
   }
 
  private:
   template <int, class, class>
   friend class WallDistance;
+  friend struct detail::WallFeet;
 
   WallFinder(int dimension, const detail::Table<detail::WallFace>& faces,
              const detail::Table<detail::WallNode>& nodes,
@@ -135,16 +135,35 @@ class WallFinder {
   struct Best {
     detail::ShortestVector shortest;
     int face;
-    int image;
-    double turns;
+    Seen from;
   };
+
+  KOKKOS_INLINE_FUNCTION Best best_for(const detail::Point3& x) const {
+    Best best{};
+    for (int n = 0; n < images_.size; ++n) {
+      if (images_[n].periods.count > 0) {
+        search_periods(n, x, best);
+      } else {
+        search(images_[n].root, {images_[n].to_tree(x), n, 0}, best);
+      }
+    }
+    return best;
+  }
+
+  /// The shortest vector, turned from the tree's image back to the point.
+  KOKKOS_INLINE_FUNCTION detail::Point3 way_from_point(const Best& best) const {
+    const detail::WallImage& image = images_[best.from.image];
+    const detail::Point3& way = best.shortest.way;
+    return transpose(image.to_tree.rotation) *
+           (way + image.periods.each[0].turn(way, -best.from.turns));
+  }
 
   /// Returns the shortest vector to the face; zero if it is overlooked.
   KOKKOS_INLINE_FUNCTION detail::Point3 try_face(int face, const Seen& from, Best& best) const {
     if ((faces_[face].zeros & axis_) != 0) return {};
     const detail::ShortestVector found =
         detail::vector_to_face(faces_[face].corners, dimension_, from.x);
-    if (found.squared < best.shortest.squared) best = {found, face, from.image, from.turns};
+    if (found.squared < best.shortest.squared) best = {found, face, from};
     return found.way;
   }
 
