@@ -14,8 +14,8 @@ inline constexpr std::string_view report_page = R"page(@page@)page";
 }
 ]])
 
-set(commands assembly.cpp check.cpp convert.cpp findings.cpp generate.cpp input.cpp metrics.cpp output.cpp report.cpp
-             report/digest.cpp runtime.cpp schemes.cpp smooth.cpp terminal.cpp walls.cpp)
+set(commands assembly.cpp check.cpp convert.cpp deform.cpp findings.cpp generate.cpp input.cpp metrics.cpp output.cpp
+             report.cpp report/digest.cpp runtime.cpp schemes.cpp smooth.cpp terminal.cpp walls.cpp)
 add_library(curvi_commands OBJECT ${commands})
 curvi_configure(curvi_commands)
 curvi_compile_together(curvi_commands commands ${commands})

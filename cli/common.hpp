@@ -32,6 +32,16 @@ void with_mesh(const io::Block& block, const F& f) {
   f(io::to_grid<3>(exec, block), io::to_blanking<3>(exec, block));
 }
 
+/// Gives a block the nodes of a grid that was made from it, and then moved.
+template <int Dim>
+void replace_nodes(io::Block& block, const Grid<Dim>& grid) {
+  const io::Shape shape = io::shape_of(block);
+  const std::vector<double> moved = io::to_block(Exec(), grid).values;
+  const auto size = static_cast<std::ptrdiff_t>(block.nodes.size());
+  for (int d = 0; d < Dim; ++d)
+    std::copy_n(moved.begin() + d * size, size, block.values.begin() + shape.coordinates[d] * size);
+}
+
 template <class Mesh>
 inline constexpr bool has_volume = !std::is_same_v<std::decay_t<Mesh>, Surface<>>;
 

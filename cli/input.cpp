@@ -36,21 +36,10 @@ std::vector<double> numbers_in(const std::string& list) {
 JoinSearch search_of(const JoinOptions& options) {
   JoinSearch search;
   search.tolerance = options.tolerance;
-  for (const std::string& shift : options.shifts) {
-    std::vector<double> by = numbers_in(shift);
-    if (by.empty() || by.size() > 3)
-      fail("--periodic-shift", "'", shift, "' is not DX,DY or DX,DY,DZ");
-    by.resize(3);
-    search.periodic.push_back(RigidMotion::translate({{by[0], by[1], by[2]}}));
-  }
-  for (const std::string& turn : options.turns) {
-    const bool has_axis = turn.size() > 2 && turn[0] >= 'x' && turn[0] <= 'z' && turn[1] == ',';
-    const std::vector<double> degrees = numbers_in(has_axis ? turn.substr(2) : "");
-    if (degrees.size() != 1)
-      fail("--periodic-turn", "'", turn, "' is not AXIS,DEGREES, as in z,30");
-    search.periodic.push_back(
-        RigidMotion::rotate(RigidMotion{}.rotation[turn[0] - 'x'], degrees[0] * pi / 180));
-  }
+  for (const std::string& shift : options.shifts)
+    search.periodic.push_back(RigidMotion::translate(vector_in("--periodic-shift", shift)));
+  for (const std::string& turn : options.turns)
+    search.periodic.push_back(turn_in("--periodic-turn", turn));
   return search;
 }
 
@@ -95,6 +84,20 @@ void add_remedies(io::Connections& found, const JoinOptions& options, const Join
 }
 
 }  // namespace
+
+Vec<double, 3> vector_in(const char* option, const std::string& word) {
+  std::vector<double> numbers = numbers_in(word);
+  if (numbers.empty() || numbers.size() > 3) fail(option, "'", word, "' is not DX,DY or DX,DY,DZ");
+  numbers.resize(3);
+  return {{numbers[0], numbers[1], numbers[2]}};
+}
+
+RigidMotion turn_in(const char* option, const std::string& word, const Vec<double, 3>& about) {
+  const bool has_axis = word.size() > 2 && word[0] >= 'x' && word[0] <= 'z' && word[1] == ',';
+  const std::vector<double> degrees = numbers_in(has_axis ? word.substr(2) : "");
+  if (degrees.size() != 1) fail(option, "'", word, "' is not AXIS,DEGREES, as in z,30");
+  return RigidMotion::rotate(RigidMotion{}.rotation[word[0] - 'x'], degrees[0] * pi / 180, about);
+}
 
 std::string name_of(const io::GridFile& file, int block) {
   const std::string& name = file.blocks[static_cast<std::size_t>(block)].name;

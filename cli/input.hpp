@@ -7,6 +7,10 @@
 
 namespace curvi::cli {
 
+/// An option's value of the form DX,DY[,DZ], and one of the form AXIS,DEGREES.
+Vec<double, 3> vector_in(const char* option, const std::string& word);
+RigidMotion turn_in(const char* option, const std::string& word, const Vec<double, 3>& about = {});
+
 /// Blocks without a name are called block_0, block_1, ...
 std::string name_of(const io::GridFile& file, int block);
 

@@ -91,6 +91,16 @@ void add_scheme(CLI::App& app, SchemeOptions& options) {
       "Keep the scheme's own cells, also where they are far from the exact ones");
 }
 
+CLI::Option* add_walls(CLI::App& app, std::vector<std::string>& walls) {
+  return app
+      .add_option(
+          "--wall", walls,
+          "A wall, in place of those that CGNS or --map names. BLOCK is a number, a name or all. "
+          "For part of a side, add its first and last node, as in 0:jmin:i=4:20")
+      ->type_name("BLOCK:jmin")
+      ->allow_extra_args(false);
+}
+
 void add_check(CLI::App& app, CheckOptions& options) {
   add_input(app, options.input);
   add_scheme(app, options.scheme);
@@ -114,13 +124,7 @@ void add_metrics(CLI::App& app, MetricsOptions& options) {
                "Add the centroids of the exact cells, and the centres of the exact faces");
   auto* distance = app.add_flag("--wall-distance", options.wall_distance,
                                 "Add the distance from each solution point to the nearest wall");
-  app.add_option(
-         "--wall", options.walls,
-         "A wall, in place of those that CGNS or --map names. BLOCK is a number, a name or all. "
-         "For part of a side, add its first and last node, as in 0:jmin:i=4:20")
-      ->type_name("BLOCK:jmin")
-      ->allow_extra_args(false)
-      ->needs(distance);
+  add_walls(app, options.walls)->needs(distance);
   auto* revolved = app.add_option("--axisymmetric", options.axisymmetric,
                                   "Revolve a 2D grid fully about this axis")
                        ->check(one_of({"x", "y", "z"}));
@@ -211,6 +215,33 @@ void add_smooth(CLI::App& app, SmoothOptions& options) {
   add_layout(app, options.layout, "to-", "Layout of a Plot3D output");
 }
 
+void add_deform(CLI::App& app, DeformOptions& options) {
+  add_input(app, options.input);
+  app.add_option("-o,--output", options.output, "The file to write; its extension gives the format")
+      ->required();
+  add_walls(app, options.walls);
+  app.add_option(
+         "--surface", options.surface,
+         "Move the walls to their nodes in this grid, or in a file with a block for each --wall")
+      ->type_name("FILE2");
+  auto* turn =
+      app.add_option("--turn", options.turn, "Then turn them anticlockwise about x, y or z")
+          ->type_name("AXIS,DEGREES");
+  app.add_option("--about", options.about, "A point on the axis of that turn")
+      ->type_name("X,Y[,Z]")
+      ->capture_default_str()
+      ->needs(turn);
+  app.add_option("--shift", options.shift, "Then shift them")->type_name("DX,DY[,DZ]");
+  app.add_option(
+         "--symmetry", options.planes,
+         "A plane that slides, or none. Without this, those that the file names; if it names no "
+         "boundaries, the flat sides that a wall ends on")
+      ->type_name("BLOCK:kmin")
+      ->allow_extra_args(false);
+  add_joins(app, options.joins);
+  add_layout(app, options.layout, "to-", "Layout of a Plot3D output");
+}
+
 template <class Options>
 std::shared_ptr<Options> add_command(CLI::App& app, std::function<Status()>& chosen,
                                      const char* name, const char* help,
@@ -252,6 +283,8 @@ int run(int argc, char** argv) {
               add_report, report);
   add_command(app, chosen, "smooth", "Smooth and untangle a grid, with its boundary fixed",
               add_smooth, smooth);
+  add_command(app, chosen, "deform", "Move a grid's walls, and let its other nodes follow",
+              add_deform, deform);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

@@ -106,6 +106,19 @@ struct SmoothOptions {
   bool keep_wall_spacing = false;
 };
 
+struct DeformOptions {
+  InputOptions input;
+  JoinOptions joins;
+  std::string output;
+  LayoutOptions layout;
+  std::vector<std::string> walls;
+  std::vector<std::string> planes;
+  std::string turn;
+  std::string about = "0,0";
+  std::optional<std::string> shift;
+  std::string surface;
+};
+
 Status check(const CheckOptions& options);
 /// Under mpirun. It starts its own Runtime.
 Status check_on_ranks(const CheckOptions& options, char** argv);
@@ -114,6 +127,7 @@ Status generate(const GenerateOptions& options);
 Status convert(const ConvertOptions& options);
 Status report(const ReportOptions& options);
 Status smooth(const SmoothOptions& options);
+Status deform(const DeformOptions& options);
 
 /// Starts Kokkos, without its advice on thread binding, for the life of the object.
 class Runtime {

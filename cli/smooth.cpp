@@ -50,11 +50,7 @@ std::int64_t smooth_block(const std::string& name, io::Block& block, const Smoot
   print_quality("before  ", grid, blanking, result.folded_before);
   print_quality("after   ", result.grid, blanking, result.folded_after);
 
-  const io::Shape shape = io::shape_of(block);
-  const std::vector<double> moved = io::to_block(exec, result.grid).values;
-  const auto size = static_cast<std::ptrdiff_t>(block.nodes.size());
-  for (int d = 0; d < Dim; ++d)
-    std::copy_n(moved.begin() + d * size, size, block.values.begin() + shape.coordinates[d] * size);
+  replace_nodes(block, result.grid);
   return result.folded_after;
 }
 

@@ -42,8 +42,9 @@ Box within_range(const std::string& option, const Box& side, std::string_view ra
 }
 
 /// BLOCK:SIDE, and then ranges. The block is a number, a name or `all`; the axes are the file's.
-NamedWall named_wall(const io::GridReader& reader, const std::string& word) {
-  NamedWall wall{"--wall " + word, {}, {}};
+NamedWall named_wall(const io::GridReader& reader, const std::string& option,
+                     const std::string& word) {
+  NamedWall wall{option + " " + word, {}, {}};
   const std::string closed = word + ":";
   std::size_t colon = 0;
   std::optional<Side> side;
@@ -195,8 +196,7 @@ std::vector<BoundaryRegion> recorded_walls(const io::GridReader& reader, const T
   std::vector<BoundaryRegion> walls;
   for (const io::NamedPatch& named : io::wall_patches(reader, topology))
     walls.emplace_back(named.patch);
-  if (walls.empty())
-    fail(reader.name(), "it names no wall; give each with --wall, as in --wall 0:jmin");
+  require_walls(reader, walls);
   const auto all = io::named_patches(reader, topology);
   const auto left_out =
       std::count_if(all.begin(), all.end(),
@@ -210,29 +210,56 @@ std::vector<BoundaryRegion> recorded_walls(const io::GridReader& reader, const T
 
 }  // namespace
 
-AnyWalls walls_of(const io::GridReader& reader, const std::vector<std::string>& words,
-                  Symmetry symmetry, std::vector<Join>& joins,
-                  const std::vector<BoundaryPart>& collapsed) {
+void require_walls(const io::GridReader& reader, const std::vector<BoundaryRegion>& walls) {
+  if (walls.empty())
+    fail(reader.name(), "it names no wall; give each with --wall, as in --wall 0:jmin");
+}
+
+std::vector<BoundaryRegion> regions_named(const io::GridReader& reader, const std::string& option,
+                                          const std::vector<std::string>& words,
+                                          const Topology& topology) {
+  std::vector<BoundaryRegion> regions;
+  for (const std::string& word : words) {
+    const NamedWall named = named_wall(reader, option, word);
+    const std::vector<BoundaryRegion> parts = physical_parts(named, topology);
+    if (parts.empty()) fail(named.option, "that side has no physical face");
+    regions.insert(regions.end(), parts.begin(), parts.end());
+  }
+  return regions;
+}
+
+NamedWalls walls_named(const io::GridReader& reader, const std::vector<std::string>& words,
+                       std::vector<Join>& joins, const std::vector<BoundaryPart>& collapsed) {
   const io::Shape& first = reader.shape(0);
   for (int b = 1; b < reader.blocks(); ++b)
     if (reader.shape(b).dimension != first.dimension ||
         reader.shape(b).coordinates != first.coordinates)
-      fail(reader.name(), "a wall distance needs all blocks in the same coordinates, but block ", b,
+      fail(reader.name(), "walls need all blocks in the same coordinates, but block ", b,
            " differs from block 0");
   std::vector<int> blocks(reader.outline().blocks.size());
   std::iota(blocks.begin(), blocks.end(), 0);
   std::vector<NamedWall> named;
   named.reserve(words.size());
-  for (const std::string& word : words) named.push_back(named_wall(reader, word));
+  for (const std::string& word : words) named.push_back(named_wall(reader, "--wall", word));
   open_plates(named, io::topology_of(reader, blocks, joins, collapsed), joins);
 
-  const Topology topology = io::topology_of(reader, blocks, joins, collapsed);
-  std::vector<BoundaryRegion> walls;
-  for (const NamedWall& wall : named)
-    for (const BoundaryRegion& part : physical_parts(wall, topology)) walls.push_back(part);
-  if (named.empty()) walls = recorded_walls(reader, topology);
-  if (first.dimension == 1) return wall_tree<1>(reader, topology, walls, symmetry);
-  if (first.dimension == 2) return wall_tree<2>(reader, topology, walls, symmetry);
+  NamedWalls walls{io::topology_of(reader, blocks, joins, collapsed), {}, {}};
+  for (const NamedWall& wall : named) {
+    for (const BoundaryRegion& part : physical_parts(wall, walls.topology))
+      walls.regions.push_back(part);
+    walls.parts.insert(walls.parts.end(), wall.parts.begin(), wall.parts.end());
+  }
+  return walls;
+}
+
+AnyWalls walls_of(const io::GridReader& reader, const std::vector<std::string>& words,
+                  Symmetry symmetry, std::vector<Join>& joins,
+                  const std::vector<BoundaryPart>& collapsed) {
+  const NamedWalls named = walls_named(reader, words, joins, collapsed);
+  const Topology& topology = named.topology;
+  const auto walls = words.empty() ? recorded_walls(reader, topology) : named.regions;
+  if (topology.dimension() == 1) return wall_tree<1>(reader, topology, walls, symmetry);
+  if (topology.dimension() == 2) return wall_tree<2>(reader, topology, walls, symmetry);
   return wall_tree<3>(reader, topology, walls, symmetry);
 }
 
