@@ -37,6 +37,24 @@ class Start(unittest.TestCase):
             self.assertIn(line.strip(), source)
 
 
+class Pitching(unittest.TestCase):
+    def test_a_uniform_flow_stays_and_the_lift_is_near_theodorsens(self):
+        # For a thin airfoil about its quarter chord, at the reduced frequency k = 0.1, where C(k) = 0.832 - 0.172 i.
+        k = 0.1
+        thin = 2 * math.pi * math.radians(3) * abs((0.832 - 0.172j) * (1 + 1j * k) + 0.5j * k - k * k / 4)
+        for scheme in ("fv2", "central6"):
+            results = run("pitching", scheme=scheme)
+            self.assertLess(results["uniform_flow_error"], 1e-12)
+            self.assertAlmostEqual(results["lift_amplitude"] / thin, 1, delta=0.08)
+
+
+class ShapeGradient(unittest.TestCase):
+    def test_the_adjoint_agrees_with_differences_and_the_lift_is_the_buoyancy(self):
+        results = run("shape_gradient")
+        self.assertAlmostEqual(results["adjoint"] / results["differences"], 1, delta=1e-7)
+        self.assertAlmostEqual(results["lift"] / (0.681 * 0.12), 1, delta=0.005)  # The area of a four-digit section.
+
+
 class Tutorial(unittest.TestCase):
     def test_the_plume_carries_off_what_the_cylinder_gives(self):
         with tempfile.TemporaryDirectory() as folder:
