@@ -15,6 +15,12 @@ Grid<3> wing() {
   return mapped_grid(Exec(), example::Wing{}, Lattice<3>{{{around, layers, span}}});
 }
 
+Vec<double, 3> bend_and_twist(const Vec<double, 3>& x) {
+  const double out = x[2] / 3;
+  return RigidMotion::rotate({{0, 0, 1}}, 0.15 * out, {{out, 0, 0}})(x) +
+         Vec<double, 3>{{0, 0.3 * out * out, 0}};
+}
+
 /// Every face in turn, for a sample of the points that is spread over the grid. If it `skips`, it
 /// leaves out the exact distance of a face whose bounding sphere is further away than the best so
 /// far.
@@ -87,6 +93,13 @@ void add_geometry() {
     const Field<3> out(Exec(), "bench::distance", grid.cells());
     return [grid, out, points = centroids(Exec(), grid)] {
       WallDistance<3>(Exec(), grid, {lower(1)}).measure(Exec(), points, out);
+    };
+  });
+  add("deform/wing/2M", wing_cells, 48, []() -> Work {  // With the building of the trees.
+    const std::vector grids{wing()};
+    return [grids, domain = Domain(find_topology(Exec(), grids))] {
+      Deformation<3>(Exec(), domain, grids, {lower(1)}, {lower(2), upper(2)})
+          .move(Exec(), bend_and_twist);
     };
   });
   add_brute_force("wall_distance/brute_force/sample", 1024, false);

@@ -27,6 +27,17 @@ void add_with_closures(const Scheme& scheme, int n) {
       [=] { return updating(wavy<3>(n, Centering::node), scheme, Centering::node); });
 }
 
+/// From weights on the faces and the volumes to the gradient on the nodes.
+Work taking_adjoint(const Grid<3>& grid, const Scheme& scheme) {
+  const Metrics<3> metrics(Exec(), grid, scheme, {Centering::cell, Store::faces});
+  const MetricArrays<3> weights = metric_arrays(Exec(), metrics);
+  filled(weights.volumes);
+  for (const Field<3>& faces : weights.faces.values) filled(faces);
+  return [=, gradient = node_vectors(Exec(), grid)] {
+    metrics_adjoint(Exec(), metrics, grid, weights, gradient);
+  };
+}
+
 /// A third of a prism, as one of three blocks around a line.
 struct Third {
   int block;
@@ -68,6 +79,9 @@ void add_metrics() {
       if (Scheme::named(name).has_closures()) add_with_closures(Scheme::named(name), n);
   for (const int n : {16, 127, 128, 256, 320})
     add_one<3, double>("metrics3d", central6, Centering::cell, n);
+  for (const Scheme& scheme : {fv2, central6})
+    add(detail::text("adjoint3d/", scheme.name(), "/128"), cube(128), 152,
+        [=] { return taking_adjoint(wavy<3>(128), scheme); });
 #if defined(KOKKOS_ENABLE_SERIAL) && !CURVI_HAS_DEVICE
   add("metrics3d_serial/central6/cell/192", cube(192), 104,
       [] { return updating<Kokkos::Serial>(wavy<3>(192), central6, Centering::cell); });
