@@ -34,6 +34,7 @@ set(topology_sources
   ${core}/topology/junctions.cpp
   ${core}/topology/walk.cpp
   exchange/exchange_plan.cpp
+  generation/box_gather.cpp
   joins/find_joins.cpp
   joins/near_misses.cpp
   exchange/exchange_buffer.cpp

@@ -62,16 +62,21 @@ class Domain {
   /// @throws Error If there is no such join.
   [[nodiscard]] Domain without_joins(const std::vector<int>& some) const;
 
-  /// The domain of the grids that `refined` gives: the same joins and ranks, with each block's
-  /// indices from 0.
+  /// Another level: the same joins, with so many cells in each block and its indices from 0. Each
+  /// axis is divided evenly in the old indices. A cut between pieces moves up to a new node, and a
+  /// piece that is then without cells goes.
+  /// @param cells For each block, along i, j and k. An axis with 0 changes in the ratio of one that
+  ///   it runs along on a join, or else stays. So do those of blocks past the end of the list.
+  /// @throws Error With a count that works, unless every join and collapsed patch ends on a new
+  ///   node, and axes that run along each other on a join change in the same ratio.
+  [[nodiscard]] Domain resampled(const std::vector<Index>& cells) const;
+  /// `resampled`, with each block's cells times some factors.
   /// @param factors For i, j and k of every block.
-  /// @throws Error If one is less than 1, or two axes that run along a join have different ones.
+  /// @throws Error If one is less than 1, and as `resampled`.
   [[nodiscard]] Domain refined(const Index& factors = {{2, 2, 2}}) const;
-  /// The domain of the grids that `coarsened` gives. A cut between pieces moves up to a node that
-  /// stays.
+  /// `resampled`, with each block's cells over some factors.
   /// @param factors For i, j and k of every block.
-  /// @throws Error As `refined`, and if a block, a join or a collapsed patch ends on a node that
-  /// goes.
+  /// @throws Error If one does not divide a block's cells, and as `resampled`.
   [[nodiscard]] Domain coarsened(const Index& factors = {{2, 2, 2}}) const;
 
   /// The sum over all ranks. Collective. A NaN on any rank gives NaN.
@@ -95,8 +100,7 @@ class Domain {
  private:
   friend detail::Communicator& detail::communicator_of(const Domain& domain);
 
-  /// With index p of a block at (p - its first) * parts / stride.
-  Domain rescaled(const char* function, const Index& parts, const Index& stride) const;
+  Domain with_cells(const char* function, const std::vector<Index>& cells) const;
 
   struct Data {
     Topology topology;
@@ -124,6 +128,9 @@ Error in_block(const Error& error, const Domain& domain, std::size_t piece);
 
 /// A piece's nodes, without those on a cut that the piece above it has too.
 Box owned_nodes(const Domain& domain, const Piece& piece);
+
+/// Throws unless `to` has the blocks and joins of `from` with other counts, on the same ranks.
+void require_level(const char* function, const Domain& from, const Domain& to);
 
 /// Of each block.
 std::vector<int> stiff_axes(const Topology& topology);

@@ -14,11 +14,11 @@ struct Resample {
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
     const auto old = [&](const Index& q) { return vec_cast<double>(grid.coordinates(q)); };
-    const Index whole =
-        make_vec<3>([&](int a) { return grid.nodes.lo[a] + p[a] * how.stride[a] / how.parts[a]; });
-    const auto index = make_vec<Dim>([&](int a) {
-      return grid.nodes.lo[a] + static_cast<double>(p[a] * how.stride[a]) / how.parts[a];
-    });
+    const auto steps = [&](int a) { return std::int64_t{p[a]} * how.stride[a]; };
+    const Index whole = make_vec<3>(
+        [&](int a) { return grid.nodes.lo[a] + static_cast<int>(steps(a) / how.parts[a]); });
+    const auto index = make_vec<Dim>(
+        [&](int a) { return grid.nodes.lo[a] + static_cast<double>(steps(a)) / how.parts[a]; });
     bool on_node = true;
     for (int a = 0; a < Dim; ++a) on_node = on_node && index[a] == whole[a];
     const auto x = on_node ? old(whole)
