@@ -35,6 +35,7 @@ set(topology_sources
   ${core}/topology/walk.cpp
   exchange/exchange_plan.cpp
   generation/box_gather.cpp
+  blocks/orthogonal_lines.cpp
   joins/find_joins.cpp
   joins/near_misses.cpp
   exchange/exchange_buffer.cpp
@@ -56,6 +57,7 @@ set(small_kernels
   interpolation/locate_kernels.cpp
   metrics/narrow_cell_kernels.cpp
   metrics/orthogonal_kernels.cpp
+  operators/coordinate_kernels.cpp
   operators/residual_kernels.cpp
   operators/stencil_kernels.cpp
   operators/time_step_kernels.cpp)

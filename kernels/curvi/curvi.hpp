@@ -4,6 +4,7 @@
 #include <curvi/block_quality.hpp>
 #include <curvi/boundary_surface.hpp>
 #include <curvi/centroids.hpp>
+#include <curvi/coordinates.hpp>
 #include <curvi/device.hpp>
 #include <curvi/domain_metrics.hpp>
 #include <curvi/exact_frames.hpp>
@@ -17,6 +18,7 @@
 #include <curvi/near_misses.hpp>
 #include <curvi/operators.hpp>
 #include <curvi/orthogonal.hpp>
+#include <curvi/orthogonal_blocks.hpp>
 #include <curvi/quality.hpp>
 #include <curvi/released.hpp>
 #include <curvi/reshape.hpp>

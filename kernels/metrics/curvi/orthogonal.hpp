@@ -30,6 +30,27 @@ KOKKOS_INLINE_FUNCTION Vec<Real, Dim> cartesian_position(Coordinates system,
   return x;
 }
 
+/// The inverse of cartesian_position. The angle about the z axis is from -pi to pi, and 0 on it.
+/// @param system The coordinate system.
+/// @param x The Cartesian position.
+template <int Dim, class Real>
+KOKKOS_INLINE_FUNCTION Vec<Real, Dim> position_in(Coordinates system, const Vec<Real, Dim>& x) {
+  Vec<Real, Dim> q = x;
+  if constexpr (Dim > 1) {
+    const Real from_axis = math::sqrt(x[0] * x[0] + x[1] * x[1]);
+    const Real around = from_axis > 0 ? math::atan2(x[1], x[0]) : 0;
+    if (system == Coordinates::cylindrical) {
+      q[0] = from_axis;
+      q[1] = around;
+    } else if (system == Coordinates::spherical) {
+      q[0] = norm(x);
+      q[Dim - 1] = around;
+      q[1] = math::atan2(Dim == 2 ? x[0] : from_axis, x[Dim - 1]);
+    }
+  }
+  return q;
+}
+
 /// Row a is the unit vector along coordinate a, in Cartesian components. So `basis * u` takes a
 /// Cartesian vector to local components, and `dot(u, basis)` takes it back.
 /// @param system The coordinate system.
@@ -76,30 +97,8 @@ class OrthogonalMetrics
   template <class Exec>
   OrthogonalMetrics(const Exec& exec, const Axes& axes, const Scheme& scheme = central6,
                     Coordinates coordinates = Coordinates::cartesian,
-                    Centering centering = Centering::cell) {
-    using Backend = detail::Backend<Exec>;
-    const detail::Region region("curvi::orthogonal::create");
-    detail::refuse_closures("curvi::OrthogonalMetrics", scheme,
-                            "which need general metrics; use conservative_metrics");
-    data_.scheme = scheme;
-    data_.options = {centering, Store::all};
-    data_.coordinates = coordinates;
-    data_.revolution = static_cast<Real>(detail::missing_angles(coordinates, Dim));
-    data_.interior = Box::of(1);
-    for (int a = 0; a < Dim; ++a) {
-      const auto& nodes = axes[static_cast<std::size_t>(a)];
-      const Metrics<1, Real, Memory> line(
-          exec, nodes, scheme,
-          MetricOptions{centering, Store::points}.with_halo(scheme.radius()).with(Blending::off));
-      data_.interior.hi[a] = line.interior().hi[0];
-      tables_[a] = Field<1, Real, Memory>(exec, "curvi::orthogonal::table", line.interior(),
-                                          detail::table::components, 2 * scheme.radius());
-      data_.tables[a] = detail::span_of(tables_[a]);
-      detail::OrthogonalKernels<Backend, Real>::tabulate(
-          Backend(exec), coordinates, a, detail::Internals::data(nodes),
-          detail::Internals::data(line), data_.tables[a]);
-    }
-  }
+                    Centering centering = Centering::cell)
+      : OrthogonalMetrics(exec, axes, scheme, coordinates, centering, nullptr) {}
 
   /// How deep a halo of nodes must be, if the axes come with one.
   static constexpr int given_halo(const Scheme& scheme, Centering centering = Centering::cell) {
@@ -149,6 +148,38 @@ class OrthogonalMetrics
 
  private:
   friend struct detail::Internals;
+  template <int, class, class>
+  friend class MultiBlockOrthogonalMetrics;
+
+  /// With a `piece`, they are of that box of the nodes, and the others serve as its halo.
+  template <class Exec>
+  OrthogonalMetrics(const Exec& exec, const Axes& axes, const Scheme& scheme,
+                    Coordinates coordinates, Centering centering, const Box* piece) {
+    using Backend = detail::Backend<Exec>;
+    const detail::Region region("curvi::orthogonal::create");
+    detail::refuse_closures("curvi::OrthogonalMetrics", scheme,
+                            "which need general metrics; use conservative_metrics");
+    data_.scheme = scheme;
+    data_.options = {centering, Store::all};
+    data_.coordinates = coordinates;
+    data_.revolution = static_cast<Real>(detail::missing_angles(coordinates, Dim));
+    data_.interior = Box::of(1);
+    for (int a = 0; a < Dim; ++a) {
+      const auto& nodes = axes[static_cast<std::size_t>(a)];
+      const Metrics<1, Real, Memory> line(
+          exec, nodes, scheme,
+          MetricOptions{centering, Store::points}.with_halo(scheme.radius()).with(Blending::off));
+      auto own = detail::Internals::data(nodes);
+      if (piece != nullptr) own.nodes = own.nodes.with(0, piece->lo[a], piece->hi[a]);
+      const Box points = centering == Centering::cell ? own.cells() : own.nodes;
+      data_.interior = data_.interior.with(a, points.lo[0], points.hi[0]);
+      tables_[a] = Field<1, Real, Memory>(exec, "curvi::orthogonal::table", line.interior(),
+                                          detail::table::components, 2 * scheme.radius());
+      data_.tables[a] = detail::span_of(tables_[a]);
+      detail::OrthogonalKernels<Backend, Real>::tabulate(
+          Backend(exec), coordinates, a, own, detail::Internals::data(line), data_.tables[a]);
+    }
+  }
 
   detail::OrthogonalData<Dim, Real> data_;
   Vec<Field<1, Real, Memory>, Dim> tables_;
