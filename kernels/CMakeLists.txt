@@ -2,7 +2,7 @@
 set(core ${PROJECT_SOURCE_DIR}/core)
 # From the bottom up: a subject includes only those before it. .ci/layers.py checks that.
 set(subjects exchange joins interpolation quality generation halo lines metrics blocks conditions motion geometry operators
-             diffusion implicit released)
+             diffusion implicit transfer released)
 list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 set(host_sources
@@ -36,6 +36,8 @@ set(topology_sources
   exchange/exchange_plan.cpp
   generation/box_gather.cpp
   blocks/orthogonal_lines.cpp
+  transfer/level_plan.cpp
+  transfer/totals.cpp
   joins/find_joins.cpp
   joins/near_misses.cpp
   exchange/exchange_buffer.cpp
@@ -58,6 +60,9 @@ set(small_kernels
   metrics/narrow_cell_kernels.cpp
   metrics/orthogonal_kernels.cpp
   operators/coordinate_kernels.cpp
+  transfer/level_kernels.cpp
+  transfer/remap_kernels.cpp
+  transfer/total_kernels.cpp
   operators/residual_kernels.cpp
   operators/stencil_kernels.cpp
   operators/time_step_kernels.cpp)

@@ -13,6 +13,7 @@
 #include <curvi/halo.hpp>
 #include <curvi/halo_fills.hpp>
 #include <curvi/jacobians.hpp>
+#include <curvi/levels.hpp>
 #include <curvi/locate.hpp>
 #include <curvi/mapping.hpp>
 #include <curvi/near_misses.hpp>
@@ -21,6 +22,7 @@
 #include <curvi/orthogonal_blocks.hpp>
 #include <curvi/quality.hpp>
 #include <curvi/released.hpp>
+#include <curvi/remap.hpp>
 #include <curvi/reshape.hpp>
 #include <curvi/shapes.hpp>
 #include <curvi/uniform.hpp>
