@@ -36,7 +36,9 @@ set(stage core/pack_test.cpp core/launch/tiling_test.cpp core/launch/pipeline_te
 set(model kernels/operators/one_model_test.cpp docs/choosing_test.cpp)
 set(viscous kernels/operators/viscous_test.cpp kernels/operators/one_pass_test.cpp kernels/conditions/systems_test.cpp)
 set(implicit kernels/implicit/lines_test.cpp kernels/implicit/block_system_test.cpp kernels/implicit/jacobians_test.cpp)
-curvi_test_program(curvi_tests ${implicit} ${model} ${viscous} ${first} ${second} ${blocks} ${walls} ${closures} ${geometry} ${stage})
+set(levels kernels/transfer/level_transfer_test.cpp kernels/transfer/remap_test.cpp kernels/blocks/orthogonal_blocks_test.cpp
+           kernels/operators/coordinates_test.cpp)
+curvi_test_program(curvi_tests ${levels} ${implicit} ${model} ${viscous} ${first} ${second} ${blocks} ${walls} ${closures} ${geometry} ${stage})
 # The rows of the table of what works with what, for its test.
 set(page ${PROJECT_SOURCE_DIR}/docs/choosing.md)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page})
@@ -46,6 +48,7 @@ file(GENERATE OUTPUT generated/choosing_table.hpp CONTENT "inline const char* co
 target_include_directories(curvi_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 curvi_compile_together(curvi_tests closures ${closures} kernels/operators/one_model_test.cpp)
 curvi_compile_together(curvi_tests viscous ${viscous} ${implicit})
+curvi_compile_together(curvi_tests levels ${levels})
 curvi_compile_together(curvi_tests stage ${stage})
 curvi_compile_together(curvi_tests geometry ${geometry})
 curvi_compile_together(curvi_tests walls ${walls})
@@ -84,9 +87,9 @@ endif()
 
 # A suite's name starts with that of its folder. `core` takes all that no other test does.
 set(folders Metrics Quality Operators Conditions Diffusion Halo Generation Motion Launch Blocks Differences Geometry
-            Topology Joins Exchange Interpolation Implicit)
+            Topology Joins Exchange Interpolation Implicit Transfer)
 set(labels metrics metrics calculus calculus calculus calculus calculus motion backends multiblock closures geometry
-           multiblock multiblock multiblock calculus solvers)
+           multiblock multiblock multiblock calculus solvers multiblock)
 foreach(folder label IN ZIP_LISTS folders labels)
   string(TOLOWER ${folder} name)
   curvi_test(${name} ${label} 2 curvi_tests --gtest_filter=${folder}*:-*AtSize*)
@@ -99,7 +102,8 @@ curvi_test(launch.three_threads backends 3 curvi_tests --gtest_filter=LaunchThre
 curvi_test(launch.many_threads backends 24 curvi_tests --gtest_filter=LaunchThreads*)
 
 if(TARGET curvi::mpi)
-  set(mpi_tests kernels/mpi/ranks_test.cpp kernels/mpi/solvers_test.cpp kernels/mpi/errors_test.cpp kernels/mpi/main.cpp)
+  set(mpi_tests kernels/mpi/ranks_test.cpp kernels/mpi/solvers_test.cpp kernels/mpi/errors_test.cpp kernels/mpi/levels_test.cpp
+                kernels/mpi/main.cpp)
   curvi_program(curvi_mpi_tests ${mpi_tests})
   curvi_compile_together(curvi_mpi_tests mpi ${mpi_tests})
   target_include_directories(curvi_mpi_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
