@@ -2,7 +2,7 @@
 set(core ${PROJECT_SOURCE_DIR}/core)
 # From the bottom up: a subject includes only those before it. .ci/layers.py checks that.
 set(subjects exchange joins interpolation quality generation halo lines metrics blocks conditions motion geometry derivatives
-             deformation operators diffusion implicit released)
+             deformation operators diffusion implicit transfer released)
 list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 set(host_sources
@@ -34,6 +34,10 @@ set(topology_sources
   ${core}/topology/junctions.cpp
   ${core}/topology/walk.cpp
   exchange/exchange_plan.cpp
+  generation/box_gather.cpp
+  blocks/orthogonal_lines.cpp
+  transfer/level_plan.cpp
+  transfer/totals.cpp
   joins/find_joins.cpp
   joins/near_misses.cpp
   exchange/exchange_buffer.cpp
@@ -55,6 +59,10 @@ set(small_kernels
   interpolation/locate_kernels.cpp
   metrics/narrow_cell_kernels.cpp
   metrics/orthogonal_kernels.cpp
+  operators/coordinate_kernels.cpp
+  transfer/level_kernels.cpp
+  transfer/remap_kernels.cpp
+  transfer/total_kernels.cpp
   operators/residual_kernels.cpp
   operators/stencil_kernels.cpp
   operators/time_step_kernels.cpp)

@@ -4,6 +4,7 @@
 #include <curvi/block_quality.hpp>
 #include <curvi/boundary_surface.hpp>
 #include <curvi/centroids.hpp>
+#include <curvi/coordinates.hpp>
 #include <curvi/deformation.hpp>
 #include <curvi/device.hpp>
 #include <curvi/domain_metrics.hpp>
@@ -14,14 +15,17 @@
 #include <curvi/halo.hpp>
 #include <curvi/halo_fills.hpp>
 #include <curvi/jacobians.hpp>
+#include <curvi/levels.hpp>
 #include <curvi/locate.hpp>
 #include <curvi/mapping.hpp>
 #include <curvi/metric_derivatives.hpp>
 #include <curvi/near_misses.hpp>
 #include <curvi/operators.hpp>
 #include <curvi/orthogonal.hpp>
+#include <curvi/orthogonal_blocks.hpp>
 #include <curvi/quality.hpp>
 #include <curvi/released.hpp>
+#include <curvi/remap.hpp>
 #include <curvi/reshape.hpp>
 #include <curvi/shapes.hpp>
 #include <curvi/uniform.hpp>
