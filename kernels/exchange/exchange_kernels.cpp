@@ -98,7 +98,7 @@ struct UnpackPart {
       for (Index p{}; p[2] < offsets.hi[2] && (rotates || shift != 0); p = next_row(offsets, p)) {
         for (; p[0] < offsets.hi[0]; ++p[0]) {
           const Real* point = from + dot(p, rows.steps);
-          const double value = rotates ? rotated(transfer.motion, component, point, apart)
+          const double value = rotates ? component.rotated(transfer.motion, dimension, point, apart)
                                        : static_cast<double>(point[c * apart]);
           to[dot(p, array.stride)] = static_cast<Real>(value + shift);
         }
@@ -113,27 +113,6 @@ struct UnpackPart {
     const int axis = transfer.transform[slot / 2];
     return components[c].first +
            (axis > 0 ? 2 * (axis - 1) + slot % 2 : 2 * (-axis - 1) + 1 - slot % 2);
-  }
-
-  CURVI_INLINE double rotated(const RigidMotion& motion, const ComponentRule& component,
-                              const Real* from, std::int64_t apart) const {
-    const Index& stride = component.stride;
-    const auto sum_over = [&](int n, const auto& term) {
-      if (stride[n] == 0) return term(0);
-      double sum = 0;
-      for (int d = 0; d < dimension; ++d) {
-        const double weight = motion.rotation[component.index[n]][d];
-        if (weight != 0) sum += weight * term(d * stride[n]);
-      }
-      return sum;
-    };
-    return sum_over(0, [&](int i) {
-      return sum_over(1, [&](int j) {
-        return sum_over(2, [&](int k) {
-          return static_cast<double>(from[(component.first + i + j + k) * apart]);
-        });
-      });
-    });
   }
 };
 

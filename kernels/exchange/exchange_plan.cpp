@@ -13,11 +13,8 @@ Variables::Variables(int scalars) {
 }
 
 namespace detail {
-namespace {
 
-constexpr const char* exchange_function = "curvi::HaloExchange";
-
-std::vector<ComponentRule> components_of(const Variables& variables, int dimension) {
+std::vector<ComponentRule> components_of(const Variables& variables, int dimension, const char* function) {
   std::vector<ComponentRule> list;
   for (const Quantity quantity : variables.quantities) {
     if (quantity == Quantity::sides) {
@@ -34,13 +31,13 @@ std::vector<ComponentRule> components_of(const Variables& variables, int dimensi
       list.push_back(
           {first, {{n % columns, n / columns, 0}}, stride, quantity == Quantity::position});
   }
-  if (list.empty()) fail(exchange_function, "there are no variables");
+  if (list.empty()) fail(function, "there are no variables");
   if (!variables.as_fluxes) return list;
   std::vector<ComponentRule> fluxes;
   for (int d = 0; d < dimension; ++d) {
     for (ComponentRule component : list) {
-      if (component.position) fail(exchange_function, "a position has no flux");
-      if (component.slot >= 0) fail(exchange_function, "the sides of a cell have no flux");
+      if (component.position) fail(function, "a position has no flux");
+      if (component.slot >= 0) fail(function, "the sides of a cell have no flux");
       component.index[2] = d;
       component.stride[2] = count_of(list);
       fluxes.push_back(component);
@@ -48,6 +45,10 @@ std::vector<ComponentRule> components_of(const Variables& variables, int dimensi
   }
   return fluxes;
 }
+
+namespace {
+
+constexpr const char* exchange_function = "curvi::HaloExchange";
 
 void require_motions_within_grid(const Topology& topology) {
   for (const Join& join : topology.joins())

@@ -47,7 +47,31 @@ struct ComponentRule {
   Index stride{};  ///< 0 for an index that it lacks.
   bool position = false;
   int slot = -1;  ///< Of Quantity::sides: 2 * axis + upper.
+
+  /// Its value after the motion's rotation. A point's components lie `apart` from each other.
+  template <class Real>
+  CURVI_INLINE double rotated(const RigidMotion& motion, int dimension, const Real* from,
+                              std::int64_t apart) const {
+    const auto sum_over = [&](int n, const auto& term) {
+      if (stride[n] == 0) return term(0);
+      double sum = 0;
+      for (int d = 0; d < dimension; ++d) {
+        const double weight = motion.rotation[index[n]][d];
+        if (weight != 0) sum += weight * term(d * stride[n]);
+      }
+      return sum;
+    };
+    return sum_over(0, [&](int i) {
+      return sum_over(1, [&](int j) {
+        return sum_over(
+            2, [&](int k) { return static_cast<double>(from[(first + i + j + k) * apart]); });
+      });
+    });
+  }
 };
+
+std::vector<ComponentRule> components_of(const Variables& variables, int dimension,
+                                         const char* function = "curvi::HaloExchange");
 
 struct ExchangePlan {
   int dimension = 3;

@@ -65,10 +65,7 @@ class Multilinear {
     return math::fabs(size) > weights * least ? (1 / size) * moment : middle.position;
   }
 
- private:
-  static constexpr int corners = 1 << Dim;
-
-  /// Interpolates along one axis after the other, so that edges are formed before any product.
+  /// At u, from 0 to 1 on each axis. It interpolates along one axis after the other, so that edges are formed before any product.
   KOKKOS_INLINE_FUNCTION Frame<Dim, double> at(const Vector& u) const {
     const auto blend = [&](int derivative) {
       Vec<Vector, corners> x = corners_;
@@ -85,6 +82,9 @@ class Multilinear {
     };
     return {blend(-1), make_vec<Dim>(blend)};
   }
+
+ private:
+  static constexpr int corners = 1 << Dim;
 
   Vector origin_;
   Vec<Vector, corners> corners_;

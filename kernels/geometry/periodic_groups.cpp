@@ -8,35 +8,6 @@
 namespace curvi::detail {
 namespace {
 
-/// Blocks that are joined to each other.
-struct JoinedBlocks {
-  std::vector<RigidMotion> periods;
-  BoundingBox<> grid;
-  BoundingBox<> wall;
-};
-
-/// Gives each block the number of its part.
-std::vector<JoinedBlocks> joined_blocks(const Topology& topology, std::vector<int>& part_of) {
-  std::vector<std::vector<const Join*>> joins(topology.blocks().size());
-  for (const Join& join : topology.joins()) item(joins, join.block).push_back(&join);
-  part_of.assign(joins.size(), -1);
-  std::vector<JoinedBlocks> parts;
-  for (int first = 0; first < count_of(joins); ++first) {
-    if (item(part_of, first) < 0) parts.emplace_back();
-    for (std::vector<int> next{first}; !next.empty();) {
-      const int block = next.back();
-      next.pop_back();
-      if (item(part_of, block) >= 0) continue;
-      item(part_of, block) = count_of(parts) - 1;
-      for (const Join* join : item(joins, block)) {
-        next.push_back(join->donor);
-        if (!join->periodic.is_identity()) parts.back().periods.push_back(join->periodic);
-      }
-    }
-  }
-  return parts;
-}
-
 struct BoundsOfPiece {
   int block;
   BoundingBox<> box;
@@ -92,6 +63,41 @@ std::vector<RigidMotion> periods_of_body(const JoinedBlocks& body,
 }
 
 }  // namespace
+
+std::vector<JoinedBlocks> joined_blocks(const Topology& topology, std::vector<int>& part_of) {
+  std::vector<std::vector<const Join*>> joins(topology.blocks().size());
+  for (const Join& join : topology.joins()) item(joins, join.block).push_back(&join);
+  part_of.assign(joins.size(), -1);
+  std::vector<JoinedBlocks> parts;
+  for (int first = 0; first < count_of(joins); ++first) {
+    if (item(part_of, first) < 0) parts.emplace_back();
+    for (std::vector<int> next{first}; !next.empty();) {
+      const int block = next.back();
+      next.pop_back();
+      if (item(part_of, block) >= 0) continue;
+      item(part_of, block) = count_of(parts) - 1;
+      for (const Join* join : item(joins, block)) {
+        next.push_back(join->donor);
+        if (!join->periodic.is_identity()) parts.back().periods.push_back(join->periodic);
+      }
+    }
+  }
+  return parts;
+}
+
+std::vector<WallImage> images_of_tree(const char* function, int root,
+                                      const std::vector<RigidMotion>& motions,
+                                      const BoundingBox<>& grid,
+                                      const std::vector<Point3>& corners) {
+  if (motions.empty()) return {{root, {}, {}}};
+  if (const auto periods = commuting_periods(motions, grid, corners)) return {{root, {}, *periods}};
+  BoundingBox<> wall;
+  for (const Point3& x : corners) wall.include(x);
+  std::vector<WallImage> images;
+  for (const RigidMotion& image : periodic_images(function, motions, grid, wall))
+    images.push_back({root, image.inverse(), {}});
+  return images;
+}
 
 PeriodicGroups periodic_groups(const Domain& domain, const NodeSource& source,
                                const std::vector<WallFace>& faces) {

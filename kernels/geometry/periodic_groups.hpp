@@ -7,6 +7,22 @@
 
 namespace curvi::detail {
 
+/// Blocks that are joined to each other.
+struct JoinedBlocks {
+  std::vector<RigidMotion> periods;
+  BoundingBox<> grid;
+  BoundingBox<> wall;
+};
+
+/// Gives each block the number of its part. The parts' boxes are left empty.
+std::vector<JoinedBlocks> joined_blocks(const Topology& topology, std::vector<int>& part_of);
+
+/// The images of a tree whose contents lie within the hull of `corners`.
+std::vector<WallImage> images_of_tree(const char* function, int root,
+                                      const std::vector<RigidMotion>& motions,
+                                      const BoundingBox<>& grid,
+                                      const std::vector<Point3>& corners);
+
 /// Walls repeat with the periods of the blocks that they are joined to: the rows of a turbomachine
 /// each have their own. A body that is overset on periodic blocks repeats with those too.
 struct PeriodicGroups {

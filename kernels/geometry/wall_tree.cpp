@@ -4,7 +4,6 @@
 #include <algorithm>
 
 #include "geometry/periodic_groups.hpp"
-#include "geometry/periodic_images.hpp"
 #include "topology/boxes.hpp"
 
 namespace curvi::detail {
@@ -100,8 +99,8 @@ WallNode box_around_faces(FaceIterator begin, FaceIterator end, const Point3& sh
   BoundingBox<> local;
   for (auto face = begin; face != end; ++face)
     for (const Point3& x : face->corners.values) local.include(axes * (x - origin));
-  return {axes, origin + transpose(axes) * (0.5 * (local.low + local.high)),
-          0.5 * (local.high - local.low), 0, 0};
+  const Point3 centre = origin + transpose(axes) * (0.5 * (local.low + local.high));
+  return {{axes, centre, 0.5 * (local.high - local.low)}, 0, 0};
 }
 
 void halve_along(const Point3& direction, FaceIterator begin, FaceIterator end) {
@@ -170,21 +169,11 @@ Point3 shortest_shift(const WallPeriods& periods) {
   return shortest;
 }
 
-std::vector<WallImage> images_of_tree(const char* function, int root,
-                                      const std::vector<RigidMotion>& motions,
-                                      const BoundingBox<>& grid, FaceIterator begin,
-                                      FaceIterator end) {
-  if (motions.empty()) return {{root, {}, {}}};
+std::vector<Point3> corners_of_faces(FaceIterator begin, FaceIterator end) {
   std::vector<Point3> corners;
   for (auto face = begin; face != end; ++face)
     corners.insert(corners.end(), face->corners.values, face->corners.values + 4);
-  if (const auto periods = commuting_periods(motions, grid, corners)) return {{root, {}, *periods}};
-  BoundingBox<> wall;
-  for (const Point3& x : corners) wall.include(x);
-  std::vector<WallImage> images;
-  for (const RigidMotion& image : periodic_images(function, motions, grid, wall))
-    images.push_back({root, image.inverse(), {}});
-  return images;
+  return corners;
 }
 
 }  // namespace
@@ -215,8 +204,8 @@ WallTree build_wall_tree(const char* function, const Domain& domain,
     while (end != tree.faces.end() && group_of(*end) == group) ++end;
     const int root = count_of(tree.nodes);
     tree.nodes.emplace_back();
-    const std::vector<WallImage> images =
-        images_of_tree(function, root, item(groups.periods, group), groups.grid, begin, end);
+    const std::vector<WallImage> images = images_of_tree(
+        function, root, item(groups.periods, group), groups.grid, corners_of_faces(begin, end));
     tree.images.insert(tree.images.end(), images.begin(), images.end());
     const Point3 shift = shortest_shift(images[0].periods);
     grow_branch(tree, root, box_around_faces(begin, end, shift), begin, end, shift);

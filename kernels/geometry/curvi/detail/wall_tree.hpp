@@ -1,10 +1,9 @@
-// A tree of oriented boxes around the faces of walls, and its search. Everything is in 3D and in
-// double precision. Boxes that follow the wall are far tighter than ones along the axes: a point in
-// the far field then still has to look at only a few faces.
+// A tree of oriented boxes around the faces of walls, and its search. The boxes follow the wall, so
+// that even a point in the far field has to look at only a few faces.
 #pragma once
 
+#include <curvi/detail/box_tree.hpp>
 #include <curvi/detail/region_patches.hpp>
-#include <curvi/detail/table.hpp>
 #include <curvi/detail/wall_period.hpp>
 #include <curvi/find_joins.hpp>
 #include <curvi/metric_options.hpp>
@@ -37,22 +36,9 @@ constexpr int axis_bit(Symmetry symmetry) {
   return symmetry == Symmetry::planar ? 0 : (symmetry == Symmetry::about_x ? 2 : 1);
 }
 
-struct WallNode {
-  Mat<double, 3> axes;  ///< Orthonormal rows.
-  Point3 centre;
-  Point3 half;   ///< The half widths along those.
+struct WallNode : OrientedBox {
   int children;  ///< The first of two, which lie side by side; 0 in a leaf.
   int face;      ///< Of a leaf.
-
-  CURVI_INLINE double squared_distance(const Point3& x) const {
-    const Point3 way = x - centre;
-    const auto local = make_vec<3>([&](int a) { return dot(axes[a], way); });
-    const auto twice_outside = make_vec<3>([&](int a) {  // Without a branch.
-      const double beyond = math::fabs(local[a]) - half[a];
-      return beyond + math::fabs(beyond);
-    });
-    return dot(twice_outside, twice_outside) / 4;
-  }
 };
 
 /// A tree with its periods. If those do not commute, each image of the tree is listed instead.
@@ -148,29 +134,12 @@ class WallFinder {
     return found.way;
   }
 
-  /// Depth first, and the nearer child first. The tree is balanced, so 32 levels hold any wall.
+  /// The tree is balanced, so 32 levels hold any wall.
   KOKKOS_INLINE_FUNCTION void search(int node, const Seen& from, Best& best) const {
-    const detail::Point3 x = from.x;
-    Vec<int, 32> waiting;
-    Vec<double, 32> bounds;
-    int depth = 0;
-    for (double bound = nodes_[node].squared_distance(x);;) {
-      const bool nearer = bound < best.shortest.squared;
-      if (nearer && nodes_[node].children > 0) {
-        const int child = nodes_[node].children;
-        const double first = nodes_[child].squared_distance(x);
-        const double second = nodes_[child + 1].squared_distance(x);
-        node = first <= second ? child : child + 1;
-        bound = detail::min(first, second);
-        waiting[depth] = 2 * child + 1 - node;
-        bounds[depth++] = detail::max(first, second);
-        continue;
-      }
-      if (nearer) try_face(nodes_[node].face, from, best);
-      if (depth == 0) return;
-      node = waiting[--depth];
-      bound = bounds[depth];
-    }
+    detail::search_tree<32>(
+        nodes_, node, from.x,
+        [&](const detail::WallNode& /*box*/, double bound) { return bound < best.shortest.squared; },
+        [&](const detail::WallNode& leaf) { try_face(leaf.face, from, best); });
   }
 
   /// The images of one node of the tree, for a box of numbers of periods.

@@ -3,21 +3,23 @@
 
 #include <curvi/box.hpp>
 #include <curvi/dual.hpp>
+#include <curvi/frame.hpp>
 
 namespace curvi::detail {
 
 inline constexpr int widest_window = 8;
 
 /// The points around a place on one axis, shifted to stay within [lo, hi), and their weights.
-struct Window {
+template <int Most>
+struct WindowOf {
   int first = 0;
   int count = 1;
-  Vec<double, widest_window> value{{1}};
-  Vec<double, widest_window> slope{};
+  Vec<double, Most> value{{1}};
+  Vec<double, Most> slope{};
 
-  Window() = default;
-  KOKKOS_INLINE_FUNCTION Window(double at, int width, int lo, int hi)
-      : count(min(min(width, int{widest_window}), hi - lo)) {
+  WindowOf() = default;
+  KOKKOS_INLINE_FUNCTION WindowOf(double at, int width, int lo, int hi)
+      : count(min(min(width, Most), hi - lo)) {
     const double start = math::floor(at + 1 - count / 2.);
     first = static_cast<int>(max<double>(lo, min<double>(start, hi - count)));
     for (int n = 0; n < count; ++n) {
@@ -33,13 +35,14 @@ struct Window {
     }
   }
 };
+using Window = WindowOf<widest_window>;
 
-template <int Dim>
+template <int Dim, int Most = widest_window>
 struct Interpolant {
-  Vec<Window, 3> windows{};
+  Vec<WindowOf<Most>, 3> windows{};
 
   KOKKOS_INLINE_FUNCTION Interpolant(const Vec<double, Dim>& at, int width, const Box& box) {
-    for (int a = 0; a < Dim; ++a) windows[a] = Window(at[a], width, box.lo[a], box.hi[a]);
+    for (int a = 0; a < Dim; ++a) windows[a] = {at[a], width, box.lo[a], box.hi[a]};
   }
 
   /// Of f(Index), a double or a Vec of them: the value, or the derivative along an axis.
@@ -58,6 +61,33 @@ struct Interpolant {
           sum = sum +
                 (weight(0, i) * weight(1, j) * weight(2, k)) * (f(first + Index{{i, j, k}}) - base);
     return along < 0 ? base + sum : sum;
+  }
+
+  /// Of positions x(Index): the value and all derivatives, in one pass.
+  template <class X>
+  KOKKOS_INLINE_FUNCTION Frame<Dim, double> frame(const X& x) const {
+    using Vector = Vec<double, Dim>;
+    const Index first{{windows[0].first, windows[1].first, windows[2].first}};
+    const Vector base = x(first);
+    Frame<Dim, double> sum{};
+    for (int k = 0; k < windows[2].count; ++k) {
+      for (int j = 0; j < windows[1].count; ++j) {
+        Vector value{};
+        Vector slope{};
+        for (int i = 0; i < windows[0].count; ++i) {
+          const Vector term = x(first + Index{{i, j, k}}) - base;
+          value = value + windows[0].value[i] * term;
+          slope = slope + windows[0].slope[i] * term;
+        }
+        const Vec<double, 3> weights{{windows[1].value[j] * windows[2].value[k],
+                                      windows[1].slope[j] * windows[2].value[k],
+                                      windows[1].value[j] * windows[2].slope[k]}};
+        sum.position = sum.position + weights[0] * value;
+        for (int a = 0; a < Dim; ++a)
+          sum.tangents[a] = sum.tangents[a] + weights[a] * (a == 0 ? slope : value);
+      }
+    }
+    return {base + sum.position, sum.tangents};
   }
 };
 
