@@ -1,5 +1,5 @@
-// Centroids, and the wall distance of a swept, tapered and twisted wing of 16,000 faces in an
-// O-grid of 2 million cells.
+// Centroids, points to locate, and the wall distance of a swept, tapered and twisted wing of 16,000
+// faces in an O-grid of 2 million cells.
 #include "../examples/wing.hpp"
 #include "bench.hpp"
 
@@ -13,6 +13,32 @@ constexpr double wing_cells = 1. * around * layers * span;
 
 Grid<3> wing() {
   return mapped_grid(Exec(), example::Wing{}, Lattice<3>{{{around, layers, span}}});
+}
+
+constexpr int probes = 100000;
+
+/// Points that are spread evenly over the indices, so mostly near the wall, and in no order.
+struct StoreProbe {
+  Grid<3> grid;
+  Scheme scheme;
+  double step;
+  Field<1> out;
+
+  KOKKOS_FUNCTION void operator()(const Index& n) const {
+    const Vec<double, 3> strides{{0.8191725133961645, 0.6710436067037893, 0.5497004779019703}};
+    const Vec<double, 3> index = make_vec<3>([&](int a) {
+      const double turns = (n[0] + 1) * strides[a];
+      return step + (turns - math::floor(turns)) * (grid.cells().extent(a) - 0.5);
+    });
+    out.put(n, position_at(grid, index, scheme));
+  }
+};
+
+/// `step` is added to each index.
+Field<1> probes_in_wing(double step) {
+  const Field<1> out(Exec(), "bench::positions", Box::of(probes), 3);
+  for_each(Exec(), "bench::positions", out.interior(), StoreProbe{wing(), fv2, step, out});
+  return out;
 }
 
 /// Every face in turn, for a sample of the points that is spread over the grid. If it `skips`, it
@@ -82,6 +108,35 @@ void add_geometry() {
     const Grid<3> grid = wing();
     return [grid, out = centroids(Exec(), grid)] { centroids(Exec(), grid, out); };
   });
+  add("locate/wing/100k", probes, 56, []() -> Work {  // With the building of the tree.
+    return [grid = wing(), x = probes_in_wing(0)] { Locator(Exec(), grid).locate(Exec(), x); };
+  });
+  add("locate/wing/100k/search", probes, 56, []() -> Work {
+    return
+        [locator = Locator(Exec(), wing()), x = probes_in_wing(0)] { locator.locate(Exec(), x); };
+  });
+  add("locate/wing/100k/guess", probes, 56, []() -> Work {  // Each has moved by half a cell.
+    const Locator locator(Exec(), wing());
+    return [locator, before = locator.locate(Exec(), probes_in_wing(0)), x = probes_in_wing(0.5)] {
+      locator.locate(Exec(), x, before);
+    };
+  });
+  add("locate/wing/100k/central6", probes, 56, []() -> Work {
+    return [locator = Locator(Exec(), wing(), central6), x = probes_in_wing(0)] {
+      locator.locate(Exec(), x);
+    };
+  });
+  for (const Scheme& scheme : {central2, central6}) {
+    add(std::string("interpolate/wing/100k/") + scheme.name(), probes, 80, [scheme]() -> Work {
+      const Grid<3> grid = wing();
+      const Interpolation plan(Exec(),
+                               Locator(Exec(), grid, scheme).locate(Exec(), probes_in_wing(0)),
+                               Centering::cell, 5);
+      const Field<3> state = filled(Field<3>(Exec(), "bench::state", grid.cells(), 5));
+      const Field<1> out(Exec(), "bench::probes", Box::of(probes), 5);
+      return [plan, state, out] { plan.run(Exec(), state, out); };
+    });
+  }
   add("wall_distance/tree/2M", wing_cells, 32, []() -> Work {  // With the building of the tree.
     const Grid<3> grid = wing();
     const Field<3> out(Exec(), "bench::distance", grid.cells());

@@ -2,7 +2,7 @@
 set(core ${PROJECT_SOURCE_DIR}/core)
 # From the bottom up: a subject includes only those before it. .ci/layers.py checks that.
 set(subjects exchange joins interpolation quality generation halo lines metrics blocks conditions motion geometry operators
-             diffusion implicit released)
+             diffusion implicit transfer released)
 list(TRANSFORM subjects PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 
 set(host_sources
@@ -52,7 +52,7 @@ set(small_kernels
   conditions/halo_fill_kernels.cpp
   generation/reshape_kernels.cpp
   halo/node_halo_kernels.cpp
-  interpolation/locate_kernels.cpp
+  interpolation/between_node_kernels.cpp
   metrics/narrow_cell_kernels.cpp
   metrics/orthogonal_kernels.cpp
   operators/residual_kernels.cpp
@@ -67,8 +67,9 @@ set(closure_sources ${core}/schemes/closure_rows.cpp ${core}/schemes/line_tables
 set(closure_kernels metrics/closure_metric_kernels.cpp motion/closure_motion_kernels.cpp
                     operators/closure_operator_kernels.cpp)
 set(geometry_sources geometry/periodic_groups.cpp geometry/periodic_images.cpp geometry/region_patches.cpp
-                     geometry/wall_tree.cpp)
-set(geometry_kernels geometry/centroid_kernels.cpp geometry/wall_distance_kernels.cpp)
+                     geometry/wall_tree.cpp transfer/cell_trees.cpp transfer/ghost_points.cpp transfer/interpolation_plan.cpp)
+set(geometry_kernels geometry/centroid_kernels.cpp geometry/wall_distance_kernels.cpp transfer/interpolation_kernels.cpp
+                     transfer/locate_kernels.cpp transfer/point_list_kernels.cpp)
 set(implicit_sources implicit/block_plan.cpp implicit/cell_graph.cpp implicit/ghosts.cpp implicit/line_layout.cpp)
 set(large_kernels
   diffusion/laplacian_kernels.cpp

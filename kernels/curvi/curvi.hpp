@@ -17,6 +17,7 @@
 #include <curvi/near_misses.hpp>
 #include <curvi/operators.hpp>
 #include <curvi/orthogonal.hpp>
+#include <curvi/point_list.hpp>
 #include <curvi/quality.hpp>
 #include <curvi/released.hpp>
 #include <curvi/reshape.hpp>

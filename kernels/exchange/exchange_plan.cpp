@@ -14,7 +14,8 @@ Variables::Variables(int scalars) {
 
 namespace detail {
 
-std::vector<ComponentRule> components_of(const Variables& variables, int dimension, const char* function) {
+std::vector<ComponentRule> components_of(const Variables& variables, int dimension,
+                                         const char* function) {
   std::vector<ComponentRule> list;
   for (const Quantity quantity : variables.quantities) {
     if (quantity == Quantity::sides) {

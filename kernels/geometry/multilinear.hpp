@@ -27,6 +27,8 @@ class Multilinear {
   }
 
   KOKKOS_INLINE_FUNCTION const Vector& origin() const { return origin_; }
+  /// From the origin, as corner_offset numbers them.
+  KOKKOS_INLINE_FUNCTION const Vector& corner(int number) const { return corners_[number]; }
 
   /// Calls f(frame, weight) at each Gauss point. The weights sum to 1.
   template <class F>
@@ -65,7 +67,8 @@ class Multilinear {
     return math::fabs(size) > weights * least ? (1 / size) * moment : middle.position;
   }
 
-  /// At u, from 0 to 1 on each axis. It interpolates along one axis after the other, so that edges are formed before any product.
+  /// At u, from 0 to 1 on each axis. It interpolates along one axis after the other, so that edges
+  /// are formed before any product.
   KOKKOS_INLINE_FUNCTION Frame<Dim, double> at(const Vector& u) const {
     const auto blend = [&](int derivative) {
       Vec<Vector, corners> x = corners_;

@@ -138,7 +138,9 @@ class WallFinder {
   KOKKOS_INLINE_FUNCTION void search(int node, const Seen& from, Best& best) const {
     detail::search_tree<32>(
         nodes_, node, from.x,
-        [&](const detail::WallNode& /*box*/, double bound) { return bound < best.shortest.squared; },
+        [&](const detail::WallNode& /*box*/, double bound) {
+          return bound < best.shortest.squared;
+        },
         [&](const detail::WallNode& leaf) { try_face(leaf.face, from, best); });
   }
 
