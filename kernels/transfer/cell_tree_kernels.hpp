@@ -59,15 +59,19 @@ struct HalveCells {
   }
 };
 
-/// Fits each box of a level around its cells' nodes, or around its children.
+/// Fits each box of a level around its cells' nodes, or around the boxes some levels down.
 template <int Dim, class Real>
 struct FitCellBox {
+  /// Boxes around their own children would grow looser with each level.
+  static constexpr int generations = 6;
+
   PieceNodes<Dim, Real> piece;
   Table<CellNode> nodes;
   int level;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
-    CellNode& node = nodes[piece.root + (1 << level) - 1 + n[0]];
+    const int place = (1 << level) - 1 + n[0];
+    CellNode& node = nodes[piece.root + place];
     if (node.cells.empty()) return;
     const Mat<double, 3> axes = node.axes;
     const Point3 origin = in_3d(piece.coordinates(node.cells.lo));
@@ -83,8 +87,11 @@ struct FitCellBox {
     };
     double slack = 0;
     if (node.children > 0) {
-      for (int c = node.children; c < node.children + 2; ++c) {
-        const CellNode& child = nodes[c];
+      const int down = min(piece.levels - 1 - level, int{generations});
+      for (int m = 0; m < 1 << down; ++m) {
+        int below = ((place + 1) << down) - 1 + m;
+        while (nodes[piece.root + below].cells.empty()) below = (below - 1) / 2;
+        const CellNode& child = nodes[piece.root + below];
         Point3 half{};
         for (int b = 0; b < 3; ++b) {
           const Point3 edge = along_axes(child.half[b] * child.axes[b]);
@@ -158,7 +165,7 @@ void add_halo_of_nodes(const Backend& backend, const Device& device, const Domai
 template <class Backend, int Dim, class Real>
 void build_cell_trees(const Backend& backend, const Device& device, const Domain& domain,
                       std::vector<PieceNodes<Dim, Real>>& pieces, CellSearch<Dim, Real>& search) {
-  constexpr std::int64_t most_in_a_leaf = Dim == 3 ? 32 : 16;
+  constexpr std::int64_t most_in_a_leaf = Dim == 3 ? 64 : 16;
   constexpr int coarse_levels = 6;
   const char* label = "curvi::locate::build";
   std::int64_t count = 0;

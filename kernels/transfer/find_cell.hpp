@@ -11,7 +11,7 @@ namespace curvi::detail {
 /// A point to be found, and where it was before.
 struct PointQuery {
   Point3 x;
-  /// From the walls, if they are known. Within a cell's length of them, exact cells count.
+  /// From the walls, if they are known. Within two cell lengths of them, exact cells count.
   double wall_distance;
   int piece;  ///< Of the guess, in Domain::all_pieces; or -1.
   int block;
@@ -247,7 +247,7 @@ struct FindCell {
     constexpr int most_steps = 30;
     const Nodes& piece = pieces[own_numbers[site.piece]];
     const Inverse exact(piece, site.cell);
-    if (query.wall_distance < DBL_MAX && query.wall_distance < exact.longest_edge()) return;
+    if (query.wall_distance < DBL_MAX && query.wall_distance < 2 * exact.longest_edge()) return;
     const Place x = in_grid(trees.to_blocks(site.image, query.x));
     const Place slack = exact.slack();
     const double margin = site.distance > 0 ? 0.25 : 1;

@@ -2,6 +2,7 @@
 #include <curvi/locate.hpp>
 
 #include <algorithm>
+#include <numeric>
 
 #include "launch/instantiate.hpp"
 #include "transfer/cell_tree_kernels.hpp"
@@ -61,8 +62,11 @@ struct QueryOfPoint {
   WallFinder own_walls;
   WallFinder walls_of_points;
 
+  KOKKOS_INLINE_FUNCTION Point3 position(int n) const {
+    return in_3d(positions.template get<Dim>(shifted(positions.box.lo, 0, n)));
+  }
   KOKKOS_INLINE_FUNCTION PointQuery operator()(int n) const {
-    const Point3 x = in_3d(positions.template get<Dim>(shifted(positions.box.lo, 0, n)));
+    const Point3 x = position(n);
     const Site guess = guesses.size > 0 ? guesses[n] : Site{};
     PointQuery query{x, DBL_MAX, guess.piece, guess.block, guess.cell, guess.image};
     if (!corrects || !math::isfinite(dot(x, x))) return query;
@@ -85,18 +89,68 @@ struct StoreQuery {
   KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const { out[n[0]] = query(n[0]); }
 };
 
+/// The queries are those that ranks have sent or, without any, this rank's own.
 template <int Dim, class Real>
 struct AnswerQuery {
   FindCell<Dim, Real> find;
-  Table<PointQuery> queries;
+  QueryOfPoint<Dim, Real> own;
+  Table<PointQuery> sent;
   Attempt first;
   Attempt last;
   Table<Site> sites;
+  Table<int> order{};  ///< In which the points are taken, if not their own.
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
-    sites[n[0]] = find(queries[n[0]], first, last);
+  KOKKOS_INLINE_FUNCTION Point3 position(int n) const {
+    return sent.size > 0 ? sent[n].x : own.position(n);
+  }
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& turn) const {
+    const int n = order.size > 0 ? order[turn[0]] : turn[0];
+    sites[n] = find(sent.size > 0 ? sent[n] : own(n), first, last);
   }
 };
+
+/// A node of a few thousand cells that is likely to hold each point.
+template <int Dim, class Real>
+struct StoreNeighbourhood {
+  AnswerQuery<Dim, Real> answer;
+  Table<int> out;
+
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& n) const {
+    constexpr int most_cells = 4096;
+    const Table<CellNode>& nodes = answer.find.trees.nodes;
+    const Point3 x = answer.position(n[0]);
+    int node = answer.find.trees.root;
+    while (nodes[node].children > 0 &&
+           (nodes[node].piece < 0 || nodes[node].cells.size() > most_cells)) {
+      const int child = nodes[node].children;
+      node = child +
+             (nodes[child].squared_distance(x) <= nodes[child + 1].squared_distance(x) ? 0 : 1);
+    }
+    out[n[0]] = node;
+  }
+};
+
+/// A CPU waits for memory most of the time, unless it takes points that lie together one after
+/// another. That pays if there are about as many points as leaves.
+template <class Backend, int Dim, class Real>
+void answer_queries(const Backend& backend, AnswerQuery<Dim, Real> answer, bool has_guesses) {
+  const char* label = "curvi::locate::locate";
+  const CellTrees& trees = answer.find.trees;
+  std::vector<int> order;
+  if (Backend::tiled && !has_guesses && trees.root >= 0 &&
+      answer.sites.size > trees.nodes.size / 8) {
+    std::vector<int> nodes(static_cast<std::size_t>(answer.sites.size));
+    for_each(backend, label, answer.sites.box(),
+             StoreNeighbourhood<Dim, Real>{answer, {nodes.data(), count_of(nodes)}});
+    std::vector<int> firsts(static_cast<std::size_t>(trees.nodes.size) + 1);
+    for (const int node : nodes) ++item(firsts, node + 1);
+    std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
+    order.resize(nodes.size());
+    for (int n = 0; n < count_of(nodes); ++n) item(order, item(firsts, item(nodes, n))++) = n;
+    answer.order = {order.data(), count_of(order)};
+  }
+  for_each(backend, label, answer.sites.box(), answer);
+}
 
 template <int Dim, class Real>
 struct StorePlace {
@@ -212,29 +266,32 @@ Count LocateKernels<Backend, Dim, Real>::locate(const Backend& backend, const De
     query.own_walls = settings.own_walls();
     query.walls_of_points = settings.walls_of_points();
   }
-  Tables scratch;
-  const auto queries = scratch.zeroed<PointQuery>(device, positions.box.size());
-  for_each(backend, label, queries.box(), StoreQuery<Dim, Real>{query, queries});
-
-  const auto answer = [&](Tables& memory, const Table<PointQuery>& asked, Attempt first,
-                          Attempt last) {
-    const FindCell<Dim, Real> find{search.trees, search.pieces, search.own_numbers, search.width,
-                                   settings.reach};
-    const auto sites = memory.zeroed<Site>(device, asked.size);
-    for_each(backend, label, asked.box(), AnswerQuery<Dim, Real>{find, asked, first, last, sites});
-    return sites;
-  };
+  const FindCell<Dim, Real> find{search.trees, search.pieces, search.own_numbers, search.width,
+                                 settings.reach};
   const auto answer_ranks = [&](const std::vector<PointQuery>& asked, Attempt attempt) {
     Tables memory;
-    return downloaded(device, answer(memory, memory.add(device, asked), attempt, attempt));
+    const auto sites = memory.zeroed<Site>(device, count_of(asked));
+    answer_queries(
+        backend,
+        AnswerQuery<Dim, Real>{find, {}, memory.add(device, asked), attempt, attempt, sites},
+        attempt == Attempt::from_guess);
+    return downloaded(device, sites);
   };
   const auto kept = std::make_shared<Tables>();
   found.memory = kept;
-  found.sites =
-      domain.ranks() == 1
-          ? answer(*kept, queries, Attempt::from_guess, Attempt::nearby)
-          : kept->add(device, sites_over_ranks(domain, search.coarse.view(), settings.reach,
-                                               downloaded(device, queries), answer_ranks));
+  if (domain.ranks() == 1) {
+    found.sites = kept->zeroed<Site>(device, positions.box.size());
+    answer_queries(
+        backend,
+        AnswerQuery<Dim, Real>{find, query, {}, Attempt::from_guess, Attempt::nearby, found.sites},
+        guess.sites.size > 0);
+  } else {
+    Tables memory;
+    const auto queries = memory.zeroed<PointQuery>(device, positions.box.size());
+    for_each(backend, label, queries.box(), StoreQuery<Dim, Real>{query, queries});
+    found.sites = kept->add(device, sites_over_ranks(domain, search.coarse.view(), settings.reach,
+                                                     downloaded(device, queries), answer_ranks));
+  }
   return reduce<SumsAndMaxima<1, 1>>(backend, label, places.box,
                                      StorePlace<Dim, Real>{found.sites, places})
       .counted_points(0, places.box);
