@@ -84,8 +84,9 @@ struct PieceNodes {
   Components<const Real, Dim> coordinates;
   /// If present, it is zero where a node is blanked, or has no single place in the domain.
   Span<const Real> kept;
-  Box nodes;   ///< With that halo.
-  Box cells;   ///< Without it.
+  Box nodes;  ///< With that halo.
+  Box cells;  ///< Without it.
+  Box block_nodes;
   int number;  ///< In Domain::all_pieces.
   int block;
   int root;  ///< Of its own tree.
@@ -105,22 +106,38 @@ struct PieceNodes {
     return true;
   }
 
-  /// Adds a layer to a box of nodes, if that is usable.
-  KOKKOS_INLINE_FUNCTION bool grow(Box& box, int axis, bool up) const {
-    const int layer = up ? box.hi[axis] : box.lo[axis] - 1;
-    if (!usable(box.with(axis, layer, layer + 1))) return false;
+  /// Whether the line along an axis bends or stretches abruptly at a node on a side of the block.
+  KOKKOS_INLINE_FUNCTION bool has_kink(const Index& node, int axis) const {
+    const int out = node[axis] == block_nodes.lo[axis] ? -1 : 1;
+    if (out > 0 && node[axis] != block_nodes.hi[axis] - 1) return false;
+    const auto x = [&](int m) { return in_3d(coordinates(shifted(node, axis, m * out))); };
+    const Index far = shifted(node, axis, -2 * out);
+    const Point3 edge = x(0) - x(-1);
+    const double within = usable({far, far + on_all_axes<3>(1)}) ? norm(edge - (x(-1) - x(-2))) : 0;
+    const Point3 next = x(1) - x(0);
+    return dot(next, edge) < 0 || norm(next - edge) > 3 * within + 0.05 * norm(edge);
+  }
+
+  /// Adds a layer to a box of nodes around a cell, if it is usable and not beyond a kink at a join.
+  KOKKOS_INLINE_FUNCTION bool grow(Box& box, const Index& cell, int axis, bool up) const {
+    const int last = up ? box.hi[axis] - 1 : box.lo[axis];
+    const int layer = up ? last + 1 : last - 1;
+    if (!usable(box.with(axis, layer, layer + 1)) ||
+        has_kink(shifted(cell, axis, last - cell[axis]), axis))
+      return false;
     box = box.with(axis, min(box.lo[axis], layer), max(box.hi[axis], layer + 1));
     return true;
   }
 
   /// Up to `count` usable nodes an axis that include a cell's, and are as centred on a place as
-  /// they can be.
+  /// they can be. An even number of them is the same all over the cell.
   KOKKOS_INLINE_FUNCTION Box window(const Point3& index, const Index& cell, int count) const {
     Box box = corners(cell);
     for (int n = 2; n < count; ++n) {
       for (int a = 0; a < Dim; ++a) {
-        const bool up = 2 * index[a] >= box.lo[a] + box.hi[a] - 1;
-        if (!grow(box, a, up)) grow(box, a, !up);
+        const double at = count % 2 == 0 ? cell[a] + 0.5 : index[a];
+        const bool up = 2 * at >= box.lo[a] + box.hi[a] - 1;
+        if (!grow(box, cell, a, up)) grow(box, cell, a, !up);
       }
     }
     return box;

@@ -80,7 +80,7 @@ struct MakeStencil {
     const double miss = of_pair(m, out[1]) - own;
     const bool up = of_cells ? m < 0 : line.u[a] > 0.5;
     Box wider = nodes;
-    if (!(math::fabs(miss) > tolerated * own) || !line.piece.grow(wider, a, up)) return;
+    if (!(math::fabs(miss) > tolerated * own) || !line.piece.grow(wider, line.cell, a, up)) return;
     const double weight = line.weight(up ? m + 1 : m - 1);
     const double change = miss - (of_pair(up ? m + 1 : m - 1, weight) - own);
     const double excess = miss - (miss > 0 ? tolerated : -tolerated) * own;

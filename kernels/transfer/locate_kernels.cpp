@@ -32,6 +32,7 @@ auto LocateKernels<Backend, Dim, Real>::build(const Backend& backend, const Devi
                       blanking[pieces.size()],
                       grid.nodes,
                       grid.cells(),
+                      domain.topology().nodes(item(all, n).block),
                       n,
                       item(all, n).block,
                       0,
