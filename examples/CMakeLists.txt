@@ -35,6 +35,7 @@ if(TARGET curvi::io)
   curvi_example(device_check 13_device_check.cpp)
 endif()
 curvi_example_on_ranks(flow 07_flow/main.cpp)
+curvi_example_on_ranks(interfaces 16_interfaces.cpp)
 
 if(TARGET curvi::c)
   enable_language(C)

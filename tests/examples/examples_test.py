@@ -64,6 +64,23 @@ class Airfoil(unittest.TestCase):
         self.assertAlmostEqual(one["nusselt"] / other["nusselt"], 1, delta=0.03)
 
 
+class Interfaces(unittest.TestCase):
+    def test_a_vortex_crosses_them_at_the_schemes_order(self):
+        for order in (2, 4, 6):
+            results = run("interfaces", scheme=f"central{order}")
+            self.assertGreater(min(results["two_to_one_order"], results["sliding_order"]), order - 0.3)
+
+    def test_linear_interpolation_spoils_it(self):
+        results = run("interfaces", scheme="central6", interpolation="central2", cells=48)
+        self.assertLess(max(results["two_to_one_order"], results["sliding_order"]), 3)
+
+    @unittest.skipUnless(LAUNCHER, "needs MPI")
+    def test_three_ranks_give_the_errors_of_one(self):
+        alone, shared = (run("interfaces", ranks=ranks, cells=24) for ranks in (None, 3))
+        for name in ("two_to_one_error", "sliding_error"):
+            self.assertAlmostEqual(shared[name] / alone[name], 1, delta=1e-6)
+
+
 class PotentialFlow(unittest.TestCase):
     def test_the_cylinder_has_its_pressure(self):
         self.assertLess(run("potential_flow")["largest_cp_error"], 0.01)
