@@ -30,7 +30,8 @@ set(blocks core/topology/topology_test.cpp kernels/joins/find_joins_test.cpp ker
 set(walls kernels/conditions/conditions_test.cpp kernels/diffusion/diffusion_matrix_test.cpp kernels/diffusion/diffusion_test.cpp)
 set(closures kernels/differences/difference_metrics_test.cpp kernels/differences/difference_operators_test.cpp)
 set(geometry kernels/geometry/centroid_test.cpp kernels/geometry/wall_distance_test.cpp
-             kernels/geometry/wall_points_test.cpp)
+             kernels/geometry/wall_points_test.cpp kernels/interpolation/between_nodes_test.cpp
+             kernels/transfer/interpolation_test.cpp)
 set(stage core/pack_test.cpp core/launch/tiling_test.cpp core/launch/pipeline_test.cpp core/launch/batch_test.cpp
           core/launch/gpu_shapes_test.cpp kernels/metrics/volume_check_test.cpp kernels/metrics/copies_test.cpp kernels/operators/riemann_test.cpp)
 set(model kernels/operators/one_model_test.cpp docs/choosing_test.cpp)
@@ -84,9 +85,9 @@ endif()
 
 # A suite's name starts with that of its folder. `core` takes all that no other test does.
 set(folders Metrics Quality Operators Conditions Diffusion Halo Generation Motion Launch Blocks Differences Geometry
-            Topology Joins Exchange Interpolation Implicit)
+            Topology Joins Exchange Interpolation Implicit Transfer)
 set(labels metrics metrics calculus calculus calculus calculus calculus motion backends multiblock closures geometry
-           multiblock multiblock multiblock calculus solvers)
+           multiblock multiblock multiblock calculus solvers geometry)
 foreach(folder label IN ZIP_LISTS folders labels)
   string(TOLOWER ${folder} name)
   curvi_test(${name} ${label} 2 curvi_tests --gtest_filter=${folder}*:-*AtSize*)
@@ -99,7 +100,8 @@ curvi_test(launch.three_threads backends 3 curvi_tests --gtest_filter=LaunchThre
 curvi_test(launch.many_threads backends 24 curvi_tests --gtest_filter=LaunchThreads*)
 
 if(TARGET curvi::mpi)
-  set(mpi_tests kernels/mpi/ranks_test.cpp kernels/mpi/solvers_test.cpp kernels/mpi/errors_test.cpp kernels/mpi/main.cpp)
+  set(mpi_tests kernels/mpi/ranks_test.cpp kernels/mpi/solvers_test.cpp kernels/mpi/errors_test.cpp kernels/mpi/interpolation_test.cpp
+                kernels/mpi/main.cpp)
   curvi_program(curvi_mpi_tests ${mpi_tests})
   curvi_compile_together(curvi_mpi_tests mpi ${mpi_tests})
   target_include_directories(curvi_mpi_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -174,7 +176,7 @@ if(CURVI_EXAMPLES AND CURVI_PYTHON)
     curvi_test(kit "backends;io" 2 ${CURVI_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/kit/kit_test.py $<TARGET_FILE_DIR:example_device_check>)
   endif()
   if(TARGET curvi_cli)
-    foreach(subject Heat Flow Rans Tutorial)
+    foreach(subject Heat Flow Rans Tutorial Interfaces)
       string(TOLOWER examples.${subject} name)
       curvi_test(${name} calculus 1 ${examples} ${subject})
       string(JOIN " " launcher ${mpirun})
