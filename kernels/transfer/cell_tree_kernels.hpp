@@ -124,11 +124,15 @@ struct CopyKeptNodes {
   }
 };
 
+/// Drops all nodes, or those that a blanking has dropped.
 template <class Real>
 struct DropNode {
   Span<Real> kept;
+  Span<const Real> blanking{};
 
-  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const { kept(p) = 0; }
+  KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
+    if (!blanking.present() || blanking(p) == 0) kept(p) = 0;
+  }
 };
 
 /// Replaces each piece's nodes by a copy that has its neighbours' around it. Collective.
@@ -154,6 +158,9 @@ void add_halo_of_nodes(const Backend& backend, const Device& device, const Domai
     const Span<Real> kept = copies[n].slice(Dim, 1);
     for (const Box& box : ambiguous_nodes(domain.topology(), domain.pieces()[n], depth))
       for_each(backend, label, box, DropNode<Real>{kept});
+    // A node on a join has just taken the other block's flag, which may differ.
+    if (pieces[n].kept.present())
+      for_each(backend, label, pieces[n].nodes, DropNode<Real>{kept, pieces[n].kept});
     pieces[n].coordinates = Components<const Real, Dim>::split(copies[n].slice(0, Dim));
     pieces[n].kept = kept;
     pieces[n].nodes = kept.box;

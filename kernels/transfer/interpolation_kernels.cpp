@@ -127,6 +127,9 @@ std::shared_ptr<InterpolationPlan> InterpolationKernels<Backend, Dim, Real>::pla
   const CellSearch<Dim, Real>& search = *list.search;
   const int width = max(search.width, 3);
   const auto stencils_of = [&](const std::vector<Site>& sites) {
+    if (count_of(sites) > INT_MAX / (Dim * width))
+      fail("curvi::Interpolation", sites.size(),
+           " points lie on one rank; give them in several batches");
     Tables memory;
     const MakeStencil<Dim, Real> make{
         search.pieces,

@@ -226,8 +226,12 @@ std::shared_ptr<InterpolationPlan> plan_interpolation(const Device& device, cons
     const int slot = static_cast<int>(plan->buffer->first_for(rank)) + item(sent, rank)++;
     item(parts, item(places, order.piece)).push_back({order.points, n, slot});
   }
-  for (const std::vector<StencilPart>& own : parts)
+  for (std::vector<StencilPart>& own : parts) {  // In the order of the field's memory.
+    std::sort(own.begin(), own.end(), [](const StencilPart& a, const StencilPart& b) {
+      return comes_first(a.points.lo, b.points.lo);
+    });
     plan->parts.push_back(plan->tables.add(device, own));
+  }
   plan_terms(device, trees, sites, coming,
              all_to_all(communicator, ForRanks<RigidMotion>(going.size(), cutter.motions)), *plan);
   return plan;
