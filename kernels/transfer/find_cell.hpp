@@ -129,8 +129,20 @@ struct FindCell {
     return make_vec<Dim>([&](int d) { return x[d]; });
   }
 
-  KOKKOS_INLINE_FUNCTION static Site site_in(const Nodes& piece, const Index& cell,
-                                             const typename Inverse::Solution& found) {
+  /// A point on a face goes to the upper cell, even beyond a cut, so that its stencil does not
+  /// depend on which was found first.
+  KOKKOS_INLINE_FUNCTION static Site site_in(const Nodes& piece, const Place& x, Index cell,
+                                             typename Inverse::Solution found) {
+    for (int a = 0; a < Dim; ++a) {
+      const Index next = shifted(cell, a, 1);
+      if (found.u[a] < 0.999 || next[a] + 1 == piece.block_nodes.hi[a] ||
+          !piece.usable(piece.corners(next)))
+        continue;
+      if (const auto there = Inverse(piece, next).solve(x, false); there.holds) {
+        cell = next;
+        found = there;
+      }
+    }
     const Point3 index = vec_cast<double>(cell) + in_3d(found.u);
     return {piece.number, piece.block, cell, false, index, {}, 0, found.size};
   }
@@ -144,7 +156,7 @@ struct FindCell {
     for (int n = 0; n < most_cells; ++n) {
       const auto found = Inverse(piece, cell).solve(x, hasty);
       if (found.holds)
-        return piece.usable(piece.corners(cell)) ? site_in(piece, cell, found) : Site{};
+        return piece.usable(piece.corners(cell)) ? site_in(piece, x, cell, found) : Site{};
       Index next = cell;
       for (int a = 0; a < Dim; ++a) {
         const double stride = max(-longest_stride, min(longest_stride, found.wanted[a]));
@@ -166,7 +178,8 @@ struct FindCell {
         if (!piece.usable(piece.corners(p))) continue;
         const Inverse cell(piece, p);
         if (cell.squared_distance(x) > 0) continue;
-        if (const auto found = cell.solve(x, false); found.holds) return site_in(piece, p, found);
+        if (const auto found = cell.solve(x, false); found.holds)
+          return site_in(piece, x, p, found);
       }
     }
     return {};
@@ -233,7 +246,8 @@ struct FindCell {
             if (to.squared == DBL_MAX || !may_be_nearer(to.squared)) continue;
             const Inverse cell(piece, p);
             if (!(math::sqrt(to.squared) <= reach * cell.longest_edge())) continue;
-            Site site = site_in(piece, p, cell.solve(in_grid(x + to.way), false));
+            const Place nearest = in_grid(x + to.way);
+            Site site = site_in(piece, nearest, p, cell.solve(nearest, false));
             site.image = image;
             site.distance = math::sqrt(to.squared);
             if (is_better(site, best, query)) best = site;
@@ -289,7 +303,9 @@ struct FindCell {
     const Nodes& piece = pieces[own_numbers[query.piece]];
     const int image = query.image.number;
     if (image >= 0 && (image < piece.images[0] || image >= piece.images[1])) return {};
-    Site site = walk(piece, in_grid(trees.to_blocks(query.image, query.x)), query.cell);
+    const Index start =
+        make_vec<3>([&](int a) { return min(query.cell[a], piece.cells.hi[a] - 1); });
+    Site site = walk(piece, in_grid(trees.to_blocks(query.image, query.x)), start);
     site.image = query.image;
     return site;
   }

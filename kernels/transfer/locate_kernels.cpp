@@ -42,7 +42,8 @@ auto LocateKernels<Backend, Dim, Real>::build(const Backend& backend, const Devi
   if (domain.topology().joins().empty() && all.size() == domain.topology().blocks().size()) {
     search->owner = std::move(owner);
   } else {
-    add_halo_of_nodes(backend, device, domain, width > 2 ? width : 1, pieces, search->copies);
+    // A point's cell may be the first beyond a cut, and its refined index in the next.
+    add_halo_of_nodes(backend, device, domain, width > 2 ? width + 1 : 2, pieces, search->copies);
   }
   build_cell_trees(backend, device, domain, pieces, *search);
   search->pieces = search->memory.add(device, pieces);
