@@ -37,12 +37,15 @@ class Interpolation {
   template <class Exec>
   Interpolation(const Exec& exec, const Located<Dim, Real, Memory>& located, Centering centering,
                 const Variables& variables)
-      : domain_(located.list_->domain), centering_(centering), points_(located.sites_.size) {
+      : centering_(centering) {
     const detail::Region region("curvi::locate::plan");
-    if (!located.list_->search) detail::fail("curvi::Interpolation", "no points were located");
+    const auto& list = *detail::Internals::storage(located);
+    if (!list.search) detail::fail("curvi::Interpolation", "the points do not come from a Locator");
+    domain_ = list.domain;
+    points_ = list.sites.size;
     domain_.together([&] {
       plan_ = Kernels<Exec>::plan(detail::Backend<Exec>(exec), detail::DeviceOf<Exec, Memory>(exec),
-                                  *located.list_, centering, variables);
+                                  list, centering, variables);
       components_ = detail::count_components(variables, Dim);
     });
   }
@@ -106,8 +109,8 @@ void interpolate(const Exec& exec, const Located<Dim, Real, Memory>& located, Ce
         "the field", detail::piece_of(function, field, 0, pieces),
         detail::points_of_piece<Dim>(piece, centering));
   };
-  if (!located.list_->plain) {
-    const Domain& domain = located.list_->domain;
+  if (const auto& list = *detail::Internals::storage(located); !list.plain) {
+    const Domain& domain = list.domain;
     const std::vector<Piece>& pieces = domain.pieces();
     const int own = domain.together(
         [&] { return pieces.empty() ? 0 : input(pieces[0], pieces.size()).components; });

@@ -126,9 +126,9 @@ class Locator {
       detail::SiteList<Dim, Real> list{search_, domain_, settings_.own_walls, {}, {}, plain_};
       result.outside = Kernels<Exec>::locate(
           detail::Backend<Exec>(exec), detail::DeviceOf<Exec, Memory>(exec), settings_, points,
-          *guess.list_, list, detail::span_of(result.places));
-      result.sites_ = list.sites;
-      result.list_ = detail::HostShared(list);
+          *detail::Internals::storage(guess), list, detail::span_of(result.places));
+      detail::Internals::data(result) = list.sites;
+      detail::Internals::storage(result) = detail::HostShared(list);
       return result;
     });
   }

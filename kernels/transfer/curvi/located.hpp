@@ -79,9 +79,17 @@ struct Located {
   Count outside;  ///< Of this rank's points.
   Box nodes;      ///< Of the first block.
   int width = 2;  ///< The points an axis that interpolation uses.
-  // Internal. Kernels read the first, whose memory the second owns.
-  detail::Table<detail::Site> sites_{};
-  detail::HostShared<detail::SiteList<Dim, Real>> list_{};
+
+  /// No points, to assign to later. As a guess it is none.
+  Located() = default;
+  /// Places in one block that the caller has found. They serve `inside`, `index` and `interpolate`.
+  /// @param at As `places`.
+  /// @param missed As `outside`.
+  /// @param of_block As `nodes`.
+  /// @param points As `width`.
+  Located(const Field<1, Real, Memory>& at, const Count& missed, const Box& of_block,
+          int points = 2)
+      : places(at), outside(missed), nodes(of_block), width(points) {}
 
   /// Whether some cell holds point n, or has it within the locator's reach, in a kernel.
   /// @param n Its place in the batch.
@@ -100,7 +108,12 @@ struct Located {
   CURVI_INLINE double distance(int n) const { return site(n).distance; }
 
  private:
-  CURVI_INLINE const detail::Site& site(int n) const { return sites_[n - places.interior().lo[0]]; }
+  friend struct detail::Internals;
+
+  CURVI_INLINE const detail::Site& site(int n) const { return data_[n - places.interior().lo[0]]; }
+
+  detail::Table<detail::Site> data_;
+  detail::HostShared<detail::SiteList<Dim, Real>> storage_;
 };
 
 }  // namespace curvi

@@ -370,7 +370,7 @@ TEST(TransferErrors, NameTheirCause) {
   EXPECT_TRUE(
       throws([&] { Locator(Exec(), grids[0]).locate(Exec(), x, found); }, {"other blocks"}));
   EXPECT_TRUE(
-      throws([&] { Interpolation(Exec(), Located<2>{}, Centering::cell, 1); }, {"no points"}));
+      throws([&] { Interpolation(Exec(), Located<2>{}, Centering::cell, 1); }, {"from a Locator"}));
   EXPECT_TRUE(
       throws([&] { Interpolation(Exec(), found, Centering::cell, {Quantity::sides}); }, {"sides"}));
   EXPECT_TRUE(throws([&] { Interpolation<2>().run(Exec(), q, x); }, {"empty"}));
