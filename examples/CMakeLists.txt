@@ -36,6 +36,7 @@ if(TARGET curvi::io)
   curvi_example(pitching 15_pitching.cpp)
 endif()
 curvi_example_on_ranks(flow 07_flow/main.cpp)
+curvi_example_on_ranks(interfaces 16_interfaces.cpp)
 curvi_example(shape_gradient 17_shape_gradient.cpp)
 
 if(TARGET curvi::c)

@@ -56,7 +56,7 @@ set(small_kernels
   conditions/halo_fill_kernels.cpp
   generation/reshape_kernels.cpp
   halo/node_halo_kernels.cpp
-  interpolation/locate_kernels.cpp
+  interpolation/between_node_kernels.cpp
   metrics/narrow_cell_kernels.cpp
   metrics/orthogonal_kernels.cpp
   operators/coordinate_kernels.cpp
@@ -75,8 +75,9 @@ set(closure_sources ${core}/schemes/closure_rows.cpp ${core}/schemes/line_tables
 set(closure_kernels metrics/closure_metric_kernels.cpp motion/closure_motion_kernels.cpp
                     operators/closure_operator_kernels.cpp)
 set(geometry_sources geometry/periodic_groups.cpp geometry/periodic_images.cpp geometry/region_patches.cpp
-                     geometry/wall_tree.cpp)
-set(geometry_kernels geometry/centroid_kernels.cpp geometry/wall_distance_kernels.cpp)
+                     geometry/wall_tree.cpp transfer/cell_trees.cpp transfer/ghost_points.cpp transfer/interpolation_plan.cpp)
+set(geometry_kernels geometry/centroid_kernels.cpp geometry/wall_distance_kernels.cpp transfer/interpolation_kernels.cpp
+                     transfer/locate_kernels.cpp transfer/point_list_kernels.cpp)
 set(implicit_sources implicit/block_plan.cpp implicit/cell_graph.cpp implicit/ghosts.cpp implicit/line_layout.cpp)
 set(derivative_kernels derivatives/central_adjoint_kernels.cpp derivatives/metric_derivative_kernels.cpp
                        derivatives/geometry_derivative_kernels.cpp)

@@ -23,6 +23,7 @@
 #include <curvi/operators.hpp>
 #include <curvi/orthogonal.hpp>
 #include <curvi/orthogonal_blocks.hpp>
+#include <curvi/point_list.hpp>
 #include <curvi/quality.hpp>
 #include <curvi/released.hpp>
 #include <curvi/remap.hpp>

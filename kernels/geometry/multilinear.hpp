@@ -30,6 +30,8 @@ class Multilinear {
   }
 
   KOKKOS_INLINE_FUNCTION const Vector& origin() const { return origin_; }
+  /// From the origin, as corner_offset numbers them.
+  KOKKOS_INLINE_FUNCTION const Vector& corner(int number) const { return corners_[number]; }
 
   /// Calls f(frame, weight) at each Gauss point. The weights sum to 1.
   template <class F>
@@ -88,10 +90,8 @@ class Multilinear {
     return sum;
   }
 
- private:
-  static constexpr int corners = 1 << Dim;
-
-  /// Interpolates along one axis after the other, so that edges are formed before any product.
+  /// At u, from 0 to 1 on each axis. It interpolates along one axis after the other, so that edges
+  /// are formed before any product.
   KOKKOS_INLINE_FUNCTION Frame<Dim, T> at(const Vec<double, Dim>& u) const {
     const auto blend = [&](int derivative) {
       Vec<Vector, corners> x = corners_;
@@ -108,6 +108,9 @@ class Multilinear {
     };
     return {blend(-1), make_vec<Dim>(blend)};
   }
+
+ private:
+  static constexpr int corners = 1 << Dim;
 
   Vector origin_;
   Vec<Vector, corners> corners_;
