@@ -6,6 +6,7 @@
 #include <curvi/detail/line.hpp>
 
 #include "launch/pack_memory.hpp"
+#include "lines/passes.hpp"
 
 namespace curvi::detail {
 
@@ -36,15 +37,16 @@ struct AddStencil {
   Vec<double, 3> offset;
   bool replace;
 
-  /// `read` gives the values at a pointer: one, or a pack of them.
+  /// `read` gives a Vec of the values from a pointer on: one number, or some packs.
   CURVI_ALSO_HOST_CALLABLES
   template <class Read>
   CURVI_INLINE auto sum(const double* first, int from, int to, int c, const Read& read) const {
     const std::ptrdiff_t step = in.stride[stencil.axis];
-    const double origin = c < 3 ? offset[c] : 0;
     decltype(read(first)) total{};
+    const auto origin =
+        make_vec<decltype(total)::size>([&](int n) { return total[n] + (c < 3 ? offset[c] : 0); });
     for (int m = from; m < to; ++m, first += step)
-      total += stencil.row.weights[m] * (read(first) - origin);
+      total = total + stencil.row.weights[m] * (read(first) - origin);
     return total;
   }
   /// The numbers of the weights whose points lie within the input.
@@ -64,8 +66,8 @@ struct AddStencil {
     for (int c = 0; c < out.components; ++c) {
       double total = replace ? 0 : out(p, c);
       if (range[0] < range[1])
-        total +=
-            sum(start(p, range[0], c), range[0], range[1], c, [](const double* at) { return *at; });
+        total += sum(start(p, range[0], c), range[0], range[1], c,
+                     [](const double* at) { return Vec<double, 1>{{*at}}; })[0];
       out(p, c) = total;
     }
   }
@@ -83,10 +85,28 @@ struct AddStencil {
       const double* from = range[0] < range[1] ? start(p, range[0], c) : &in(in.box.lo);
       const std::ptrdiff_t step = range[0] < range[1] ? in.stride[0] : 0;
       double* to = &out(p, c);
-      for (int i = 0; i < length; i += pack_width<double>) {
+      int i = 0;
+      for (constexpr int together = 4 * pack_width<double>;
+           step == 1 && out.stride[0] == 1 && i + together <= length; i += together) {
+        const auto read = [](const double* at) {
+          return make_vec<4>(
+              [&](int n) { return load_pack(at + std::ptrdiff_t{n} * pack_width<double>); });
+        };
+        for (int n = 0; n < together;
+             n += 8)  // The last tap's row is the one that comes from memory.
+          prefetch_ahead(from + i + n + max(range[1] - range[0] - 1, 0) * in.stride[stencil.axis]);
+        auto total = sum(from + i, range[0], range[1], c, read);
+        if (!replace) total = total + read(to + i);
+        CURVI_UNROLL
+        for (int n = 0; n < 4; ++n)
+          store_pack(to + i + std::ptrdiff_t{n} * pack_width<double>, total[n]);
+      }
+      for (; i < length; i += pack_width<double>) {
+        if (replace) i = max(min(i, length - pack_width<double>), 0);  // A whole pack is quicker.
         const int count = min(length - i, pack_width<double>);
-        auto total = sum(from + i * step, range[0], range[1], c,
-                         [&](const double* at) { return read_pack(at, step, count); });
+        auto total = sum(from + i * step, range[0], range[1], c, [&](const double* at) {
+          return Vec<HostPack<double>, 1>{{read_pack(at, step, count)}};
+        })[0];
         if (!replace) total += read_pack(to + i * out.stride[0], out.stride[0], count);
         write_pack(to + i * out.stride[0], out.stride[0], count, total);
       }
@@ -137,6 +157,48 @@ CURVI_HOT_LOOP void sum_chunk(const Box& box, int chunk, const Sum sum) {
 template <class Sum>
 void run_sum(const HostBackend& backend, const char* label, const Box& box, const Sum& sum) {
   backend.run(label, chunk_count(box), 0, [&](int chunk, void*) { sum_chunk(box, chunk, sum); });
+}
+
+/// out = or += the product of a stencil along each axis, of (in - offset). A task takes one
+/// plane across k at a time, so that the two results in between stay in its cache.
+inline void run_separable(const HostBackend& backend, const char* label, const Span<double>& out,
+                          const Span<double>& in, const Vec<AxisStencil, 3>& stencils,
+                          const Vec<double, 3>& offset, bool replace = true) {
+  constexpr int most_points = 32768;
+  const int width = stencils[0].source(out.box).extent(0);
+  const BoxParts parts(out.box, {{out.box.extent(0), max(most_points / width, 16), 1}});
+  const Index room =
+      stencils[0].source(stencils[1].source(parts[parts.size() - 1].grown(1, 1))).extents();
+  backend.run(
+      label, parts.size() * out.components, ScratchArrays<double>::bytes(room, 0, 2),
+      [&](int task, void* memory) {
+        const int c = task / parts.size();
+        ScratchArrays<double> scratch(memory, 0);
+        Span<double> from = in.slice(c, 1);
+        for (int a = 2; a >= 0; --a) {
+          Box box = parts[task % parts.size()];
+          for (int b = 0; b < a; ++b) box = stencils[b].source(box);
+          const AddStencil sum{a > 0 ? scratch.take(box, 1) : out.slice(c, 1),
+                               from,
+                               stencils[a],
+                               {{a == 2 ? offset[c] : 0}},
+                               a > 0 || replace};
+          for (int chunk = 0; chunk < chunk_count(box); ++chunk) sum_chunk(box, chunk, sum);
+          from = sum.out;
+        }
+      },
+      /*zeroed=*/false);
+}
+
+/// A for_each of few iterations that each take long. On a CPU, each is a task.
+template <class Backend, class F>
+void for_each_of_few(const Backend& backend, const char* label, const Box& box, const F& f) {
+  if constexpr (Backend::tiled) {
+    backend.run(label, static_cast<int>(box.size()), 0,
+                [&](int task, void*) { f(box.index(task)); });
+  } else {
+    for_each(backend, label, box, f);
+  }
 }
 
 /// A for_each whose iterations may add to the same number, with `add_to`. On a CPU it has one

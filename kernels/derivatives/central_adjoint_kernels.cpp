@@ -44,15 +44,32 @@ Vec<HostPack<double>, N> read_or_zero(const TilePlace<Last, Dense>& at, const Sp
   return make_vec<N>([&](int c) { return load_pack(first + c * array.component_stride); });
 }
 
-#ifndef ADJ_W
-#define ADJ_W 160
-#define ADJ_R 24
-#endif
+/// f(by), which is a sum of such reads at the same i, each shifted by `by`. Past the end of a row
+/// it is taken on the row's last whole pack, and the lanes are then moved once.
+template <class F>
+CURVI_INLINE auto sum_across_rows(const PointPlace<double>& /*at*/, const Span<double>& /*array*/,
+                                  const F& f) {
+  return f(Index{});
+}
+
+template <class Last, bool Dense, class F>
+auto sum_across_rows(const TilePlace<Last, Dense>& at, const Span<double>& array, const F& f) {
+  constexpr int width = pack_width<double>;
+  const int i = at.corner[0] + static_cast<int>(at.column);
+  const int by =
+      array.box.extent(0) < width ? 0 : min(max(i, array.box.lo[0]), array.box.hi[0] - width) - i;
+  const auto sum = f(Index{{by, 0, 0}});
+  if (by == 0) return sum;
+  Vec<Vec<double, 3 * width>, 3> lanes{};
+  for (int c = 0; c < 3; ++c) store_pack(&lanes[c][width], sum[c]);
+  return make_vec<3>(
+      [&](int c) { return load_pack(&lanes[c][width - min(max(by, -width), +width)]); });
+}
 
 template <int R, class Weight>
 struct AdjointProgram {
   using Stored = double;
-  using Tile = TileShape<3, double, ADJ_W, ADJ_R>;
+  using Tile = TileShape<3, double, 160, 24>;  // Its rings fit L3. Any that fits L2 is mostly edge.
   static constexpr int r = room_for<R>;
   static constexpr int ring = 2 * r + 1;
   // P0 to P2 are the potentials, S0 to S2 are bar S, and Q0 to Q2 are bar P.
@@ -105,9 +122,12 @@ struct AdjointProgram {
 
   template <int A, class At>
   CURVI_INLINE void operator()(Vectors<A> /*stage*/, const At& at) const {
-    const auto of_faces = to_face<R>(reconstruction, [&](int m) {
-      return read_or_zero<3>(at, arrays.faces[A], shifted({}, A, m + 1));
-    });
+    const auto to_points = [&](const Index& by) {
+      return to_face<R>(reconstruction, [&](int m) {
+        return read_or_zero<3>(at, arrays.faces[A], shifted(by, A, m + 1));
+      });
+    };
+    const auto of_faces = A == 0 ? to_points({}) : sum_across_rows(at, arrays.faces[A], to_points);
     at.put(S<A>{}, read_or_zero<3>(at, arrays.point_vectors[A]) + of_faces +
                        d(at, V{}, A)[0] * at.get(X{}));
   }

@@ -6,6 +6,7 @@
 
 #include "derivatives/tape.hpp"
 #include "geometry/multilinear.hpp"
+#include "launch/pointwise.hpp"
 #include "metrics/node_offsets.hpp"
 
 namespace curvi::detail {
@@ -119,17 +120,20 @@ struct ExactSize {
 /// the cross product with b - a, and sweeps the volume (a x b + a x d + d x b) / 12.
 struct ExactCellsToNodes {
   Span<double> nodes;
-  Span<double> gradient;
-  Span<double> volumes;  ///< The weights: zero outside their boxes.
+  Span<double> gradient;  ///< It is overwritten.
+  Span<double> volumes;   ///< The weights, which may be absent.
   Vec<Span<double>, 3> faces;
   double sign;
 
-  CURVI_INLINE void operator()(const Index& p) const {
-    const Vec<double, 3> x = nodes.get<3>(p);
-    const auto volume = [&](const Index& cell) {
-      return volumes.box.contains(cell) ? volumes(cell) : 0;
+  /// read(array, offset, component) is 0 where the array has nothing; has(offset) tells if there is
+  /// such a node.
+  template <class Read, class Has>
+  CURVI_INLINE auto sum_over_faces(const Read& read, const Has& has) const {
+    const auto vector = [&](const Span<double>& array, const Index& by) {
+      return make_vec<3>([&](int d) { return read(array, by, d); });
     };
-    Vec<double, 3> sum{};
+    const auto x = vector(nodes, {});
+    std::remove_const_t<decltype(x)> sum{};
     CURVI_UNROLL
     for (int axis = 0; axis < 3; ++axis) {
       CURVI_UNROLL
@@ -138,19 +142,37 @@ struct ExactCellsToNodes {
         const int c = (axis + 2) % 3;
         const Index along = shifted({}, b, 1 - 2 * (n % 2));
         const Index aside = shifted({}, c, 1 - 2 * (n / 2));
-        if (!nodes.box.contains(p + along + aside)) continue;
-        const Index face = shifted(shifted(p, b, -(n % 2)), c, -(n / 2));
-        const Vec<double, 3> first = nodes.get<3>(p + along) - x;
-        const Vec<double, 3> second = nodes.get<3>(p + aside) - x;
-        const Vec<double, 3> diagonal = nodes.get<3>(p + along + aside) - x;
-        const double jump = (volume(shifted(face, axis, -1)) - volume(face)) * (1. / 12);
-        Vec<double, 3> lever = jump * diagonal;
-        if (faces[axis].box.contains(face)) lever = lever + 0.5 * faces[axis].get<3>(face);
-        sum = sum + (n == 0 || n == 3 ? sign : -sign) *
-                        (jump * cross(first, second) + cross(first - second, lever));
+        if (!has(along + aside)) continue;
+        const Index face = shifted(shifted({}, b, -(n % 2)), c, -(n / 2));
+        const auto first = vector(nodes, along) - x;
+        const auto second = vector(nodes, aside) - x;
+        const auto jump =
+            (read(volumes, shifted(face, axis, -1), 0) - read(volumes, face, 0)) * (1. / 12);
+        const auto lever =
+            jump * (vector(nodes, along + aside) - x) + 0.5 * vector(faces[axis], face);
+        const auto term = jump * cross(first, second) + cross(first - second, lever);
+        sum = n == 0 || n == 3 ? sum + term : sum - term;
       }
     }
-    gradient.put(p, gradient.get<3>(p) + sum);
+    return sign * sum;
+  }
+
+  /// For `pointwise`, at the inner nodes.
+  template <class At>
+  CURVI_INLINE void operator()(const At& at) const {
+    const auto read = [&](const Span<double>& array, const Index& by, int c) {
+      return array.present() ? at.read(array, c, by) : typename At::Value{};
+    };
+    write_vector(at, gradient, sum_over_faces(read, [](const Index& /*by*/) { return true; }));
+  }
+  bool dense() const { return unit_stride(nodes, gradient, volumes) && unit_stride(faces); }
+
+  /// At any node.
+  CURVI_INLINE void operator()(const Index& p) const {
+    gradient.put(
+        p, sum_over_faces([&](const Span<double>& array, const Index& by,
+                              int c) { return array.box.contains(p + by) ? array(p + by, c) : 0; },
+                          [&](const Index& by) { return nodes.box.contains(p + by); }));
   }
 };
 
@@ -161,16 +183,22 @@ void exact_cells(Tape<Backend>& tape, const Terms& volumes, const Vec<Terms, Dim
                  const Box& of_nodes, const Variable& nodes, double sign,
                  Symmetry symmetry = Symmetry::planar) {
   if constexpr (Dim == 3) {
-    if (tape.way == Way::reverse)
-      return tape.step([&tape, volumes, faces, of_nodes, nodes, sign] {
+    if (tape.way == Way::reverse) {
+      const Terms sums = tape.applied(of_nodes, {{}, nodes.slope}, {}).slope;
+      return tape.step([&tape, volumes, faces, of_nodes, nodes, sums, sign] {
         const auto known = [](const Terms& weights) {
           return weights.blank() ? Span<double>() : weights.span;
         };
-        ExactCellsToNodes kernel{nodes.value.span, tape.open(nodes.slope), known(volumes),
+        const char* label = "curvi::derivatives::exact_cells";
+        ExactCellsToNodes kernel{nodes.value.span, tape.replaced(sums), known(volumes),
                                  make_vec<3>([&](int a) { return known(faces[a]); }), sign};
         kernel.nodes.box = of_nodes;
-        for_each(tape.backend, "curvi::derivatives::exact_cells", of_nodes, kernel);
+        const Box inner = of_nodes.grown(on_all_axes<3>(-1));
+        if (!inner.empty()) pointwise<3, double>(tape.backend, label, inner, 1, kernel);
+        for (const Box& side : without(of_nodes, inner))
+          for_each(tape.backend, label, side, kernel);
       });
+    }
   }
   for (int across = whole_cell; across < Dim; ++across) {
     const Terms& out = across == whole_cell ? volumes : faces[across];

@@ -97,15 +97,12 @@ class MetricDerivative {
     const Box points = scheme.has_closures()
                            ? nodes.shape().box
                            : piece.interior.grown(on_all_axes<Dim>(scheme.radius()));
-    piece.x = nodes;
-    for (int a = Dim - 1; a >= (cells ? 0 : Dim - 1); --a) {
-      const AxisStencil centring =
-          cells ? about_face(a, midpoint_weights(scheme.centering_radius()), 1) : AxisStencil();
-      Box box = points;
-      for (int b = 0; b < a && cells; ++b) box = AxisStencil{b, centring.row}.source(box);
-      piece.x =
-          tape_.applied(box, piece.x, centring, a == Dim - 1 ? piece.origin : Vec<double, 3>{});
-    }
+    const auto centring = make_vec<3>([&](int a) {
+      return a < Dim ? about_face(a, midpoint_weights(scheme.centering_radius()), 1)
+                     : AxisStencil{a};
+    });
+    piece.x = cells ? tape_.applied_along_all(points, nodes, centring, piece.origin)
+                    : tape_.applied(points, nodes, {}, piece.origin);
     if (const Mat<double, 3>& slopes = piece.derivative.slopes; slopes != Mat<double, 3>{})
       tape_.add(piece.x, points, -1,
                 tape_.constant(points, Dim,
@@ -122,8 +119,7 @@ class MetricDerivative {
   }
 
   void add_metrics(const SchemePiece<Dim>& piece, const DerivativePiece<Dim, Real>& given) {
-    if (piece.scheme.finite_volume())
-      return on_own_tape([&](auto& tape) { add_exact_cells(tape, piece); });
+    if (piece.scheme.finite_volume()) return add_exact_cells(tape_, piece);
     const BlendData<Dim, Real>& blend = given.metrics->blend;
     bool wanted = piece.out.volumes.present();
     for (int a = 0; a < Dim; ++a)

@@ -10,10 +10,53 @@
 
 namespace curvi::detail {
 
-/// The halo beyond one node of a HaloPart. A point m steps out is the halos next to it, by
+/// The halo beyond one node of a side.
+template <int Dim>
+struct ExtrapolateLineSlopes {
+  using Vector = Vec<double, Dim>;
+  using Series = NewtonSeries<Vector>;
+
+  Components<const double, Dim> nodes;
+  Span<double> slopes;
+  HaloPart part;
+  int depth;
+  Way way;
+
+  CURVI_INLINE void operator()(const Index& node) const {
+    const auto at = [&](int steps_in) { return node - steps_in * part.outward; };
+    const int most = dot(part.degree, on_all_axes<3>(1));
+    const auto degree = static_cast<int>(
+        Series([&](int n) { return nodes(at(n)); }, most).template limit<double>(most));
+    if (way == Way::forward) {
+      Series series([&](int n) { return slopes.template get<Dim>(at(n)); }, degree);
+      for (int m = 1; m <= depth; ++m) slopes.put(at(-m), series.step_outward());
+      return;
+    }
+    // The transposes of step_outward and of the series' constructor.
+    Vec<Vector, max_extrapolation_degree + 1> sums{};
+    for (int m = depth; m >= 1; --m) {
+      sums[0] = sums[0] + slopes.template get<Dim>(at(-m));
+      slopes.put(at(-m), Vector{});
+      CURVI_UNROLL
+      for (int k = 1; k <= max_extrapolation_degree; ++k)
+        if (k <= degree) sums[k] = sums[k] - sums[k - 1];
+    }
+    CURVI_UNROLL
+    for (int k = max_extrapolation_degree; k >= 1; --k) {
+      CURVI_UNROLL
+      for (int n = 1; n <= max_extrapolation_degree; ++n)
+        if (n >= k) sums[n - 1] = sums[n - 1] - sums[n];
+    }
+    CURVI_UNROLL
+    for (int n = 0; n <= max_extrapolation_degree; ++n)
+      if (n <= degree) slopes.put(at(n), slopes.template get<Dim>(at(n)) + sums[n]);
+  }
+};
+
+/// The same beyond an edge or a corner. A point m steps out is the halos next to it, by
 /// inclusion and exclusion, plus each mixed difference of order o times the binomials (-m, o).
 template <int Dim>
-struct ExtrapolateSlopes {
+struct ExtrapolateCornerSlopes {
   using Vector = Vec<double, Dim>;
 
   Components<const double, Dim> nodes;
@@ -75,17 +118,9 @@ struct ExtrapolateSlopes {
     });
   }
 
-  KOKKOS_INLINE_FUNCTION int total_order(const Index& node) const {
-    if (part.sides() > 1)
-      return limited_order(SummedDifferences<Dim, double>{corner_nodes(nodes, part, node)});
-    const int degree = dot(part.degree, on_all_axes<3>(1));
-    NewtonSeries<Vector> series([&](int n) { return nodes(node - n * part.outward); }, degree);
-    return static_cast<int>(series.template limit<double>(degree));
-  }
-
   KOKKOS_INLINE_FUNCTION void operator()(const Index& node) const {
     const Box halo = range(1, on_all_axes<3>(depth));
-    const int most = total_order(node);
+    const int most = limited_order(SummedDifferences<Dim, double>{corner_nodes(nodes, part, node)});
     Vector sum{};
     const auto collect = [&](const Index& p, double weight) {
       sum = sum + weight * slopes.template get<Dim>(p);
@@ -212,9 +247,15 @@ class NodeHaloSteps {
  private:
   void extrapolate(const HaloedNodes& piece, const HaloPart& part) {
     tape_.step([this, &piece, part] {
-      for_each(tape_.backend, "curvi::derivatives::halo", part.nodes,
-               ExtrapolateSlopes<Dim>{Components<const double, Dim>::split(piece.nodes.value.span),
-                                      tape_.open(piece.nodes.slope), part, plan_.depth, tape_.way});
+      const char* label = "curvi::derivatives::halo";
+      const auto nodes = Components<const double, Dim>::split(piece.nodes.value.span);
+      const Span<double>& slopes = tape_.open(piece.nodes.slope);
+      if (part.sides() == 1)
+        return for_each(tape_.backend, label, part.nodes,
+                        ExtrapolateLineSlopes<Dim>{nodes, slopes, part, plan_.depth, tape_.way});
+      if constexpr (Dim > 1)
+        for_each_of_few(tape_.backend, label, part.nodes,
+                        ExtrapolateCornerSlopes<Dim>{nodes, slopes, part, plan_.depth, tape_.way});
     });
   }
 

@@ -122,6 +122,32 @@ class Tape {
     return out;
   }
 
+  /// The same with the product of a stencil along each axis.
+  Variable applied_along_all(const Box& box, Variable in, const Vec<AxisStencil, 3>& stencils,
+                             const Vec<double, 3>& offset) {
+    if constexpr (Backend::tiled) {
+      const char* label = "curvi::derivatives::stencil";
+      const Variable out = variable(box, in.shape().components);
+      run_separable(backend, label, replaced(out.value), open(in.value), stencils, offset);
+      step([this, label, out, in, stencils] {
+        if (way == Way::forward)
+          return run_separable(backend, label, replaced(out.slope), open(in.slope), stencils, {});
+        const auto transposed = make_vec<3>([&](int a) { return stencils[a].transposed(); });
+        const bool replace = in.slope.blank();
+        run_separable(backend, label, replace ? replaced(in.slope) : in.slope.span, open(out.slope),
+                      transposed, {}, replace);
+      });
+      return out;
+    } else {
+      for (int a = 2; a >= 0; --a) {
+        Box part = box;
+        for (int b = 0; b < a; ++b) part = stencils[b].source(part);
+        in = applied(part, in, stencils[a], a == 2 ? offset : Vec<double, 3>{});
+      }
+      return in;
+    }
+  }
+
   /// out += factor * a * b, component by component. An array of one component stands for all, so
   /// that this also scales a vector, and takes a dot product.
   void multiply(const Variable& out, const Box& where, double factor, const Variable& a,
