@@ -28,7 +28,8 @@ set(blocks core/topology/topology_test.cpp kernels/joins/find_joins_test.cpp ker
            kernels/blocks/multiblock_test.cpp kernels/blocks/invariance_test.cpp kernels/metrics/blending_test.cpp
            kernels/conditions/poles_and_thin_blocks_test.cpp kernels/generation/levels_test.cpp)
 set(walls kernels/conditions/conditions_test.cpp kernels/diffusion/diffusion_matrix_test.cpp kernels/diffusion/diffusion_test.cpp)
-set(closures kernels/differences/difference_metrics_test.cpp kernels/differences/difference_operators_test.cpp)
+set(closures kernels/differences/difference_metrics_test.cpp kernels/differences/difference_operators_test.cpp
+             kernels/differences/own_lines_test.cpp)
 set(geometry kernels/geometry/centroid_test.cpp kernels/geometry/wall_distance_test.cpp
              kernels/geometry/wall_points_test.cpp kernels/interpolation/between_nodes_test.cpp
              kernels/transfer/interpolation_test.cpp)

@@ -47,6 +47,25 @@ curvi_status curvi_scheme_custom(const curvi_row* interior, int lower_count, con
   });
 }
 
+curvi_status curvi_scheme_with_rows_at_cuts(curvi_scheme compact, int count, const curvi_row* rows,
+                                            int overlap, curvi_scheme* scheme) {
+  return create(__func__, scheme, [&] {
+    std::vector<DifferenceRow> own;
+    for (const curvi_row& row : list_of(count, rows, "the rows")) own.push_back(row_from(row));
+    return std::make_shared<SchemeObject>(object_of<SchemeObject>(compact, "the compact scheme")
+                                              ->scheme.with_rows_at_cuts(own, overlap));
+  });
+}
+
+curvi_status curvi_scheme_by_axis(int count, const curvi_scheme* axes, curvi_scheme* scheme) {
+  return create(__func__, scheme, [&] {
+    std::vector<Scheme> each;
+    for (curvi_scheme axis : list_of(count, axes, "the schemes"))
+      each.push_back(object_of<SchemeObject>(axis, "the scheme of an axis")->scheme);
+    return std::make_shared<SchemeObject>(Scheme::by_axis(each));
+  });
+}
+
 curvi_status curvi_scheme_has_closures(curvi_scheme scheme, int* answer) {
   return guarded(__func__, [&] {
     const auto own = object_of<SchemeObject>(scheme, "the scheme");

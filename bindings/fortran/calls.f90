@@ -127,6 +127,20 @@ module curvi_detail_calls
       integer(c_int), value :: lower_count, upper_count
       type(c_ptr), intent(out) :: scheme
     end function
+    integer(c_int) function c_scheme_with_rows_at_cuts(compact, count, rows, overlap, scheme) &
+        bind(c, name="curvi_scheme_with_rows_at_cuts")
+      import
+      type(c_ptr), value :: compact
+      integer(c_int), value :: count, overlap
+      type(row_data), intent(in) :: rows(*)
+      type(c_ptr), intent(out) :: scheme
+    end function
+    integer(c_int) function c_scheme_by_axis(count, axes, scheme) bind(c, name="curvi_scheme_by_axis")
+      import
+      integer(c_int), value :: count
+      type(c_ptr), intent(in) :: axes(*)
+      type(c_ptr), intent(out) :: scheme
+    end function
     integer(c_int) function c_metrics_create(domain, count, grids, scheme, options, metrics) &
         bind(c, name="curvi_metrics_create")
       import

@@ -12,8 +12,8 @@ module curvi_detail_schemes
 
   type, extends(curvi_object) :: curvi_scheme
   contains
-    procedure, private :: named_scheme, central_scheme, custom_scheme
-    generic :: create => named_scheme, central_scheme, custom_scheme
+    procedure, private :: named_scheme, central_scheme, custom_scheme, scheme_at_cuts, scheme_by_axis
+    generic :: create => named_scheme, central_scheme, custom_scheme, scheme_at_cuts, scheme_by_axis
   end type
 
 contains
@@ -46,6 +46,28 @@ contains
     if (present(upper)) last = [(data_of(upper(n)), n = 1, size(upper))]
     call check(c_scheme_custom(data_of(interior), size(lower), [(data_of(lower(n)), n = 1, size(lower))], size(last), last, &
                                self%handle), stat)
+  end subroutine
+
+  !> Another compact scheme, with the first rows of a line at a cut, each centred on its node. The line starts `overlap`
+  !> nodes inside the halo.
+  subroutine scheme_at_cuts(self, compact, at_cuts, overlap, stat)
+    class(curvi_scheme), intent(out) :: self
+    type(curvi_scheme), intent(in) :: compact
+    type(curvi_row), intent(in), target :: at_cuts(:)
+    integer, intent(in) :: overlap
+    integer, intent(out), optional :: stat
+    integer :: n
+    call check(c_scheme_with_rows_at_cuts(compact%handle, size(at_cuts), [(data_of(at_cuts(n)), n = 1, size(at_cuts))], &
+                                          overlap, self%handle), stat)
+  end subroutine
+
+  !> One scheme with closures for each axis.
+  subroutine scheme_by_axis(self, axes, stat)
+    class(curvi_scheme), intent(out) :: self
+    type(curvi_scheme), intent(in) :: axes(:)
+    integer, intent(out), optional :: stat
+    integer :: n
+    call check(c_scheme_by_axis(size(axes), [(axes(n)%handle, n = 1, size(axes))], self%handle), stat)
   end subroutine
 
   type(row_data) function data_of(row)

@@ -25,6 +25,21 @@ Scheme custom_scheme(const Row& interior, const std::vector<Row>& lower,
                                         rows.data() + 1 + lower.size())};
 }
 
+Scheme with_rows_at_cuts(const Scheme& compact, const std::vector<Row>& given, int overlap) {
+  std::vector<curvi_row> rows;
+  rows.reserve(given.size());
+  for (const Row& row : given) rows.push_back(row.described());
+  return {Shared<curvi_scheme>::made_by(curvi_scheme_with_rows_at_cuts, compact.shared.get(),
+                                        count_of(rows), rows.data(), overlap)};
+}
+
+Scheme scheme_by_axis(const std::vector<Scheme>& axes) {
+  std::vector<curvi_scheme> handles;
+  handles.reserve(axes.size());
+  for (const Scheme& axis : axes) handles.push_back(axis.shared.get());
+  return {Shared<curvi_scheme>::made_by(curvi_scheme_by_axis, count_of(handles), handles.data())};
+}
+
 }  // namespace
 
 Scheme Scheme::named(const std::string& name) {
@@ -49,6 +64,12 @@ void add_schemes(nb::module_& module) {
                 curvi_scheme_central, count_of(coefficients), coefficients.data())};
           },
           "coefficients"_a, "D f[i] = the sum over m of coefficients[m - 1] (f[i + m] - f[i - m]).")
+      .def_static("by_axis", scheme_by_axis, "axes"_a,
+                  "A scheme with closures for each of i, j and k.")
+      .def(
+          "with_rows_at_cuts", with_rows_at_cuts, "rows"_a, "overlap"_a = 0,
+          "This compact scheme, with the first rows of a line at a cut, each centred on its node.\n"
+          "The line starts `overlap` nodes inside the halo.")
       .def_static("custom", custom_scheme, "interior"_a, "lower"_a, "upper"_a = nb::tuple(),
                   "Your own operator. The interior row is centred. The weights of a lower row "
                   "start at the first\n"

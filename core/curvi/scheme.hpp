@@ -56,6 +56,12 @@ struct CheckedRows {
   bool compact;
   bool summation_by_parts;
   double norm;  ///< A bound on the derivative's eigenvalues, with any penalty terms.
+  /// The caller's rows for the lower and the upper end at a cut, by growing index, each centred on
+  /// its node. Those within the halo have been eliminated.
+  Vec<std::vector<DifferenceRow>, 2> at_cut{};
+  /// Of a scheme for each axis. `rows` are then of the one with the least quadrature weight, or
+  /// none.
+  std::vector<Scheme> axes{};
 };
 
 struct Schemes;
@@ -91,6 +97,26 @@ class Scheme {
   ///   left side can be solved, and the quadrature integrates every derivative exactly.
   static Scheme with_closures(DifferenceRows rows, const std::string& name = "custom");
 
+  /// A scheme for each axis. Its order is the least of theirs, and its radius the largest.
+  /// @param axes Those for i, j and, in 3D, k.
+  /// @throws Error Unless there are two or three, and each has closures.
+  static Scheme by_axis(const std::vector<Scheme>& axes);
+
+  /// This compact scheme, with the rows that end the caller's own lines at a cut between ranks, and
+  /// at a join that it runs through. A periodic line then ends there too, and is not cyclic.
+  /// @param rows The first rows of such a line, each centred on its node. Interior rows follow
+  /// them.
+  ///   The last rows of a line are their mirror images.
+  /// @param overlap How many nodes inside the halo the line starts.
+  /// @throws Error Unless the scheme is compact, each row is exact for a straight line, the first
+  /// has
+  ///   nothing below it, and they reach at most `max_radius` nodes into the halo.
+  [[nodiscard]] Scheme with_rows_at_cuts(const std::vector<DifferenceRow>& rows,
+                                         int overlap = 0) const;
+
+  /// The scheme along one axis: itself, unless it was made `by_axis`.
+  Scheme along(int axis) const;
+
   /// A built-in scheme.
   /// @param name One of `all_names`.
   /// @throws Error For any other.
@@ -110,8 +136,9 @@ class Scheme {
   }
   /// Whether rows of its own end its lines at a wall. Its points are then the nodes.
   KOKKOS_INLINE_FUNCTION constexpr bool has_closures() const { return rows_ != nullptr; }
-  /// Those rows, with the upper end filled in. Throws if it has no closures.
-  const DifferenceRows& rows() const { return detail::rows_of(*this).rows; }
+  /// Those rows, with the upper end filled in. Throws if it has no closures, or others for each
+  /// axis.
+  const DifferenceRows& rows() const;
   /// The order of the least accurate closure row. Throws if it has no closures.
   int closure_order() const { return detail::rows_of(*this).closure_order; }
   /// The fewest nodes on a line with two closed ends, unless it has two. Throws likewise.
@@ -119,7 +146,7 @@ class Scheme {
   /// Whether there is a left side to solve for.
   bool compact() const { return has_closures() && rows_->compact; }
   /// Whether it has a flux form, as all but closures without quadrature weights do.
-  bool conservative() const { return !has_closures() || !rows().lower_quadrature.empty(); }
+  bool conservative() const { return !has_closures() || !rows_->rows.lower_quadrature.empty(); }
   /// Whether H D + (H D)^T is diag(-1, 0, ..., 0, 1), with H the quadrature weights.
   bool summation_by_parts() const { return has_closures() && rows_->summation_by_parts; }
   /// The formal order of accuracy, away from any closures.
@@ -162,6 +189,9 @@ class Scheme {
         radius_(radius),
         centering_radius_(centering_radius),
         coefficients_(coefficients) {}
+
+  /// With closures. The library keeps the rows.
+  static Scheme kept(detail::CheckedRows rows, int order, int radius);
 
   const char* name_;
   Family family_;

@@ -39,20 +39,21 @@ double row_error(const DifferenceRow& row, int first, int power) {
 }
 
 /// Returns the row's order.
-int check_row(const std::string& name, const DifferenceRow& row, int first) {
+int check_row(const std::string& name, const DifferenceRow& row, int first,
+              const char* function = custom_function) {
   const int count = count_of(row.weights);
   if (count < 2 || count > Scheme::max_row_width)
-    detail::fail(custom_function, name, " has ", count, " weights, but must have 2 to ",
+    detail::fail(function, name, " has ", count, " weights, but must have 2 to ",
                  Scheme::max_row_width);
   const auto finite = [](double value) { return std::isfinite(value); };
   if (!std::all_of(row.weights.begin(), row.weights.end(), finite) || !finite(row.below) ||
       !finite(row.above))
-    detail::fail(custom_function, name, " has a number that is not finite");
+    detail::fail(function, name, " has a number that is not finite");
   if (const double error = row_error(row, first, 0); error > row_tolerance)
-    detail::fail(custom_function, name, " is not exact for a constant: its weights add up to ",
-                 error, " of their size, not 0");
+    detail::fail(function, name, " is not exact for a constant: its weights add up to ", error,
+                 " of their size, not 0");
   if (const double error = row_error(row, first, 1); error > order_tolerance)
-    detail::fail(custom_function, name, " is not exact for a straight line: it is off by ", error,
+    detail::fail(function, name, " is not exact for a straight line: it is off by ", error,
                  " of the size of its terms");
   int order = 1;
   while (order <= count && row_error(row, first, order + 1) <= order_tolerance) ++order;
@@ -88,14 +89,44 @@ int check_closure(const DifferenceRows& scheme, bool upper) {
   return least;
 }
 
-void mirror_lower_end(DifferenceRows& scheme) {
-  if (!scheme.upper.empty()) return;
-  scheme.upper.assign(scheme.lower.rbegin(), scheme.lower.rend());
-  for (DifferenceRow& row : scheme.upper) {
+/// The same rows for a line that runs the other way.
+std::vector<DifferenceRow> mirrored(std::vector<DifferenceRow> rows) {
+  std::reverse(rows.begin(), rows.end());
+  for (DifferenceRow& row : rows) {
     std::reverse(row.weights.begin(), row.weights.end());
     for (double& weight : row.weights) weight = -weight;
     std::swap(row.below, row.above);
   }
+  return rows;
+}
+
+/// From the first rows of a line that starts `overlap` nodes inside the halo, those from its own
+/// first node on. Each row within the halo is put into the next, as Gauss's elimination would.
+std::vector<DifferenceRow> without_halo_rows(const char* function, std::vector<DifferenceRow> rows,
+                                             const DifferenceRow& interior, int overlap) {
+  rows.resize(std::max(rows.size(), static_cast<std::size_t>(overlap) + 1), interior);
+  for (int n = 1; n <= overlap; ++n) {
+    const DifferenceRow& outer = item(rows, n - 1);
+    DifferenceRow& row = item(rows, n);
+    const double pivot = 1 - row.below * outer.above;
+    if (!(std::abs(pivot) > 1e-6))
+      detail::fail(function, "the left side cannot be solved: row ", n, " has the pivot ", pivot);
+    const int radius = std::max(count_of(row.weights) / 2, count_of(outer.weights) / 2 + 1);
+    std::vector<double> weights(static_cast<std::size_t>(2 * radius + 1));
+    for (int m = 0; m < count_of(row.weights); ++m)
+      item(weights, radius - count_of(row.weights) / 2 + m) += item(row.weights, m) / pivot;
+    for (int m = 0; m < count_of(outer.weights); ++m)
+      item(weights, radius - 1 - count_of(outer.weights) / 2 + m) -=
+          row.below * item(outer.weights, m) / pivot;
+    row = {weights, 0, row.above / pivot};
+  }
+  rows.erase(rows.begin(), rows.begin() + overlap);
+  return rows;
+}
+
+void mirror_lower_end(DifferenceRows& scheme) {
+  if (!scheme.upper.empty()) return;
+  scheme.upper = mirrored(scheme.lower);
   if (scheme.upper_quadrature.empty())
     scheme.upper_quadrature.assign(scheme.lower_quadrature.rbegin(),
                                    scheme.lower_quadrature.rend());
@@ -163,15 +194,17 @@ double norm_of(const detail::Line& line, bool penalty) {
 const detail::CheckedRows* kept_for_good(detail::CheckedRows checked) {
   static std::mutex mutex;
   static auto& all = *new std::list<detail::CheckedRows>;
-  const auto numbers = [](const DifferenceRows& rows) {
+  const auto numbers = [](const detail::CheckedRows& of) {
+    const DifferenceRows& rows = of.rows;
     std::vector<std::tuple<std::vector<double>, double, double>> list;
-    for (const auto& some : {rows.lower, {rows.interior}, rows.upper})
+    for (const auto& some : {rows.lower, {rows.interior}, rows.upper, of.at_cut[0], of.at_cut[1]})
       for (const DifferenceRow& row : some) list.emplace_back(row.weights, row.below, row.above);
-    return std::tuple(list, rows.lower.size(), rows.lower_quadrature, rows.upper_quadrature);
+    return std::tuple(list, rows.lower.size(), rows.upper.size(), rows.lower_quadrature,
+                      rows.upper_quadrature, of.axes);
   };
   const std::scoped_lock lock(mutex);
   for (const detail::CheckedRows& known : all)
-    if (known.name == checked.name && numbers(known.rows) == numbers(checked.rows)) return &known;
+    if (known.name == checked.name && numbers(known) == numbers(checked)) return &known;
   return &all.emplace_back(std::move(checked));
 }
 
@@ -195,22 +228,101 @@ Scheme Scheme::with_closures(DifferenceRows rows, const std::string& name) {
   if (compact && conservative)
     detail::fail(custom_function, "only an explicit scheme can have quadrature weights");
 
-  const int nodes = detail::fewest_nodes(rows, {{true, true}}) + 2 * max_row_width;
+  const int nodes = detail::fewest_nodes(rows, {}) + 2 * max_row_width;
   detail::LineTables tables = detail::line_tables(custom_function, rows, order, {nodes});
   detail::Line line;
   line.rows = {{tables.rows.data(), count_of(tables.rows)}, 0, nodes, tables.end_rows};
   line.left_side = {tables.left_side.data(), count_of(tables.left_side)};
   const bool by_parts = conservative && check_quadrature(line.rows);
   const double norm = std::max(norm_of(line, false), norm_of(line, conservative));
-  const detail::CheckedRows* kept =
-      kept_for_good({name, std::move(rows), closure_order, compact, by_parts, norm});
-  const int radius = detail::halo_depth(kept->rows, order);
-  Scheme scheme(kept->name.c_str(), Family::central, order, radius,
-                std::clamp(order / 2, 1, radius), {});
-  scheme.rows_ = kept;
+  const int radius = detail::halo_depth(rows, order);
+  return kept({name, std::move(rows), closure_order, compact, by_parts, norm}, order, radius);
+}
+
+Scheme Scheme::with_rows_at_cuts(const std::vector<DifferenceRow>& rows, int overlap) const {
+  const char* function = "curvi::Scheme::with_rows_at_cuts";
+  if (!compact())
+    detail::fail(function, name(), " is not compact, so its interior row runs through cuts");
+  if (!rows_->axes.empty()) detail::fail(function, "give the rows to the scheme of each axis");
+  if (rows.empty() || overlap < 0 || overlap >= max_radius)
+    detail::fail(function, "it needs a row, and an overlap from 0 to ", max_radius - 1);
+  if (rows[0].below != 0)
+    detail::fail(function, "row 0 has a left side that reaches beyond the end of the line");
+  for (std::size_t n = 0; n < rows.size(); ++n) {
+    if (rows[n].weights.size() % 2 == 0)
+      detail::fail(function, "row ", n,
+                   " is centred on its node, so it needs an odd number of weights; add zeros");
+    check_row(detail::text("row ", n), rows[n], -count_of(rows[n].weights) / 2, function);
+  }
+  detail::CheckedRows checked = *rows_;
+  const DifferenceRow& interior = checked.rows.interior;
+  checked.at_cut = {
+      {without_halo_rows(function, rows, interior, overlap),
+       mirrored(without_halo_rows(function, rows, mirrored({interior})[0], overlap))}};
+  int radius = count_of(interior.weights) / 2;
+  for (const DifferenceRow& row : checked.at_cut[0])
+    radius = std::max(radius, count_of(row.weights) / 2);
+  if (radius > max_radius)
+    detail::fail(function, "the rows reach ", radius, " nodes, but may reach ", max_radius);
+  return kept(checked, order_, radius);
+}
+
+Scheme Scheme::by_axis(const std::vector<Scheme>& axes) {
+  const char* function = "curvi::Scheme::by_axis";
+  if (axes.size() < 2 || axes.size() > 3)
+    detail::fail(function, "it needs two schemes or three, not ", axes.size());
+  const auto end_weight = [](const DifferenceRows& rows) {
+    return rows.lower_quadrature.empty()
+               ? 0
+               : std::min(rows.lower_quadrature.front(), rows.upper_quadrature.back());
+  };
+  detail::CheckedRows all{"", {}, max_row_width, false, true, 0};
+  int order = max_row_width;
+  int radius = 0;
+  for (const Scheme& given : axes) {
+    if (!given.has_closures())
+      detail::fail(
+          function, given.name(),
+          " has no closures. Along a periodic axis, sbp2, sbp4 and sbp6 are central differences");
+    const Scheme own = given.along(count_of(all.axes));
+    if (all.axes.empty() || end_weight(own.rows()) < end_weight(all.rows)) all.rows = own.rows();
+    all.name += detail::text(all.axes.empty() ? "" : ",", own.name());
+    all.closure_order = std::min(all.closure_order, own.closure_order());
+    all.compact = all.compact || own.compact();
+    all.summation_by_parts = all.summation_by_parts && own.summation_by_parts();
+    all.norm = std::max(all.norm, own.rows_->norm);
+    all.axes.push_back(own);
+    order = std::min(order, own.order());
+    radius = std::max(radius, own.radius());
+  }
+  return kept(all, order, radius);
+}
+
+Scheme Scheme::kept(detail::CheckedRows rows, int order, int radius) {
+  const detail::CheckedRows* own = kept_for_good(std::move(rows));
+  Scheme scheme(own->name.c_str(), Family::central, order, radius, std::clamp(order / 2, 1, radius),
+                {});
+  scheme.rows_ = own;
   return scheme;
 }
 
-int Scheme::fewest_nodes() const { return detail::fewest_nodes(rows(), {{true, true}}); }
+Scheme Scheme::along(int axis) const {
+  if (!has_closures() || rows_->axes.empty()) return *this;
+  if (axis < 0 || axis >= count_of(rows_->axes))
+    detail::fail("curvi::Scheme::along", name(), " has no scheme for axis ", axis);
+  return item(rows_->axes, axis);
+}
+
+const DifferenceRows& Scheme::rows() const {
+  if (!detail::rows_of(*this).axes.empty())
+    detail::fail("curvi::Scheme::rows", name(), " has other rows for each axis; ask along(axis)");
+  return rows_->rows;
+}
+
+int Scheme::fewest_nodes() const {
+  int fewest = detail::fewest_nodes(detail::rows_of(*this).rows, {});
+  for (const Scheme& own : rows_->axes) fewest = std::max(fewest, own.fewest_nodes());
+  return fewest;
+}
 
 }  // namespace curvi

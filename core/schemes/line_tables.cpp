@@ -150,12 +150,13 @@ int halo_depth(const DifferenceRows& scheme, int order) {
              has_left_side(scheme.interior) ? explicit_radius(order) : 0);
 }
 
-int fewest_nodes(const DifferenceRows& scheme, const Vec<bool, 2>& closed) {
+int fewest_nodes(const DifferenceRows& scheme, const LineShape& shape) {
+  const Vec<bool, 2>& closed = shape.closed;
   int rows = 0;
   int widest = 0;
   for (int end = 0; end < 2; ++end) {
     const auto& own = end == 0 ? scheme.lower : scheme.upper;
-    rows += closed[end] ? count_of(own) : 1;
+    rows += closed[end] ? count_of(own) : max(count_of(shape.at_cut[end]), 1);
     const int borrowed = closed[1 - end] ? 0 : count_of(scheme.interior.weights) / 2;
     for (const DifferenceRow& row : own)
       if (closed[end]) widest = max(widest, count_of(row.weights) - borrowed);
@@ -166,8 +167,12 @@ int fewest_nodes(const DifferenceRows& scheme, const Vec<bool, 2>& closed) {
 LineTables line_tables(const std::string& where, const DifferenceRows& scheme, int order,
                        const LineShape& shape) {
   const auto end_rows = [&](int end) {
-    return shape.closed[end] ? closure(scheme, end == 1)
-                             : std::vector{open_end(scheme, order, shape.cyclic)};
+    if (shape.closed[end]) return closure(scheme, end == 1);
+    if (shape.at_cut[end].empty()) return std::vector{open_end(scheme, order, shape.cyclic)};
+    std::vector<PlacedRow> own;
+    for (const DifferenceRow& row : shape.at_cut[end]) own.push_back(centred(row, 1));
+    (end == 0 ? own.front() : own.back()).quadrature = 0.5;
+    return own;
   };
   std::vector<PlacedRow> rows = end_rows(0);
   const std::vector<PlacedRow> upper = end_rows(1);

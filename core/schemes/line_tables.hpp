@@ -10,6 +10,7 @@ struct LineShape {
   int nodes = 0;
   Vec<bool, 2> closed{{true, true}};  ///< The lower and the upper end. An open one reads a halo.
   bool cyclic = false;                ///< Open, and the last node is the first one again.
+  Vec<std::vector<DifferenceRow>, 2> at_cut{};  ///< The caller's own rows for an open end, if any.
 };
 
 struct LineTables {
@@ -24,7 +25,7 @@ struct LineTables {
 
 /// How far the rows of an open end reach beyond it.
 int halo_depth(const DifferenceRows& scheme, int order);
-int fewest_nodes(const DifferenceRows& scheme, const Vec<bool, 2>& closed);
+int fewest_nodes(const DifferenceRows& scheme, const LineShape& shape);
 
 /// Throws if the left side is singular. The line has at least the fewest nodes.
 LineTables line_tables(const std::string& where, const DifferenceRows& scheme, int order,

@@ -74,6 +74,18 @@ void find_central_rows(const LineTables& tables, const LineShape& shape, Line& l
   line.central_hi = is_central(1) ? line.rows.hi : line.rows.interior_hi();
 }
 
+/// Of a scheme for each axis: the two sides of a join must have the same operators.
+void require_same_schemes(const char* function, const Topology& topology, const Scheme& scheme) {
+  if (const int given = count_of(rows_of(scheme).axes); given > 0 && given < topology.dimension())
+    fail(function, scheme.name(), " has schemes for ", given, " axes, but the grid has ",
+         topology.dimension());
+  for (const Join& join : topology.joins())
+    for (int a = 0; a < topology.dimension(); ++a)
+      if (const int b = std::abs(join.transform[a]) - 1; scheme.along(a) != scheme.along(b))
+        fail(function, "axis ", "ijk"[a], " of block ", join.block, " is joined to axis ", "ijk"[b],
+             " of block ", join.donor, ", so they need the same scheme");
+}
+
 /// Makes a piece's Line for one axis, with its tables in device memory.
 class LineBuilder {
  public:
@@ -84,8 +96,8 @@ class LineBuilder {
                   PieceLines& piece) const {
     const int first = piece.nodes.lo[axis];
     const bool two_planes = shape.nodes == 2 && shape.closed[0] && shape.closed[1];
-    const Scheme scheme = two_planes ? Scheme::named("sbp2") : scheme_;
-    if (const int fewest = fewest_nodes(scheme.rows(), shape.closed); shape.nodes < fewest)
+    const Scheme scheme = two_planes ? Scheme::named("sbp2") : scheme_.along(axis);
+    if (const int fewest = fewest_nodes(scheme.rows(), shape); shape.nodes < fewest)
       fail(where, "it has ", shape.nodes, " nodes along ", "ijk"[axis], ", but ", scheme.name(),
            " needs ", fewest,
            shape.closed[0] && shape.closed[1] ? ", or exactly 2" : " between a join and a closure");
@@ -98,7 +110,7 @@ class LineBuilder {
     line.left_side = memory_.add(device_, tables.left_side);
     line.cyclic = shape.cyclic;
     line.wrap = tables.wrap;
-    line.radius = halo_depth(scheme.rows(), scheme.order());
+    line.radius = scheme.radius();
     for (int end = 0; end < 2; ++end) {
       if (!shape.closed[end]) {
         line.halo[end] = line.radius;
@@ -137,7 +149,9 @@ PieceLines lines_of(const char* function, const LinePlan& plan, const Piece& pie
                     {{piece.nodes.lo[a] == block.lo[a] && closed(piece.block, lower(a)),
                       piece.nodes.hi[a] == block.hi[a] && closed(piece.block, upper(a))}}};
     const Join* loop = shape.closed[1] ? nullptr : periodic_loop(topology, piece, a);
-    shape.cyclic = loop != nullptr && plan.scheme.compact();
+    const Scheme scheme = plan.scheme.along(a);
+    shape.at_cut = rows_of(scheme).at_cut;
+    shape.cyclic = loop != nullptr && scheme.compact() && shape.at_cut[0].empty();
     if (shape.cyclic) result.slopes[a] = (1. / (shape.nodes - 1)) * loop->periodic.translation;
     build(where, a, shape, result);
   }
@@ -153,6 +167,7 @@ PieceLines lines_of(const char* function, const LinePlan& plan, const Piece& pie
 LinePlan plan_lines(const Device& device, const char* function, const Domain& domain,
                     const Scheme& scheme, JoinTreatment joins) {
   const Topology& topology = domain.topology();
+  require_same_schemes(function, topology, scheme);
   const ClosedSides closed(topology, joins);
   std::vector<int> coupled;
   for (const Patch& patch : topology.patches(FaceKind::joined))
@@ -163,13 +178,8 @@ LinePlan plan_lines(const Device& device, const char* function, const Domain& do
   const auto memory = std::make_shared<Tables>();
   const bool apart =
       topology.joins().empty() && domain.all_pieces().size() == topology.blocks().size();
-  LinePlan plan{scheme,
-                domain,
-                domain.without_joins(coupled),
-                coupled,
-                apart ? 0 : halo_depth(scheme.rows(), scheme.order()),
-                {},
-                memory};
+  LinePlan plan{scheme, domain, domain.without_joins(coupled), coupled, apart ? 0 : scheme.radius(),
+                {},     memory};
   const LineBuilder build(device, scheme, *memory);
   plan.pieces.reserve(domain.pieces().size());
   for (const Piece& piece : domain.pieces())

@@ -194,6 +194,8 @@ Box run_fused_interior(const HostBackend& backend, const Components<const Real, 
   if (box.empty()) return {};
 
   const Weights<double>& central = piece.lines[0].central;
+  for (int a = 1; a < Dim; ++a)
+    if (piece.lines[a].central.values != central.values) return {};
   GridData<Dim, Real> grid;
   grid.coordinates = nodes;
   grid.nodes = box;

@@ -109,7 +109,7 @@ contains
 
   subroutine test_own_operator()
     real(dp), dimension(ni, nj, nk), target :: own, named, weights
-    type(curvi_scheme) :: scheme
+    type(curvi_scheme) :: scheme, axes(2)
     type(curvi_metrics) :: metrics(2)
     call scheme%create(curvi_row([-0.5_dp, 0.0_dp, 0.5_dp]), [curvi_row([-1.0_dp, 1.0_dp], quadrature=0.5_dp)])
     call metrics(1)%create(grid, scheme)
@@ -119,6 +119,14 @@ contains
     call metrics(1)%store_weights_in(weights)
     call expect(all(own == named), "sbp2, written out")
     call expect(sum(weights) == (ni - 1) * (nj - 1) * (nk - 1), "the quadrature")
+    call axes(1)%create("compact4")
+    call axes(2)%create(axes(1), [curvi_row([-0.5_dp, 0.0_dp, 0.5_dp])], overlap=2)
+    call scheme%create([axes(1), axes(2), axes(1)])
+    call metrics(1)%create(grid, scheme)
+    call metrics(2)%create(grid, axes(1))
+    call metrics(1)%store_volumes_in(own)
+    call metrics(2)%store_volumes_in(named)
+    call expect(all(own == named), "a scheme for each axis, whose rows at cuts leave a whole block alone")
     call scheme%create([0.5_dp])
     call metrics(1)%create(grid, scheme, centering=curvi_node)
     call expect(metrics(1)%flux_halo() == 1, "a central scheme of one coefficient")

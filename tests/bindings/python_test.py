@@ -70,6 +70,13 @@ class Results(Case):
             leak = sum(np.gradient(m.point_vectors(a), axis=a, edge_order=2) for a in range(3))
             self.assertEqual(abs(leak).max() < 1e-13, kept)
 
+    def test_each_axis_has_its_own_scheme(self):
+        x = wavy(9, 8)
+        compact = curvi.Scheme.named("compact4").with_rows_at_cuts([curvi.Row([-0.5, 0, 0.5])], overlap=1)
+        mixed = curvi.conservative_metrics(grid_of(x), curvi.Scheme.by_axis([compact, curvi.Scheme.named("sbp2")]), "node")
+        for axis, name in ((0, "sbp2"), (1, "compact4")):  # A point vector is made of the other axis's derivative.
+            np.testing.assert_allclose(mixed.point_vectors(axis), curvi.conservative_metrics(grid_of(x), name, "node").point_vectors(axis), atol=1e-14)
+
     def test_the_divergence_of_a_linear_flux_in_any_layout(self):
         for shape in ((14,), (14, 12), (14, 12, 13)):
             dimension = len(shape)

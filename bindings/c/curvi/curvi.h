@@ -285,6 +285,20 @@ typedef struct curvi_row {
  *   the rows. */
 curvi_status curvi_scheme_custom(const curvi_row* interior, int lower_count, const curvi_row* lower,
                                  int upper_count, const curvi_row* upper, curvi_scheme* scheme);
+/** A compact scheme, with the rows that end your own lines at a cut between ranks.
+ * @param compact The scheme without them.
+ * @param count The number of rows.
+ * @param rows The first rows of such a line, each centred on its node. Its last are their mirror
+ * images.
+ * @param overlap How many nodes inside the halo the line starts.
+ * @retval CURVI_ERROR If the scheme is not compact, or a row is not exact for a straight line. */
+curvi_status curvi_scheme_with_rows_at_cuts(curvi_scheme compact, int count, const curvi_row* rows,
+                                            int overlap, curvi_scheme* scheme);
+/** A scheme for each axis.
+ * @param count 2 or 3.
+ * @param axes Those for i, j and k.
+ * @retval CURVI_ERROR If one has no closures. */
+curvi_status curvi_scheme_by_axis(int count, const curvi_scheme* axes, curvi_scheme* scheme);
 /** Whether a scheme has closures at walls.
  * @param answer Gets 1 or 0. */
 curvi_status curvi_scheme_has_closures(curvi_scheme scheme, int* answer);

@@ -103,7 +103,7 @@ void diffusion_at(const Exec& exec, const Geometry& metrics, const Walls<Set>& w
 inline double diffusion_stiffness(const Scheme& scheme) {
   if (!scheme.has_closures()) return checkerboard_rate(scheme);
   const auto& [lower, upper] =
-      std::tie(scheme.rows().lower_quadrature, scheme.rows().upper_quadrature);
+      std::tie(rows_of(scheme).rows.lower_quadrature, rows_of(scheme).rows.upper_quadrature);
   return rows_of(scheme).norm * rows_of(scheme).norm +
          (lower.empty() ? 0 : 1 / min(lower.front(), upper.back()));
 }
