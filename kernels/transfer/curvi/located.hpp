@@ -4,6 +4,8 @@
 #include <curvi/detail/host_shared.hpp>
 #include <curvi/detail/wall_tree.hpp>
 
+#include <tuple>
+
 namespace curvi {
 namespace detail {
 
@@ -116,4 +118,22 @@ struct Located {
   detail::HostShared<detail::SiteList<Dim, Real>> storage_;
 };
 
+/// One of the four public members, so that a structured binding takes them.
+/// @param found What a locator gave.
+template <std::size_t N, int Dim, class Real, class Memory>
+const auto& get(const Located<Dim, Real, Memory>& found) {
+  return std::get<N>(std::tie(found.places, found.outside, found.nodes, found.width));
+}
+
 }  // namespace curvi
+
+/// @cond
+template <int Dim, class Real, class Memory>
+struct std::tuple_size<curvi::Located<Dim, Real, Memory>> : std::integral_constant<std::size_t, 4> {
+};
+template <std::size_t N, int Dim, class Real, class Memory>
+struct std::tuple_element<N, curvi::Located<Dim, Real, Memory>> {
+  using type =
+      std::remove_reference_t<decltype(curvi::get<N>(curvi::Located<Dim, Real, Memory>()))>;
+};
+/// @endcond

@@ -65,9 +65,11 @@ TEST(InterpolationLocateAirfoil, FindsEveryWallCellAndNothingInTheBody) {
         return n[0] < count ? x(cells.index(n[0]), d) : (n[0] == count ? 0.3 * (1 - d) : NAN);
       });
   const auto found = Locator<2>(Exec(), grid).locate(Exec(), positions);
-  EXPECT_TRUE(found.outside.count == 2 && found.outside.first[0] == count);
+  const auto [places, outside, nodes, width] = found;
+  EXPECT_TRUE(outside.count == 2 && outside.first[0] == count && nodes == grid.nodes() &&
+              width == 2);
   EXPECT_LT(error(
-                found.places.slice(0, 2),
+                places.slice(0, 2),
                 [&](const Index& n, int a) { return cells.index(n[0])[a] + 0.5; }, Box::of(count)),
             1e-6);
 }
