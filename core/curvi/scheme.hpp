@@ -105,12 +105,10 @@ class Scheme {
   /// This compact scheme, with the rows that end the caller's own lines at a cut between ranks, and
   /// at a join that it runs through. A periodic line then ends there too, and is not cyclic.
   /// @param rows The first rows of such a line, each centred on its node. Interior rows follow
-  /// them.
-  ///   The last rows of a line are their mirror images.
+  ///   them. The last rows of a line are their mirror images.
   /// @param overlap How many nodes inside the halo the line starts.
   /// @throws Error Unless the scheme is compact, each row is exact for a straight line, the first
-  /// has
-  ///   nothing below it, and they reach at most `max_radius` nodes into the halo.
+  ///   has nothing below it, and they reach at most `max_radius` nodes into the halo.
   [[nodiscard]] Scheme with_rows_at_cuts(const std::vector<DifferenceRow>& rows,
                                          int overlap = 0) const;
 

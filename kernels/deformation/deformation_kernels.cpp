@@ -237,7 +237,7 @@ void DeformationKernels<Backend, Dim, Real>::adjoint(const Backend& backend, con
       for_each(backend, label, Box::of(kernel.packs()), kernel);
     }
   }
-  std::vector<SourceMotion> weights = on_host(device, sums);
+  std::vector<SourceMotion> weights = downloaded(device, sums);
   for (int n = count_of(weights) - 1; n >= count; --n) {
     SourceMotion& first = item(weights, n % count);
     first = {first.shift + item(weights, n).shift, first.turn + item(weights, n).turn};

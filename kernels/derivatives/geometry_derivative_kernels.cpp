@@ -161,7 +161,7 @@ void GeometryDerivativeKernels<Backend, Dim, Real>::distances(
     way == Way::forward ? for_each(backend, label, pieces[n].points, kernel)
                         : scatter_each(backend, label, pieces[n].points, kernel);
   }
-  if (way == Way::reverse) walls.scatter(backend, device, on_host(device, corners), nodes);
+  if (way == Way::reverse) walls.scatter(backend, device, downloaded(device, corners), nodes);
   device.wait();
 }
 

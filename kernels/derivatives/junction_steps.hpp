@@ -159,7 +159,7 @@ class JunctionSteps {
     tape_.open(shared.value);
     for_each(tape_.backend, "curvi::derivatives::junction", correction.shared.box(),
              MarkShared{correction, table(shared.value)});
-    for (const NumberedBox& nodes : on_host(tape_.device, correction.nodes.boxes)) {
+    for (const NumberedBox& nodes : downloaded(tape_.device, correction.nodes.boxes)) {
       const Box cells =
           Box{nodes.box.lo - on_all_axes<Dim>(1), nodes.box.hi}.intersection(piece.interior);
       SchemeSteps<Backend, Dim> steps(tape_, piece, cells);
@@ -211,8 +211,8 @@ class JunctionSteps {
 
   void correct_faces(std::size_t n, const Variable& measured, const Variable& change) {
     const SchemePiece<Dim>& piece = pieces_[n];
-    const std::vector<NumberedBox> moving = on_host(tape_.device, plan_.pieces[n].nodes.boxes);
-    for (const NumberedBox& faces : on_host(tape_.device, plan_.pieces[n].faces.boxes)) {
+    const std::vector<NumberedBox> moving = downloaded(tape_.device, plan_.pieces[n].nodes.boxes);
+    for (const NumberedBox& faces : downloaded(tape_.device, plan_.pieces[n].faces.boxes)) {
       const Box nodes = nodes_of(faces.box, Dim).intersection(nodes_of(piece.interior, Dim));
       const auto gather = [&](const Variable& to, const Variable& row, int slot) {
         for (const NumberedBox& part : moving) tape_.add(to, part.box, on_box(row, part, slot));

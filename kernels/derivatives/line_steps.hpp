@@ -71,7 +71,7 @@ struct PieceDerivative {
   PieceDerivative(const Tape<Backend>& tape, const Scheme& scheme, const PieceLines* closures)
       : central{-scheme.radius(), 2 * scheme.radius() + 1, 1, {}}, lines(closures) {
     if (lines != nullptr) {
-      for (int a = 0; a < 3; ++a) rows[a] = on_host(tape.device, lines->lines[a].rows.table);
+      for (int a = 0; a < 3; ++a) rows[a] = downloaded(tape.device, lines->lines[a].rows.table);
       slopes = lines->slopes;
       return;
     }

@@ -85,7 +85,7 @@ class MetricDerivative {
     for (int d = 0; d < Dim; ++d) {
       const Span<double>& all = nodes.value.span;
       piece.origin[d] =
-          on_host(tape_.device, Table<double>{all.data + all.offset(anchor, d), 1})[0];
+          downloaded(tape_.device, Table<double>{all.data + all.offset(anchor, d), 1})[0];
       piece.out.faces[d] = slope_in(given.arrays.faces[d], Way::forward);
       piece.out.point_vectors[d] = slope_in(given.arrays.point_vectors[d], Way::forward);
     }
@@ -169,7 +169,7 @@ class MetricDerivative {
     constexpr int side = Dim == 3 ? 24 : 128;
     std::map<std::int64_t, Box> tiles;
     if (!blend.active()) return tiles;
-    for (const ListedCell& listed : on_host(tape_.device, blend.cells)) {
+    for (const ListedCell& listed : downloaded(tape_.device, blend.cells)) {
       const Index& p = listed.cell;
       if (!interior.contains(p)) continue;
       Box& box = tiles[interior.rank(

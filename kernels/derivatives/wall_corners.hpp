@@ -61,7 +61,7 @@ class WallCorners {
       const auto list = memory.zeroed<Point3>(device, part.nodes.size());
       for_each(backend, label, part.nodes,
                ListOfVectors<Real>{arrays[part.piece], part.nodes, list, false});
-      const std::vector<Point3> vectors = on_host(device, list);
+      const std::vector<Point3> vectors = downloaded(device, list);
       for (const auto& [face, nodes] : part.faces)
         corners[face] = make_vec<4>([&, at = nodes](int c) { return item(vectors, at[c]); });
     }

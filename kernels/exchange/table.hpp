@@ -39,7 +39,7 @@ class Tables {
 
 /// A copy of a table's items. Waits.
 template <class T>
-std::vector<T> on_host(const Device& device, const Table<T>& table) {
+std::vector<T> downloaded(const Device& device, const Table<T>& table) {
   std::vector<T> items(static_cast<std::size_t>(table.size));
   device.download(items.data(), table.data, items.size() * sizeof(T));
   device.wait();

@@ -96,8 +96,8 @@ class DivergenceRows {
   }
 
  private:
-  static constexpr int long_row =
-      96;  ///< On a shorter one, the start of a turn costs more than it saves.
+  /// On a shorter one, the start of a turn costs more than it saves.
+  static constexpr int long_row = 96;
   static constexpr int rows_together = 8;
 
   /// U^0 has a row for each variable. The rest have the variables side by side for each pack. In 2D

@@ -1,6 +1,9 @@
+#include <curvi/detail/cell.hpp>
 #include <curvi/detail/pass_arguments.hpp>
 
 #include <algorithm>
+
+#include "topology/boxes.hpp"
 
 namespace curvi::detail {
 
@@ -15,11 +18,8 @@ std::vector<Round> rounds_for(const ExchangePlan& exchange, const Round& cells, 
       if ((awaited_sides(exchange, n) >> slot & 1) == 0) continue;
       Box& inner = rounds[0][n];
       const int thickness = min(axis == 0 ? max(depth, shortest_row) : depth, inner.extent(axis));
-      const int lo = inner.lo[axis];
-      const int hi = inner.hi[axis];
-      const bool upper = slot % 2 == 1;
-      rims[n] = upper ? inner.with(axis, hi - thickness, hi) : inner.with(axis, lo, lo + thickness);
-      inner = upper ? inner.with(axis, lo, hi - thickness) : inner.with(axis, lo + thickness, hi);
+      rims[n] = layers(inner, side_of_slot(slot), thickness);
+      inner = layers(inner, side_of_slot(slot ^ 1), inner.extent(axis) - thickness);
     }
     if (std::any_of(rims.begin(), rims.end(), [](const Box& rim) { return !rim.empty(); }))
       rounds.push_back(rims);

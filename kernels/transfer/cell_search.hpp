@@ -164,15 +164,6 @@ struct CellSearch {
   std::shared_ptr<void> owner;                ///< Of the caller's arrays.
 };
 
-/// A copy of a table on the host. Waits.
-template <class T>
-std::vector<T> downloaded(const Device& device, const Table<T>& table) {
-  std::vector<T> items(static_cast<std::size_t>(table.size));
-  device.download(items.data(), table.data, items.size() * sizeof(T));
-  device.wait();
-  return items;
-}
-
 /// The items of some lists, one list after another.
 template <class T>
 std::vector<T> concatenated(const std::vector<std::vector<T>>& lists) {

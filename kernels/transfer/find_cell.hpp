@@ -214,12 +214,8 @@ struct FindCell {
     ShortestVector shortest;
     for (int slot = 0; slot < 2 * Dim; ++slot) {
       if (piece.usable(piece.corners(neighbour(cell, slot)))) continue;
-      const FaceCorners corners = make_vec<4>([&](int c) {
-        Index node = face_of(cell, slot);
-        for (int turn = 1; turn < Dim; ++turn)
-          node = shifted(node, (slot / 2 + turn) % Dim, c >> (turn - 1) & 1);
-        return in_3d(piece.coordinates(node));
-      });
+      const FaceCorners corners = make_vec<4>(
+          [&](int c) { return in_3d(piece.coordinates(corner_node(cell, slot, c, Dim))); });
       const ShortestVector found = vector_to_face(corners, Dim, x);
       if (found.squared < shortest.squared) shortest = found;
     }

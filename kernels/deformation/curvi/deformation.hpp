@@ -55,7 +55,7 @@ class Deformation {
   /// For a domain. It takes copies of the grids.
   /// @param planes The symmetry planes.
   /// @throws Error If the regions hold no wall, a symmetry plane is not flat, or a period is a
-  /// screw.
+  ///   screw.
   template <class Exec>
   Deformation(const Exec& exec, const Domain& domain, const std::vector<GridType>& grids,
               const Regions& walls, const Regions& planes = {})

@@ -51,7 +51,7 @@ void riemann_divergence_at(const Exec& exec, const Geometry& metrics, const Wall
   if constexpr (std::is_same_v<Reconstruction, reconstruction::Muscl>)
     if (!(math::fabs(reconstruction.kappa) <= 1))
       fail(function, "kappa is ", reconstruction.kappa, ", but must be from -1 to 1");
-  const auto op = for_face_fluxes(exec, function, metrics, walls.with_systems());
+  const auto op = dispatch_for_face_fluxes(exec, function, metrics, walls.with_systems());
   if constexpr (bounded) op.together([&] { walls.conditions->allocate_wall_states(op.device()); });
   // Calls f(call, its faces, their sum's output) for each piece that has cells in the round.
   const auto each_piece = [&](const Round& cells, const auto& f) {

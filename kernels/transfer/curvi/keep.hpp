@@ -14,8 +14,7 @@ enum class Keep {
   /// volumes do.
   values,
   /// Each cell hands its V q to those that take its place, as a residual needs. A uniform field
-  /// then
-  /// varies as the ratio of the volumes does.
+  /// then varies as the ratio of the volumes does.
   local_sums,
 };
 

@@ -28,8 +28,7 @@ class LevelTransfer {
   /// @param from The metrics of the input: Metrics or MultiBlockMetrics, of any scheme with cells.
   /// @param to Those of the output, on a grid that is a resampling of the other.
   /// @throws Error If they differ in blocks, joins or ranks, have their points on the nodes, or
-  /// have
-  ///   a volume that is not positive.
+  ///   have a volume that is not positive.
   template <class Exec, class From, class To>
   LevelTransfer(const Exec& exec, const From& from, const To& to, const Variables& variables = 1) {
     const char* function = "curvi::LevelTransfer";

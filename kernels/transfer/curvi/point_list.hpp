@@ -52,7 +52,7 @@ class PointList {
 
   /// All points, with i fastest, as a restart needs them; or some, such as an overset fringe.
   /// @param chosen Empty, or for each piece a field on the points that is not zero at those to
-  /// list.
+  ///   list.
   /// @throws Error If one does not fit its piece.
   template <class Exec>
   PointList(const Exec& exec, const Domain& domain, Centering centering,

@@ -135,8 +135,7 @@ class Remapping {
 /// @param new_grids The nodes after it.
 /// @param after Their metrics.
 /// @throws Error With the place, if a value is not finite, a cell folds on the way, or the move
-/// needs
-///   too many substeps; also for a body of revolution. The output is then unchanged.
+///   needs too many substeps; also for a body of revolution. The output is then unchanged.
 template <class Exec, class Grids, class Geometry, class In, class Out>
 int remap(const Exec& exec, const Grids& old_grids, const Geometry& before, const Grids& new_grids,
           const Geometry& after, const Variables& variables, const In& in, const Out& out,

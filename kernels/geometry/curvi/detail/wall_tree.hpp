@@ -32,7 +32,7 @@ struct WallFace {
 };
 
 /// The node at one of the FaceCorners of a cell's face.
-inline Index corner_node(const Index& cell, int slot, int corner, int dimension) {
+KOKKOS_INLINE_FUNCTION Index corner_node(const Index& cell, int slot, int corner, int dimension) {
   const auto step = [&](int turn) {
     return turn < dimension ? shifted({}, (slot / 2 + turn) % dimension, 1) : Index{};
   };

@@ -127,8 +127,9 @@ void moving_flux_divergence_at(const Exec& exec, const Geometry& metrics, const 
 /// What a divergence of face fluxes runs on. An operator that takes the conditions of a system
 /// finds the flux at the faces that state none.
 template <class Exec, class Geometry, class Set>
-Dispatch<Exec, Geometry, Set> for_face_fluxes(const Exec& exec, const char* function,
-                                              const Geometry& metrics, const Walls<Set>& walls) {
+Dispatch<Exec, Geometry, Set> dispatch_for_face_fluxes(const Exec& exec, const char* function,
+                                                       const Geometry& metrics,
+                                                       const Walls<Set>& walls) {
   refuse_closures(function, metrics.scheme(),
                   "and no cells with faces; use flux_divergence or weno_divergence");
   std::vector<ConditionKind> refused{ConditionKind::robin};
@@ -155,7 +156,7 @@ void face_flux_divergence_at(const Exec& exec, const Geometry& metrics, const Wa
                              const FaceFluxes& fluxes, const Out& out, Scaling scaling) {
   const char* function = "curvi::operators::face_flux_divergence";
   using Vector = Vec<typename Geometry::value_type, Geometry::dimension>;
-  const auto op = for_face_fluxes(exec, function, metrics, walls);
+  const auto op = dispatch_for_face_fluxes(exec, function, metrics, walls);
   op.each_at_once(Store::faces, [&](const auto& call) {
     const auto result = call.out("the output", call.of(out), call.box);
     call.require_volumes(scaling);

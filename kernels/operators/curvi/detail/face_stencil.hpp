@@ -8,8 +8,7 @@
 #pragma once
 
 #include <curvi/detail/wall_states.hpp>
-
-#include <cstring>
+#include <curvi/pack.hpp>
 
 namespace curvi::detail {
 

@@ -7,6 +7,8 @@
 
 #include <curvi/detail/face_stencil.hpp>
 
+#include <cstring>
+
 namespace curvi::detail {
 
 /// The faces of a row along i that can take that stencil. Beside a wall across i, the first or the
