@@ -29,6 +29,7 @@ set(host_sources
 set(topology_sources
   ${core}/topology/domain.cpp
   ${core}/topology/levels.cpp
+  ${core}/topology/own_pieces.cpp
   ${core}/topology/partition.cpp
   ${core}/topology/topology.cpp
   ${core}/topology/junctions.cpp
@@ -44,6 +45,7 @@ set(topology_sources
   quality/merge.cpp
   halo/joined_node_plan.cpp
   blocks/correction_plan.cpp
+  blocks/writer_plan.cpp
   conditions/condition_table.cpp
   conditions/far_walls.cpp
   conditions/state_rules.cpp
@@ -53,6 +55,7 @@ set(block_kernels exchange/exchange_kernels.cpp halo/joined_node_kernels.cpp blo
 set(small_kernels
   ${core}/field_kernels.cpp
   ${core}/grid_kernels.cpp
+  blocks/writer_kernels.cpp
   conditions/halo_fill_kernels.cpp
   generation/reshape_kernels.cpp
   halo/node_halo_kernels.cpp

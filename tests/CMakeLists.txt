@@ -40,7 +40,7 @@ set(implicit kernels/implicit/lines_test.cpp kernels/implicit/block_system_test.
 set(changing kernels/derivatives/metric_derivatives_test.cpp kernels/derivatives/geometry_derivatives_test.cpp
              kernels/deformation/deformation_test.cpp)
 set(levels kernels/transfer/level_transfer_test.cpp kernels/transfer/remap_test.cpp kernels/blocks/orthogonal_blocks_test.cpp
-           kernels/operators/coordinates_test.cpp)
+           kernels/operators/coordinates_test.cpp kernels/blocks/writer_test.cpp)
 curvi_test_program(curvi_tests ${changing} ${levels} ${implicit} ${model} ${viscous} ${first} ${second} ${blocks} ${walls} ${closures} ${geometry} ${stage})
 # The rows of the table of what works with what, for its test.
 set(page ${PROJECT_SOURCE_DIR}/docs/choosing.md)
@@ -107,7 +107,7 @@ curvi_test(launch.many_threads backends 24 curvi_tests --gtest_filter=LaunchThre
 
 if(TARGET curvi::mpi)
   set(mpi_tests kernels/mpi/ranks_test.cpp kernels/mpi/solvers_test.cpp kernels/mpi/errors_test.cpp kernels/mpi/levels_test.cpp
-                kernels/mpi/changing_test.cpp kernels/mpi/interpolation_test.cpp kernels/mpi/main.cpp)
+                kernels/mpi/changing_test.cpp kernels/mpi/interpolation_test.cpp kernels/mpi/writer_test.cpp kernels/mpi/main.cpp)
   curvi_program(curvi_mpi_tests ${mpi_tests})
   curvi_compile_together(curvi_mpi_tests mpi ${mpi_tests})
   target_include_directories(curvi_mpi_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})

@@ -55,6 +55,15 @@ class Domain {
   /// The number of processes.
   int ranks() const { return data_->communicator->size(); }
 
+  /// The same blocks, joins and ranks, with the pieces that the ranks name. Collective. A box may
+  /// stop one plane short of its neighbour's first node, or of a join that leads on to a first
+  /// plane, as a period does. Its piece then gets that plane too, and `owned` has the box as given.
+  /// @param own This rank's boxes of nodes, in the order of their blocks. Their `rank` is ignored.
+  /// @throws Error Unless every cell is then in exactly one piece, and every node has an owner.
+  [[nodiscard]] Domain with_pieces(const std::vector<Piece>& own) const;
+  /// The nodes of one of this rank's pieces as `with_pieces` got them; else all of its nodes.
+  const Box& owned(std::size_t piece) const;
+
   /// The same pieces, with every side of every block taken as physical.
   [[nodiscard]] Domain without_joins() const;
   /// The same pieces, without the joins at these places in Topology::joins, from both sides.
@@ -107,6 +116,7 @@ class Domain {
     std::shared_ptr<detail::Communicator> communicator;
     std::vector<Piece> all;
     std::vector<Piece> own;
+    std::vector<Box> owned{};  ///< Empty unless the caller has named the pieces.
   };
   std::shared_ptr<const Data> data_;
 };

@@ -44,6 +44,15 @@ struct Internals {
   static const ExchangedDepths& exchanged(const T& field) {
     return field.exchanged_;
   }
+  /// A field on memory that it does not own.
+  template <class FieldType, class T>
+  static FieldType borrowed(const Span<T>& span, const Box& interior) {
+    FieldType field;
+    field.span_ = span;
+    field.interior_ = interior;
+    field.exchanged_.start();
+    return field;
+  }
   template <class T>
   static auto& storage(T& object) {
     return object.storage_;

@@ -214,15 +214,19 @@ void clear_buffers(const Index& tile, Real* scratch, std::tuple<Last...> /*chain
   (clear_buffers<Last>(tile, scratch), ...);
 }
 
+/// Rows are cut into tiles as if they started `lead` points earlier, which is less than a cache
+/// line.
 template <class Program>
-void run_pipeline(const HostBackend& backend, const char* label, const Program& program) {
+void run_pipeline(const HostBackend& backend, const char* label, const Program& program,
+                  int lead = 0) {
   using Tile = typename Program::Tile;
   using Real = typename Tile::Real;
-  const Tiling tiling(program.box, Tile::dimension, tile_limits_of(program), backend.threads());
+  const Tiling tiling({shifted(program.box.lo, 0, -lead), program.box.hi}, Tile::dimension,
+                      tile_limits_of(program), backend.threads());
   constexpr std::size_t scratch_bytes = (Program::Last::end + 4 * Tile::lanes) * sizeof(Real);
   const bool streaming = is_large(program.box);
   const auto run_tile = [&](int number, void* memory) {
-    const Box tile = tiling.tile(number);
+    const Box tile = tiling.tile(number).intersection(program.box);
     auto* scratch = static_cast<Real*>(memory);
     if constexpr (Program::slots > 0)
       clear_buffers(tile.extents(), scratch, typename Program::Buffers{});

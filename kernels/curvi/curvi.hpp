@@ -19,6 +19,7 @@
 #include <curvi/locate.hpp>
 #include <curvi/mapping.hpp>
 #include <curvi/metric_derivatives.hpp>
+#include <curvi/metric_writer.hpp>
 #include <curvi/near_misses.hpp>
 #include <curvi/operators.hpp>
 #include <curvi/orthogonal.hpp>

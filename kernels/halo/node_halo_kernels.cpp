@@ -217,6 +217,7 @@ void copy_nodes(const Backend& backend, const GridData<Dim, Given>& grid, const 
     const Span<const Given>& from = grid.coordinates.parts[d];
     const Box both = from.box.intersection(to.box);
     if constexpr (std::is_same_v<Given, Real>) {
+      if (&from(both.lo) == &to(both.lo, d)) continue;  // The halo is in the grid's own array.
       FieldKernels<Backend, Given>::copy(backend, both, from, to.slice(d, 1));
     } else {
       FieldKernels<Backend, Given>::widen(backend, both, from, to.slice(d, 1));

@@ -94,7 +94,7 @@ class MetricsOfBox {
       const Line& line = piece_.lines[a];
       const Box own = box_.with(a, box_.lo[a] - (box_.lo[a] == line.rows.lo ? line.halo[0] : 0),
                                 box_.hi[a] + (box_.hi[a] == line.rows.hi ? line.halo[1] : 0));
-      store(backend, own, vectors_[a], metrics_.vectors[a]);
+      store(backend, own.intersection(metrics_.vectors[a].box), vectors_[a], metrics_.vectors[a]);
     }
     if (!in_place_) store(backend, box_, volume_, metrics_.volume);
   }
@@ -191,6 +191,7 @@ Box run_fused_interior(const HostBackend& backend, const Components<const Real, 
   if (box.extent(0) >= 8 * line)
     box = box.with(0, box.lo[0] + (piece.lines[0].closed(0) ? past_a_line(-box.lo[0]) : 0),
                    box.hi[0] - (piece.lines[0].closed(1) ? past_a_line(box.hi[0]) : 0));
+  box = box.intersection(metrics.volume.box);
   if (box.empty()) return {};
 
   const Weights<double>& central = piece.lines[0].central;
@@ -209,7 +210,8 @@ Box run_fused_interior(const HostBackend& backend, const Components<const Real, 
   data.volume.box = box;
   for (int a = 0; a < Dim; ++a) {
     data.point_vectors[a] = metrics.vectors[a];
-    if (piece.lines[a].closed(0) && piece.lines[a].closed(1)) data.point_vectors[a].box = box;
+    if (metrics.bare() || (piece.lines[a].closed(0) && piece.lines[a].closed(1)))
+      data.point_vectors[a].box = box;
   }
   MetricKernels<HostBackend, Dim, Real>::update(backend, grid, data, {});
   return box;
@@ -260,7 +262,7 @@ void run_tiles(const HostBackend& backend, const Coordinates& nodes, const Piece
   all.reserve(6);
   std::size_t bytes = 0;
   int count = 0;
-  for (const Box& box : without(piece.nodes, done)) {
+  for (const Box& box : without(metrics.volume.box, done)) {
     const Layer<Dim>& layer = all.emplace_back(box);
     count += layer.tiles.size();
     bytes = max(bytes, ScratchArrays<double>::bytes(layer.room(piece), layer.lanes,
@@ -311,7 +313,7 @@ void update_piece(const Backend& backend, const Device& device, const PieceData<
   } else {
     update_from<Dim>(backend, piece.grid->coordinates, lines, settings, metrics, workspace);
   }
-  copy_to_ghosts(backend, lines, metrics.vectors);
+  if (!metrics.bare()) copy_to_ghosts(backend, lines, metrics.vectors);
   if (rounds && data.points.present())
     FieldKernels<Backend, Real>::round(backend, data.points.box, metrics.points, data.points);
 }

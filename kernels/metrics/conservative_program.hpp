@@ -198,7 +198,8 @@ struct ConservativeProgram {
   }
   template <int A>
   Keep<S<A>, Stored> kept_vectors() const {
-    return keep(S<A>{}, point_vectors[A], Reach::along(A, derivative.radius),
+    return keep(S<A>{}, point_vectors[A],
+                Reach::along(A, point_vectors[A].box == box ? 0 : derivative.radius),
                 A == last_axis ? midpoint.radius : lag());
   }
 

@@ -37,6 +37,17 @@ void run_exact(const Backend& backend, const GridData<Dim, Real>& grid,
   run_pipeline(backend, "curvi::metrics::exact_cells", program);
 }
 
+/// How many elements past a cache line the rows of a caller's array start, or -1 if that differs
+/// from row to row. It is 0 for an array that is not streamed in any case.
+template <class Real>
+int past_cache_lines(const Span<Real>& array) {
+  constexpr int line = 64 / sizeof(double);
+  if (!std::is_same_v<Real, double> || !is_large(array.box) || array.stride[0] != 1) return 0;
+  if ((array.stride[1] | array.stride[2] | array.component_stride) % line != 0) return -1;
+  return static_cast<int>(reinterpret_cast<std::uintptr_t>(&array(array.box.lo)) % 64 /
+                          sizeof(Real));
+}
+
 template <class Backend, int Dim, class Real>
 void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
                       const MetricData<Dim, Real>& metrics, const HaloSlabs<Dim>& halo) {
@@ -67,11 +78,15 @@ void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
     program.curl = {scheme.radius(), program.form.factor * program.derivative.values};
     program.conservative = conservative;
     program.precise_points = metrics.blend.precise_points.permuted(order);
+    int lead = 0;
     for (int a = 0; a < Dim; ++a) {
       // If no faces are wanted, point vectors without a halo leave through the faces' output stage,
-      // which is quicker.
+      // which is quicker. But that streams only tiles whose rows all start on cache lines.
       const Span<Real> vectors = metrics.point_vectors[order[a]].permuted(order);
-      program.vectors_as_faces[a] = !program.faces[a].present() && vectors.box == program.box;
+      const bool bare = !program.faces[a].present() && vectors.box == program.box;
+      const int past = bare && Backend::tiled ? past_cache_lines(vectors) : 0;
+      lead = max(lead, past);
+      program.vectors_as_faces[a] = bare && past >= 0;
       (program.vectors_as_faces[a] ? program.faces : program.point_vectors)[a] = vectors;
     }
     constexpr int r = decltype(radius)::value;
@@ -84,7 +99,12 @@ void run_conservative(const Backend& backend, const GridData<Dim, Real>& grid,
           });
       if (marched) return;
     }
-    run_pipeline(backend, "curvi::metrics::conservative", program);
+    const char* label = "curvi::metrics::conservative";
+    if constexpr (Backend::tiled) {
+      run_pipeline(backend, label, program, lead);
+    } else {
+      run_pipeline(backend, label, program);
+    }
   });
 }
 

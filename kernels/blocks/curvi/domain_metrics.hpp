@@ -44,23 +44,8 @@ class MultiBlockMetrics {
   MultiBlockMetrics(const Exec& exec, const Domain& domain, const Grids& grids,
                     const Scheme& scheme = central6, const MetricOptions& options = {},
                     RoughJoins rough = RoughJoins::extrapolate)
-      : domain_(domain), scheme_(scheme) {
-    const detail::Region region("curvi::blocks::create");
-    domain.together([&] {
-      options_ = detail::checked_options(name, Dim, scheme, options);
-      if (scheme.has_closures()) return build_with_closures(exec, grids);
-      build(exec, grids, {});
-      if (detail::can_blend(scheme, options)) {
-        blend_if_needed(exec, grids);
-      } else if (rough == RoughJoins::extrapolate && !scheme.finite_volume()) {
-        extrapolate_at_rough_joins(exec, grids);
-      }
-      if (includes(options.store, Store::diffusion) && options.centering == Centering::cell)
-        find_narrow_cells(exec);
-      // That sizes the stream's workspace for all pieces at once.
-      if (!detail::Backend<Exec>::tiled) update(exec, grids);
-    });
-  }
+      : MultiBlockMetrics(std::vector<Lent>(grids.size()), exec, domain, grids, scheme, options,
+                          rough) {}
 
   /// Recomputes everything from grids of the same shapes. Collective. On a GPU all pieces share
   /// their launches, as in for_each_piece. It allocates and waits only as that does, and for
@@ -211,7 +196,40 @@ class MultiBlockMetrics {
 
  private:
   friend struct detail::Internals;
+  template <int, class, class>
+  friend class MetricWriter;
+  using Lent = detail::Lent<Dim, Real>;
   static constexpr const char* name = "curvi::MultiBlockMetrics";
+
+  /// With the caller's arrays for each piece. Such metrics are only for MetricWriter to update.
+  template <class Exec>
+  MultiBlockMetrics(std::vector<Lent> lent, const Exec& exec, const Domain& domain,
+                    const Grids& grids, const Scheme& scheme, const MetricOptions& options,
+                    RoughJoins rough)
+      : domain_(domain), scheme_(scheme), lent_(std::move(lent)) {
+    const detail::Region region("curvi::blocks::create");
+    domain.together([&] {
+      options_ = detail::checked_options(name, Dim, scheme, options);
+      if (scheme.has_closures()) return build_with_closures(exec, grids);
+      build(exec, grids, {});
+      if (detail::can_blend(scheme, options)) {
+        blend_if_needed(exec, grids);
+      } else if (rough == RoughJoins::extrapolate && !scheme.finite_volume()) {
+        extrapolate_at_rough_joins(exec, grids);
+      }
+      if (includes(options.store, Store::diffusion) && options.centering == Centering::cell)
+        find_narrow_cells(exec);
+      // That sizes the stream's workspace for all pieces at once.
+      if (!detail::Backend<Exec>::tiled) update(exec, grids);
+    });
+  }
+
+  std::vector<detail::Span<double>> lent_nodes() const {
+    std::vector<detail::Span<double>> nodes;
+    nodes.reserve(lent_.size());
+    for (const Lent& piece : lent_) nodes.push_back(piece.nodes);
+    return nodes;
+  }
 
   /// For each block, over all ranks: the sum of count(piece's number, its data), where those have
   /// as their interior only the points that no other piece of the block counts.
@@ -249,12 +267,13 @@ class MultiBlockMetrics {
     closures_ = detail::plan_closures(detail::DeviceOf<Exec, Memory>(exec), name, domain_, scheme_,
                                       options_);
     if (halo() > 0)  // For its check of the joins.
-      detail::JoinedNodes<Dim, Real, Memory>(exec, name, domain_, {}, grids, 0, central2, false);
+      detail::JoinedNodes<Dim, Real, Memory>(exec, name, domain_, {}, grids, 0, central2, false,
+                                             lent_nodes());
     const std::vector<bool> left = left_handed(grids);
     pieces_.resize(grids.size());
     for (std::size_t n = 0; n < size(); ++n) {
       const int block = domain_.pieces()[n].block;
-      pieces_[n].allocate(exec, grids[n], scheme_, options_, closures_, n);
+      pieces_[n].allocate(exec, grids[n], scheme_, options_, closures_, n, lent_[n]);
       pieces_[n].storage_->block = block;
       pieces_[n].data_.sign = left[static_cast<std::size_t>(block)] ? -1 : 1;
     }
@@ -265,8 +284,9 @@ class MultiBlockMetrics {
   void build(const Exec& exec, const Grids& grids, const std::vector<int>& rough) {
     pieces_.clear();
     rough_ = rough;
-    nodes_ = {exec,    name, domain_, rough, grids, detail::halo_nodes_needed(scheme_, options_),
-              scheme_, false};
+    nodes_ = {exec,    name,  domain_,
+              rough,   grids, detail::halo_nodes_needed(scheme_, options_),
+              scheme_, false, lent_nodes()};
     correction_ = detail::plan_correction(detail::DeviceOf<Exec, Memory>(exec), domain_, rough,
                                           scheme_, options_);
     adopt_nodes(exec, grids);
@@ -345,7 +365,8 @@ class MultiBlockMetrics {
   /// One piece's metrics before blending, which must be decided for all pieces together.
   template <class Exec>
   MetricsType unblended(const Exec& exec, std::size_t piece, Store more = Store::faces) const {
-    MetricsType metrics(exec, grids_[piece], scheme_, options_.also(more).with(Blending::off));
+    MetricsType metrics(lent_[piece], exec, grids_[piece], scheme_,
+                        options_.also(more).with(Blending::off));
     metrics.storage_->block = domain_.pieces()[piece].block;
     metrics.data_.options.blending = options_.blending;
     return metrics;
@@ -432,6 +453,7 @@ class MultiBlockMetrics {
   std::shared_ptr<detail::ExchangePlan> face_exchange_;
   Grids grids_;  ///< On the joined nodes, or the caller's own for a piece that stands alone.
   std::vector<MetricsType> pieces_;
+  std::vector<Lent> lent_;
 };
 
 /// The metrics of a domain, for any scheme, from one grid for each of this rank's pieces.

@@ -31,30 +31,8 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   ///   it, or a revolved grid has a negative radius.
   template <class Exec>
   Metrics(const Exec& exec, const Grid<Dim, Real, Memory>& grid, const Scheme& scheme = central6,
-          const MetricOptions& options = {}) {
-    const char* function = "curvi::Metrics";
-    const detail::Region region("curvi::metrics::create");
-    const auto& nodes = detail::checked_grid<Exec>(function, grid);
-    const MetricOptions how = detail::checked_options(function, Dim, scheme, options);
-    if (options.symmetry != Symmetry::planar)
-      Kernels<Exec>::check_radii(detail::Backend<Exec>(exec), function, nodes, options.symmetry);
-    allocate(exec, grid, scheme, how,
-             scheme.has_closures()
-                 ? detail::plan_closures(detail::DeviceOf<Exec, Memory>(exec), function,
-                                         Topology(Dim, {grid.nodes()}), scheme, how)
-                 : nullptr,
-             0);
-    update(exec, grid);
-    if (detail::can_blend(scheme, how) && unsound_cells(exec, grid).count > 0) {
-      detail::find_exact_nodes(exec, std::vector{start_blending(exec, grid)});
-      update(exec, grid);
-    }
-    if (has_narrow_cells()) {
-      const Index given =
-          make_vec<3>([&](int a) { return grid.halo()[a] > 0 ? scheme.radius() : 0; });
-      find_narrow_cells(exec, storage_->narrow.allocate(exec, data_, interior().grown(given)));
-    }
-  }
+          const MetricOptions& options = {})
+      : Metrics(detail::Lent<Dim, Real>(), exec, grid, scheme, options) {}
 
   /// Recomputes everything from a grid of the same shape, or from the same grid after its nodes
   /// have moved. It does not wait for `exec`, and so cannot choose the blended cells anew. It
@@ -313,6 +291,33 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   template <class Exec>
   using ClosureKernels = detail::ClosureMetricKernels<detail::Backend<Exec>, Dim, Real>;
 
+  template <class Exec>
+  Metrics(const detail::Lent<Dim, Real>& lent, const Exec& exec,
+          const Grid<Dim, Real, Memory>& grid, const Scheme& scheme, const MetricOptions& options) {
+    const char* function = "curvi::Metrics";
+    const detail::Region region("curvi::metrics::create");
+    const auto& nodes = detail::checked_grid<Exec>(function, grid);
+    const MetricOptions how = detail::checked_options(function, Dim, scheme, options);
+    if (options.symmetry != Symmetry::planar)
+      Kernels<Exec>::check_radii(detail::Backend<Exec>(exec), function, nodes, options.symmetry);
+    allocate(exec, grid, scheme, how,
+             scheme.has_closures()
+                 ? detail::plan_closures(detail::DeviceOf<Exec, Memory>(exec), function,
+                                         Topology(Dim, {grid.nodes()}), scheme, how)
+                 : nullptr,
+             0, lent);
+    update(exec, grid);
+    if (detail::can_blend(scheme, how) && unsound_cells(exec, grid).count > 0) {
+      detail::find_exact_nodes(exec, std::vector{start_blending(exec, grid)});
+      update(exec, grid);
+    }
+    if (has_narrow_cells()) {
+      const Index given =
+          make_vec<3>([&](int a) { return grid.halo()[a] > 0 ? scheme.radius() : 0; });
+      find_narrow_cells(exec, storage_->narrow.allocate(exec, data_, interior().grown(given)));
+    }
+  }
+
   CURVI_INLINE void need(Store what) const {
     if (!stores(what))
       Kokkos::abort("curvi::Metrics: that was not stored; see MetricOptions::store");
@@ -349,7 +354,7 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
   template <class Exec>
   void allocate(const Exec& exec, const Grid<Dim, Real, Memory>& grid, const Scheme& scheme,
                 const MetricOptions& options, const std::shared_ptr<detail::Closures>& closures,
-                std::size_t piece) {
+                std::size_t piece, const detail::Lent<Dim, Real>& lent) {
     const auto& nodes = detail::Internals::data(grid);
     data_.scheme = scheme;
     data_.midpoint = detail::midpoint_weights(scheme.centering_radius()).template as<Real>();
@@ -362,7 +367,7 @@ class Metrics : public FieldMaker<Metrics<Dim, Real, Memory>, Dim, Real, Memory>
     storage_->piece = piece;
     storage_->anchor = nodes.nodes.lo + nodes.anchor;
     storage_->given_halo = grid.halo();
-    storage_->allocate(exec, "curvi::Metrics", grid.nodes(), data_);
+    storage_->allocate(exec, "curvi::Metrics", grid.nodes(), data_, lent);
   }
 
   detail::MetricData<Dim, Real> data_;

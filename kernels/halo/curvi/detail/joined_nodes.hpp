@@ -4,6 +4,7 @@
 #pragma once
 
 #include <curvi/detail/launch.hpp>
+#include <curvi/detail/lent.hpp>
 #include <curvi/detail/node_halo.hpp>
 #include <curvi/exchange.hpp>
 #include <curvi/grid.hpp>
@@ -37,6 +38,9 @@ NodePlan plan_nodes(const Device& device, const Domain& whole, const std::vector
 /// NodePlan::gaps. Collective.
 std::shared_ptr<ExchangePlan> plan_gaps(const Device& device, const Domain& domain);
 
+/// Joined nodes that are closer than this, in spacings, count as the same.
+inline constexpr double joined_round_off = 1e-11;
+
 /// Whether a piece is a whole block without joins.
 bool stands_alone(const Topology& topology, const Piece& piece);
 
@@ -59,11 +63,12 @@ class JoinedNodes {
 
   JoinedNodes() = default;
 
-  /// Makes and fills the copies. Unless `all` is set, a whole block without joins gets none.
+  /// Makes and fills the copies. Unless `all` is set, a whole block without joins gets none. A
+  /// piece's `lent` array takes the place of its copy, if it has room.
   template <class Exec>
   JoinedNodes(const Exec& exec, const char* function, const Domain& domain,
               const std::vector<int>& rough, const Grids& grids, int depth, const Scheme& scheme,
-              bool all)
+              bool all, const std::vector<Span<double>>& lent = {})
       : domain_(domain) {
     const auto data = checked<Exec>(function, grids);
     plan_ = plan_nodes(DeviceOf<Exec, Memory>(exec), domain, rough, depth,
@@ -72,7 +77,9 @@ class JoinedNodes {
       auto& field = fields_.emplace_back();
       auto& precise = precise_.emplace_back();
       if (all || !stands_alone(domain.topology(), piece)) {
-        precise = {exec, "curvi::blocks::nodes", piece.nodes, Dim, plan_.depth};
+        precise = lent_or_new<Field<Dim, double, Memory>>(
+            lent.empty() ? Span<double>() : lent[copies_.size()], exec, "curvi::blocks::nodes",
+            piece.nodes, Dim, on_all_axes<Dim>(plan_.depth));
         if constexpr (rounds) {
           field = {exec, "curvi::blocks::nodes", piece.nodes, Dim, plan_.depth};
         } else {
@@ -82,9 +89,8 @@ class JoinedNodes {
       copies_.push_back(span_of(precise));
     }
     fill(exec, function, grids);
-    constexpr double round_off = 1e-11;
     if (domain.max(NodeKernels<Backend<Exec>, Dim, Real>::widest_gap(
-            Backend<Exec>(exec), function, domain, data, copies_)) < round_off)
+            Backend<Exec>(exec), function, domain, data, copies_)) < joined_round_off)
       return;
     plan_.gaps = plan_gaps(DeviceOf<Exec, Memory>(exec), domain);
     fill(exec, function, grids);

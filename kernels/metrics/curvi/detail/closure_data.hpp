@@ -38,6 +38,8 @@ struct NodeMetrics {
   Vec<Table<double>, 3> quadrature;  ///< For each axis, from the first node on.
   Span<Real> tangents;
 
+  /// Whether the point vectors have no halo.
+  bool bare() const { return vectors[0].box == volume.box; }
   CURVI_INLINE double weight_along(int axis, const Index& p) const {
     return quadrature[axis][p[axis] - nodes.lo[axis]];
   }

@@ -32,8 +32,9 @@ struct MetricStorage : PieceState<Real> {
 
   /// Allocates what the scheme and the options of `data` ask for, and points it at that.
   template <class Exec>
-  void allocate(const Exec& exec, const char* function, const Box& nodes, Data& data) {
-    const Box& box = data.interior;
+  void allocate(const Exec& exec, const char* function, const Box& nodes, Data& data,
+                const Lent<Dim, Real>& lent) {
+    const Box& box = lent.points.empty() ? data.interior : lent.points;
     const auto stores = [&](Store what) { return includes(data.options.store, what); };
     const auto keep = [&](const char* label, const Box& of, int components, const Index& depth) {
       return span_of(others.emplace_back(exec, label, of, components, depth));
@@ -45,14 +46,16 @@ struct MetricStorage : PieceState<Real> {
     data.origin =
         reinterpret_cast<Vec<Real, Dim>*>(keep("curvi::metrics::origin", Box::of(Dim), 1, {}).data);
     checks = {exec, data.options.check};
-    volume = FieldType(exec, "curvi::metrics::volume", box, 1, halo);
+    volume = lent_or_new<FieldType>(lent.volume, exec, "curvi::metrics::volume", box, 1, halo);
     data.volume = span_of(volume);
     for (int a = 0; a < Dim; ++a) {
-      if (lines == nullptr)
-        faces[a] = FieldType(exec, "curvi::metrics::faces", box.faces(a), Dim, halo);
+      if (lines == nullptr && !lent.bare)
+        faces[a] = lent_or_new<FieldType>(lent.faces[a], exec, "curvi::metrics::faces",
+                                          box.faces(a), Dim, halo);
       if (stores(Store::point_vectors) && !data.scheme.finite_volume())
         point_vectors[a] =
-            FieldType(exec, "curvi::metrics::point_vectors", box, Dim, shifted(halo, a, radius));
+            lent_or_new<FieldType>(lent.point_vectors[a], exec, "curvi::metrics::point_vectors",
+                                   box, Dim, shifted(halo, a, lent.bare ? 0 : radius));
       data.faces[a] = span_of(faces[a]);
       data.point_vectors[a] = span_of(point_vectors[a]);
       if (stores(Store::face_frames))
@@ -65,7 +68,9 @@ struct MetricStorage : PieceState<Real> {
     if (lines != nullptr) {
       data.quadrature = lines_of(*this).weights;
       if (lines->copies_nodes)
-        precise = {exec, "curvi::metrics::points", box, Dim, lines->nodes.depth};
+        precise = lent_or_new<Field<Dim, double, Memory>>(lent.nodes, exec,
+                                                          "curvi::metrics::points", nodes, Dim,
+                                                          on_all_axes<Dim>(lines->nodes.depth));
       this->precise_points = span_of(precise);
       if constexpr (std::is_same_v<Real, double>) {
         data.points = this->precise_points;
