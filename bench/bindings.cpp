@@ -73,9 +73,56 @@ Work updating_in_c(bool in_place) {
   };
 }
 
+/// A box that is periodic in i. Its owner has all nodes but the period's last plane.
+Topology periodic_box() {
+  const Box all = Box::of(cells_an_axis + 1, cells_an_axis + 1, cells_an_axis + 1);
+  return {3, {all}, {periodic_join(0, all, 0, RigidMotion::translate({{1, 0, 0}}))}};
+}
+
+/// The volumes and point vectors of sbp4 on it, into plain arrays without ghost layers.
+Work writing_in_c() {
+  constexpr int n = cells_an_axis;
+  const PlainNodes nodes;
+  const curvi_join join{0, 0, {n, 0, 0}, {n, n, n}, {}, {}, {{}, {1, 0, 0}}};
+  const curvi_piece box{0, {}, {n - 1, n, n}};
+  curvi_domain whole = nullptr;
+  curvi_domain own = nullptr;
+  curvi_scheme scheme = nullptr;
+  curvi_writer writer = nullptr;
+  require(curvi_domain_create(3, 1, nodes.source.nodes().hi.values, 1, &join, &whole));
+  require(curvi_domain_with_pieces(whole, 1, &box, &own));
+  require(curvi_scheme_named("sbp4", &scheme));
+  curvi_array x = described(nodes.all);
+  --x.extents[0];
+  require(curvi_writer_create(own, 1, &x, scheme, nullptr, &writer));
+  for (const void* handle : std::initializer_list<const void*>{whole, own, scheme})
+    require(curvi_destroy(handle));
+  const PlainArray results("bench::plain", n, n + 1, n + 1, 11);
+  for (int axis = -1; axis < 3; ++axis) {
+    curvi_array array = described(results);
+    // One element on, so that the rows start off cache lines, as those of ALLOCATE do.
+    array.data = results.data() + 1 + (axis < 0 ? 9 : 3 * axis) * array.strides[3];
+    array.extents[3] = axis < 0 ? 1 : 3;
+    require(curvi_writer_store_in(writer, axis < 0 ? CURVI_VOLUMES : CURVI_POINT_VECTORS, axis, 1,
+                                  &array));
+  }
+  require(curvi_writer_update(writer));
+  return [nodes, results, owner = std::shared_ptr<curvi_writer_s>(writer, curvi_destroy)] {
+    require(curvi_writer_update(owner.get()));
+  };
+}
+
 }  // namespace
 
 void add_bindings() {
+  add("bindings/periodic_cpp/128", cube(cells_an_axis), 104, []() -> Work {
+    const std::vector grids{wavy<3>(cells_an_axis)};
+    return [grids, metrics = MultiBlockMetrics<3>(Exec(), periodic_box(), grids,
+                                                  Scheme::named("sbp4"))]() mutable {
+      metrics.update(Exec(), grids);
+    };
+  });
+  add("bindings/writer/128", cube(cells_an_axis), 104, writing_in_c);
   add("bindings/cpp/128", cube(cells_an_axis), 176, []() -> Work {
     const PlainNodes nodes;
     const Grid<3> grid(Exec(), nodes.coordinate(0), nodes.coordinate(1), nodes.coordinate(2));

@@ -38,6 +38,7 @@ BASELINES = [
     (r"poisson/curvi/(\w+)/.*", r"poisson/hypre/\1/1"),
     (r"wall_distance/.*/sample", r"wall_distance/tree/2M"),
     (r"bindings/(?:in_place|c)/(.*)", r"bindings/cpp/\1"),
+    (r"bindings/writer/(.*)", r"bindings/periodic_cpp/\1"),
     (r"read/(?:grids|vts)/(.*)", r"read/binary/\1"),
     (r"read/text/(.*)", r"read/istream/\1"),
 ]

@@ -1,6 +1,6 @@
 # curvi::c
 set(together arrays.cpp domains.cpp grids.cpp handles.cpp metrics.cpp metrics_object.cpp
-             overlap.cpp runtime.cpp schemes.cpp walls.cpp)
+             overlap.cpp runtime.cpp schemes.cpp walls.cpp writer.cpp)
 curvi_library(curvi_c c INCLUDES ${CMAKE_CURRENT_SOURCE_DIR} SOURCES ${together} ranks.cpp)
 curvi_compile_together(curvi_c c ${together})
 # Its users compile C or Fortran.

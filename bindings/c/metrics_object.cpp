@@ -23,6 +23,8 @@ const Wanted& alike(const Given& given) {
   return *own;
 }
 
+}  // namespace
+
 MetricOptions options_from(const curvi_metric_options& given, const Scheme& scheme) {
   const bool closures = scheme.has_closures();
   if (given.penalty_joins != 0 && !closures)
@@ -45,6 +47,8 @@ MetricOptions options_from(const curvi_metric_options& given, const Scheme& sche
                        given.no_blending != 0 ? Blending::off : Blending::automatic}
       .with(given.penalty_joins != 0 ? JoinTreatment::penalty : JoinTreatment::through);
 }
+
+namespace {
 
 template <class On>
 class MotionOn;

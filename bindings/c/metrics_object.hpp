@@ -63,6 +63,7 @@ struct MetricsRequest {
   curvi_metric_options options;
 };
 
+MetricOptions options_from(const curvi_metric_options& given, const Scheme& scheme);
 std::shared_ptr<AnyMetrics> make_metrics(const MetricsRequest& request, const Scheme& scheme);
 
 }  // namespace curvi::detail::c_api

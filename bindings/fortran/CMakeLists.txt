@@ -1,6 +1,6 @@
 # curvi::fortran
 add_library(curvi_fortran basics.f90 calls.f90 curvi.f90 domains.F90 files.f90 grids.f90 metrics.f90 schemes.f90
-                          types.f90 walls.f90)
+                          types.f90 walls.f90 writer.f90)
 add_library(curvi::fortran ALIAS curvi_fortran)
 curvi_configure_fortran(curvi_fortran)
 set_target_properties(curvi_fortran PROPERTIES

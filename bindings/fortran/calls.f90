@@ -78,6 +78,13 @@ module curvi_detail_calls
       integer(c_int), intent(in), optional :: ranks(*)
       type(c_ptr), intent(out) :: domain
     end function
+    integer(c_int) function c_domain_with_pieces(domain, count, own, result) bind(c, name="curvi_domain_with_pieces")
+      import
+      type(c_ptr), value :: domain
+      integer(c_int), value :: count
+      type(curvi_piece), intent(in) :: own(*)
+      type(c_ptr), intent(out) :: result
+    end function
     integer(c_int) function c_domain_describe(domain, info) bind(c, name="curvi_domain_describe")
       import
       type(c_ptr), value :: domain

@@ -6,6 +6,7 @@ module curvi
   use curvi_detail_files, only: curvi_walls, curvi_file
   use curvi_detail_metrics, only: curvi_grid, curvi_domain, curvi_exchange, curvi_scheme, curvi_metrics, curvi_motion, curvi_row
   use curvi_detail_types
+  use curvi_detail_writer
   implicit none
   private
 
@@ -17,6 +18,9 @@ module curvi
   public :: curvi_buffers_automatic, curvi_buffers_device, curvi_buffers_staged
   public :: curvi_planar, curvi_cylindrical, curvi_spherical, curvi_about_x, curvi_about_y
   public :: curvi_imin, curvi_imax, curvi_jmin, curvi_jmax, curvi_kmin, curvi_kmax, curvi_all_blocks
+  public :: curvi_writer, curvi_volumes, curvi_faces, curvi_point_vectors, curvi_inverse_volumes, curvi_jacobians, curvi_centres
+  public :: curvi_scaled_vectors, curvi_normals, curvi_areas, curvi_face_centres, curvi_tangents, curvi_inverse_tangents
+  public :: curvi_second_derivatives
 
   interface curvi_array
     module procedure lasting_array

@@ -11,6 +11,7 @@ module curvi_detail_domains
   contains
     procedure :: create => create_domain
     procedure :: find => find_domain
+    procedure :: with_pieces
     procedure :: joins
     procedure :: pieces
     procedure, private :: distribute_by_integer
@@ -87,6 +88,15 @@ contains
     call distribute_by_integer(self, whole, communicator%MPI_VAL, ranks, stat, buffers)
   end subroutine
 #endif
+
+  !> The blocks, joins and ranks of `domain`, with the boxes that each rank names, as curvi_domain_with_pieces in C.
+  subroutine with_pieces(self, domain, own, stat)
+    class(curvi_domain), intent(out) :: self
+    type(curvi_domain), intent(in) :: domain
+    type(curvi_piece), intent(in) :: own(:)
+    integer, intent(out), optional :: stat
+    call check(c_domain_with_pieces(domain%handle, size(own), renumbered_piece(own, -1), self%handle), stat)
+  end subroutine
 
   !> Each from both of its sides.
   function joins(self, stat)

@@ -296,6 +296,47 @@ TEST_F(BindingsC, NamesAWrongShapeTypeOrStride) {
 #endif
 }
 
+TEST_F(BindingsC, WritesTheBitsOfCppOnTheCallersOwnBoxes) {
+  const std::array<curvi_piece, 2> boxes{
+      {{0, {0, 0, 0}, {12, 13, 12}}, {0, {13, 0, 0}, {26, 13, 12}}}};
+  curvi_domain whole = nullptr;
+  curvi_domain own = nullptr;
+  curvi_scheme scheme = nullptr;
+  curvi_writer writer = nullptr;
+  ASSERT_OK(curvi_domain_create(3, 1, box.hi.values, 0, nullptr, &whole));
+  EXPECT_TRUE(fails(curvi_domain_with_pieces(whole, 1, boxes.data(), &own), CURVI_ERROR, "cells"));
+  ASSERT_OK(curvi_domain_with_pieces(whole, 2, boxes.data(), &own));
+  ASSERT_OK(curvi_scheme_named("sbp4", &scheme));
+
+  const Domain domain =
+      Domain(Topology(3, {box})).with_pieces({{0, box.with(0, 0, 13)}, {0, box.with(0, 13, 27)}});
+  const auto plain = [&](int ghosts, const Values& f) {
+    return std::array{Plain(domain.owned(0), 3, ghosts, f), Plain(domain.owned(1), 3, ghosts, f)};
+  };
+  const auto fields = [&](const Values& f) {
+    return std::vector{sample<3>(domain.owned(0), 3, 0, f), sample<3>(domain.owned(1), 3, 0, f)};
+  };
+  const auto x = plain(3, warp(0));
+  const auto s = plain(1, untouched);
+  const std::array<curvi_array, 4> arrays{x[0].array, x[1].array, s[0].array, s[1].array};
+  ASSERT_OK(curvi_writer_create(own, 2, arrays.data(), scheme, nullptr, &writer));
+  EXPECT_TRUE(fails(curvi_writer_store_in(writer, CURVI_TANGENTS, 0, 2, arrays.data()), CURVI_ERROR,
+                    "the nodes"));
+  EXPECT_TRUE(fails(curvi_writer_store_in(writer, CURVI_WEIGHTS, 0, 2, &arrays[2]), CURVI_ERROR,
+                    "weights"));
+  ASSERT_OK(curvi_writer_store_in(writer, CURVI_SCALED_VECTORS, 1, 2, &arrays[2]));
+  ASSERT_OK(curvi_writer_update(writer));
+
+  const auto wanted = fields(zero);
+  MetricWriter<3> in_cpp(domain, fields(warp(0)), Scheme::named("sbp4"));
+  in_cpp.store_in(Metric::scaled_vectors, wanted, 1);
+  in_cpp.update(Exec());
+  for (std::size_t n = 0; n < 2; ++n) {
+    EXPECT_EQ(error(wanted[n], s[n].get()), 0);
+    EXPECT_GT(error(wanted[n], zero), 1);
+  }
+}
+
 TEST_F(BindingsC, WorksOrRefusesOnAnotherThreadWhichHasItsOwnLastError) {
   curvi_metrics metrics = make("central2");
   EXPECT_EQ(curvi_metrics_update(nullptr, 0, nullptr), CURVI_BAD_HANDLE);

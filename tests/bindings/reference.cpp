@@ -45,6 +45,25 @@ extern "C" void reference_results(const int* nodes, double* x, double* volumes, 
                                   double* distance, double* vectors) {
   results_on(Kokkos::DefaultHostExecutionSpace(), nodes, x, volumes, faces, distance, vectors);
 }
+
+/// What a MetricWriter gives on a block that is periodic in i, from x(i, j, k, 3) without that
+/// period's last plane. `metric` counts in the order of curvi::Metric, and `out` has no ghost
+/// layers but the halo.
+extern "C" void written_in_cpp(const int* nodes, double period, double* x, const char* scheme,
+                               int halo, int metric, int axis, const int* extents, double* out) {
+  using namespace curvi;
+  using Memory = Kokkos::HostSpace;
+  const Box own = Box::of(nodes[0], nodes[1], nodes[2]);
+  const Join join = periodic_join(0, own.faces(0), 0, RigidMotion::translate({{period, 0, 0}}));
+  const Domain domain = Domain(Topology(3, {own.faces(0)}, {join})).with_pieces({{0, own}});
+  MetricWriter<3, double, Memory> writer(domain, std::vector{array_at<Memory>(x, own, 3)},
+                                         Scheme::named(scheme), MetricOptions().with_halo(halo));
+  const Box box = Box::of(extents[0], extents[1], extents[2]);
+  writer.store_in(static_cast<Metric>(metric), std::vector{array_at<Memory>(out, box, extents[3])},
+                  axis);
+  if (halo > 0) writer.mirror_at_walls();
+  writer.update(Kokkos::DefaultHostExecutionSpace());
+}
 #endif
 
 /// CURVI_DEVICE, or CURVI_HOST in a build without a device.
