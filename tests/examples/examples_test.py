@@ -315,6 +315,26 @@ class EulerInFull(Euler):
     time = 1
 
 
+class OwnDecomposition(unittest.TestCase):
+    root = Path(__file__).parents[2]
+    source = (root / "examples/10_fortran/own_decomposition.f90").read_text()
+
+    def test_keeps_a_uniform_flow_on_any_ranks(self):
+        controls = []
+        for ranks in (1, 2, 4):
+            result = run("own_decomposition", ranks)
+            self.assertLess(result["drift"], 1e-13)
+            controls.append(result["control"])
+        self.assertTrue(1e-4 < controls[0] < 1)
+        self.assertEqual(len(set(controls)), 1)
+
+    def test_the_manual_shows_all_of_its_few_lines(self):
+        lines = re.search(r"subroutine take_metrics.*\n.*\n((?s:.*?))  end subroutine", self.source).group(1).splitlines()
+        shown = re.search("```fortran\n(.*?)```", (self.root / "docs/own-decomposition.md").read_text(), re.S).group(1)
+        self.assertEqual([line.strip() for line in shown.splitlines()], [line.strip() for line in lines])
+        self.assertLessEqual(len(lines) + len(("curvi_initialize", "curvi_finalize")), 15)
+
+
 class Bindings(unittest.TestCase):
     root = Path(__file__).parents[2]
 
