@@ -12,6 +12,8 @@ struct FileObject : Object {
   io::GridReader reader;
   std::string notes;
   std::vector<curvi_region> walls;
+  std::vector<io::NamedPatch> patches;
+  std::vector<curvi_boundary> boundaries;  ///< With the texts of those.
 
   explicit FileObject(const std::string& path) : reader(path) {
     for (const std::string& note : reader.outline().notes) notes += note + "\n";
@@ -33,6 +35,12 @@ struct FileObject : Object {
     });
   }
 };
+
+curvi_region region_of(const Patch& patch) {
+  curvi_region region{patch.block, slot_of(patch.side), 1, {}, {}};
+  write_box(patch.cells, region.first, region.last);
+  return region;
+}
 
 }  // namespace
 }  // namespace curvi::detail::c_api
@@ -96,12 +104,23 @@ curvi_status curvi_file_walls(curvi_file file, curvi_domain domain, int* count,
     const auto own = object_of<FileObject>(file, "the file");
     const Domain blocks = object_of<DomainObject>(domain, "the domain")->domain;
     own->walls.clear();
-    for (const io::NamedPatch& named : io::wall_patches(own->reader, blocks.topology())) {
-      curvi_region& region = own->walls.emplace_back(
-          curvi_region{named.patch.block, detail::slot_of(named.patch.side), 1, {}, {}});
-      write_box(named.patch.cells, region.first, region.last);
-    }
+    for (const io::NamedPatch& named : io::wall_patches(own->reader, blocks.topology()))
+      own->walls.push_back(region_of(named.patch));
     required(count, "the count") = static_cast<int>(own->walls.size());
     required(regions, "the regions") = own->walls.data();
+  });
+}
+
+curvi_status curvi_file_boundaries(curvi_file file, curvi_domain domain, int* count,
+                                   const curvi_boundary** boundaries) {
+  return guarded(__func__, [&] {
+    const auto own = object_of<FileObject>(file, "the file");
+    const Domain blocks = object_of<DomainObject>(domain, "the domain")->domain;
+    own->patches = io::named_patches(own->reader, blocks.topology());
+    own->boundaries.clear();
+    for (const auto& [name, family, type, patch] : own->patches)
+      own->boundaries.push_back({name.c_str(), family.c_str(), type.c_str(), region_of(patch)});
+    required(count, "the count") = static_cast<int>(own->boundaries.size());
+    required(boundaries, "the boundaries") = own->boundaries.data();
   });
 }

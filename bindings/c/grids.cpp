@@ -2,7 +2,7 @@
 #include <curvi/centroids.hpp>
 #include <curvi/quality.hpp>
 
-#include "objects.hpp"
+#include "analysis.hpp"
 
 using namespace curvi;
 using namespace curvi::detail::c_api;
@@ -81,6 +81,20 @@ curvi_status curvi_grid_quality(curvi_grid grid, curvi_quality* quality) {
               worst(shapes.stretching),
               worst(shapes.scaled_jacobian),
               worst(shapes.anisotropy)};
+  });
+}
+
+curvi_status curvi_grid_cell_quality(curvi_grid grid, const curvi_array* out) {
+  static_assert(int{cell_measure::count} == CURVI_CELL_MEASURES);
+  return guarded(__func__, [&] {
+    with_grid(grid, [&](auto on, const auto& own) {
+      using On = decltype(on);
+      output_beside<On>(own, out, own.cells());
+      const auto target = output_on<On>(own.cells(), out, "the output", CURVI_CELL_MEASURES);
+      const auto measures = cell_quality(on.exec(), own);
+      copy_span<On>(own.cells(), detail::span_of(measures), target);
+      detail::fence(on.exec(), "curvi::c::cell_quality");
+    });
   });
 }
 

@@ -37,7 +37,10 @@ curvi_status curvi_metrics_create(curvi_domain domain, int count, const curvi_gr
 }
 
 curvi_status curvi_metrics_update(curvi_metrics metrics, int count, const curvi_grid* grids) {
-  return on_all_ranks(__func__, metrics, [&](AnyMetrics& own) { own.update(count, grids); });
+  return on_all_ranks(__func__, metrics, [&](AnyMetrics& own) {
+    own.until_update.reset();
+    own.update(count, grids);
+  });
 }
 
 curvi_status curvi_metrics_describe(curvi_metrics metrics, curvi_metrics_info* info) {

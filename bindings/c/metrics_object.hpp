@@ -54,6 +54,8 @@ class AnyMetrics : public Object {
   virtual std::shared_ptr<AnyMotion> make_motion() const = 0;
   /// Throws if an output overlaps an input or the metrics.
   virtual void divergence(const DivergenceCall& call) = 0;
+
+  std::shared_ptr<void> until_update;  ///< What the calls on fields keep; see fields.cpp.
 };
 
 struct MetricsRequest {

@@ -29,3 +29,21 @@ curvi_status curvi_file_domain(curvi_file, int, const curvi_rigid_motion*, curvi
 curvi_status curvi_file_walls(curvi_file, curvi_domain, int*, const curvi_region**) {
   return without_files(__func__);
 }
+curvi_status curvi_file_boundaries(curvi_file, curvi_domain, int*, const curvi_boundary**) {
+  return without_files(__func__);
+}
+curvi_status curvi_solution_open(const char*, curvi_solution* solution) {
+  if (solution != nullptr) *solution = nullptr;
+  return without_files(__func__);
+}
+curvi_status curvi_solution_describe(curvi_solution, curvi_solution_info*) {
+  return without_files(__func__);
+}
+curvi_status curvi_solution_read(curvi_solution, curvi_domain, const char*, int,
+                                 const curvi_array*) {
+  return without_files(__func__);
+}
+curvi_status curvi_write_grid(const char*, curvi_domain, int, const curvi_grid*,
+                              const curvi_write_options*) {
+  return without_files(__func__);
+}

@@ -19,6 +19,8 @@ class ResultsOn : public AnyMetrics {
   using Pieces = typename On::template Own<MultiBlockMetrics>;
 
   const Domain& domain() const final { return domain_; }
+  const GridsOn<On>& grids() const { return grids_; }
+  const Pieces& pieces() const { return pieces_; }
 
   void update(int count, const curvi_grid* grids) final {
     const GridsOn<On> now = count == 0 ? grids_ : grids_of<On>(count, grids, &domain_);
@@ -74,9 +76,6 @@ class ResultsOn : public AnyMetrics {
         grids_(grids_of<On>(request.count, request.grids, &domain_)),
         options_(request.options),
         pieces_(On::exec(), domain_, grids_, scheme, how) {}
-
-  const GridsOn<On>& grids() const { return grids_; }
-  const Pieces& pieces() const { return pieces_; }
 
   void require_outputs_apart(const DivergenceCall& call) {
     const Index halo = on_all_axes<On::dim>(pieces_.halo());

@@ -4,7 +4,7 @@
 
 #include <map>
 
-#include "objects.hpp"
+#include "analysis.hpp"
 
 namespace curvi::detail::c_api {
 
@@ -119,6 +119,8 @@ class WallsOn final : public AnyWalls {
   std::map<Symmetry, typename On::template Own<BoundarySurface>> surfaces_;
 };
 
+}  // namespace
+
 std::vector<BoundaryRegion> regions_from(const std::vector<curvi_region>& given, int dimension) {
   std::vector<BoundaryRegion> regions;
   regions.reserve(given.size());
@@ -131,7 +133,6 @@ std::vector<BoundaryRegion> regions_from(const std::vector<curvi_region>& given,
   return regions;
 }
 
-}  // namespace
 }  // namespace curvi::detail::c_api
 
 using namespace curvi;

@@ -25,3 +25,7 @@ if(TARGET Kokkos::kokkoskernels)
 else()  # Its name when it was built as a part of Trilinos.
   target_link_libraries(curvi_solvers PUBLIC curvi::curvi KokkosKernels::all_libs)
 endif()
+
+set(line "")
+curvi_add_to_link_line(curvi_solvers)
+set_property(TARGET curvi_solvers PROPERTY CURVI_LINK_LINE ${line})

@@ -501,4 +501,6 @@ curvi_status curvi_file_walls(curvi_file file, curvi_domain domain, int* count,
 }
 #endif
 
+#include <curvi/curvi_analysis.h> /* NOLINT(misc-header-include-cycle) */
+
 #endif
