@@ -6,7 +6,8 @@ if(NOT nanobind_DIR AND NOT nanobind_ROOT)
 endif()
 find_package(nanobind CONFIG REQUIRED)
 
-set(sources arrays.cpp calls.cpp domains.cpp files.cpp grids.cpp metrics.cpp module.cpp schemes.cpp walls.cpp)
+set(sources arrays.cpp calls.cpp derivatives.cpp descriptions.cpp domains.cpp fields.cpp files.cpp grids.cpp inputs.cpp
+            metrics.cpp module.cpp new_grids.cpp schemes.cpp solutions.cpp walls.cpp)
 set(package ${PROJECT_BINARY_DIR}/python/curvi)
 nanobind_add_module(curvi_python NB_SUPPRESS_WARNINGS ${sources})
 curvi_configure(curvi_python)
@@ -23,6 +24,8 @@ if(TARGET curvi_emulated)
   target_compile_definitions(curvi_python PRIVATE CURVI_PYTHON_EMULATED)
 endif()
 
+configure_file(interop.py ${package}/interop.py COPYONLY)
+
 set(raw_stubs ${CMAKE_CURRENT_BINARY_DIR}/curvi.pyi)
 nanobind_add_stub(curvi_python_stub MODULE curvi PYTHON_PATH ${PROJECT_BINARY_DIR}/python DEPENDS curvi_python
                   OUTPUT ${raw_stubs} MARKER_FILE ${package}/py.typed)
@@ -31,5 +34,12 @@ add_custom_command(OUTPUT ${package}/__init__.pyi DEPENDS curvi_python_stub ${ra
 add_custom_target(curvi_python_types ALL DEPENDS ${package}/__init__.pyi)
 if(SKBUILD)
   install(TARGETS curvi_python LIBRARY DESTINATION curvi)
-  install(FILES ${package}/__init__.pyi ${package}/py.typed DESTINATION curvi)
+  install(FILES ${package}/__init__.pyi ${package}/py.typed interop.py DESTINATION curvi)
+  install(FILES curvi_command.py DESTINATION .)
+  foreach(command curvi_cli curvi_cli_mpi)
+    if(TARGET ${command})
+      set_target_properties(${command} PROPERTIES INSTALL_RPATH "$ORIGIN/.." INSTALL_RPATH_USE_LINK_PATH ON)
+      install(TARGETS ${command} RUNTIME DESTINATION curvi/bin)
+    endif()
+  endforeach()
 endif()

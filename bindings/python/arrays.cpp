@@ -118,8 +118,8 @@ NewArray::NewArray(const Shape& shape, int memory) {
   described.memory = memory;
   described.rank = count_of(shape);
   std::copy_n(shape.begin(), std::min<int>(described.rank, CURVI_MAX_RANK), described.extents);
-  const auto buffer = Shared<curvi_buffer>::made_by(curvi_buffer_create, &described);
-  object = shown(described, buffer.owned);
+  owner = Shared<curvi_buffer>::made_by(curvi_buffer_create, &described).owned;
+  object = shown(described, owner);
 }
 
 NewArray copy_of(const curvi_array& array, int dimension) {

@@ -6,6 +6,7 @@
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
@@ -75,16 +76,12 @@ struct Given : nb::ndarray<Traits...> {
   nb::object on_device;  ///< The Python object, if so.
   bool writable = true;
 
-  void require_writable() const {
-    if (!writable) throw nb::type_error("the array is read-only, but this call writes to it");
-  }
   void keep_in(Owned& user) const {
     user.kept.push_back(std::make_shared<Given>(*this));
     if (on_device.is_valid()) user.on_device.push_back(on_device);
   }
 };
 using Input = Given<nb::ro>;
-using Output = Given<>;
 using Shape = std::vector<std::int64_t>;
 
 /// One array, or one for each piece.
@@ -103,7 +100,6 @@ int count_of(const std::vector<T>& items) {
 }
 
 curvi_array described(const nb::ndarray<nb::ro>& array);
-inline curvi_array described(const Output& array) { return described(nb::ndarray<nb::ro>(array)); }
 
 template <class T>
 std::vector<curvi_array> described(const std::vector<T>& arrays) {
@@ -114,6 +110,34 @@ std::vector<curvi_array> described(const std::vector<T>& arrays) {
 }
 
 inline bool is_anything(PyObject* /*object*/) { return true; }
+
+/// An argument that is to become one array,
+class ArrayLike : public nb::object {
+  NB_OBJECT_DEFAULT(ArrayLike, object, "_ArrayLike", is_anything)
+};
+/// or one for each piece.
+class ArraysLike : public nb::object {
+  NB_OBJECT_DEFAULT(ArraysLike, object, "_ArraysLike", is_anything)
+};
+
+/// In place if the C interface can take it so, and else a copy. Errors have the argument's name.
+Input input_from(nb::handle given, const std::string& name);
+/// Always in place.
+Input output_from(nb::handle given, const std::string& name);
+
+/// One array, or a list or tuple of arrays. A list of numbers, or of lists, is one array.
+struct Inputs {
+  using Converter = decltype(input_from);
+
+  bool many;
+  std::vector<Input> arrays;
+  std::vector<curvi_array> descriptions;
+
+  Inputs(nb::handle given, const std::string& name, Converter* convert = input_from);
+
+  int count() const { return count_of(arrays); }
+  const curvi_array* data() const { return descriptions.data(); }
+};
 
 /// A numpy array on the host; on a device, a DeviceArray.
 class Array : public nb::object {
@@ -126,8 +150,27 @@ Array shown(const curvi_array& array, const std::shared_ptr<Owned>& owner, bool 
 struct NewArray {
   curvi_array described{};
   Array object;
+  std::shared_ptr<Owned> owner;
 
   NewArray(const Shape& shape, int memory);
+};
+
+/// One for each piece.
+struct NewArrays {
+  std::vector<curvi_array> descriptions;
+  std::vector<Array> objects;
+
+  void add(const Shape& shape, int memory) {
+    const NewArray array(shape, memory);
+    descriptions.push_back(array.described);
+    objects.push_back(array.object);
+  }
+  const curvi_array* data() const { return descriptions.data(); }
+  /// A list if that is wanted, or if there is not just one.
+  OneOrMany<Array> result(bool list) const {
+    if (!list && objects.size() == 1) return objects[0];
+    return objects;
+  }
 };
 
 /// A copy of an array on a grid of that dimension, in the same kind of memory.
@@ -150,7 +193,25 @@ struct Grid {
 
 struct Domain {
   Shared<curvi_domain> shared;
+
+  curvi_domain_info info() const;
+  std::vector<curvi_piece> pieces() const;
 };
+
+struct Boundary {
+  std::string name;
+  curvi_region region;
+  std::string type;
+  std::string family;
+};
+
+/// A file's text need not be UTF-8.
+nb::str decoded(const std::string& text);
+/// Raises FileNotFoundError.
+void require_file(const std::filesystem::path& path);
+
+/// The grids of an object's last update, taken to curvi's stream.
+std::vector<Grid> last_grids(const Owned& object);
 
 /// The handles of some grids, and what keeps their nodes alive.
 struct GridList {
@@ -180,10 +241,15 @@ inline curvi_domain handle_of(const std::optional<Domain>& domain) {
   return domain ? domain->shared.get() : nullptr;
 }
 
+struct Scheme;
+using SchemeLike = std::variant<std::string, Scheme>;
+
 struct Scheme {
   Shared<curvi_scheme> shared;
+  std::string name = "custom";
 
   static Scheme named(const std::string& name);
+  static Scheme from(const SchemeLike& given);
 };
 
 /// The metrics of one piece.
@@ -203,10 +269,19 @@ struct Piece {
 
 struct Metrics : Piece {
   bool has_closures = false;
+  std::string scheme;
 
   Piece piece(int n) const { return {shared, n, halo}; }
   OneOrMany<Array> points() const;
+  /// Zeroed, with these further indices, on the points or on the faces across an axis.
+  NewArrays new_arrays(const Shape& components, int axis = -1) const;
 };
+
+/// A class that another file has made, to add methods to.
+template <class T>
+nb::class_<T> class_of() {
+  return nb::borrow<nb::class_<T>>(nb::type<T>());
+}
 
 void add_arrays(nb::module_& module);
 void add_grids(nb::module_& module);
@@ -215,6 +290,11 @@ void add_schemes(nb::module_& module);
 void add_metrics(nb::module_& module);
 void add_walls(nb::module_& module);
 void add_files(nb::module_& module);
+void add_solutions(nb::module_& module);
+void add_fields(nb::module_& module);
+void add_derivatives(nb::module_& module);
+void add_new_grids(nb::module_& module);
+void add_descriptions(nb::module_& module);
 
 }  // namespace curvi::detail::python
 

@@ -81,19 +81,43 @@ Domain domain_from(const std::vector<Indices>& shapes, const std::vector<curvi_j
 }
 
 std::vector<curvi_join> joins_of(const Domain& domain) {
-  curvi_domain_info info{};
-  look_up(curvi_domain_describe, domain.shared.get(), &info);
-  std::vector<curvi_join> joins(static_cast<std::size_t>(info.joins));
+  std::vector<curvi_join> joins(static_cast<std::size_t>(domain.info().joins));
   int number = 0;
   for (curvi_join& join : joins) look_up(curvi_domain_join, domain.shared.get(), number++, &join);
   return joins;
 }
 
+Domain distributed(const Domain& whole, nb::handle communicator,
+                   const std::optional<Indices>& ranks) {
+  if (!nb::hasattr(communicator, "py2f"))
+    throw nb::type_error("communicator must be one of mpi4py");
+  if (ranks && count_of(*ranks) != whole.info().blocks)
+    throw Failure("ranks needs one rank for each block");
+  return {Shared<curvi_domain>::made_by(curvi_domain_distribute_f, whole.shared.get(),
+                                        nb::cast<int>(communicator.attr("py2f")()),
+                                        ranks ? ranks->data() : nullptr)};
+}
+
 struct Exchange {
   Shared<curvi_exchange> shared;
+  int variables;
+  int depth;
 };
 
 }  // namespace
+
+curvi_domain_info Domain::info() const {
+  curvi_domain_info found{};
+  look_up(curvi_domain_describe, shared.get(), &found);
+  return found;
+}
+
+std::vector<curvi_piece> Domain::pieces() const {
+  std::vector<curvi_piece> all(static_cast<std::size_t>(info().pieces));
+  int number = 0;
+  for (curvi_piece& piece : all) look_up(curvi_domain_piece, shared.get(), number++, &piece);
+  return all;
+}
 
 void copy_indices(const char* name, const std::vector<int>& given, int* three) {
   if (given.size() > 3) throw Failure(std::string(name) + " has more than three indices");
@@ -102,6 +126,13 @@ void copy_indices(const char* name, const std::vector<int>& given, int* three) {
 
 void add_domains(nb::module_& module) {
   add_joins(module);
+  nb::class_<curvi_piece>(module, "Piece", "The part of a block that a rank has.")
+      .def_ro("block", &curvi_piece::block)
+      .def_prop_ro(
+          "first", [](const curvi_piece& piece) { return tuple_of(piece.first, 3); },
+          "The lowest of the block's nodes that it has.")
+      .def_prop_ro(
+          "last", [](const curvi_piece& piece) { return tuple_of(piece.last, 3); }, "The highest.");
   nb::class_<Domain>(
       module, "Domain",
       "Blocks and their joins. Whatever takes it takes a list with a grid for each block.")
@@ -112,7 +143,12 @@ void add_domains(nb::module_& module) {
             new (self) Domain(domain_from(shapes, joins));
           },
           "shapes"_a, "joins"_a = nb::tuple(), "`shapes` has the nodes of each block.")
-      .def_prop_ro("joins", joins_of, "Each from both of its sides.");
+      .def_prop_ro("joins", joins_of, "Each from both of its sides.")
+      .def_prop_ro("pieces", &Domain::pieces, "This rank's. Without MPI each block is one.")
+      .def("distribute", distributed, "communicator"_a, "ranks"_a = nb::none(),
+           "The domain spread over an mpi4py communicator. Whatever takes that is collective, and "
+           "takes\na list for this rank's pieces. Without a rank for each block, they are cut and "
+           "balanced.");
   module.def(
       "find_joins",
       [](const OneOrMany<Grid>& grids, const std::vector<curvi_rigid_motion>& periods,
@@ -134,22 +170,25 @@ void add_domains(nb::module_& module) {
              const std::string& memory) {
             const curvi_exchange_options options{centering_named(centering), memory_named(memory),
                                                  fluxes, kinds.c_str()};
-            new (self) Exchange{Shared<curvi_exchange>::made_by(
-                curvi_exchange_create, domain.shared.get(), variables, depth, &options)};
+            new (self)
+                Exchange{Shared<curvi_exchange>::made_by(curvi_exchange_create, domain.shared.get(),
+                                                         variables, depth, &options),
+                         variables, depth};
           },
           "domain"_a, "variables"_a, "depth"_a, nb::kw_only(), "centering"_a = "cell",
           "fluxes"_a = false, "kinds"_a = "", "memory"_a = "host",
           "For arrays with so many variables or, with `fluxes`, their fluxes. `kinds` says what a "
           "periodic\n"
           "join turns, by a letter for each quantity: s scalar, v vector, t tensor, p position.")
+      .def_ro("variables", &Exchange::variables)
+      .def_ro("depth", &Exchange::depth)
       .def(
           "run",
-          [](const Exchange& exchange, const OneOrMany<Input>& arrays) {
-            for (const Input& array : as_list(arrays)) array.require_writable();
-            const auto all = described(as_list(arrays));
-            compute(curvi_exchange_run, exchange.shared.get(), count_of(all), all.data());
+          [](const Exchange& exchange, const ArraysLike& arrays) {
+            const Inputs all(arrays, "arrays", output_from);
+            compute(curvi_exchange_run, exchange.shared.get(), all.count(), all.data());
           },
-          "arrays"_a.noconvert(), "Fill the ghost layers of physical sides first.");
+          "arrays"_a, "Fill the ghost layers of physical sides first.");
 }
 
 }  // namespace curvi::detail::python

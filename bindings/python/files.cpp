@@ -6,12 +6,6 @@
 namespace curvi::detail::python {
 namespace {
 
-/// A file's text need not be UTF-8.
-nb::str decoded(const std::string& text) {
-  return nb::steal<nb::str>(
-      PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
-}
-
 struct FileBlock {
   Shared<curvi_file> file;
   int number;
@@ -48,17 +42,65 @@ struct File {
 };
 
 File read_file(const std::filesystem::path& path) {
-  if (std::error_code error; !std::filesystem::exists(path, error) && !error) {
-    errno = ENOENT;
-    PyErr_SetFromErrnoWithFilename(PyExc_OSError, path.c_str());
-    throw nb::python_error();
-  }
+  require_file(path);
   return {Shared<curvi_file>::made_by(curvi_file_open, path.c_str())};
+}
+
+std::vector<Grid> grids_in(const File& file, const std::optional<Domain>& domain,
+                           const std::string& memory) {
+  std::vector<Grid> grids;
+  const int where = memory_named(memory);
+  if (domain) {
+    for (const curvi_piece& piece : domain->pieces())
+      grids.push_back(
+          {Shared<curvi_grid>::made_by(curvi_file_piece, file.shared.get(), &piece, where)});
+  } else {
+    for (int b = 0; b < file.info().blocks; ++b)
+      grids.push_back({Shared<curvi_grid>::made_by(curvi_file_grid, file.shared.get(), b, where)});
+  }
+  return grids;
+}
+
+std::vector<Boundary> boundaries_in(const File& file, const Domain& domain) {
+  std::vector<Boundary> all;
+  in_turn(Length::lengthy, [&] {  // The list lives only until the next such call.
+    int count = 0;
+    const curvi_boundary* list = nullptr;
+    const curvi_status status =
+        curvi_file_boundaries(file.shared.get(), domain.shared.get(), &count, &list);
+    for (int n = 0; n < count; ++n)
+      all.push_back({list[n].name, list[n].region, list[n].type, list[n].family});
+    return status;
+  });
+  return all;
+}
+
+void add_boundary(nb::module_& module) {
+  nb::class_<Boundary>(module, "Boundary", "Physical faces with a name.")
+      .def(nb::init<std::string, curvi_region, std::string, std::string>(), "name"_a, "region"_a,
+           "type"_a = "", "family"_a = "", "`type` is that of CGNS, such as 'BCWall'.")
+      .def_prop_ro("name", [](const Boundary& own) { return decoded(own.name); })
+      .def_ro("region", &Boundary::region)
+      .def_prop_ro("type", [](const Boundary& own) { return decoded(own.type); })
+      .def_prop_ro("family", [](const Boundary& own) { return decoded(own.family); });
 }
 
 }  // namespace
 
+nb::str decoded(const std::string& text) {
+  return nb::steal<nb::str>(
+      PyUnicode_DecodeUTF8(text.data(), static_cast<Py_ssize_t>(text.size()), "replace"));
+}
+
+void require_file(const std::filesystem::path& path) {
+  if (std::error_code error; std::filesystem::exists(path, error) || error) return;
+  errno = ENOENT;
+  PyErr_SetFromErrnoWithFilename(PyExc_OSError, path.c_str());
+  throw nb::python_error();
+}
+
 void add_files(nb::module_& module) {
+  add_boundary(module);
   nb::class_<FileBlock>(module, "Block", "One block of a file.")
       .def_prop_ro(
           "name", [](const FileBlock& block) { return decoded(block.info().name); },
@@ -83,6 +125,10 @@ void add_files(nb::module_& module) {
           "What was found, in words.")
       .def_prop_ro("notes", &File::notes, "What the reader set aside or had to decide.")
       .def_prop_ro("blocks", &File::blocks, "In the order of the file.")
+      .def("grids", grids_in, "domain"_a = nb::none(), nb::kw_only(), "memory"_a = "host",
+           "Reads all blocks, or only this rank's pieces of a domain.")
+      .def("boundaries", boundaries_in, "domain"_a,
+           "Those that it names. One that is not a rectangle is several, of one name.")
       .def(
           "domain",
           [](const File& file, const std::vector<curvi_rigid_motion>& periods) {

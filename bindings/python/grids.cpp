@@ -4,12 +4,11 @@
 namespace curvi::detail::python {
 namespace {
 
-Grid grid_from(const Input& x, const std::optional<Input>& y, const std::optional<Input>& z,
-               const OneOrMany<int>& halo) {
-  if (z && !y) throw Failure("z is given without y");
-  std::vector<Input> arrays{x};
-  for (const auto& more : {y, z})
-    if (more) arrays.push_back(*more);
+Grid grid_from(const std::vector<ArrayLike>& coordinates, const OneOrMany<int>& halo) {
+  std::vector<Input> arrays;
+  arrays.reserve(3);
+  for (const ArrayLike& given : coordinates)
+    arrays.push_back(input_from(given, {"xyz"[arrays.size() % 3]}));
   std::vector<int> depth = as_list(halo);
   if (halo.index() == 0) depth.resize(arrays.size(), depth[0]);
   if (depth.size() != arrays.size()) throw Failure("halo needs one depth, or one for each axis");
@@ -22,11 +21,39 @@ Grid grid_from(const Input& x, const std::optional<Input>& y, const std::optiona
   return grid;
 }
 
+std::vector<Array> coordinates_of(const Grid& grid) {
+  const curvi_grid_info info = grid.info();
+  take_to_our_stream(*grid.shared.owned);
+  std::vector<Array> arrays;
+  arrays.reserve(3);
+  for (int d = 0; d < info.dimension; ++d)
+    arrays.push_back(
+        shown(info.coordinates[d], grid.shared.owned, grid.writable[static_cast<std::size_t>(d)]));
+  return arrays;
+}
+
 /// A position for each cell or, with an axis, for each face across it.
 NewArray positions_on(const curvi_grid_info& info, int axis) {
   Shape shape(info.nodes, info.nodes + info.dimension);
   for (int a = 0; a < info.dimension; ++a) shape[static_cast<std::size_t>(a)] -= a == axis ? 0 : 1;
   return {with_last(shape, info.dimension), info.memory};
+}
+
+nb::typed<nb::dict, nb::str, Array> cell_measures(const Grid& grid) {
+  const curvi_grid_info info = grid.info();
+  Shape cells(info.nodes, info.nodes + info.dimension);
+  for (std::int64_t& extent : cells) --extent;
+  const NewArray all(with_last(cells, CURVI_CELL_MEASURES), info.memory);
+  compute(curvi_grid_cell_quality, grid.ready(), &all.described);
+  curvi_array one = all.described;
+  --one.rank;
+  nb::dict measures;
+  for (const char* name : {"volume", "aspect_ratio", "stretching_ratio", "scaled_jacobian",
+                           "anisotropy", "skew", "defect"}) {
+    measures[name] = shown(one, all.owner);
+    one.data = static_cast<double*>(one.data) + one.strides[one.rank];
+  }
+  return measures;
 }
 
 void add_quality(nb::module_& module) {
@@ -61,6 +88,11 @@ void add_quality(nb::module_& module) {
         return found;
       },
       "grid"_a, "The validity and the quality of a grid.");
+  module.def("cell_quality", cell_measures, "grid"_a,
+             "Arrays on the cells, by name. A measure that a cell lacks is 0.\n\n"
+             "volume, aspect_ratio, stretching_ratio, scaled_jacobian, anisotropy: as in Quality.\n"
+             "skew: the largest deviation of the mean edges from a right angle, in degrees.\n"
+             "defect: 0 for none, 1 for a negative corner, 2 for no volume, 3 for a fold.");
 }
 
 }  // namespace
@@ -82,28 +114,50 @@ GridList::GridList(const std::optional<OneOrMany<Grid>>& grids)
   for (const Grid& grid : *owners) handles.push_back(grid.ready());
 }
 
-void GridList::prepare_update(const Owned& object) const {
-  take_to_our_stream(object);
-  if (!handles.empty()) return;
+std::vector<Grid> last_grids(const Owned& object) {
   std::shared_ptr<std::vector<Grid>> old;
   in_turn(Length::brief, [&] {
     old = object.grids;
     return CURVI_OK;
   });
   for (const Grid& grid : *old) take_to_our_stream(*grid.shared.owned);
+  return *old;
+}
+
+void GridList::prepare_update(const Owned& object) const {
+  take_to_our_stream(object);
+  if (handles.empty()) last_grids(object);
 }
 
 void add_grids(nb::module_& module) {
   nb::class_<Grid>(module, "Grid", "The nodes of one structured block.")
       .def(
           "__init__",
-          [](Grid* self, const Input& x, const std::optional<Input>& y,
-             const std::optional<Input>& z,
-             const OneOrMany<int>& halo) { new (self) Grid(grid_from(x, y, z, halo)); },
-          "x"_a.noconvert(), "y"_a.noconvert() = nb::none(), "z"_a.noconvert() = nb::none(),
-          nb::kw_only(), "halo"_a = 0,
-          "Shares the arrays: after they change, Metrics.update sees it. `halo` says how many of\n"
-          "their layers are halo nodes.")
+          [](Grid* self, const ArrayLike& x, const std::optional<ArrayLike>& y,
+             const std::optional<ArrayLike>& z, const OneOrMany<int>& halo) {
+            if (z && !y) throw Failure("z is given without y");
+            std::vector<ArrayLike> coordinates{x};
+            for (const auto& more : {y, z})
+              if (more) coordinates.push_back(*more);
+            new (self) Grid(grid_from(coordinates, halo));
+          },
+          "x"_a, "y"_a = nb::none(), "z"_a = nb::none(), nb::kw_only(), "halo"_a = 0,
+          "Shares arrays of float64: after they change, Metrics.update sees it. Any other type or "
+          "byte\norder, a reversed array or a list is copied: change `coordinates` then. `halo` "
+          "says how many\nof their layers are halo nodes.")
+      .def("__getstate__",
+           [](const Grid& grid) {
+             const curvi_grid_info info = grid.info();
+             std::vector<int> halo;
+             halo.reserve(3);
+             for (int a = 0; a < info.dimension; ++a)
+               halo.push_back(static_cast<int>(info.coordinates[0].extents[a] - info.nodes[a]) / 2);
+             return std::pair(coordinates_of(grid), halo);
+           })
+      .def("__setstate__",
+           [](Grid* self, const std::pair<std::vector<ArrayLike>, std::vector<int>>& state) {
+             new (self) Grid(grid_from(state.first, state.second));
+           })
       .def_prop_ro(
           "dimension", [](const Grid& grid) { return grid.info().dimension; }, "1, 2 or 3.")
       .def_prop_ro(
@@ -116,19 +170,8 @@ void add_grids(nb::module_& module) {
       .def_prop_ro(
           "left_handed", [](const Grid& grid) { return grid.info().left_handed != 0; },
           "Whether the signed volume is negative.")
-      .def_prop_ro(
-          "coordinates",
-          [](const Grid& grid) {
-            const curvi_grid_info info = grid.info();
-            take_to_our_stream(*grid.shared.owned);
-            std::vector<Array> arrays;
-            arrays.reserve(3);
-            for (int d = 0; d < info.dimension; ++d)
-              arrays.push_back(shown(info.coordinates[d], grid.shared.owned,
-                                     grid.writable[static_cast<std::size_t>(d)]));
-            return arrays;
-          },
-          "x, y and z, not copied. One that was given read-only is read-only here.")
+      .def_prop_ro("coordinates", coordinates_of,
+                   "x, y and z, not copied. One that was given read-only is read-only here.")
       .def(
           "centroids",
           [](const Grid& grid, const std::string& symmetry) {

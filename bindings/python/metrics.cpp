@@ -6,14 +6,15 @@ namespace {
 
 struct Motion {
   Shared<curvi_motion> shared;
+  Metrics metrics;
 };
 
-Metrics metrics_from(const OneOrMany<Grid>& grids, const std::variant<std::string, Scheme>& scheme,
+Metrics metrics_from(const OneOrMany<Grid>& grids, const SchemeLike& scheme,
                      const std::optional<std::string>& centering,
                      const std::optional<Domain>& domain, const std::string& form,
                      const std::string& symmetry, int halo, bool blend, bool faces_only,
                      bool moving, bool penalty_joins) {
-  const Scheme own = scheme.index() == 0 ? Scheme::named(std::get<0>(scheme)) : std::get<1>(scheme);
+  const Scheme own = Scheme::from(scheme);
   const curvi_metric_options options{centering_named(centering),
                                      choice("form", form, {"symmetric", "thomas_lombard"}),
                                      symmetry_named(symmetry),
@@ -29,17 +30,17 @@ Metrics metrics_from(const OneOrMany<Grid>& grids, const std::variant<std::strin
   shared.owned->grids = list.owners;
   int has_closures = 0;
   look_up(curvi_scheme_has_closures, own.shared.get(), &has_closures);
-  return {{shared, Piece::the_only_one, halo}, has_closures != 0};
+  return {{shared, Piece::the_only_one, halo}, has_closures != 0, own.name};
 }
 
 /// Describes the inputs of a divergence. If that will fill their ghost layers, it gets a copy of
 /// each one that is read-only, which `copies` keeps alive.
-std::vector<curvi_array> inputs_for(const Metrics& metrics, const OneOrMany<Input>& given,
+std::vector<curvi_array> inputs_for(const Metrics& metrics, const Inputs& given,
                                     std::vector<Array>& copies) {
   const curvi_metrics_info info = metrics.info();
   const bool filled = metrics.has_closures && info.flux_halo > 0;
   std::vector<curvi_array> inputs;
-  for (const Input& array : as_list(given)) {
+  for (const Input& array : given.arrays) {
     curvi_array& input = inputs.emplace_back(described(array));
     if (array.writable || !filled) continue;
     const NewArray copy = copy_of(input, info.dimension);
@@ -50,19 +51,22 @@ std::vector<curvi_array> inputs_for(const Metrics& metrics, const OneOrMany<Inpu
 }
 
 /// Without `out`, a flux that has only a direction gives a result without a last index.
-OneOrMany<Array> divergence_of(const Metrics& metrics, const OneOrMany<Input>& flux,
+OneOrMany<Array> divergence_of(const Metrics& metrics, const ArraysLike& given,
                                const nb::object& out, bool integrated, const Motion* motion,
-                               const std::optional<OneOrMany<Input>>& state,
+                               const std::optional<ArraysLike>& given_state,
                                const std::string& kinds) {
   const curvi_metrics_info info = metrics.info();
+  const Inputs flux(given, "flux");
+  std::optional<Inputs> state;
+  if (given_state) state.emplace(*given_state, "state");
   std::vector<Array> copies;
   const std::vector<curvi_array> fluxes = inputs_for(metrics, flux, copies);
   const std::vector<curvi_array> states =
       state ? inputs_for(metrics, *state, copies) : std::vector<curvi_array>();
   std::vector<Array> results;
   if (!out.is_none())
-    results = flux.index() == 0 ? std::vector{nb::borrow<Array>(out)}
-                                : nb::cast<std::vector<Array>>(nb::list(out));
+    results = !flux.many ? std::vector{nb::borrow<Array>(out)}
+                         : nb::cast<std::vector<Array>>(nb::list(out));
   for (int n = 0; out.is_none() && n < count_of(fluxes); ++n) {
     const curvi_array& own = fluxes[static_cast<std::size_t>(n)];
     const bool both = own.rank == info.dimension + 2;
@@ -71,10 +75,9 @@ OneOrMany<Array> divergence_of(const Metrics& metrics, const OneOrMany<Input>& f
     results.push_back(
         NewArray(both || variables > 1 ? with_last(shape, variables) : shape, info.memory).object);
   }
-  std::vector<Output> outputs(results.size());
-  for (std::size_t n = 0; n < results.size(); ++n)
-    if (!nb::try_cast(results[n], outputs[n], false))
-      throw nb::type_error("out must be an array that can be written to");
+  std::vector<Input> outputs;
+  outputs.reserve(results.size());
+  for (const Array& result : results) outputs.push_back(output_from(result, "out"));
   if (outputs.size() != fluxes.size() || (state && states.size() != fluxes.size()))
     throw Failure("flux, out and state must each have one array for each block");
   const curvi_divergence_options options{integrated,
@@ -83,7 +86,7 @@ OneOrMany<Array> divergence_of(const Metrics& metrics, const OneOrMany<Input>& f
   compute(curvi_flux_divergence, metrics.shared.get(), count_of(fluxes), fluxes.data(),
           described(outputs).data(), &options);
   if (!copies.empty()) compute(curvi_synchronize);  // Before they are freed.
-  if (flux.index() == 0) return results[0];
+  if (!flux.many) return results[0];
   return results;
 }
 
@@ -91,6 +94,12 @@ void add_piece(nb::module_& module) {
   nb::class_<Piece>(
       module, "BlockMetrics",
       "The metrics of one block. Their arrays are not copies: they follow every update.")
+      .def_prop_ro(
+          "shape",
+          [](const Piece& piece) -> nb::typed<nb::tuple, int, nb::ellipsis> {
+            return nb::tuple(nb::cast(piece.shape()));
+          },
+          "The solution points on each axis, without the halo.")
       .def_prop_ro(
           "volumes", [](const Piece& piece) { return piece.get(CURVI_VOLUMES, 0); },
           "Positive in a block of either handedness.")
@@ -108,15 +117,15 @@ void add_piece(nb::module_& module) {
           "The quadrature weights of a scheme with closures.")
       .def(
           "store_in",
-          [](const Piece& piece, const std::string& quantity, const Input& array, int axis) {
-            array.require_writable();
+          [](const Piece& piece, const std::string& quantity, const ArrayLike& given, int axis) {
+            const Input array = output_from(given, "array");
             const curvi_array own = described(array);
             compute(curvi_metrics_store_in, piece.shared.get(), piece.checked_number(),
                     choice("quantity", quantity, {"volumes", "faces", "point_vectors", "weights"}),
                     axis, &own);
             array.keep_in(*piece.shared.owned);
           },
-          "quantity"_a, "array"_a.noconvert(), "axis"_a = 0,
+          "quantity"_a, "array"_a, "axis"_a = 0,
           "Fills an array of yours with the volumes, faces, point_vectors or weights, and makes "
           "every\n"
           "update write to it.");
@@ -127,11 +136,12 @@ void add_motion(nb::module_& module) {
       .def(
           "__init__",
           [](Motion* self, const Metrics& metrics) {
-            new (self)
-                Motion{Shared<curvi_motion>::made_by(curvi_motion_create, metrics.shared.get())};
+            new (self) Motion{
+                Shared<curvi_motion>::made_by(curvi_motion_create, metrics.shared.get()), metrics};
             self->shared.owned->kept.push_back(metrics.shared.owned);
           },
           "metrics"_a, "A grid at rest. The metrics need moving=True.")
+      .def_ro("metrics", &Motion::metrics, "Those that it was made with.")
       .def(
           "set_step",
           [](const Motion& motion, const Metrics& before, const Metrics& after, double dt) {
@@ -142,15 +152,15 @@ void add_motion(nb::module_& module) {
           "For a step in which every node moves in a straight line.")
       .def(
           "set_velocity",
-          [](const Motion& motion, const Metrics& metrics, const OneOrMany<Input>& velocity) {
-            const auto all = described(as_list(velocity));
+          [](const Motion& motion, const Metrics& metrics, const ArraysLike& velocity) {
+            const Inputs all(velocity, "velocity");
             compute(curvi_motion_set_velocity, motion.shared.get(), metrics.shared.get(),
-                    count_of(all), all.data());
+                    all.count(), all.data());
           },
-          "metrics"_a, "velocity"_a.noconvert(),
+          "metrics"_a, "velocity"_a,
           "For an instant. The velocity is that of the nodes with fv2 or closures; else it is that "
           "of the\n"
-          "solution points, with flux_halo ghost layers.")
+          "solution points, with flux_halo ghost layers. It is copied unless it is float64.")
       .def(
           "swept_volumes",
           [](const Motion& motion, int axis, int block) {
@@ -193,18 +203,22 @@ Shape Piece::shape() const {
   return extents;
 }
 
-OneOrMany<Array> Metrics::points() const {
+NewArrays Metrics::new_arrays(const Shape& components, int axis) const {
   const curvi_metrics_info own = info();
-  std::vector<curvi_array> targets;
-  std::vector<Array> arrays;
+  NewArrays arrays;
   for (int n = 0; n < own.pieces; ++n) {
-    const NewArray out(with_last(piece(n).shape(), own.dimension), own.memory);
-    targets.push_back(out.described);
-    arrays.push_back(out.object);
+    Shape extents = piece(n).shape();
+    if (axis >= 0) ++extents[static_cast<std::size_t>(axis)];
+    extents.insert(extents.end(), components.begin(), components.end());
+    arrays.add(extents, own.memory);
   }
-  compute(curvi_metrics_points, shared.get(), own.pieces, targets.data());
-  if (own.pieces == 1) return arrays[0];
   return arrays;
+}
+
+OneOrMany<Array> Metrics::points() const {
+  const NewArrays out = new_arrays({info().dimension});
+  compute(curvi_metrics_points, shared.get(), count_of(out.objects), out.data());
+  return out.result(false);
 }
 
 void add_metrics(nb::module_& module) {
@@ -227,6 +241,7 @@ void add_metrics(nb::module_& module) {
           },
           "grids"_a = nb::none(),
           "After the nodes have moved in place, or from other grids of the same shapes.")
+      .def_ro("has_closures", &Metrics::has_closures, "Whether the scheme has closures at walls.")
       .def("points", &Metrics::points,
            "A copy of the coordinates of the solution points; a list if there are several blocks.")
       .def_prop_ro(
@@ -276,9 +291,8 @@ void add_metrics(nb::module_& module) {
       "metrics"_a, "The largest leak of a uniform flow out of a cell, over the cell's surface.");
   add_motion(module);
   module.def(
-      "flux_divergence", divergence_of, "metrics"_a, "flux"_a.noconvert(), "out"_a = nb::none(),
-      nb::kw_only(), "integrated"_a = false, "motion"_a = nb::none(),
-      "state"_a.noconvert() = nb::none(), "kinds"_a = "",
+      "flux_divergence", divergence_of, "metrics"_a, "flux"_a, "out"_a = nb::none(), nb::kw_only(),
+      "integrated"_a = false, "motion"_a = nb::none(), "state"_a = nb::none(), "kinds"_a = "",
       "(1/V) times the sum over a of D_a (S^a . F), or with `integrated` the net flux.\n\n"
       "A flux is indexed [i, j, k, variable, direction], or has one index for both with the "
       "variable\n"
@@ -286,7 +300,8 @@ void add_metrics(nb::module_& module) {
       "copy\n"
       "if the array is read-only, and takes `kinds` as HaloExchange does. On a moving grid, give "
       "the\n"
-      "motion and the conserved state. `out` must share no element with an input.");
+      "motion and the conserved state. `out` must share no element with an input.\nAn input that "
+      "is not float64 is copied.");
 }
 
 }  // namespace curvi::detail::python

@@ -39,8 +39,8 @@ NB_MODULE(curvi, module) {
   module.doc() =
       "Conservative metrics for curvilinear structured grids.\n\n"
       "Arrays are indexed [i, j, k], then by component, and hold float64. numpy and DLPack arrays\n"
-      "are used in place. Whatever an array's shape has to spare is ghost layers, half on each "
-      "side.";
+      "are used in place. An input of another type or byte order, a reversed one or a list is "
+      "copied.\nWhatever an array's shape has to spare is ghost layers, half on each side.";
   module.attr("__version__") = curvi_version();
   nb::exception<Failure>(module, "Error", PyExc_ValueError).doc() =
       "Bad input. The message names the cause.";
@@ -54,4 +54,9 @@ NB_MODULE(curvi, module) {
   add_metrics(module);
   add_walls(module);
   add_files(module);
+  add_solutions(module);
+  add_fields(module);
+  add_derivatives(module);
+  add_new_grids(module);
+  add_descriptions(module);
 }

@@ -1,14 +1,13 @@
 # cmake -DFROM=... -DTO=... -P name_stub_types.cmake
-# nanobind's stubs leave the elements of an input array open, and do not say that DLPack will do.
+# Says what the arguments are that the module converts to arrays.
 file(READ ${FROM} stubs)
-string(REPLACE "Annotated[NDArray, dict(writable=False)]" "NDArray" stubs "${stubs}")
-string(REGEX REPLACE "([[ ])NDArray([],) ])" "\\1_Array\\2" stubs "${stubs}")
 string(REPLACE "os.PathLike" "os.PathLike[str]" stubs "${stubs}")
 string(REPLACE "**options)" "**options: Any)" stubs "${stubs}")
-string(REPLACE "from typing import Annotated" "from typing import Any, Protocol" stubs "${stubs}")
+string(REPLACE "import numpy.typing\n" "import numpy.typing\nfrom typing import Any, Protocol\n" stubs "${stubs}")
 file(WRITE ${TO} "${stubs}
 class _DLPack(Protocol):
     def __dlpack__(self) -> Any: ...
 
-_Array = NDArray[numpy.float64] | _DLPack
+_ArrayLike = numpy.typing.ArrayLike | _DLPack
+_ArraysLike = _ArrayLike | Sequence[_ArrayLike]
 ")

@@ -28,7 +28,11 @@ Scheme custom_scheme(const Row& interior, const std::vector<Row>& lower,
 }  // namespace
 
 Scheme Scheme::named(const std::string& name) {
-  return {Shared<curvi_scheme>::made_by(curvi_scheme_named, name.c_str())};
+  return {Shared<curvi_scheme>::made_by(curvi_scheme_named, name.c_str()), name};
+}
+
+Scheme Scheme::from(const SchemeLike& given) {
+  return given.index() == 0 ? named(std::get<0>(given)) : std::get<1>(given);
 }
 
 void add_schemes(nb::module_& module) {
@@ -36,8 +40,13 @@ void add_schemes(nb::module_& module) {
                   "below f'[i - 1] + f'[i] + above f'[i + 1] = weights . f, by growing index.")
       .def(nb::init<std::vector<double>, double, double, double>(), "weights"_a, "below"_a = 0.,
            "above"_a = 0., "quadrature"_a = 0.,
-           "`quadrature` is the weight of a closure row's node in a conservative scheme.");
+           "`quadrature` is the weight of a closure row's node in a conservative scheme.")
+      .def_ro("weights", &Row::weights)
+      .def_ro("below", &Row::below)
+      .def_ro("above", &Row::above)
+      .def_ro("quadrature", &Row::quadrature);
   nb::class_<Scheme>(module, "Scheme", "A first derivative on unit spacing.")
+      .def_ro("name", &Scheme::name, "That of a built-in one, or else 'custom'.")
       .def_static(
           "named", &Scheme::named, "name"_a,
           "fv2, central2, central4, central6, central8 or meg6; or, with closures at walls, sbp2,\n"

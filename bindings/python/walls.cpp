@@ -12,23 +12,36 @@ const std::vector<std::string>& side_names() {
 struct Walls {
   Shared<curvi_walls> shared;
   int dimension;
+  std::vector<curvi_region> regions;
+
+  /// A list of points as a block that is one point thick.
+  curvi_array as_block(curvi_array list) const {
+    list.extents[dimension] = list.rank > 1 ? list.extents[1] : 1;
+    list.strides[dimension] = list.strides[1];
+    for (int a = 1; a < dimension; ++a) list.extents[a] = 1;
+    list.rank = dimension + 1;
+    return list;
+  }
 
   /// The distance and, if they are wanted, the nearest faces.
-  std::pair<Array, Array> measure(const Input& points, bool with_faces) const {
+  std::pair<Array, Array> measure(const ArrayLike& given, bool with_faces) const {
+    const Input points = input_from(given, "points");
     const curvi_array from = described(points);
-    if (from.rank != dimension + 1)
+    if (from.rank != dimension + 1 && from.rank != 2)
       throw Failure(
-          "the shape of the points needs an index for each axis, and one for the coordinate; for a "
-          "list of n points that is " +
-          std::string(dimension == 3   ? "(n, 1, 1, 3)"
-                      : dimension == 2 ? "(n, 1, 2)"
-                                       : "(n, 1)"));
-    const Shape shape(from.extents, from.extents + dimension);
+          "the shape of the points needs one index, or one for each axis, and then one for the "
+          "coordinate");
+    const auto laid_out = [&](const curvi_array& array) {
+      return from.rank == 2 ? as_block(array) : array;
+    };
+    const Shape shape(from.extents, from.extents + from.rank - 1);
     const NewArray distance(shape, from.memory);
     std::optional<NewArray> faces;
     if (with_faces) faces.emplace(with_last(shape, dimension + 2), from.memory);
-    compute(curvi_wall_distance, shared.get(), &from, &distance.described,
-            faces ? &faces->described : nullptr, 0);
+    const std::array arrays{laid_out(from), laid_out(distance.described),
+                            faces ? laid_out(faces->described) : curvi_array{}};
+    compute(curvi_wall_distance, shared.get(), arrays.data(), &arrays[1],
+            faces ? &arrays[2] : nullptr, 0);
     return {distance.object, faces ? faces->object : Array()};
   }
 };
@@ -40,7 +53,8 @@ Walls walls_from(const OneOrMany<Grid>& grids, const std::vector<curvi_region>& 
       Shared<curvi_walls>::made_by(curvi_walls_create, handle_of(domain), count_of(list.handles),
                                    list.handles.data(), count_of(regions), regions.data());
   shared.owned->grids = list.owners;
-  return {shared, list.owners->at(0).info().dimension};
+  return {shared, (domain ? domain->info().dimension : list.owners->at(0).info().dimension),
+          regions};
 }
 
 }  // namespace
@@ -70,8 +84,13 @@ void add_walls(nb::module_& module) {
                    [](const Region& region) {
                      return side_names().at(static_cast<std::size_t>(region.side));
                    })
-      .def_prop_ro("block", [](const Region& region) {
-        return region.block == CURVI_ALL_BLOCKS ? std::optional<int>() : region.block;
+      .def_prop_ro("block",
+                   [](const Region& region) {
+                     return region.block == CURVI_ALL_BLOCKS ? std::optional<int>() : region.block;
+                   })
+      .def_prop_ro("cells", [](const Region& region) {
+        const std::pair ends(tuple_of(region.first, 3), tuple_of(region.last, 3));
+        return region.partial != 0 ? std::optional(ends) : std::nullopt;
       });
 
   nb::class_<Walls>(module, "Walls", "The exact faces of some walls, and their periodic images.")
@@ -82,6 +101,7 @@ void add_walls(nb::module_& module) {
             new (self) Walls(walls_from(grids, regions, domain));
           },
           "grids"_a, "regions"_a, "domain"_a = nb::none())
+      .def_ro("regions", &Walls::regions)
       .def(
           "update",
           [](const Walls& walls, const std::optional<OneOrMany<Grid>>& grids) {
@@ -91,11 +111,12 @@ void add_walls(nb::module_& module) {
           "After the nodes have moved in place, or from other grids of the same shapes.")
       .def(
           "distance",
-          [](const Walls& walls, const Input& points) {
+          [](const Walls& walls, const ArrayLike& points) {
             return walls.measure(points, false).first;
           },
-          "points"_a.noconvert(),
-          "To the nearest wall, from positions such as Metrics.points or Grid.centroids.\n\nGive a "
+          "points"_a,
+          "To the nearest wall, from a list of points or from positions such as Metrics.points "
+          "or\nGrid.centroids. They are copied unless they are float64.\n\nGive a "
           "wide scheme's points whole, and slice the result. Only then are they known for cells "
           "of\nthe grid, whose distance allows for the curve of the wall between its nodes.")
       .def(
@@ -108,24 +129,24 @@ void add_walls(nb::module_& module) {
           "distance.")
       .def(
           "nearest",
-          [](const Walls& walls, const Input& points) { return walls.measure(points, true); },
-          "points"_a.noconvert(),
+          [](const Walls& walls, const ArrayLike& points) { return walls.measure(points, true); },
+          "points"_a,
           "The distance, and the nearest face: its block, its side from 0 for imin, and its cell's "
           "indices.")
       .def(
           "load",
-          [](const Walls& walls, const OneOrMany<Input>& pressure, const Position& about,
+          [](const Walls& walls, const ArraysLike& pressure, const Position& about,
              const std::string& centering, const std::string& symmetry) {
-            const auto all = described(as_list(pressure));
+            const Inputs all(pressure, "pressure");
             std::pair<Position, Position> load{};
-            compute(curvi_walls_load, walls.shared.get(), count_of(all), all.data(),
+            compute(curvi_walls_load, walls.shared.get(), all.count(), all.data(),
                     centering_named(centering), symmetry_named(symmetry), about.data(),
                     load.first.data(), load.second.data());
             return load;
           },
-          "pressure"_a.noconvert(), "about"_a = Position{}, "centering"_a = "cell",
-          "symmetry"_a = "planar",
-          "The force of a pressure on the walls, and its moment about a point.");
+          "pressure"_a, "about"_a = Position{}, "centering"_a = "cell", "symmetry"_a = "planar",
+          "The force of a pressure on the walls, and its moment about a point. The pressure is "
+          "copied\nunless it is float64.");
 }
 
 }  // namespace curvi::detail::python

@@ -99,8 +99,10 @@ class OnDevice:
         given = []
 
         def inward(value):
-            if isinstance(value, list):
-                return [inward(item) for item in value]
+            if isinstance(value, (list, tuple)):
+                return type(value)(map(inward, value))
+            if isinstance(value, dict):
+                return {name: inward(item) for name, item in value.items()}
             if isinstance(value, np.ndarray):
                 given.append(DeviceArray(value))
                 return given[-1]
@@ -116,6 +118,8 @@ class OnDevice:
     def outward(cls, value):
         if isinstance(value, (list, tuple)):
             return type(value)(map(cls.outward, value))
+        if isinstance(value, dict):
+            return {name: cls.outward(item) for name, item in value.items()}
         if isinstance(value, (DeviceArray, curvi.DeviceArray)):
             return value.host if isinstance(value, DeviceArray) else from_dlpack(value)
         return cls(value) if callable(value) or type(value).__module__ == "curvi" else value

@@ -322,14 +322,12 @@ class Arrays(Case):
         frozen = np.zeros((5, 4))
         frozen.flags.writeable = False
         for kind, words, call in (
-                (TypeError, "type of y is float32", lambda: curvi.Grid(x, y.astype("f4"))),
-                (TypeError, "not float64", lambda: curvi.Grid(x.astype(int), y)),
-                (TypeError, "list", lambda: curvi.Grid([0., 1.])),
+                (TypeError, "float32, not float64", lambda: m.store_in("volumes", frozen.astype("f4"))),
                 (TypeError, "written", lambda: curvi.flux_divergence(m, np.zeros((7, 6, 2)), frozen)),
                 (TypeError, "Grid", lambda: curvi.gcl_residual(grid)),
                 (ValueError, "shape of x", lambda: curvi.Grid(x)),
                 (ValueError, "extents 6 x 4", lambda: curvi.Grid(x, y[:, 1:])),
-                (ValueError, "stride of x", lambda: curvi.Grid(x[::-1], y)),
+                (ValueError, "stride of the array", lambda: m.store_in("volumes", frozen.copy()[::-1])),
                 (ValueError, "finite", lambda: curvi.Grid(x * np.nan, y)),
                 (ValueError, "halo", lambda: curvi.flux_divergence(m, np.zeros((5, 4, 2)))),
                 (ValueError, "shape of the flux", lambda: curvi.flux_divergence(m, np.zeros(7))),

@@ -34,7 +34,7 @@ case $how in
     ;;
   python)
     git init --quiet --initial-branch=main repository
-    cp -r "$source"/{CMakeLists.txt,pyproject.toml,README.md,bindings,cmake,core,io,kernels} repository
+    cp -r "$source"/{CMakeLists.txt,pyproject.toml,README.md,bindings,cli,cmake,core,io,kernels} repository
     git -C repository add .
     git -C repository -c user.name=test -c user.email=test@example.invalid commit --quiet -m curvi
     "$5" -m venv clean
@@ -42,8 +42,10 @@ case $how in
     Kokkos_DIR=$kokkos clean/bin/pip wheel --quiet --no-deps "git+file://$work/repository" \
       --config-settings=cmake.define.CURVI_NATIVE=OFF --config-settings=cmake.build-type=None --config-settings=cmake.define.CMAKE_UNITY_BUILD=ON \
       --config-settings=cmake.define.CMAKE_UNITY_BUILD_BATCH_SIZE=0 '--config-settings=cmake.define.CURVI_TRIM=DOUBLE_ONLY;FEW_RADII'
-    env -u PYTHONPATH clean/bin/pip install --quiet curvi-*.whl
-    "$build/bin/curvi" generate airfoil -o airfoil.cgns
+    env -u PYTHONPATH clean/bin/pip install --quiet curvi-*.whl matplotlib
+    env -u PYTHONPATH clean/bin/python -B "$source/tests/bindings/manual_page.py"
+    env -u PYTHONPATH clean/bin/python -c 'import curvi.interop'
+    env -u PYTHONPATH clean/bin/curvi generate airfoil -o airfoil.cgns
     env -u PYTHONPATH clean/bin/python "$source/examples/11_python.py" airfoil.cgns | below gcl_residual 1e-13
     # It is for any x86-64. The loader takes the kernels for AVX2 or better, unless it is told that there is none.
     if grep -qw avx2 /proc/cpuinfo; then

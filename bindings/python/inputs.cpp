@@ -1,0 +1,81 @@
+// From whatever a caller has to an array that the C interface takes.
+#include "common.hpp"
+
+namespace curvi::detail::python {
+namespace {
+
+[[noreturn]] void refuse_type(const std::string& name, const std::string& cause) {
+  throw nb::type_error((name + " " + cause).c_str());
+}
+
+/// An array on a device cannot be converted here, so the C interface says what is wrong with it.
+bool taken_as_it_is(nb::handle given, Input& array) {
+  if (!nb::try_cast(given, array, false)) return false;
+  if (array.device_type() != nb::device::cpu::value) return true;
+  for (std::size_t a = 0; a < array.ndim(); ++a)
+    if (array.stride(a) < 0 && array.shape(a) > 1) return false;
+  return array.dtype() == nb::dtype<double>() &&
+         reinterpret_cast<std::uintptr_t>(array.data()) % alignof(double) == 0;
+}
+
+/// DLPack and numpy would drop a tensor's graph and an array's mask without a word.
+void require_plain(nb::handle given, const std::string& name) {
+  if (nb::getattr(given, "requires_grad", nb::none()).ptr() == Py_True)
+    refuse_type(name,
+                "requires gradients, which curvi would not pass on; give its detach(), and take "
+                "the derivatives from metrics_adjoint");
+  if (nb::hasattr(given, "_mask") &&
+      nb::cast<bool>(nb::module_::import_("numpy.ma").attr("is_masked")(given)))
+    refuse_type(name, "has masked values; give its filled()");
+}
+
+bool is_list_of_arrays(nb::handle given) {
+  if (!nb::isinstance<nb::list>(given) && !nb::isinstance<nb::tuple>(given)) return false;
+  if (nb::len(given) == 0) return true;
+  const nb::object first = given[0];
+  const bool array = nb::hasattr(first, "__dlpack__") || nb::hasattr(first, "__array__");
+  return array && !nb::getattr(first, "ndim", nb::none()).equal(nb::int_(0));
+}
+
+}  // namespace
+
+Input input_from(nb::handle given, const std::string& name) {
+  require_plain(given, name);
+  Input array;
+  if (taken_as_it_is(given, array)) return array;
+  const nb::module_ numpy = nb::module_::import_("numpy");
+  nb::object numbers;
+  try {
+    numbers = numpy.attr("asarray")(given);
+  } catch (nb::python_error& error) {
+    if (!error.matches(PyExc_Exception) || error.matches(PyExc_MemoryError)) throw;
+    nb::raise_from(error, PyExc_TypeError, "%s cannot be made an array", name.c_str());
+  }
+  const nb::object type = numbers.attr("dtype");
+  if (nb::cast<std::string>(type.attr("kind")).find_first_of("fiub") != 0)
+    refuse_type(name, "must hold real numbers, not " + nb::cast<std::string>(nb::str(type)));
+  if (taken_as_it_is(numbers, array)) return array;
+  return nb::cast<Input>(numpy.attr("array")(numbers, "dtype"_a = "float64", "order"_a = "F"));
+}
+
+Input output_from(nb::handle given, const std::string& name) {
+  require_plain(given, name);
+  Input array;
+  if (!nb::try_cast(given, array, false))
+    refuse_type(name, "is written to, so it must be a numpy or DLPack array of float64");
+  if (!array.writable) refuse_type(name, "is read-only, but is written to");
+  return array;
+}
+
+Inputs::Inputs(nb::handle given, const std::string& name, Converter* convert)
+    : many(is_list_of_arrays(given)) {
+  if (many) {
+    for (const nb::handle one : given)
+      arrays.push_back(convert(one, name + "[" + std::to_string(arrays.size()) + "]"));
+  } else {
+    arrays.push_back(convert(given, name));
+  }
+  descriptions = described(arrays);
+}
+
+}  // namespace curvi::detail::python

@@ -1,0 +1,38 @@
+"""The Python module under mpirun, against the whole grid on each rank. Exit status 77 is a skip."""
+
+import os
+import sys
+import tempfile
+
+try:
+    from mpi4py import MPI
+except ImportError:
+    print("skipped: Python has no mpi4py")
+    sys.exit(77)
+
+import curvi
+import numpy as np
+
+sys.excepthook = lambda *error: (sys.__excepthook__(*error), MPI.COMM_WORLD.Abort(1))
+world = MPI.COMM_WORLD
+folder = tempfile.TemporaryDirectory()
+path = os.path.join(world.bcast(folder.name), "flow.cgns")
+grid = curvi.airfoil(cells=(48, 24))
+whole = curvi.find_joins(grid)
+alone = curvi.conservative_metrics(grid, "central4", domain=whole)
+phi = np.sin(alone.points()[..., 0] / 4)
+if world.rank == 0:
+    curvi.write_grid(path, grid, {"phi": phi}, domain=whole)
+world.Barrier()
+
+domain = whole.distribute(world)
+grids = curvi.read_grid(path).grids(domain)
+metrics = curvi.conservative_metrics(grids, "central4", domain=domain)
+own = curvi.read_solution(path).read("phi", domain)
+assert sum(array.size for array in own) < phi.size == world.allreduce(sum(array.size for array in own))
+points = [(2.0 + rank, 1.0) for rank in range(world.rank)]
+np.testing.assert_allclose(curvi.probe(metrics, own, points), curvi.probe(alone, phi, points), atol=1e-11)
+curvi.write_grid(path, grids, {"gradient": curvi.gradient(metrics, own)}, domain=domain)
+np.testing.assert_allclose(curvi.read_solution(path).read(["gradientX", "gradientY"], whole)[0], curvi.gradient(alone, phi), atol=1e-10)
+assert len(whole.distribute(world, [1]).pieces) == (world.rank == 1)
+world.Barrier()
