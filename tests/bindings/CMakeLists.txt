@@ -63,6 +63,11 @@ if(TARGET curvi_cli AND (TARGET curvi_python OR TARGET curvi::fortran) AND NOT K
     target_link_libraries(curvi_analysis_reference PRIVATE curvi::solvers)
   endif()
 endif()
+if(TARGET curvi_analysis_reference AND TARGET curvi::fortran AND NOT TARGET curvi_emulated)
+  curvi_fortran_program(curvi_fortran_analysis_tests fortran_analysis_test.f90)
+  curvi_test(bindings.fortran_analysis ${label} 2 curvi_fortran_analysis_tests $<TARGET_FILE:curvi_analysis_reference>
+             ${CMAKE_CURRENT_BINARY_DIR}/analysis)
+endif()
 if(TARGET curvi_analysis_reference AND TARGET curvi_python)
   set(where "")
   if(TARGET curvi_emulated)

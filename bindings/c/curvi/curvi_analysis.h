@@ -214,7 +214,7 @@ typedef struct curvi_constant {
 /* Its lists live as long as the solution's handle. */
 typedef struct curvi_solution_info {
   int name_count;
-  const char* const* names; /* Of the arrays, each of one component. */
+  const char** names; /* Of the arrays, each of one component. */
   int constant_count;
   const curvi_constant* constants;
 } curvi_solution_info;

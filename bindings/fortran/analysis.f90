@@ -1,0 +1,289 @@
+! Fields without ghost layers, the derivatives of the metrics, new grids and deformation. An array argument is one plain
+! array, or a curvi_array for each piece. <curvi/curvi_analysis.h> says more about each call.
+module curvi_detail_analysis
+  use curvi_detail_analysis_calls
+  use curvi_detail_metrics
+  use curvi_detail_walls, only: renumbered_region
+  implicit none
+
+  !> Some walls move, and the other nodes follow. Its arrays are vectors on the nodes, a curvi_array for each piece.
+  type, extends(curvi_object) :: curvi_deformation
+  contains
+    procedure, private :: move_rigidly, move_to
+    procedure :: create => create_deformation
+    procedure :: grid => deformed_grid
+    generic :: move => move_rigidly, move_to
+    procedure :: velocities
+    procedure :: adjoint => deformation_adjoint
+  end type
+
+  interface curvi_gradient
+    module procedure gradient_of_one, gradient_of_each
+  end interface
+  interface curvi_divergence
+    module procedure vector_divergence_of_one, vector_divergence_of_each
+  end interface
+  interface curvi_curl
+    module procedure curl_of_one, curl_of_each
+  end interface
+  interface curvi_probe
+    module procedure probe_of_one, probe_of_each
+  end interface
+  interface curvi_solve_poisson
+    module procedure poisson_of_one, poisson_of_each
+  end interface
+  interface curvi_metrics_tangent
+    module procedure tangent_of_each
+  end interface
+  interface curvi_metrics_adjoint
+    module procedure adjoint_of_each
+  end interface
+
+contains
+
+  !> Into out(i, j, k, variable, direction). It is one-sided at physical faces.
+  subroutine gradient_of_each(metrics, phi, out, kinds, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    type(curvi_array), intent(in) :: phi(:), out(:)
+    character(*), intent(in), optional :: kinds
+    integer, intent(out), optional :: stat
+    call check(c_gradient(metrics%handle, common_count(size(phi), size(out)), phi, c_text(kinds), out), stat)
+  end subroutine
+
+  subroutine gradient_of_one(metrics, phi, out, kinds, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    real(c_double), intent(in), target :: phi(..)
+    real(c_double), intent(inout), target :: out(..)
+    character(*), intent(in), optional :: kinds
+    integer, intent(out), optional :: stat
+    call gradient_of_each(metrics, [curvi_array(phi, metrics%memory)], [curvi_array(out, metrics%memory)], kinds, stat)
+  end subroutine
+
+  subroutine vector_divergence_of_each(metrics, u, out, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    type(curvi_array), intent(in) :: u(:), out(:)
+    integer, intent(out), optional :: stat
+    call check(c_divergence(metrics%handle, common_count(size(u), size(out)), u, out), stat)
+  end subroutine
+
+  subroutine vector_divergence_of_one(metrics, u, out, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    real(c_double), intent(in), target :: u(..)
+    real(c_double), intent(inout), target :: out(..)
+    integer, intent(out), optional :: stat
+    call vector_divergence_of_each(metrics, [curvi_array(u, metrics%memory)], [curvi_array(out, metrics%memory)], stat)
+  end subroutine
+
+  subroutine curl_of_each(metrics, u, out, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    type(curvi_array), intent(in) :: u(:), out(:)
+    integer, intent(out), optional :: stat
+    call check(c_curl(metrics%handle, common_count(size(u), size(out)), u, out), stat)
+  end subroutine
+
+  subroutine curl_of_one(metrics, u, out, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    real(c_double), intent(in), target :: u(..)
+    real(c_double), intent(inout), target :: out(..)
+    integer, intent(out), optional :: stat
+    call curl_of_each(metrics, [curvi_array(u, metrics%memory)], [curvi_array(out, metrics%memory)], stat)
+  end subroutine
+
+  !> From points(point, coordinate) into out(point, variable). A point that no cell holds gets `outside`, or 0.
+  subroutine probe_of_each(metrics, phi, points, out, outside, kinds, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    type(curvi_array), intent(in) :: phi(:)
+    real(c_double), intent(in), target :: points(..)
+    real(c_double), intent(inout), target :: out(..)
+    real(c_double), intent(in), optional :: outside
+    character(*), intent(in), optional :: kinds
+    integer, intent(out), optional :: stat
+    type(curvi_array), allocatable :: some
+    if (size(points) > 0) some = curvi_array(points, metrics%memory)
+    call check(c_probe(metrics%handle, size(phi), phi, c_text(kinds), some, given(outside, 0.0_c_double), &
+                       curvi_array(out, metrics%memory)), stat)
+  end subroutine
+
+  subroutine probe_of_one(metrics, phi, points, out, outside, kinds, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    real(c_double), intent(in), target :: phi(..), points(..)
+    real(c_double), intent(inout), target :: out(..)
+    real(c_double), intent(in), optional :: outside
+    character(*), intent(in), optional :: kinds
+    integer, intent(out), optional :: stat
+    call probe_of_each(metrics, [curvi_array(phi, metrics%memory)], points, out, outside, kinds, stat)
+  end subroutine
+
+  !> sigma phi - div(nu grad phi) = f, from the guess in phi. A face without a condition has no flux.
+  subroutine poisson_of_each(metrics, conditions, f, phi, nu, sigma, tolerance, max_iterations, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    type(curvi_condition), intent(in) :: conditions(:)
+    type(curvi_array), intent(in) :: f(:), phi(:)
+    real(c_double), intent(in), optional :: nu, sigma, tolerance
+    integer, intent(in), optional :: max_iterations
+    integer, intent(out), optional :: stat
+    real(c_double), parameter :: usual = 0
+    type(curvi_condition) :: own(size(conditions))
+    type(poisson_options) :: options
+    own = conditions
+    own%region = renumbered_region(conditions%region, -1)
+    options = poisson_options(given(nu, usual), given(sigma, usual), given(tolerance, usual), given(max_iterations, 0))
+    call check(c_solve_poisson(metrics%handle, size(own), own, common_count(size(f), size(phi)), f, phi, options), stat)
+  end subroutine
+
+  subroutine poisson_of_one(metrics, conditions, f, phi, nu, sigma, tolerance, max_iterations, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    type(curvi_condition), intent(in) :: conditions(:)
+    real(c_double), intent(in), target :: f(..)
+    real(c_double), intent(inout), target :: phi(..)
+    real(c_double), intent(in), optional :: nu, sigma, tolerance
+    integer, intent(in), optional :: max_iterations
+    integer, intent(out), optional :: stat
+    call poisson_of_each(metrics, conditions, [curvi_array(f, metrics%memory)], [curvi_array(phi, metrics%memory)], nu, sigma, &
+                         tolerance, max_iterations, stat)
+  end subroutine
+
+  !> The change of the metrics, to first order, for a change of the nodes.
+  subroutine tangent_of_each(metrics, change, out, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    type(curvi_array), intent(in) :: change(:)
+    type(curvi_metric_arrays), intent(in) :: out(:)
+    integer, intent(out), optional :: stat
+    call check(c_metrics_tangent(metrics%handle, common_count(size(change), size(out)), change, out), stat)
+  end subroutine
+
+  !> Adds to `gradient`, on the nodes, that of the sum of the weights times the metrics.
+  subroutine adjoint_of_each(metrics, weights, gradient, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    type(curvi_metric_arrays), intent(in) :: weights(:)
+    type(curvi_array), intent(in) :: gradient(:)
+    integer, intent(out), optional :: stat
+    call check(c_metrics_adjoint(metrics%handle, common_count(size(weights), size(gradient)), weights, gradient), stat)
+  end subroutine
+
+  !> Into out(i, j, k, 7): volume, aspect ratio, stretching ratio, scaled Jacobian, anisotropy, skew and defect.
+  subroutine curvi_cell_quality(grid, out, stat)
+    type(curvi_grid), intent(in) :: grid
+    real(c_double), intent(inout), target :: out(..)
+    integer, intent(out), optional :: stat
+    call check(c_grid_cell_quality(grid%handle, curvi_array(out, grid%memory)), stat)
+  end subroutine
+
+  !> An O-grid around a NACA four-digit section.
+  subroutine curvi_airfoil(digits, cells, radius, first_spacing, grid, memory, stat)
+    character(*), intent(in) :: digits
+    integer, intent(in) :: cells(2)
+    real(c_double), intent(in) :: radius, first_spacing
+    type(curvi_grid), intent(out) :: grid
+    integer, intent(in), optional :: memory
+    integer, intent(out), optional :: stat
+    grid%memory = given(memory, curvi_host)
+    call check(c_grid_airfoil(c_text(digits), cells, radius, first_spacing, grid%memory, grid%handle), stat)
+  end subroutine
+
+  !> From a copy of nodes(i, j, k, coordinate), of which only those on the boundary count.
+  subroutine curvi_transfinite(nodes, grid, memory, stat)
+    real(c_double), intent(in), target :: nodes(..)
+    type(curvi_grid), intent(out) :: grid
+    integer, intent(in), optional :: memory
+    integer, intent(out), optional :: stat
+    grid%memory = given(memory, curvi_host)
+    call check(c_grid_transfinite(rank(nodes) - 1, curvi_array(nodes, grid%memory), grid%handle), stat)
+  end subroutine
+
+  subroutine curvi_refine(domain, factors, level, stat)
+    type(curvi_domain), intent(in) :: domain
+    integer, intent(in) :: factors(:)
+    type(curvi_domain), intent(out) :: level
+    integer, intent(out), optional :: stat
+    call check(c_domain_refine(domain%handle, reshape(factors, [3], pad=[1]), level%handle), stat)
+  end subroutine
+
+  subroutine curvi_coarsen(domain, factors, level, stat)
+    type(curvi_domain), intent(in) :: domain
+    integer, intent(in) :: factors(:)
+    type(curvi_domain), intent(out) :: level
+    integer, intent(out), optional :: stat
+    call check(c_domain_coarsen(domain%handle, reshape(factors, [3], pad=[1]), level%handle), stat)
+  end subroutine
+
+  !> A grid for each piece of a level, which is the domain refined or coarsened.
+  subroutine curvi_resample(domain, grids, scheme, level, level_grids, stat)
+    type(curvi_domain), intent(in) :: domain, level
+    type(curvi_grid), intent(in) :: grids(:)
+    type(curvi_scheme), intent(in) :: scheme
+    type(curvi_grid), intent(out) :: level_grids(:)
+    integer, intent(out), optional :: stat
+    type(c_ptr) :: made(size(level_grids))
+    integer :: n
+    made = c_null_ptr
+    call check(c_grids_resample(domain%handle, size(grids), handles_of(grids), scheme%handle, level%handle, size(made), made), stat)
+    do n = 1, size(made)
+      level_grids(n)%handle = made(n)
+      level_grids(n)%memory = memory_of(made)
+    end do
+  end subroutine
+
+  !> It takes copies of the grids. `planes` are the symmetry planes.
+  subroutine create_deformation(self, grids, walls, domain, planes, stat)
+    class(curvi_deformation), intent(out) :: self
+    type(curvi_grid), intent(in) :: grids(..)
+    type(curvi_region), intent(in) :: walls(:)
+    type(curvi_domain), intent(in), optional :: domain
+    type(curvi_region), intent(in), optional :: planes(:)
+    integer, intent(out), optional :: stat
+    type(curvi_region), allocatable :: sliding(:)
+    allocate (sliding(0))
+    if (present(planes)) sliding = renumbered_region(planes, -1)
+    self%memory = memory_of(handles_of(grids))
+    call check(c_deformation_create(domain_handle(domain), size(handles_of(grids)), handles_of(grids), size(walls), &
+                                    renumbered_region(walls, -1), size(sliding), sliding, self%handle), stat)
+  end subroutine
+
+  !> One piece's grid. Every move changes its nodes in place.
+  subroutine deformed_grid(self, piece, grid, stat)
+    class(curvi_deformation), intent(in) :: self
+    integer, intent(in) :: piece
+    type(curvi_grid), intent(out) :: grid
+    integer, intent(out), optional :: stat
+    grid%memory = self%memory
+    call check(c_deformation_grid(self%handle, piece - 1, grid%handle), stat)
+  end subroutine
+
+  subroutine move_rigidly(self, motion, stat)
+    class(curvi_deformation), intent(in) :: self
+    type(curvi_rigid_motion), intent(in) :: motion
+    integer, intent(out), optional :: stat
+    call check(c_deformation_move_rigidly(self%handle, transposed(motion)), stat)
+  end subroutine
+
+  subroutine move_to(self, positions, stat)
+    class(curvi_deformation), intent(in) :: self
+    type(curvi_array), intent(in) :: positions(:)
+    integer, intent(out), optional :: stat
+    call check(c_deformation_move(self%handle, size(positions), positions), stat)
+  end subroutine
+
+  !> Of all nodes, from those of the walls.
+  subroutine velocities(self, of_walls, out, stat)
+    class(curvi_deformation), intent(in) :: self
+    type(curvi_array), intent(in) :: of_walls(:), out(:)
+    integer, intent(out), optional :: stat
+    call check(c_deformation_velocities(self%handle, common_count(size(of_walls), size(out)), of_walls, out), stat)
+  end subroutine
+
+  !> Takes a gradient with respect to all nodes back to the walls, and adds it to `out`.
+  subroutine deformation_adjoint(self, gradient, out, stat)
+    class(curvi_deformation), intent(in) :: self
+    type(curvi_array), intent(in) :: gradient(:), out(:)
+    integer, intent(out), optional :: stat
+    call check(c_deformation_adjoint(self%handle, common_count(size(gradient), size(out)), gradient, out), stat)
+  end subroutine
+
+  !> Of two lists that C takes with one count. If they differ it is -1, which C refuses.
+  integer function common_count(first, second)
+    integer, intent(in) :: first, second
+    common_count = merge(first, -1, first == second)
+  end function
+
+end module

@@ -1,0 +1,221 @@
+! The procedures for curvi_analysis.h give the bits of C++: fortran_analysis_test REFERENCE FOLDER.
+program fortran_analysis_test
+  use, intrinsic :: iso_c_binding, only: dp => c_double
+  use curvi
+  implicit none
+
+  real(dp), dimension(9, 9, 7, 3, 2), target :: x, change, on_nodes
+  real(dp), dimension(8, 8, 6, 3, 2), target :: u, vector
+  real(dp), dimension(8, 8, 6, 1, 2), target :: phi, scalar
+  type(curvi_grid) :: grids(2), made(2)
+  type(curvi_domain) :: domain
+  type(curvi_metrics) :: metrics
+  character(4096) :: reference, folder
+  integer :: b, stat, failures = 0
+
+  call get_command_argument(1, reference)
+  call get_command_argument(2, folder)
+  call execute_command_line("mkdir -p '"//trim(folder)//"' && '"//trim(reference)//"' '"//trim(folder)//"'", exitstat=stat)
+  if (stat /= 0) error stop "the reference has failed"
+  call curvi_initialize()
+  do b = 1, 2
+    call load("nodes", b, x(:, :, :, :, b), size(x) / 2)
+    call load("change", b, change(:, :, :, :, b), size(x) / 2)
+    call load("phi", b, phi(:, :, :, :, b), size(phi) / 2)
+    call load("u", b, u(:, :, :, :, b), size(u) / 2)
+    call grids(b)%create(x(:, :, :, 1, b), x(:, :, :, 2, b), x(:, :, :, 3, b))
+  end do
+  call domain%find(grids)
+  call metrics%create(grids, "central4", domain)
+  call test_fields()
+  call test_one_block()
+  call test_derivatives()
+  call test_new_grids()
+  call test_deformation()
+  call test_files()
+  call curvi_finalize()
+  if (failures > 0) error stop 1
+
+contains
+
+  subroutine expect(holds, what)
+    logical, intent(in) :: holds
+    character(*), intent(in) :: what
+    if (holds) return
+    print "(2a)", "failed: ", what
+    failures = failures + 1
+  end subroutine
+
+  subroutine load(name, block, values, count)
+    character(*), intent(in) :: name
+    integer, intent(in) :: block, count
+    real(dp), intent(out) :: values(count)
+    integer :: unit
+    open (newunit=unit, file=trim(folder)//"/"//name//"."//achar(iachar("0") + block - 1), access="stream", status="old")
+    read (unit) values
+    close (unit)
+  end subroutine
+
+  logical function same(name, block, values)
+    character(*), intent(in) :: name
+    integer, intent(in) :: block
+    real(dp), intent(in) :: values(:)
+    real(dp) :: wanted(size(values))
+    call load(name, block, wanted, size(wanted))
+    same = all(values == wanted)
+  end function
+
+  subroutine expect_both(name, values)
+    character(*), intent(in) :: name
+    real(dp), intent(in) :: values(:, :, :, :, :)
+    call expect(same(name, 1, [values(:, :, :, :, 1)]), name)
+    call expect(same(name, 2, [values(:, :, :, :, 2)]), name)
+  end subroutine
+
+  subroutine expect_nodes(name, block, grid)
+    character(*), intent(in) :: name
+    integer, intent(in) :: block
+    type(curvi_grid), intent(in) :: grid
+    real(dp), allocatable :: nodes(:, :, :, :)
+    integer :: n(3), d
+    n = reshape(grid%nodes(), [3], pad=[1])
+    allocate (nodes(n(1), n(2), n(3), size(grid%nodes())))
+    do d = 1, size(nodes, 4)
+      call grid%copy_coordinate(d, nodes(:, :, :, d))
+    end do
+    call expect(same(name, block, [nodes]), name)
+  end subroutine
+
+  function each(values)
+    real(dp), intent(in), target :: values(:, :, :, :, :)
+    type(curvi_array) :: each(2)
+    each = [curvi_array(values(:, :, :, :, 1)), curvi_array(values(:, :, :, :, 2))]
+  end function
+
+  subroutine test_fields()
+    real(dp) :: points(5, 3), values(5)
+    call curvi_gradient(metrics, each(phi), each(vector))
+    call expect_both("gradient", vector)
+    call expect(.not. same("curl", 1, [vector(:, :, :, :, 1)]), "the control")
+    call curvi_curl(metrics, each(u), each(vector))
+    call expect_both("curl", vector)
+    call curvi_divergence(metrics, each(u), each(scalar))
+    call expect_both("divergence", scalar)
+    call curvi_divergence(metrics, each(u), [curvi_array(scalar(:, :, :, :, 1))], stat)
+    call expect(stat == curvi_error, "too few outputs")
+    call load("points", 1, points, size(points))
+    call curvi_probe(metrics, each(phi), points, values, outside=-7.0_dp)
+    call expect(same("probe", 1, values), "probe")
+    scalar = 0
+    call curvi_solve_poisson(metrics, [curvi_condition(curvi_region(side=curvi_kmax), curvi_normal_flux, 0.5_dp), &
+                                       curvi_condition(curvi_region(side=curvi_jmin), curvi_fixed_value, 2.0_dp)], &
+                             each(phi), each(scalar), nu=3.0_dp, sigma=0.25_dp, stat=stat)
+    if (stat == curvi_ok) call expect_both("poisson", scalar)
+    if (stat /= curvi_ok) call expect(index(curvi_last_error(), "without its solvers") > 0, curvi_last_error())
+  end subroutine
+
+  subroutine test_one_block()
+    type(curvi_metrics) :: alone
+    real(dp) :: points(8, 8, 6, 3), tensor(8, 8, 6, 3, 3), out(8, 8, 6), found(1, 3)
+    call alone%create(grids(1), "central4")
+    call alone%points(points)
+    call curvi_gradient(alone, points, tensor)
+    call expect(maxval(abs(tensor(:, :, :, 2, 2) - 1) + abs(tensor(:, :, :, 1, 2))) < 1e-12_dp, "the gradient of x")
+    call curvi_curl(alone, points(:, :, :, [2, 3, 1]), tensor(:, :, :, :, 1))
+    call expect(maxval(abs(tensor(:, :, :, :, 1) + 1)) < 1e-12_dp, "the curl of (y, z, x)")
+    call curvi_divergence(alone, points, out)
+    call expect(maxval(abs(out - 3)) < 0.05_dp, "the divergence of x")
+    call curvi_probe(alone, points, reshape([4.0_dp, 3.0_dp, 2.0_dp], [1, 3]), found)
+    call expect(maxval(abs(found(1, :) - [4, 3, 2])) < 1e-2_dp, "a probe of x")
+    out = 0
+    call curvi_solve_poisson(alone, [curvi_condition ::], 0 * out + 6, out, sigma=2.0_dp, stat=stat)
+    if (stat == curvi_ok) call expect(maxval(abs(out - 3)) < 1e-6_dp, "2 phi = 6")
+    if (stat /= curvi_ok) call expect(index(curvi_last_error(), "without its solvers") > 0, curvi_last_error())
+  end subroutine
+
+  subroutine test_derivatives()
+    real(dp), target :: across_i(9, 8, 6, 3, 2), across_j(8, 9, 6, 3, 2), across_k(8, 8, 7, 3, 2)
+    type(curvi_metric_arrays) :: arrays(2)
+    arrays%volumes = each(scalar)
+    arrays%faces(1) = each(across_i)
+    arrays%faces(2) = each(across_j)
+    arrays%faces(3) = each(across_k)
+    call curvi_metrics_tangent(metrics, each(change), arrays)
+    call expect_both("tangent_volumes", scalar)
+    call expect_both("tangent_faces", across_j)
+    on_nodes = 0
+    call curvi_metrics_adjoint(metrics, arrays, each(on_nodes))
+    call expect_both("adjoint", on_nodes)
+    call curvi_metrics_adjoint(metrics, arrays, each(x), stat)
+    call expect(stat == curvi_error, "a gradient on the grid's own nodes")
+  end subroutine
+
+  subroutine test_new_grids()
+    real(dp) :: measures(8, 8, 6, 7)
+    type(curvi_domain) :: level
+    type(curvi_scheme) :: scheme
+    call curvi_cell_quality(grids(1), measures)
+    call expect(same("quality", 1, [measures]), "quality")
+    call curvi_airfoil("2412", [24, 8], 5.0_dp, 0.01_dp, made(1))
+    call expect_nodes("airfoil", 1, made(1))
+    call curvi_transfinite(x(:, :, :, :, 1), made(1))
+    call expect_nodes("transfinite", 1, made(1))
+    call scheme%create("central4")
+    call curvi_refine(domain, [2, 1, 3], level)
+    call curvi_resample(domain, grids, scheme, level, made)
+    call expect_nodes("refined", 2, made(2))
+    call curvi_coarsen(domain, [2, 2, 2], level)
+    call curvi_resample(domain, grids, scheme, level, made)
+    call expect_nodes("coarsened", 2, made(2))
+  end subroutine
+
+  subroutine test_deformation()
+    type(curvi_deformation) :: body
+    call body%create(grids, [curvi_region(1, curvi_jmin, 1, [4, 1, 3], [6, 1, 4])], domain)
+    call body%grid(2, made(2))
+    call body%move(curvi_rigid_motion(translation=[0.0_dp, 0.125_dp, 0.0_dp]))
+    call expect_nodes("shifted", 2, made(2))
+    call body%velocities(each(change), each(on_nodes))
+    call expect_both("velocities", on_nodes)
+    on_nodes = 0
+    call body%adjoint(each(change), each(on_nodes))
+    call expect_both("on_walls", on_nodes)
+    call body%move(each(x))
+    do b = 1, 2
+      call load("shifted", b, on_nodes(:, :, :, :, b), size(x) / 2)
+    end do
+    call body%move(each(on_nodes))
+    call expect_nodes("moved", 2, made(2))
+  end subroutine
+
+  subroutine test_files()
+    type(curvi_solution) :: solution
+    type(curvi_file) :: file
+    type(curvi_field) :: fields(1)
+    type(curvi_boundary), allocatable :: named(:)
+    type(curvi_constant), allocatable :: constants(:)
+    call file%open(trim(folder)//"/solution.cgns")
+    call solution%open(trim(folder)//"/solution.cgns")
+    call expect(solution%arrays() == 4, "the number of arrays")
+    call solution%read(domain, solution%name(1), each(scalar))
+    call expect_both("phi", scalar)
+    fields(1)%name = "Copy"
+    fields(1)%arrays = each(scalar)
+    call curvi_write_grid(trim(folder)//"/copy.cgns", grids, domain, fields, curvi_boundaries(file, domain), solution%constants())
+
+    call file%open(trim(folder)//"/copy.cgns")
+    call file%read_grid(2, made(2))
+    call expect_nodes("nodes", 2, made(2))
+    allocate (named, source=curvi_boundaries(file, domain))
+    call expect(size(named) == 1, "the number of boundaries")
+    call expect(named(1)%name == "floor" .and. named(1)%type == "BCWall", "a boundary's name")
+    call expect(named(1)%region%block == 2 .and. named(1)%region%side == curvi_jmin, "its region")
+    call solution%open(trim(folder)//"/copy.cgns")
+    allocate (constants, source=solution%constants())
+    call expect(constants(1)%name == "Time" .and. constants(1)%value == 1.5_dp, "a constant")
+    scalar = 0
+    call solution%read(domain, "Copy", each(scalar))
+    call expect_both("phi", scalar)
+  end subroutine
+
+end program
