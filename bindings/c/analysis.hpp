@@ -40,17 +40,20 @@ Span<double> output_on(const Box& box, const curvi_array* array, const char* nam
       name, view_of<On>(array, name, Access::write), box, components);
 }
 
+template <class On>
+Footprint footprint_of_view(const char* name, const ViewOf<On>& view) {
+  const auto span = span_of_view<On::dim>({"the shape", name, On::dim}, view);
+  return footprint_of(name, span, span.box);
+}
+
 /// Throws if an output shares an element with the nodes of a grid, or with an input.
 template <class On>
 void require_free(const std::vector<ViewOf<On>>& outputs, const GridsOn<On>& grids,
                   const std::vector<ViewOf<On>>& inputs = {}) {
   const auto footprints = [](const char* name, const std::vector<ViewOf<On>>& views) {
     std::vector<Footprint> all;
-    for (const ViewOf<On>& view : views) {
-      if (view.data() == nullptr) continue;
-      const auto span = span_of_view<On::dim>({"the shape", name, On::dim}, view);
-      all.push_back(footprint_of(name, span, span.box));
-    }
+    for (const ViewOf<On>& view : views)
+      if (view.data() != nullptr) all.push_back(footprint_of_view<On>(name, view));
     return all;
   };
   std::vector<Footprint> read = footprints("the input", inputs);

@@ -161,6 +161,12 @@ curvi_status curvi_probe(curvi_metrics metrics, int count, const curvi_array* ph
     if (points != nullptr) {
       positions = view_of<List>(points, "the points", Access::read);
       values = view_of<List>(out, "the output", Access::write);
+      std::vector<Footprint> read{footprint_of_view<List>("the points", positions)};
+      for (std::size_t n = 0; n < fields.size(); ++n) {
+        read.push_back(footprint_of_view<On>("phi", fields[n]));
+        add_nodes(read, own.grids()[n]);
+      }
+      require_apart({footprint_of_view<List>("the output", values)}, read);
     }
     auto& locator = KeptForFields<On>::of(own).locator;
     if (!locator) locator.emplace(exec, own.domain(), own.grids(), own.pieces().scheme());

@@ -106,6 +106,8 @@ contains
     call load("points", 1, points, size(points))
     call curvi_probe(metrics, each(phi), points, values, outside=-7.0_dp)
     call expect(same("probe", 1, values), "probe")
+    call curvi_probe(metrics, each(phi), points, points(:, 2), stat=stat)
+    call expect(stat == curvi_error, "a probe into its own points")
     scalar = 0
     call curvi_solve_poisson(metrics, [curvi_condition(curvi_region(side=curvi_kmax), curvi_normal_flux, 0.5_dp), &
                                        curvi_condition(curvi_region(side=curvi_jmin), curvi_fixed_value, 2.0_dp)], &

@@ -34,5 +34,13 @@ points = [(2.0 + rank, 1.0) for rank in range(world.rank)]
 np.testing.assert_allclose(curvi.probe(metrics, own, points), curvi.probe(alone, phi, points), atol=1e-11)
 curvi.write_grid(path, grids, {"gradient": curvi.gradient(metrics, own)}, domain=domain)
 np.testing.assert_allclose(curvi.read_solution(path).read(["gradientX", "gradientY"], whole)[0], curvi.gradient(alone, phi), atol=1e-10)
+coarse = whole.coarsened().distribute(world)
+halves = curvi.resampled(grids, domain, coarse)
+np.testing.assert_allclose(world.allreduce(sum(curvi.quality(half).volume for half in halves)), curvi.quality(grid.coarsened()).volume)
+body = curvi.Deformation(grids, [curvi.Region("jmin")], domain)
+shift = curvi.RigidMotion(translation=(0, 0.1, 0))
+moved = curvi.Deformation(grid, [curvi.Region("jmin")], whole).move(shift).coordinates[1]
+for piece, part in zip(domain.pieces, body.move(shift), strict=True):
+    np.testing.assert_allclose(part.coordinates[1], moved[piece.first[0]:piece.last[0] + 1, piece.first[1]:piece.last[1] + 1], atol=1e-11)
 assert len(whole.distribute(world, [1]).pieces) == (world.rank == 1)
 world.Barrier()
