@@ -4,13 +4,10 @@ module curvi_detail_solutions
   use curvi_detail_files
   implicit none
 
-  !> The longest name that CGNS keeps.
-  integer, parameter :: name_length = 32
-
   type :: curvi_boundary
     character(:), allocatable :: name
     type(curvi_region) :: region
-    character(name_length) :: type = "", family = ""
+    character(32) :: type = "", family = ""  !< As long as a name in CGNS.
   end type
 
   type :: curvi_constant
