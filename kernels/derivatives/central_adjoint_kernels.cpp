@@ -69,7 +69,9 @@ auto sum_across_rows(const TilePlace<Last, Dense>& at, const Span<double>& array
 template <int R, class Weight>
 struct AdjointProgram {
   using Stored = double;
-  using Tile = TileShape<3, double, 160, 24>;  // Its rings fit L3. Any that fits L2 is mostly edge.
+  // Its rings fit L3; any that fits L2 is mostly edge. A row has at most 64 packs, for the
+  // prefetcher.
+  using Tile = TileShape<3, double, min(160, 64 * LanesOf<NativePack<double>>::width), 24>;
   static constexpr int r = room_for<R>;
   static constexpr int ring = 2 * r + 1;
   // P0 to P2 are the potentials, S0 to S2 are bar S, and Q0 to Q2 are bar P.

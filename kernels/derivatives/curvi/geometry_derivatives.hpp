@@ -84,7 +84,7 @@ Load differentiate_load(const Exec& exec, const char* function,
 
 template <class Array>
 const Array& points_in(const Array& array) {
-  return array;
+  return array;  // NOLINT(bugprone-return-const-ref-from-parameter): it outlives the call.
 }
 template <int Dim, class Array>
 const Array& points_in(const MetricArrays<Dim, Array>& arrays) {
