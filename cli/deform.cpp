@@ -2,6 +2,7 @@
 #include <curvi/deformation.hpp>
 
 #include <algorithm>
+#include <utility>
 
 #include "assembly.hpp"
 #include "output.hpp"
@@ -14,29 +15,52 @@ namespace {
 
 using Point = Vec<double, 3>;
 using Regions = std::vector<BoundaryRegion>;
+using Parts = std::vector<BoundaryPart>;
 using detail::item;
 
+/// The nodes of a region, in the axes of its grid.
+Box nodes_on(const BoundaryRegion& region, int dimension) {
+  return detail::layers(detail::nodes_of(*region.cells, dimension), *region.side);
+}
+
+/// The nodes of the walls' physical faces, in the file's axes.
+Parts physical_nodes(const io::GridReader& reader, const Regions& walls) {
+  Parts parts;
+  for (const BoundaryRegion& wall : walls) {
+    const io::Shape& shape = reader.shape(*wall.block);
+    const Box own = nodes_on(wall, shape.dimension);
+    Box nodes = Box::of(1);
+    for (int a = 0; a < shape.dimension; ++a)
+      nodes = nodes.with(shape.axes[a], own.lo[a], own.hi[a]);
+    parts.push_back({*wall.block, nodes});
+  }
+  return parts;
+}
+
+/// Such as "65 x 2, 9 x 2", without the axes that have one node.
+template <class WithNodes>
+std::string sizes_of(const std::vector<WithNodes>& all) {
+  std::string sizes;
+  for (const WithNodes& each : all) {
+    const char* before = sizes.empty() ? "" : ", ";
+    for (int a = 0; a < 3; ++a)
+      if (each.nodes.extent(a) > 1)
+        sizes += text(std::exchange(before, " x "), each.nodes.extent(a));
+  }
+  return sizes;
+}
+
 /// The file's blocks, with the walls' nodes from --surface: a grid like it, or the walls alone.
-std::vector<io::Block> with_surface(const io::GridFile& file,
-                                    const std::vector<BoundaryPart>& walls,
-                                    const DeformOptions& options) {
+std::vector<io::Block> with_surface(const io::GridFile& file, const Parts& physical,
+                                    const Parts& named, const DeformOptions& options) {
   std::vector<io::Block> given = read_input({options.surface, {}}).blocks;
   const auto same_size = [](const io::Block& a, const io::Block& b) { return a.nodes == b.nodes; };
   if (std::equal(given.begin(), given.end(), file.blocks.begin(), file.blocks.end(), same_size))
     return given;
-  const auto lengths = [](const Box& box) {
-    const Index extents = box.extents();
-    std::vector<int> kept;
-    std::copy_if(extents.values, extents.values + 3, std::back_inserter(kept),
-                 [](int n) { return n > 1; });
-    return kept;
-  };
-  if (!std::equal(given.begin(), given.end(), walls.begin(), walls.end(),
-                  [&](const io::Block& block, const BoundaryPart& wall) {
-                    return lengths(block.nodes) == lengths(wall.nodes);
-                  }))
-    fail(options.surface, "its blocks are neither those of ", options.input.file,
-         ", nor one for each --wall with the nodes of that");
+  const Parts& walls = sizes_of(given) == sizes_of(physical) ? physical : named;
+  if (given.size() != walls.size() || sizes_of(given) != sizes_of(walls))
+    fail(options.surface, "its blocks, of ", sizes_of(given), " nodes, are neither those of ",
+         options.input.file, ", nor its walls, of ", sizes_of(physical), " nodes");
   std::vector<io::Block> blocks = file.blocks;
   for (std::size_t w = 0; w < walls.size(); ++w) {
     io::Block& block = item(blocks, walls[w].block);
@@ -45,6 +69,24 @@ std::vector<io::Block> with_surface(const io::GridFile& file,
         block.at(walls[w].nodes.index(n), d) = given[w].position(given[w].nodes.index(n))[d];
   }
   return blocks;
+}
+
+/// Tells of walls that are not where they were sent, as a symmetry plane holds them.
+void note_held_nodes(const Parts& walls, const std::vector<io::Block>& given,
+                     const RigidMotion& motion, const std::vector<io::Block>& result) {
+  double off = 0;
+  double size = 0;
+  for (const BoundaryPart& wall : walls) {
+    for (std::int64_t n = 0; n < wall.nodes.size(); ++n) {
+      const Point x = item(result, wall.block).position(wall.nodes.index(n));
+      off = std::max(off, norm(x - motion(item(given, wall.block).position(wall.nodes.index(n)))));
+      size = std::max(size, norm(x - item(result, wall.block).position(wall.nodes.lo)));
+    }
+  }
+  if (off > 1e-5 * size)
+    note(text("the walls end up to ", off,
+              " from where they were sent: their nodes stay in the symmetry planes, and together "
+              "on joins"));
 }
 
 /// The plane of some nodes, unless they have none.
@@ -76,15 +118,12 @@ struct Plane {
 /// The physical faces in each flat side that a wall ends on, and in the rest of that plane.
 Regions planes_at_walls(const Topology& topology, const NodeSource& source, const Regions& walls) {
   const int dimension = topology.dimension();
-  const auto nodes_on = [&](const BoundaryRegion& region) {
-    return detail::layers(detail::nodes_of(*region.cells, dimension), *region.side);
-  };
   const std::vector<Patch> physical = topology.patches(FaceKind::physical);
   std::vector<Plane> planes;
   for (const Patch& patch : physical) {
     const auto ends_here = [&](const BoundaryRegion& wall) {
       return wall.block == patch.block && wall.side->axis != patch.side.axis &&
-             !nodes_on(wall).intersection(patch.nodes).empty();
+             !nodes_on(wall, dimension).intersection(patch.nodes).empty();
     };
     if (std::none_of(walls.begin(), walls.end(), ends_here)) continue;
     const std::vector<Point> nodes = source(patch.block, patch.nodes);
@@ -127,8 +166,9 @@ std::string deform_blocks(const io::GridReader& reader, const NamedWalls& walls,
   Deformation<Dim> deformation(exec, walls.topology, grids, walls.regions,
                                planes_of(reader, walls, node_source(exec, grids), options.planes));
 
+  const Parts physical = physical_nodes(reader, walls.regions);
   const std::vector<io::Block> moved =
-      options.surface.empty() ? file.blocks : with_surface(file, walls.parts, options);
+      options.surface.empty() ? file.blocks : with_surface(file, physical, walls.parts, options);
   const Point shift = vector_in("--shift", options.shift.value_or("0"));
   const RigidMotion motion = RigidMotion::translate(shift).after(
       options.turn.empty() ? RigidMotion()
@@ -155,6 +195,7 @@ std::string deform_blocks(const io::GridReader& reader, const NamedWalls& walls,
   }
   for (std::size_t b = 0; b < grids.size(); ++b)
     replace_nodes(file.blocks[b], deformation.grids()[b]);
+  note_held_nodes(physical, moved, motion, file.blocks);
   return {};
 }
 

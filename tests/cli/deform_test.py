@@ -29,7 +29,7 @@ class Deform(Case):
         nodes = ellipse()
         moved = self.deform(nodes, "--wall", "0:jmin", "--turn", "z,20", "--about", "0.25,0", "--shift", "0,0.1")
         self.assertLess(np.abs(moved - turned(nodes, 20, 0.25) - [0, 0.1])[:, :2].max(), 1e-12)
-        self.assertEqual(moved[:, -1].tolist(), nodes[:, -1].tolist())
+        self.assertLess(np.abs(moved - nodes)[:, -1].max(), 1e-30)
         self.assertEqual(self.check("out.xyz")["connected_faces"], 50)
 
     def test_takes_the_wall_from_a_whole_grid_or_from_the_wall_alone(self):
@@ -38,7 +38,16 @@ class Deform(Case):
         results = [self.deform(nodes, "--wall", "0:jmin", "--surface", self.write("new.xyz", given)) for given in (thick, thick[:, :1])]
         self.assertLess(np.abs(results[0] - thick)[:, 0].max(), 1e-15)
         self.assertEqual(results[0].tolist(), results[1].tolist())
-        self.assertIn("neither", self.deform(nodes, "--wall", "0:jmin", "--surface", self.write("new.xyz", thick[1:]), status=2))
+        self.assertIn("of 48 x 26 nodes, are neither those of in.xyz, nor its walls, of 49 nodes", self.deform(nodes, "--wall", "0:jmin", "--surface", self.write("new.xyz", thick[1:]), status=2))
+
+    def test_takes_the_airfoil_of_a_c_grid_with_or_without_its_wake(self):
+        root = np.linspace(-2, 2, 33)[:, None] + 1j * np.linspace(0, 2, 9)
+        root += 0.1j * np.maximum(0, 1 - root.real ** 2) ** 2
+        nodes = np.stack([(root ** 2).real, (root ** 2).imag], -1)
+        thick = nodes * [1, 1.1]
+        for given in (thick[:, :1], thick[8:25, :1]):
+            moved = self.deform(nodes, "--wall", "0:jmin", "--surface", self.write("new.xyz", given))
+            self.assertLess(np.abs(moved - thick)[8:25, 0].max(), 1e-15)
 
     def test_the_planes_of_a_drawn_out_grid_slide_unless_told_otherwise(self):
         flat = ellipse()
@@ -48,6 +57,8 @@ class Deform(Case):
         self.assertLess(np.abs(moved - turned(nodes, 10, 0.25, (0, 2)))[:, :, :2].max(), 1e-11)
         self.assertLess(np.abs(moved - self.deform(nodes, *pitch, "--symmetry", "0:imin", "--symmetry", "0:imax")).max(), 1e-13)
         self.assertIn("would fold", self.deform(nodes, *pitch, "--symmetry", "none", status=1))
+        for motion, held in ((pitch, False), (["--wall", "0:kmin", "--shift", "0,0.1,0"], True)):
+            self.assertEqual("from where they were sent" in self.curvi("deform", "in.xyz", "-o", "out.xyz", *motion).stderr, held)
         # One plane of it is a 2D grid in x and z.
         self.assertLess(np.abs(self.deform(nodes[1:], *pitch) - moved[1:])[:, :, :2].max(), 1e-11)
         self.assertIn("leaves the plane", self.deform(nodes[1:], "--wall", "0:kmin", "--turn", "z,1", status=2))
