@@ -24,11 +24,14 @@ double written_error(const OwnArrays<Dim>& own, Metric what, const OfAxis& f) {
 TEST(BlocksWriter, GivesTheMetricsOfTheWholeBlock) {
   const auto turning = sector<3>({{21, 13, 13}});
   const auto periodic = periodic_block<2>(17);
+  const Scheme mixed =
+      Scheme::by_axis({Scheme::named("sbp2"), Scheme::named("sbp6"), Scheme::named("sbp4")});
   for (const bool shared : {false, true}) {
     const Domain sectors = in_boxes(turning, {{2, 2, 1}}, shared, {{0, 1, 0}});
     const Domain squares = in_boxes(periodic, {{3, 2, 1}}, shared, {{1, 1, 0}});
     for (const int ghosts : {0, 1, 6}) {
       expect_as_whole(turning, sectors, Scheme::named("sbp4"), {}, ghosts, false);
+      expect_as_whole(turning, sectors, mixed, {}, ghosts, false);
       expect_as_whole(turning, sectors, central6, writer_on_nodes, ghosts, ghosts == 1);
       expect_as_whole(periodic, squares, central6, {}, ghosts, true);
       expect_as_whole(periodic, squares, fv2, MetricOptions().with_halo(ghosts / 3), ghosts, true);
