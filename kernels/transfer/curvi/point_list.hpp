@@ -134,7 +134,8 @@ class PointList {
       const auto from = detail::Binder<Exec, Dim, Real>{bind.function}.in(
           "the field", detail::piece_of(bind.function, fields, n, depths_.size()), interior(n), {},
           to.components);
-      detail::require_halo({bind.function, "the field", Dim}, from.box, interior(n), depths_[n]);
+      const detail::Argument field{bind.function, "the field", Dim};
+      detail::require_halo(field, from.box, interior(n), depths_[n]);
       Kernels<Exec>::gather(on, of_piece(n), from, to, box.lo[0] + firsts_[n]);
     });
   }
