@@ -3,7 +3,7 @@ set(together arrays.cpp domains.cpp grids.cpp handles.cpp metrics.cpp metrics_ob
              overlap.cpp runtime.cpp schemes.cpp walls.cpp writer.cpp)
 curvi_library(curvi_c c INCLUDES ${CMAKE_CURRENT_SOURCE_DIR} SOURCES ${together} ranks.cpp)
 curvi_compile_together(curvi_c c ${together})
-set(analysis deformations.cpp derivatives.cpp fields.cpp new_grids.cpp)
+set(analysis deformations.cpp derivatives.cpp fields.cpp new_grids.cpp transfers.cpp)
 target_sources(curvi_c PRIVATE ${analysis} poisson.cpp)
 curvi_compile_together(curvi_c analysis ${analysis})
 # Its users compile C or Fortran.

@@ -25,6 +25,14 @@ curvi_status with_results(const char* function, curvi_metrics handle, const F& f
   });
 }
 
+/// Those of the first array that any rank has.
+template <class On>
+Variables variables_in(const Domain& domain, const std::vector<ViewOf<On>>& views,
+                       const char* kinds) {
+  const double own = views.empty() ? 1 : static_cast<double>(views[0].extent(On::dim));
+  return variables_of(kinds, static_cast<int>(min<double>(domain.max(own), INT_MAX / 3)), On::dim);
+}
+
 /// A caller's array around a box, to be read. With 0 `components` it may have any number.
 template <class On>
 Span<const double> input_on(const Box& box, const curvi_array* array, const char* name,

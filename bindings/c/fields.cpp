@@ -22,14 +22,6 @@ struct KeptForFields {
   }
 };
 
-/// Those of the first array that any rank has.
-template <class On>
-Variables variables_in(const Domain& domain, const std::vector<ViewOf<On>>& views,
-                       const char* kinds) {
-  const double own = views.empty() ? 1 : static_cast<double>(views[0].extent(On::dim));
-  return variables_of(kinds, static_cast<int>(min<double>(domain.max(own), INT_MAX / 3)), On::dim);
-}
-
 /// A copy of a caller's field with its halo at joins, and the metrics to differentiate it with.
 template <class On>
 class Operand {

@@ -32,6 +32,12 @@ module curvi_detail_analysis
   interface curvi_solve_poisson
     module procedure poisson_of_one, poisson_of_each
   end interface
+  interface curvi_transfer
+    module procedure transfer_of_one, transfer_of_each
+  end interface
+  interface curvi_remap
+    module procedure remap_of_one, remap_of_each
+  end interface
   interface curvi_metrics_tangent
     module procedure tangent_of_each
   end interface
@@ -141,6 +147,53 @@ contains
     integer, intent(out), optional :: stat
     call poisson_of_each(metrics, conditions, [curvi_array(f, metrics%memory)], [curvi_array(phi, metrics%memory)], nu, sigma, &
                          tolerance, max_iterations, stat)
+  end subroutine
+
+  !> To the cells of another level of the grid. `keep` is curvi_keep_total by default.
+  subroutine transfer_of_each(metrics, q, level, out, keep, kinds, stat)
+    type(curvi_metrics), intent(in) :: metrics, level
+    type(curvi_array), intent(in) :: q(:), out(:)
+    integer, intent(in), optional :: keep
+    character(*), intent(in), optional :: kinds
+    integer, intent(out), optional :: stat
+    character(:), allocatable, target :: letters
+    letters = c_text(kinds)
+    call check(c_transfer(metrics%handle, size(q), q, level%handle, size(out), out, &
+                          transfer_options(c_loc(letters), given(keep, curvi_keep_total), 0)), stat)
+  end subroutine
+
+  subroutine transfer_of_one(metrics, q, level, out, keep, kinds, stat)
+    type(curvi_metrics), intent(in) :: metrics, level
+    real(c_double), intent(in), target :: q(..)
+    real(c_double), intent(inout), target :: out(..)
+    integer, intent(in), optional :: keep
+    character(*), intent(in), optional :: kinds
+    integer, intent(out), optional :: stat
+    call transfer_of_each(metrics, [curvi_array(q, metrics%memory)], level, [curvi_array(out, level%memory)], keep, kinds, stat)
+  end subroutine
+
+  !> To the cells of the same grid, moved.
+  subroutine remap_of_each(metrics, q, moved, out, keep, kinds, most_substeps, stat)
+    type(curvi_metrics), intent(in) :: metrics, moved
+    type(curvi_array), intent(in) :: q(:), out(:)
+    integer, intent(in), optional :: keep, most_substeps
+    character(*), intent(in), optional :: kinds
+    integer, intent(out), optional :: stat
+    character(:), allocatable, target :: letters
+    letters = c_text(kinds)
+    call check(c_remap(metrics%handle, common_count(size(q), size(out)), q, moved%handle, out, &
+                       transfer_options(c_loc(letters), given(keep, curvi_keep_total), given(most_substeps, 0))), stat)
+  end subroutine
+
+  subroutine remap_of_one(metrics, q, moved, out, keep, kinds, most_substeps, stat)
+    type(curvi_metrics), intent(in) :: metrics, moved
+    real(c_double), intent(in), target :: q(..)
+    real(c_double), intent(inout), target :: out(..)
+    integer, intent(in), optional :: keep, most_substeps
+    character(*), intent(in), optional :: kinds
+    integer, intent(out), optional :: stat
+    call remap_of_each(metrics, [curvi_array(q, metrics%memory)], moved, [curvi_array(out, moved%memory)], keep, kinds, &
+                       most_substeps, stat)
   end subroutine
 
   !> The change of the metrics, to first order, for a change of the nodes.

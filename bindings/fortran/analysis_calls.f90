@@ -4,6 +4,7 @@ module curvi_detail_analysis_calls
   implicit none
 
   integer, parameter :: curvi_fixed_value = 0, curvi_normal_flux = 1
+  integer, parameter :: curvi_keep_total = 0, curvi_keep_values = 1, curvi_keep_local_sums = 2
 
   !> `value` is phi on the faces, or the outward flux -nu dphi/dn.
   type, bind(c) :: curvi_condition
@@ -20,6 +21,11 @@ module curvi_detail_analysis_calls
   type, bind(c) :: poisson_options
     real(c_double) :: nu, sigma, tolerance
     integer(c_int) :: max_iterations
+  end type
+
+  type, bind(c) :: transfer_options
+    type(c_ptr) :: kinds
+    integer(c_int) :: keep, most_substeps
   end type
 
   type, bind(c) :: boundary
@@ -71,6 +77,20 @@ module curvi_detail_analysis_calls
       type(c_ptr), value :: metrics
       integer(c_int), value :: count
       type(curvi_array), intent(in) :: u(*), out(*)
+    end function
+    integer(c_int) function c_transfer(metrics, count, q, level, level_count, out, options) bind(c, name="curvi_transfer")
+      import
+      type(c_ptr), value :: metrics, level
+      integer(c_int), value :: count, level_count
+      type(curvi_array), intent(in) :: q(*), out(*)
+      type(transfer_options), intent(in) :: options
+    end function
+    integer(c_int) function c_remap(metrics, count, q, moved, out, options) bind(c, name="curvi_remap")
+      import
+      type(c_ptr), value :: metrics, moved
+      integer(c_int), value :: count
+      type(curvi_array), intent(in) :: q(*), out(*)
+      type(transfer_options), intent(in) :: options
     end function
     integer(c_int) function c_probe(metrics, count, phi, kinds, points, outside, out) bind(c, name="curvi_probe")
       import

@@ -3,8 +3,10 @@
 module curvi
   use curvi_detail_analysis, only: curvi_gradient, curvi_divergence, curvi_curl, curvi_probe, curvi_solve_poisson, &
                                    curvi_metrics_tangent, curvi_metrics_adjoint, curvi_cell_quality, curvi_airfoil, &
-                                   curvi_transfinite, curvi_refine, curvi_coarsen, curvi_resample, curvi_deformation
-  use curvi_detail_analysis_calls, only: curvi_condition, curvi_fixed_value, curvi_normal_flux, curvi_metric_arrays
+                                   curvi_transfinite, curvi_refine, curvi_coarsen, curvi_resample, curvi_deformation, &
+                                   curvi_transfer, curvi_remap
+  use curvi_detail_analysis_calls, only: curvi_condition, curvi_fixed_value, curvi_normal_flux, curvi_metric_arrays, &
+                                         curvi_keep_total, curvi_keep_values, curvi_keep_local_sums
   use curvi_detail_solutions, only: curvi_boundaries, curvi_boundary, curvi_solution, curvi_constant, curvi_field, curvi_write_grid
   use curvi_detail_basics, only: curvi_initialize, curvi_finalize, curvi_set_stream, curvi_synchronize, curvi_last_error, &
                                  lasting_array
@@ -18,6 +20,7 @@ module curvi
   public :: curvi_gradient, curvi_divergence, curvi_curl, curvi_probe, curvi_solve_poisson, curvi_condition, curvi_fixed_value
   public :: curvi_normal_flux, curvi_metrics_tangent, curvi_metrics_adjoint, curvi_metric_arrays, curvi_cell_quality, curvi_airfoil
   public :: curvi_transfinite, curvi_refine, curvi_coarsen, curvi_resample, curvi_deformation
+  public :: curvi_transfer, curvi_remap, curvi_keep_total, curvi_keep_values, curvi_keep_local_sums
   public :: curvi_boundaries, curvi_boundary, curvi_solution, curvi_constant, curvi_field, curvi_write_grid
   public :: curvi_initialize, curvi_finalize, curvi_set_stream, curvi_synchronize, curvi_last_error
   public :: curvi_grid, curvi_domain, curvi_exchange, curvi_scheme, curvi_metrics, curvi_motion, curvi_walls, curvi_file

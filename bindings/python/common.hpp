@@ -129,11 +129,17 @@ Input output_from(nb::handle given, const std::string& name);
 struct Inputs {
   using Converter = decltype(input_from);
 
+  std::string label;
   bool many;
   std::vector<Input> arrays;
   std::vector<curvi_array> descriptions;
 
   Inputs(nb::handle given, const std::string& name, Converter* convert = input_from);
+
+  /// The C interface would take the surplus for ghost layers, and so crop a finer grid's field.
+  void refuse_larger(int piece, const Shape& shape, const char* points) const;
+  /// The same for the nodes of some grids.
+  void refuse_larger(const std::vector<Grid>& grids) const;
 
   int count() const { return count_of(arrays); }
   const curvi_array* data() const { return descriptions.data(); }

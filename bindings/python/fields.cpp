@@ -1,4 +1,4 @@
-// Derivatives, probes and Poisson solves of fields that have no ghost layers.
+// Derivatives, probes, transfers and Poisson solves of fields that have no ghost layers.
 #include <limits>
 
 #include "common.hpp"
@@ -11,10 +11,17 @@ Shape components_of(const curvi_array& array, int dimension) {
   return array.rank > dimension ? Shape{array.extents[dimension]} : Shape{};
 }
 
+Inputs on_points(const Metrics& metrics, const ArraysLike& field, const char* name) {
+  Inputs given(field, name);
+  for (int n = 0; n < metrics.info().pieces; ++n)
+    given.refuse_larger(n, metrics.piece(n).shape(), "solution points");
+  return given;
+}
+
 OneOrMany<Array> gradient_of(const Metrics& metrics, const ArraysLike& phi,
                              const std::string& kinds) {
   const int dimension = metrics.info().dimension;
-  const Inputs given(phi, "phi");
+  const Inputs given = on_points(metrics, phi, "phi");
   const Shape variables =
       given.count() > 0 ? components_of(given.descriptions[0], dimension) : Shape{};
   const NewArrays out = metrics.new_arrays(with_last(variables, dimension));
@@ -25,7 +32,7 @@ OneOrMany<Array> gradient_of(const Metrics& metrics, const ArraysLike& phi,
 
 OneOrMany<Array> of_vector(decltype(curvi_curl)* function, const Metrics& metrics,
                            const ArraysLike& u, const Shape& components) {
-  const Inputs given(u, "u");
+  const Inputs given = on_points(metrics, u, "u");
   const NewArrays out = metrics.new_arrays(components);
   compute(function, metrics.shared.get(), given.count(), given.data(), out.data());
   return out.result(given.many);
@@ -34,7 +41,7 @@ OneOrMany<Array> of_vector(decltype(curvi_curl)* function, const Metrics& metric
 Array probed(const Metrics& metrics, const ArraysLike& phi, const ArrayLike& points, double outside,
              const std::string& kinds) {
   const curvi_metrics_info info = metrics.info();
-  const Inputs given(phi, "phi");
+  const Inputs given = on_points(metrics, phi, "phi");
   const Input positions = input_from(points, "points");
   const curvi_array where = described(positions);
   const bool none = where.rank > 0 && where.extents[0] == 0;
@@ -49,6 +56,37 @@ Array probed(const Metrics& metrics, const ArraysLike& phi, const ArrayLike& poi
   return out ? out->object : nb::borrow<Array>(nb::module_::import_("numpy").attr("empty")(shape));
 }
 
+int keep_named(const std::string& word) {
+  return choice("keep", word, {"total", "values", "local_sums"});
+}
+
+/// For the variables of a field, on the points of some metrics.
+NewArrays arrays_like(const Inputs& field, const Metrics& metrics) {
+  return metrics.new_arrays(
+      field.count() > 0 ? components_of(field.descriptions[0], metrics.info().dimension) : Shape{});
+}
+
+OneOrMany<Array> transferred(const Metrics& metrics, const ArraysLike& q, const Metrics& level,
+                             const std::string& keep, const std::string& kinds) {
+  const curvi_transfer_options options{kinds.c_str(), keep_named(keep), 0};
+  const Inputs given = on_points(metrics, q, "q");
+  const NewArrays out = arrays_like(given, level);
+  compute(curvi_transfer, metrics.shared.get(), given.count(), given.data(), level.shared.get(),
+          count_of(out.descriptions), out.data(), &options);
+  return out.result(given.many);
+}
+
+OneOrMany<Array> remapped(const Metrics& metrics, const ArraysLike& q, const Metrics& moved,
+                          const std::string& keep, const std::string& kinds, int most_substeps) {
+  if (most_substeps < 1) throw Failure("most_substeps must be positive");
+  const curvi_transfer_options options{kinds.c_str(), keep_named(keep), most_substeps};
+  const Inputs given = on_points(metrics, q, "q");
+  const NewArrays out = arrays_like(given, metrics);
+  compute(curvi_remap, metrics.shared.get(), given.count(), given.data(), moved.shared.get(),
+          out.data(), &options);
+  return out.result(given.many);
+}
+
 using Stated = std::vector<std::pair<curvi_region, double>>;
 
 OneOrMany<Array> poisson_solution(const Metrics& metrics, const ArraysLike& f, const Stated& fixed,
@@ -61,7 +99,7 @@ OneOrMany<Array> poisson_solution(const Metrics& metrics, const ArraysLike& f, c
   for (const auto& [region, value] : flux) conditions.push_back({region, CURVI_NORMAL_FLUX, value});
   for (const auto& [region, value] : fixed)
     conditions.push_back({region, CURVI_FIXED_VALUE, value});
-  const Inputs source(f, "f");
+  const Inputs source = on_points(metrics, f, "f");
   const NewArrays phi = metrics.new_arrays({});
   const curvi_poisson_options options{nu, sigma, tolerance, max_iterations};
   compute(curvi_solve_poisson, metrics.shared.get(), count_of(conditions), conditions.data(),
@@ -98,6 +136,18 @@ void add_fields(nb::module_& module) {
              "A field at a list of points, at the scheme's order. One that no cell holds gets "
              "`outside`.\nphi and `kinds` are as for gradient. An input that is not float64 is "
              "copied.");
+  module.def(
+      "transfer", transferred, "metrics"_a, "q"_a, "level"_a, nb::kw_only(), "keep"_a = "total",
+      "kinds"_a = "",
+      "A field on the cells, restricted or prolonged to the metrics of another level.\n\n"
+      "Where the levels differ in volume, `keep` chooses what is exact: 'total', the sum of V "
+      "q;\n'values', a uniform field, as for a restart; or 'local_sums', each cell's V q.\n"
+      "q and `kinds` are as for gradient. A q that is not float64 is copied.");
+  module.def("remap", remapped, "metrics"_a, "q"_a, "moved"_a, nb::kw_only(), "keep"_a = "total",
+             "kinds"_a = "", "most_substeps"_a = 1000,
+             "A field that has stayed where it was, on the cells of the same grid moved.\n\n"
+             "`moved` are the metrics after the move, on nodes of their own. The rest is as for "
+             "transfer.");
   module.def("solve_poisson", poisson_solution, "metrics"_a, "f"_a, nb::kw_only(),
              "fixed"_a = nb::tuple(), "flux"_a = nb::tuple(), "nu"_a = 1., "sigma"_a = 0.,
              "tolerance"_a = 1e-8, "max_iterations"_a = 200,

@@ -68,7 +68,7 @@ Input output_from(nb::handle given, const std::string& name) {
 }
 
 Inputs::Inputs(nb::handle given, const std::string& name, Converter* convert)
-    : many(is_list_of_arrays(given)) {
+    : label(name), many(is_list_of_arrays(given)) {
   if (many) {
     for (const nb::handle one : given)
       arrays.push_back(convert(one, name + "[" + std::to_string(arrays.size()) + "]"));
@@ -76,6 +76,25 @@ Inputs::Inputs(nb::handle given, const std::string& name, Converter* convert)
     arrays.push_back(convert(given, name));
   }
   descriptions = described(arrays);
+}
+
+void Inputs::refuse_larger(int piece, const Shape& shape, const char* points) const {
+  if (piece >= count()) return;
+  const curvi_array& array = descriptions[static_cast<std::size_t>(piece)];
+  for (int a = 0; a < std::min(array.rank, count_of(shape)); ++a)
+    if (const std::int64_t wanted = shape[static_cast<std::size_t>(a)]; array.extents[a] > wanted)
+      throw Failure(label + " has " + std::to_string(array.extents[a]) + " values along " +
+                    "ijk"[a] + ", but block " + std::to_string(piece) + " has " +
+                    std::to_string(wanted) + " " + points +
+                    "; it is of another grid or centering, or has ghost layers to slice off");
+}
+
+void Inputs::refuse_larger(const std::vector<Grid>& grids) const {
+  int piece = 0;
+  for (const Grid& grid : grids) {
+    const curvi_grid_info info = grid.info();
+    refuse_larger(piece++, Shape(info.nodes, info.nodes + info.dimension), "nodes");
+  }
 }
 
 }  // namespace curvi::detail::python

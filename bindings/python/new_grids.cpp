@@ -14,6 +14,7 @@ struct Deformation {
   OneOrMany<Array> derivative(decltype(curvi_deformation_adjoint)* function, const ArraysLike& of,
                               const char* name) const {
     const Inputs given(of, name);
+    given.refuse_larger(grids);
     NewArrays out;
     for (const Grid& grid : grids) {
       const curvi_grid_info info = grid.info();
@@ -63,6 +64,7 @@ void add_deformation(nb::module_& module) {
               compute(curvi_deformation_move_rigidly, own.shared.get(), motion);
             } else {
               const Inputs given(std::get<ArraysLike>(to), "to");
+              given.refuse_larger(own.grids);
               compute(curvi_deformation_move, own.shared.get(), given.count(), given.data());
             }
             return own.moved();
@@ -98,8 +100,8 @@ Domain level_of(decltype(curvi_domain_refine)* function, const Domain& domain,
   return {Shared<curvi_domain>::made_by(function, domain.shared.get(), all.data())};
 }
 
-std::vector<Grid> resampled(const std::vector<Grid>& grids, const Domain& domain,
-                            const Domain& level, const SchemeLike& scheme) {
+std::vector<Grid> resampled(const OneOrMany<Grid>& grids, const Domain& domain, const Domain& level,
+                            const SchemeLike& scheme) {
   const GridList list(grids);
   const Scheme own = Scheme::from(scheme);
   std::vector<curvi_grid> handles(static_cast<std::size_t>(level.info().pieces));
@@ -116,7 +118,7 @@ Grid level_of(decltype(curvi_domain_refine)* function, const Grid& grid,
   const curvi_grid_info info = grid.info();
   const Domain alone{Shared<curvi_domain>::made_by(curvi_domain_create, info.dimension, 1,
                                                    info.nodes, 0, nullptr)};
-  return resampled({grid}, alone, level_of(function, alone, factors), scheme)[0];
+  return resampled(grid, alone, level_of(function, alone, factors), scheme)[0];
 }
 
 }  // namespace

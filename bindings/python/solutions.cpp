@@ -65,10 +65,12 @@ struct Solution {
 /// The components of a caller's fields, each under its own name.
 class FieldList {
  public:
-  void add(const std::string& name, nb::handle arrays, int dimension, int pieces) {
+  void add(const std::string& name, nb::handle arrays, const std::vector<Grid>& grids) {
+    const int dimension = grids.at(0).info().dimension;
     const std::string label = "fields['" + name + "']";
     const Inputs& given = kept_.emplace_back(arrays, label);
-    if (given.count() != pieces) throw Failure(label + " needs one array for each block");
+    if (given.count() != count_of(grids)) throw Failure(label + " needs one array for each block");
+    given.refuse_larger(grids);
     const auto count_in = [&](const curvi_array& array) {
       return array.rank == dimension + 1 ? array.extents[dimension] : 0;
     };
@@ -107,8 +109,7 @@ void write_file(const std::filesystem::path& path, const OneOrMany<Grid>& grids,
   if (list.handles.empty()) throw Failure("there are no grids");
   FieldList components;
   for (const nb::handle item : fields ? fields->items() : nb::list())
-    components.add(nb::cast<std::string>(nb::str(nb::handle(item[0]))), item[1],
-                   list.owners->at(0).info().dimension, count_of(list.handles));
+    components.add(nb::cast<std::string>(nb::str(nb::handle(item[0]))), item[1], *list.owners);
   std::vector<curvi_boundary> named;
   named.reserve(boundaries.size());
   for (const Boundary& one : boundaries)

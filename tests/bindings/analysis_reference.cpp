@@ -91,6 +91,22 @@ class Reference {
     save_nodes("coarsened", coarsened(exec_, domain_, grids_));
   }
 
+  void transfers() const {
+    const Index factors{{2, 1, 3}};
+    const MultiBlockMetrics<3> level(exec_, domain_.refined(factors),
+                                     refined(exec_, domain_, grids_, factors, central4), central4);
+    const Fields fine = level.make_fields(exec_, "test::fine", 3);
+    LevelTransfer<3>(exec_, metrics_, level, 3).run(exec_, u_, fine, Keep::values);
+    save("prolonged", fine);
+
+    Deformation<3> body(exec_, domain_, grids_, {{0, lower(1), Box{{{3, 0, 2}}, {{6, 1, 4}}}}});
+    body.move(exec_, RigidMotion::translate({{0, 0.125, 0}}));
+    const MultiBlockMetrics<3> moved(exec_, domain_, body.grids(), central4);
+    const Fields out = moved.make_fields(exec_, "test::remapped");
+    remap(exec_, grids_, metrics_, body.grids(), moved, 1, phi_, out);
+    save("remapped", out);
+  }
+
   void deformation() const {
     Deformation<3> body(exec_, domain_, grids_, {{0, lower(1), Box{{{3, 0, 2}}, {{6, 1, 4}}}}});
     body.move(exec_, RigidMotion::translate({{0, 0.125, 0}}));
@@ -182,6 +198,7 @@ int main(int argc, char** argv) try {
   reference.fields();
   reference.derivatives();
   reference.grids();
+  reference.transfers();
   reference.deformation();
   reference.files();
   return 0;

@@ -31,6 +31,7 @@ program fortran_analysis_test
   call test_one_block()
   call test_derivatives()
   call test_new_grids()
+  call test_transfers()
   call test_deformation()
   call test_files()
   call curvi_finalize()
@@ -169,6 +170,37 @@ contains
     call curvi_coarsen(domain, [2, 2, 2], level)
     call curvi_resample(domain, grids, scheme, level, made)
     call expect_nodes("coarsened", 2, made(2))
+  end subroutine
+
+  subroutine test_transfers()
+    real(dp), allocatable, target :: fine(:, :, :, :, :)
+    type(curvi_domain) :: level
+    type(curvi_scheme) :: scheme
+    type(curvi_metrics) :: other, alone
+    allocate (fine(16, 8, 18, 3, 2))
+    call scheme%create("central4")
+    call curvi_refine(domain, [2, 1, 3], level)
+    call curvi_resample(domain, grids, scheme, level, made)
+    call other%create(made, "central4", level)
+    call curvi_transfer(metrics, each(u), other, each(fine), keep=curvi_keep_values)
+    call expect_both("prolonged", fine)
+    call alone%create(grids(1), "central4")
+    call other%create(made(1), "central4")
+    scalar = 3
+    call curvi_transfer(alone, scalar(:, :, :, 1, 1), other, fine(:, :, :, 1, 1), keep=curvi_keep_values)
+    call expect(maxval(abs(fine(:, :, :, 1, 1) - 3)) < 1e-13_dp, "a uniform field on a finer level")
+
+    do b = 1, 2
+      call load("shifted", b, on_nodes(:, :, :, :, b), size(x) / 2)
+      call made(b)%create(on_nodes(:, :, :, 1, b), on_nodes(:, :, :, 2, b), on_nodes(:, :, :, 3, b))
+    end do
+    call other%create(made(1), "central4")
+    call curvi_remap(alone, scalar(:, :, :, 1, 1), other, vector(:, :, :, 1, 1), keep=curvi_keep_values)
+    call expect(maxval(abs(vector(:, :, :, 1, 1) - 3)) < 1e-13_dp, "a uniform field on a moved grid")
+    call other%create(made, "central4", domain)
+    scalar = phi
+    call curvi_remap(metrics, each(scalar), other, each(scalar))
+    call expect_both("remapped", scalar)
   end subroutine
 
   subroutine test_deformation()

@@ -98,6 +98,20 @@ class BitsOfCpp(Case):
         self.expect("refined", [nodes_of(g) for g in curvi.resampled(self.grids, self.domain, self.domain.refined((2, 1, 3)), "central4")])
         self.expect("coarsened", [nodes_of(g.coarsened()) for g in self.grids])
 
+    def test_transfers(self):
+        domain = self.domain.refined((2, 1, 3))
+        level = curvi.conservative_metrics(curvi.resampled(self.grids, self.domain, domain, "central4"), "central4", domain=domain)
+        self.expect("prolonged", curvi.transfer(self.m, self.u, level, keep="values"))
+        with self.assertRaises(AssertionError):  # The control: the sum is kept instead.
+            self.expect("prolonged", curvi.transfer(self.m, self.u, level))
+        moved = curvi.conservative_metrics([grid_of(x) for x in self.load("shifted", 9, 9, 7, 3)], "central4", domain=self.domain)
+        self.expect("remapped", curvi.remap(self.m, self.phi, moved))
+        flat = curvi.conservative_metrics(grid_of(wavy(9, 9)))
+        for words, call in (("keep", lambda: curvi.transfer(self.m, self.u, level, keep="all")),
+                            ("dimension", lambda: curvi.remap(self.m, self.phi, flat)),
+                            ("finite", lambda: curvi.remap(self.m, [q * np.nan for q in self.phi], moved))):
+            self.assertRaisesRegex(ValueError, words, call)
+
     def test_deformation(self):
         body = curvi.Deformation(self.grids, [curvi.Region("jmin", 0, ((3, 0, 2), (5, 0, 3)))], self.domain)
         shifted = [nodes_of(g) for g in body.move(curvi.RigidMotion(translation=(0, 0.125, 0)))]
@@ -232,6 +246,9 @@ class Analysis(Case):
                 (ValueError, "phi once for each", lambda: curvi.gradient(m, [phi, phi])),
                 (ValueError, "u has 1 comp", lambda: curvi.curl(m, phi)),
                 (ValueError, "no curl in 1D", lambda: curvi.curl(curvi.conservative_metrics(curvi.Grid(range(9))), np.zeros(8))),
+                (ValueError, "phi has .* another grid", lambda: curvi.probe(m, np.pad(phi, 1), [(0, 0)])),
+                (ValueError, "'p'.* another grid", lambda: curvi.write_grid(path, grid, {"p": np.pad(phi, 1)})),
+                (ValueError, "to has .* another grid", lambda: curvi.Deformation(grid, [curvi.Region("jmin")]).move(nodes_of(grid.refined(3)))),
                 (ValueError, "points must", lambda: curvi.probe(m, phi, [1, 2])),
                 (ValueError, "faces needs", lambda: curvi.metrics_adjoint(m, faces=[phi])),
                 (ValueError, "the volumes", lambda: curvi.metrics_adjoint(m, volumes=phi[1:])),

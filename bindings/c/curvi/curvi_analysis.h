@@ -1,5 +1,6 @@
 /* The calls of curvi for C that analyse, change and write a grid and its fields. <curvi/curvi.h>
- * includes them, and its rules hold. No array here needs ghost layers. */
+ * includes them, and its rules hold. No array here needs ghost layers, but what its
+ * extents have to spare is taken for them. */
 #ifndef CURVI_CURVI_ANALYSIS_H
 #define CURVI_CURVI_ANALYSIS_H
 
@@ -71,6 +72,37 @@ typedef struct curvi_poisson_options {
 curvi_status curvi_solve_poisson(curvi_metrics metrics, int condition_count,
                                  const curvi_condition* conditions, int count, const curvi_array* f,
                                  const curvi_array* phi, const curvi_poisson_options* options);
+
+/* ---- Carrying a field on the cells to another grid ----
+ * Both calls are conservative, of second order, and make no new extremum. */
+
+/* What is kept exactly where the grids differ in volume: the sum of V q, a uniform field, or each
+ * cell's V q. */
+enum { CURVI_KEEP_TOTAL = 0, CURVI_KEEP_VALUES, CURVI_KEEP_LOCAL_SUMS };
+typedef struct curvi_transfer_options {
+  const char* kinds; /* Null, or as in curvi_exchange_options. */
+  int keep;
+  int most_substeps; /* A remap that needs more is refused; 0 stands for 1000. */
+} curvi_transfer_options;
+
+/** Restricts or prolongs a field to another level of its grid, as from curvi_grids_resample.
+ * @param q One array for each piece, with any number of variables.
+ * @param level The metrics of that level.
+ * @param level_count How many pieces of it this rank has.
+ * @param out One array for each of those.
+ * @retval CURVI_ERROR If a value is not finite, or a volume is not positive. */
+curvi_status curvi_transfer(curvi_metrics metrics, int count, const curvi_array* q,
+                            curvi_metrics level, int level_count, const curvi_array* out,
+                            const curvi_transfer_options* options);
+/** Gives the cells of a moved grid the values of a field that has stayed where it was.
+ * @param q One array for each piece, with any number of variables.
+ * @param moved The metrics after the move. The two grids must not share their nodes.
+ * @param out Arrays like those of `q`, or the same ones.
+ * @retval CURVI_ERROR If a value is not finite, a cell folds on the way, or the move needs too many
+ *   substeps. */
+curvi_status curvi_remap(curvi_metrics metrics, int count, const curvi_array* q,
+                         curvi_metrics moved, const curvi_array* out,
+                         const curvi_transfer_options* options);
 
 /* ---- Derivatives of the metrics with respect to the nodes ---- */
 
