@@ -20,27 +20,28 @@ CURVI_INLINE Vec<double, N> read_or_zero(const PointPlace<double>& at, const Spa
   return array.box.contains(at.p + by) ? array.get<N>(at.p + by) : Vec<double, N>{};
 }
 
-template <int N>
-__attribute__((noinline)) Vec<HostPack<double>, N> read_at_end_of_row(const Span<double>& array,
-                                                                      const Index& p) {
+// These two are templates of Real because nvcc garbles HostPack<double> in a return type.
+template <int N, class Real>
+__attribute__((noinline)) Vec<HostPack<Real>, N> read_at_end_of_row(const Span<Real>& array,
+                                                                    const Index& p) {
   const int from = max(array.box.lo[0] - p[0], 0);
-  const int to = min(array.box.hi[0] - p[0], pack_width<double>);
-  Vec<Vec<double, pack_width<double>>, N> lanes{};
+  const int to = min(array.box.hi[0] - p[0], pack_width<Real>);
+  Vec<Vec<Real, pack_width<Real>>, N> lanes{};
   for (int c = 0; c < N; ++c)
     for (int lane = from; lane < to; ++lane) lanes[c][lane] = array(shifted(p, 0, lane), c);
   return make_vec<N>([&](int c) { return load_pack(lanes[c].values); });
 }
 
-template <int N, class Last, bool Dense>
-Vec<HostPack<double>, N> read_or_zero(const TilePlace<Last, Dense>& at, const Span<double>& array,
-                                      const Index& by = {}) {
+template <int N, class Last, bool Dense, class Real>
+Vec<HostPack<Real>, N> read_or_zero(const TilePlace<Last, Dense>& at, const Span<Real>& array,
+                                    const Index& by = {}) {
   const Index p =
       at.corner + by + Index{{static_cast<int>(at.column), static_cast<int>(at.row), 0}};
   const Box& box = array.box;
   if (p[1] < box.lo[1] || p[1] >= box.hi[1] || p[2] < box.lo[2] || p[2] >= box.hi[2]) return {};
-  if (p[0] < box.lo[0] || p[0] + pack_width<double> > box.hi[0] || array.stride[0] != 1)
+  if (p[0] < box.lo[0] || p[0] + pack_width<Real> > box.hi[0] || array.stride[0] != 1)
     return read_at_end_of_row<N>(array, p);
-  const double* first = &array(p);
+  const Real* first = &array(p);
   return make_vec<N>([&](int c) { return load_pack(first + c * array.component_stride); });
 }
 

@@ -123,8 +123,8 @@ class Tape {
   }
 
   /// The same with the product of a stencil along each axis.
-  Variable applied_along_all(const Box& box, Variable in, const Vec<AxisStencil, 3>& stencils,
-                             const Vec<double, 3>& offset) {
+  Variable applied_along_all(const Box& box, const Variable& in,
+                             const Vec<AxisStencil, 3>& stencils, const Vec<double, 3>& offset) {
     if constexpr (Backend::tiled) {
       const char* label = "curvi::derivatives::stencil";
       const Variable out = variable(box, in.shape().components);
@@ -139,12 +139,13 @@ class Tape {
       });
       return out;
     } else {
+      Variable out = in;
       for (int a = 2; a >= 0; --a) {
         Box part = box;
         for (int b = 0; b < a; ++b) part = stencils[b].source(part);
-        in = applied(part, in, stencils[a], a == 2 ? offset : Vec<double, 3>{});
+        out = applied(part, out, stencils[a], a == 2 ? offset : Vec<double, 3>{});
       }
-      return in;
+      return out;
     }
   }
 

@@ -29,6 +29,7 @@ double residual_through_halo(const Scheme& scheme) {
   constexpr int cells = 12;
   const Blocks<3> box = periodic_block<3>(cells);
   std::vector<Piece> pieces;
+  pieces.reserve(4);
   for (int n = 0; n < 4; ++n)
     pieces.push_back(
         {0, box.nodes[0].with(0, n % 2 * 6, n % 2 * 6 + 7).with(1, n / 2 * 6, n / 2 * 6 + 7)});
