@@ -42,7 +42,8 @@ TEST(DerivativesOfMetricsAtJoins, AreExactForBodiesOfRevolution) {
 }
 
 TEST(DerivativesOfMetricsAtJoins, AreExactAcrossATurnAndAThinBlock) {
-  for (const Scheme& scheme : {fv2, central6, Scheme::named("sbp2")})
+  const Scheme sbp2 = Scheme::named("sbp2");
+  for (const Scheme& scheme : {fv2, central6, sbp2})
     expect_derivatives(sector<3>({{8, 9, 4}}), scheme);
   expect_derivatives(cut_up<3>({Box::of(3, 8, 4), Box::of(1, 8, 4).with(0, 2, 12)}), central6);
 }

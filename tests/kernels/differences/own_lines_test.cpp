@@ -88,9 +88,10 @@ TEST(DifferencesOwnLines, GiveEachAxisItsOwnDerivative) {
 
 TEST(DifferencesOwnLines, KeepTheGclOnCutAndPeriodicGridsAndHaveDerivatives) {
   const Scheme cut = Scheme::named("compact6").with_rows_at_cuts({explicit_sixth}, 2);
-  for (const Scheme& scheme :
-       {Scheme::by_axis({Scheme::named("sbp2"), Scheme::named("sbp6"), Scheme::named("sbp4")}),
-        Scheme::by_axis({Scheme::named("compact4"), Scheme::named("sbp2"), cut})}) {
+  const std::vector schemes{
+      Scheme::by_axis({Scheme::named("sbp2"), Scheme::named("sbp6"), Scheme::named("sbp4")}),
+      Scheme::by_axis({Scheme::named("compact4"), Scheme::named("sbp2"), cut})};
+  for (const Scheme& scheme : schemes) {
     for (const Blocks<3>& blocks : {periodic_block<3>(16), warped_block<3>(16)}) {
       const Domain domain = cut_for(blocks.topology(), 2);
       const auto metrics = blocks.metrics(domain, scheme);
