@@ -86,7 +86,11 @@ TEST(DeformationWing, BendsAndTwistsWithItsRootOnASymmetryPlane) {
     // The first cell's edge away from the wall, along the wall's normal and its chordwise edge.
     const auto first_edge = [](const auto& of_edge, const auto& of_wall, const Index& p) {
       const auto edges = [&](const auto& at) {
-        return detail::mean_edges<3, double>([&](const Index& by) { return at(p + by); });
+        Mat<double, 3> sums{};
+        each(Box::of(2, 2, 2), [&](const Index& by) {
+          for (int a = 0; a < 3; ++a) sums[a] = sums[a] + (2. * by[a] - 1) * (at(p + by) - at(p));
+        });
+        return sums;
       };
       const Point along = (1 / norm(edges(of_wall)[0])) * edges(of_wall)[0];
       const Point normal = cross(along, edges(of_wall)[2]);
