@@ -90,12 +90,16 @@ double against_differences(const Fields<Dim>& tangents,
 template <int Dim, class Array>
 std::vector<Array> flattened(const std::vector<MetricArrays<Dim, Array>>& pieces) {
   std::vector<Array> all;
+  const auto add = [&](const Array& field) {
+    if (field.allocated()) all.push_back(field);
+  };
   for (const auto& piece : pieces) {
-    for (const Array& field : {piece.volumes, piece.points})
-      if (field.allocated()) all.push_back(field);
-    for (int a = 0; a < Dim; ++a)
-      for (const Array& field : {piece.faces[a], piece.point_vectors[a]})
-        if (field.allocated()) all.push_back(field);
+    add(piece.volumes);
+    add(piece.points);
+    for (int a = 0; a < Dim; ++a) {
+      add(piece.faces[a]);
+      add(piece.point_vectors[a]);
+    }
   }
   return all;
 }
