@@ -58,7 +58,7 @@ ROWS = [
     Row("All others: fills, exchanges, joins, checks and time steps", r""),
 ]
 # These run once for a grid or a viscosity, and the host waits for their result.
-SET_UP = r"SumRowOfDiffusion<|MeasureFromCentre<|CheckAxis<|SumVolumes<|CountBadNodes<|WeighSamples<|FindCellReach<|FindNarrowCells<|ChooseStencils<"
+SET_UP = r"SumRowOfDiffusion<|MeasureFromCentre<|CheckAxis<|SumVolumes<|CountBadNodes<|WeighSamples<|FindCellReach<|FindNarrowCells<|ChooseStencils<|PlaceCartesianNode<"
 # Kokkos's two ways to launch a functor that is too large for an argument.
 WAITS = r"cuda_parallel_launch_(constant|global)_memory"
 
