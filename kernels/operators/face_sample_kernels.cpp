@@ -43,7 +43,7 @@ struct ExtrapolateToWall {
     const Vec<T, Dim> centre = run.template get<Dim>(side, cell, walls.parts * walls.variables);
 
     FaceCode code = sampler.codes(face, slot / 2);
-    code.across %= FaceCode::windows;
+    code.across = static_cast<std::uint8_t>(code.across % FaceCode::windows);
     const SampleLayout<Dim> layout{walls.variables};
     Vec<T, Dim> away{};
     T inside{};
