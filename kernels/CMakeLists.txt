@@ -131,3 +131,9 @@ if(CURVI_TESTS AND CURVI_TEST_FLAT_SHAPE AND NOT Kokkos_DEVICES MATCHES "CUDA|HI
   target_compile_options(curvi_flat PRIVATE -O0)
   target_link_libraries(curvi_flat PUBLIC curvi::curvi)
 endif()
+
+# ROCm 5's compiler hoists so much out of these searches' loops that it runs out of scalar registers, and stops.
+if(Kokkos_DEVICES MATCHES "HIP" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 17)
+  set_source_files_properties(transfer/interpolation_kernels.cpp transfer/locate_kernels.cpp
+                              PROPERTIES COMPILE_OPTIONS "-mllvm;-disable-machine-licm")
+endif()
