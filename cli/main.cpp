@@ -222,7 +222,7 @@ void add_deform(CLI::App& app, DeformOptions& options) {
   add_walls(app, options.walls);
   app.add_option(
          "--surface", options.surface,
-         "Move the walls to their nodes in this grid, or in a file with a block for each --wall")
+         "Move the walls to their nodes in this grid, or in a file with a block for each wall")
       ->type_name("FILE2");
   auto* turn =
       app.add_option("--turn", options.turn, "Then turn them anticlockwise about x, y or z")
