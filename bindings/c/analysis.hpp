@@ -17,9 +17,8 @@ template <class F>
 curvi_status with_results(const char* function, curvi_metrics handle, const F& f) {
   return guarded(function, [&] {
     const auto any = object_of<AnyMetrics>(handle, "the metrics");
-    const curvi_metrics_info info = any->info();
     any->domain().together([&] {
-      dispatch({info.dimension, info.memory},
+      dispatch(any->placement(),
                [&](auto on) { f(on, dynamic_cast<ResultsOn<decltype(on)>&>(*any)); });
     });
   });
@@ -35,17 +34,17 @@ Variables variables_in(const Domain& domain, const std::vector<ViewOf<On>>& view
 
 /// A caller's array around a box, to be read. With 0 `components` it may have any number.
 template <class On>
-Span<const double> input_on(const Box& box, const curvi_array* array, const char* name,
-                            int components = 0) {
-  return Binder<typename On::Exec, On::dim, double>{"the shape"}.in(
-      name, view_of<On>(array, name, Access::read), box, {}, components);
+InputOn<On> input_on(const Box& box, const curvi_array* array, const char* name,
+                     int components = 0) {
+  return typename On::Bind{"the shape"}.in(name, view_of<On>(array, name, Access::read), box, {},
+                                           components);
 }
 
 /// The same, to be written.
 template <class On>
-Span<double> output_on(const Box& box, const curvi_array* array, const char* name, int components) {
-  return Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
-      name, view_of<On>(array, name, Access::write), box, components);
+SpanOn<On> output_on(const Box& box, const curvi_array* array, const char* name, int components) {
+  return typename On::Bind{"the shape"}.out(name, view_of<On>(array, name, Access::write), box,
+                                            components);
 }
 
 template <class On>

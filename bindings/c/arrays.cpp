@@ -14,9 +14,10 @@ struct Buffer : Object {
   std::shared_ptr<void> memory;
 };
 
-curvi_array contiguous(const double* data, int rank, const std::int64_t* extents,
+template <class Real>
+curvi_array contiguous(const Real* data, int rank, const std::int64_t* extents,
                        bool first_fastest) {
-  curvi_array array{const_cast<double*>(data), CURVI_FLOAT64, CURVI_HOST, rank, {}, {}};
+  curvi_array array{const_cast<Real*>(data), type_of<Real>, CURVI_HOST, rank, {}, {}};
   if (extents == nullptr || rank > CURVI_MAX_RANK) return array;  // Its use is an error.
   std::uint64_t stride = 1;
   for (int n = 0; n < rank; ++n) {
@@ -50,25 +51,28 @@ void require_distinct_elements(const curvi_array& array, const char* name) {
 
 }  // namespace
 
-curvi_array checked_array(const curvi_array* given, const char* name, int memory, int least_rank,
-                          int rank, Access access) {
+curvi_array checked_array(const curvi_array* given, const char* name, const Placement& where,
+                          int least_rank, int rank, Access access) {
   curvi_array array = required(given, name);
   if (array.type == CURVI_TEMPORARY)
     refuse(name, " is a temporary that the compiler has made, as it does for an expression, a ",
            "vector subscript or a component such as node%x; curvi keeps its address, so give ",
            "a real array with the TARGET attribute, or a section of one");
-  if (array.type != CURVI_FLOAT64)
-    throw Refusal(CURVI_BAD_TYPE, "the type of ", name, " is ",
-                  array.type == CURVI_FLOAT32 ? "float32, not float64" : "not float64");
+  if (array.type != CURVI_FLOAT64 && array.type != CURVI_FLOAT32)
+    throw Refusal(CURVI_BAD_TYPE, "the type of ", name, " is not ", type_name(where.type));
+  if (array.type != where.type)
+    throw Refusal(CURVI_BAD_TYPE, "the type of ", name, " is ", type_name(array.type), ", not ",
+                  type_name(where.type));
   if (array.rank < least_rank || array.rank > rank)
     refuse("the shape of ", name, " has ", array.rank, " indices, but needs ", least_rank,
            rank > least_rank ? text(rank > least_rank + 1 ? " to " : " or ", rank) : "");
   require_extents(array, name);
   if (array.data == nullptr) refuse("the data of ", name, " is a null pointer");
-  if (reinterpret_cast<std::uintptr_t>(array.data) % alignof(double) != 0)
-    refuse("the data of ", name, " is not aligned as a double is");
-  if (array.memory != memory)
-    refuse(name, " must be in ", memory_name(memory), " memory, as the grid is");
+  if (reinterpret_cast<std::intptr_t>(array.data) % element_bytes(array) != 0)
+    refuse("the data of ", name, " is not aligned as a ",
+           array.type == CURVI_FLOAT32 ? "float" : "double", " is");
+  if (array.memory != where.memory)
+    refuse(name, " must be in ", memory_name(where.memory), " memory, as the grid is");
   for (int a = 0; a < rank; ++a) {
     if (a >= array.rank) array.extents[a] = 1;
     if (array.extents[a] == 1) array.strides[a] = 1;
@@ -83,8 +87,8 @@ curvi_array checked_array(const curvi_array* given, const char* name, int memory
 
 curvi_array by_variable_and_direction(const curvi_array& flux, int dimension, const char* name) {
   if (flux.rank >= dimension + 2) return flux;
-  curvi_array result =
-      checked_array(&flux, name, flux.memory, dimension, dimension + 1, Access::read);
+  curvi_array result = checked_array(&flux, name, {dimension, flux.memory, flux.type}, dimension,
+                                     dimension + 1, Access::read);
   if (result.extents[dimension] % dimension != 0)
     refuse(name, " has ", result.extents[dimension], " components, but needs ", dimension,
            " for each variable");
@@ -123,7 +127,8 @@ curvi_array one_variable(curvi_array array, int dimension, int variable, int cou
   if (array.rank <= dimension || array.extents[dimension] != count)
     refuse("the shape of ", name, " must have the flux's ", count, " variables");
   if (array.data != nullptr)
-    array.data = static_cast<double*>(array.data) + variable * array.strides[dimension];
+    array.data =
+        static_cast<char*>(array.data) + variable * array.strides[dimension] * element_bytes(array);
   array.extents[dimension] = 1;
   return array;
 }
@@ -131,21 +136,6 @@ curvi_array one_variable(curvi_array array, int dimension, int variable, int cou
 void require_count(int count, std::size_t pieces, const char* name) {
   if (static_cast<std::size_t>(count) != pieces)
     refuse("give ", name, " once for each of the ", pieces, " pieces, not ", count, " times");
-}
-
-curvi_array array_of(const Span<const double>& span, const Box& box, const Placement& where,
-                     bool vector) {
-  curvi_array array{const_cast<double*>(&span(box.lo)),
-                    CURVI_FLOAT64,
-                    where.memory,
-                    where.dimension + (vector ? 1 : 0),
-                    {},
-                    {}};
-  for (int a = 0; a < array.rank; ++a) {
-    array.extents[a] = a < where.dimension ? box.extent(a) : span.components;
-    array.strides[a] = a < where.dimension ? span.stride[a] : span.component_stride;
-  }
-  return array;
 }
 
 }  // namespace curvi::detail::c_api
@@ -160,16 +150,38 @@ curvi_array curvi_c_order(const double* data, int rank, const int64_t* extents) 
   return contiguous(data, rank, extents, false);
 }
 
+curvi_array curvi_fortran_order_float(const float* data, int rank, const int64_t* extents) {
+  return contiguous(data, rank, extents, true);
+}
+
+curvi_array curvi_c_order_float(const float* data, int rank, const int64_t* extents) {
+  return contiguous(data, rank, extents, false);
+}
+
 curvi_status curvi_array_copy(int dimension, const curvi_array* from, const curvi_array* to) {
   return guarded(__func__, [&] {
-    dispatch({dimension, required(from, "the source").memory}, [&](auto on) {
+    const int memory = required(from, "the source").memory;
+    dispatch({dimension, memory, required(to, "the target").type}, [&](auto on) {
       using On = decltype(on);
+      using Precise = Space<On::dim, typename On::Exec>;
       using namespace curvi::detail;
-      const auto source = span_of_view<On::dim>({"the shape", "the source", On::dim},
-                                                view_of<On>(from, "the source", Access::read));
-      const auto target = Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
-          "the target", view_of<On>(to, "the target", Access::write), source.box,
-          source.components);
+      const Argument name{"the shape", "the source", On::dim};
+      const auto target_for = [&](const auto& source) {
+        return typename On::Bind{"the shape"}.out("the target",
+                                                  view_of<On>(to, "the target", Access::write),
+                                                  source.box, source.components);
+      };
+      if (On::type == CURVI_FLOAT32 && from->type == CURVI_FLOAT64) {
+        const auto source =
+            span_of_view<On::dim>(name, view_of<Precise>(from, "the source", Access::read));
+        const auto exec = On::exec();
+        using Loops = Backend<typename On::Exec>;
+        return FieldKernels<Loops, typename On::Real>::round(Loops(exec), source.box, source,
+                                                             target_for(source));
+      }
+      const auto source =
+          span_of_view<On::dim>(name, view_of<On>(from, "the source", Access::read));
+      const auto target = target_for(source);
       const Footprint read = footprint_of("the source", source, source.box);
       const Footprint written = footprint_of("the target", target, source.box);
       if (written == read) return;
@@ -188,7 +200,7 @@ curvi_status curvi_buffer_create(curvi_array* array, curvi_buffer* buffer) {
     for (int a = 0; a < wanted.rank; ++a) bytes *= static_cast<double>(wanted.extents[a]);
     if (bytes > 1e18) throw std::bad_alloc();
     auto own = std::make_shared<Buffer>();
-    dispatch({1, wanted.memory}, [&](auto on) {
+    dispatch_in<double>({1, wanted.memory}, [&](auto on) {
       using On = decltype(on);
       const auto exec = On::exec();
       own->memory = curvi::detail::DeviceOf<typename On::Exec, typename On::Memory>(exec).allocate(

@@ -19,7 +19,7 @@ struct DeformationOn : AnyDeformation {
   template <class... Arguments>
   explicit DeformationOn(const Domain& own, const Arguments&... arguments)
       : deformation(On::exec(), own, arguments...) {
-    where = {On::dim, On::memory};
+    where = On::placement();
     domain = own;
   }
 

@@ -2,6 +2,7 @@
 #include <curvi/find_joins.hpp>
 
 #include <algorithm>
+#include <optional>
 
 #include "objects.hpp"
 
@@ -29,16 +30,55 @@ Join join_from(const curvi_join& given, int dimension) {
 
 struct AnyExchange : Object {
   static constexpr const char* kind = "curvi_exchange";
-  std::function<void(int, const curvi_array*)> run;
+  Domain domain;
+  Variables variables = 1;
+  int depth = 0;
+  ExchangeOptions options;
+  Placement where{};
+  bool has_run = false;  ///< The first run sets the precision.
+  std::function<void(std::vector<curvi_array>)> run;
+
+  void plan(int type) {
+    dispatch({where.dimension, where.memory, type}, [&](auto on) {
+      using On = decltype(on);
+      const typename On::template Own<HaloExchange> exchange(On::exec(), domain, variables, depth,
+                                                             options);
+      run = [exchange, pieces = domain.pieces().size()](std::vector<curvi_array> arrays) {
+        for (curvi_array& array : arrays)
+          array = with_one_component_index(array, On::dim, "an array");
+        exchange.run(On::exec(), views_of<On>(static_cast<int>(arrays.size()), arrays.data(),
+                                              pieces, "an array", Access::write));
+      };
+    });
+    where.type = type;
+  }
 };
+
+/// `own` is this rank's, if it has any pieces.
+Placement agreed_placement(const Domain& domain, const std::optional<Placement>& own) {
+  Placement where = own.value_or(
+      Placement{domain.topology().dimension(), Space<1, Kokkos::DefaultExecutionSpace>::memory});
+  where.type = domain.max(where.type == CURVI_FLOAT32 ? 1 : 0) > 0 ? CURVI_FLOAT32 : CURVI_FLOAT64;
+  return where;
+}
 
 }  // namespace
 
+Placement placement_of(const Domain& domain, int count, const curvi_array* arrays,
+                       const char* name) {
+  if (count <= 0) return agreed_placement(domain, {});
+  const curvi_array& first = required(arrays, name);
+  return agreed_placement(domain,
+                          Placement{domain.topology().dimension(), first.memory, first.type});
+}
+
 Placement placement_of(curvi_domain domain, int count, const curvi_grid* grids) {
-  if (count > 0) return object_of<AnyGrid>(required(grids, "the grids"), "a grid")->where;
-  if (domain == nullptr) refuse("there are no grids");
-  return {object_of<DomainObject>(domain, "the domain")->domain.topology().dimension(),
-          Space<1, Kokkos::DefaultExecutionSpace>::memory};
+  std::optional<Placement> own;
+  if (count > 0) own = object_of<AnyGrid>(required(grids, "the grids"), "a grid")->where;
+  if (domain != nullptr)
+    return agreed_placement(object_of<DomainObject>(domain, "the domain")->domain, own);
+  if (!own) refuse("there are no grids");
+  return *own;
 }
 
 std::vector<RigidMotion> periods_of(int count, const curvi_rigid_motion* periods) {
@@ -146,28 +186,28 @@ curvi_status curvi_exchange_create(curvi_domain domain, int variables, int depth
     const curvi_exchange_options how = or_default(options);
     auto object = std::make_shared<AnyExchange>();
     own.together([&] {
-      dispatch({own.topology().dimension(), how.memory}, [&](auto on) {
-        using On = decltype(on);
-        Variables what = variables_of(how.kinds, variables, On::dim);
-        what.as_fluxes = how.fluxes != 0;
-        const typename On::template Own<HaloExchange> plan(On::exec(), own, what, depth,
-                                                           {centering_from(how.centering), true});
-        object->run = [own, plan](int count, const curvi_array* arrays) {
-          own.together([&] {
-            std::vector<curvi_array> flat = list_of(count, arrays, "the arrays");
-            for (curvi_array& array : flat)
-              array = with_one_component_index(array, On::dim, "an array");
-            plan.run(On::exec(), views_of<On>(count, flat.data(), own.pieces().size(), "an array",
-                                              Access::write));
-          });
-        };
-      });
+      object->domain = own;
+      object->where = {own.topology().dimension(), how.memory};
+      object->variables = variables_of(how.kinds, variables, object->where.dimension);
+      object->variables.as_fluxes = how.fluxes != 0;
+      object->depth = depth;
+      object->options = {centering_from(how.centering), true};
+      object->plan(CURVI_FLOAT64);
     });
     return object;
   });
 }
 
 curvi_status curvi_exchange_run(curvi_exchange exchange, int count, const curvi_array* arrays) {
-  return guarded(__func__,
-                 [&] { object_of<AnyExchange>(exchange, "the exchange")->run(count, arrays); });
+  return guarded(__func__, [&] {
+    const auto own = object_of<AnyExchange>(exchange, "the exchange");
+    own->domain.together([&] {
+      if (!own->has_run) {
+        const int type = placement_of(own->domain, count, arrays, "the arrays").type;
+        if (type != own->where.type) own->plan(type);
+      }
+      own->run(list_of(count, arrays, "the arrays"));
+    });
+    own->has_run = true;
+  });
 }

@@ -143,7 +143,7 @@ curvi_status curvi_probe(curvi_metrics metrics, int count, const curvi_array* ph
                          const curvi_array* out) {
   return with_results(__func__, metrics, [&](auto on, auto& own) {
     using On = decltype(on);
-    using List = Space<1, typename On::Exec>;
+    using List = Space<1, typename On::Exec, typename On::Real>;
     const auto exec = On::exec();
     const auto fields = views_of<On>(count, phi, own.pieces().size(), "phi", Access::read);
     for (std::size_t n = 0; n < fields.size(); ++n)

@@ -29,7 +29,7 @@ struct FileObject : Object {
   std::shared_ptr<AnyGrid> grid(int block, const Box& nodes, int memory) const {
     if (nodes.empty() || reader.nodes(block).intersection(nodes) != nodes)
       refuse("the piece does not lie within block ", block);
-    return dispatch({reader.shape(block).dimension, memory}, [&](auto on) {
+    return dispatch_in<double>({reader.shape(block).dimension, memory}, [&](auto on) {
       using On = decltype(on);
       return grid_object<On>(reader.grid<On::dim>(On::exec(), block, nodes));
     });

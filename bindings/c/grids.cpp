@@ -24,7 +24,8 @@ ViewOf<On> output_beside(const GridType& grid, const curvi_array* out, const Box
 curvi_status curvi_grid_create(int dimension, const curvi_array* coordinates, const int* halo,
                                curvi_grid* grid) {
   return create(__func__, grid, [&] {
-    return dispatch({dimension, required(coordinates, "the coordinates").memory}, [&](auto on) {
+    const curvi_array& first = required(coordinates, "the coordinates");
+    return dispatch({dimension, first.memory, first.type}, [&](auto on) {
       using On = decltype(on);
       const auto coordinate = [&](int d) {
         return view_of<On, On::dim>(coordinates + d, d == 0 ? "x" : (d == 1 ? "y" : "z"),
@@ -49,7 +50,7 @@ curvi_status curvi_grid_describe(curvi_grid grid, curvi_grid_info* info) {
       for (int a = 0; a < 3; ++a) result.nodes[a] = own.nodes().extent(a);
       for (int d = 0; d < On::dim; ++d) {
         const auto& x = detail::Internals::data(own).coordinates.parts[d];
-        result.coordinates[d] = array_of(x, x.box, {On::dim, On::memory}, false);
+        result.coordinates[d] = array_of(x, x.box, On::placement(), false);
       }
     });
   });

@@ -5,10 +5,10 @@
 
 namespace curvi::detail::c_api {
 
-template <int Dim, class Memory>
+template <int Dim, class Real, class Memory>
 struct StorePoints {
-  Metrics<Dim, double, Memory> metrics;
-  Span<double> out;
+  Metrics<Dim, Real, Memory> metrics;
+  Span<Real> out;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const { out.put(p, metrics.point(p)); }
 };
@@ -19,7 +19,7 @@ namespace {
 template <class Wanted, class Given>
 const Wanted& alike(const Given& given) {
   const auto* own = dynamic_cast<const Wanted*>(&given);
-  if (own == nullptr) refuse("the metrics and the motion differ in dimension or memory");
+  if (own == nullptr) refuse("the metrics and the motion differ in dimension, memory or precision");
   return *own;
 }
 
@@ -67,6 +67,7 @@ class MetricsOn final : public ResultsOn<On> {
     return pieces();
   }
 
+  Placement placement() const override { return On::placement(); }
   curvi_metrics_info info() const override {
     return {On::dim, On::memory, static_cast<int>(pieces().size()),
             pieces().centering() == Centering::cell ? CURVI_CELL : CURVI_NODE, pieces().halo()};
@@ -81,13 +82,13 @@ class MetricsOn final : public ResultsOn<On> {
                                    : Pieces(On::exec(), this->domain(), grids(), pieces().scheme(),
                                             how.with(Store::points));
     for (std::size_t n = 0; n < views.size(); ++n) {
-      const Span<double> target = this->bind_points(views[n], n);
+      const SpanOn<On> target = this->bind_points(views[n], n);
       for (int d = 0; d < On::dim && nodes; ++d)
         copy_span<On>(grids()[n].nodes(), Internals::data(grids()[n]).coordinates.parts[d],
                       target.slice(d, 1));
       if (!nodes)
         curvi::for_each(On::exec(), "curvi::c::points", with_points[n].interior(),
-                        StorePoints<On::dim, typename On::Memory>{with_points[n], target});
+                        typename On::template Own<StorePoints>{with_points[n], target});
     }
     if (!nodes) fence(On::exec(), "curvi::c::points");
   }
@@ -187,7 +188,7 @@ class MotionOn final : public AnyMotion {
 
   curvi_array get(int piece, int axis) const override {
     const auto& field = motion_[checked_number(piece, motion_.size(), "piece")].swept_volumes(axis);
-    return array_of(span_of(field), field.interior(), {On::dim, On::memory}, false);
+    return array_of(span_of(field), field.interior(), On::placement(), false);
   }
 
  private:

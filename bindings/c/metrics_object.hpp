@@ -1,4 +1,4 @@
-// What a curvi_metrics and a curvi_motion stand for, whatever their dimension and memory.
+// What a curvi_metrics and a curvi_motion stand for, whatever their Placement.
 #pragma once
 
 #include "objects.hpp"
@@ -43,6 +43,7 @@ class AnyMetrics : public Object {
   static constexpr const char* kind = "curvi_metrics";
 
   virtual const Domain& domain() const = 0;
+  virtual Placement placement() const = 0;
   virtual curvi_metrics_info info() const = 0;
   virtual void update(int count, const curvi_grid* grids) = 0;
   virtual curvi_array get(const Result& result) = 0;

@@ -27,7 +27,7 @@ curvi_status curvi_grid_airfoil(const char* digits, const int cells[2], double r
   return create(__func__, grid, [&] {
     const Lattice<2> lattice{{{required(cells, "the cells"), cells[1]}}};
     const shapes::Airfoil section(&required(digits, "the digits"), cells[1], radius, first_spacing);
-    return dispatch({2, memory}, [&](auto on) {
+    return dispatch_in<double>({2, memory}, [&](auto on) {
       using Flat = Space<2, typename decltype(on)::Exec>;
       return grid_object<Flat>(mapped_grid(Flat::exec(), section, lattice));
     });
@@ -36,7 +36,8 @@ curvi_status curvi_grid_airfoil(const char* digits, const int cells[2], double r
 
 curvi_status curvi_grid_transfinite(int dimension, const curvi_array* nodes, curvi_grid* grid) {
   return create(__func__, grid, [&] {
-    return dispatch({dimension, required(nodes, "the nodes").memory}, [&](auto on) {
+    const curvi_array& given = required(nodes, "the nodes");
+    return dispatch({dimension, given.memory, given.type}, [&](auto on) {
       using On = decltype(on);
       const auto exec = On::exec();
       const Box box = detail::interior_of<On::dim>({"the shape", "the nodes", On::dim},

@@ -22,7 +22,7 @@ struct GridObject : AnyGrid {
 template <class On>
 std::shared_ptr<AnyGrid> grid_object(const typename On::template Own<Grid>& grid) {
   auto object = std::make_shared<GridObject<On>>();
-  object->where = {On::dim, On::memory};
+  object->where = On::placement();
   object->grid = grid;
   return object;
 }
@@ -55,7 +55,11 @@ struct SchemeObject : Object {
   explicit SchemeObject(const Scheme& own) : scheme(own) {}
 };
 
-/// That of the first grid. A rank without one takes its domain's dimension, on the default device.
+/// That of the first array. A rank without one takes the others' precision, on the default device.
+/// Collective.
+Placement placement_of(const Domain& domain, int count, const curvi_array* arrays,
+                       const char* name);
+/// The same for grids.
 Placement placement_of(curvi_domain domain, int count, const curvi_grid* grids);
 
 template <class On>
@@ -73,6 +77,9 @@ GridsOn<On> grids_of(int count, const curvi_grid* handles, const Domain* domain)
       refuse("grid ", grids.size(), " is ", any->where.dimension, "D and in ",
              memory_name(any->where.memory), " memory, not ", int{On::dim}, "D and in ",
              memory_name(On::memory), " memory");
+    if (any->where.type != On::type)
+      throw Refusal(CURVI_BAD_TYPE, "the type of grid ", grids.size(), " is ",
+                    type_name(any->where.type), ", not ", type_name(On::type));
     const Index first = domain != nullptr ? domain->pieces()[grids.size()].nodes.lo : Index{};
     grids.push_back(static_cast<GridObject<On>&>(*any).grid.starting_at(first));
   }

@@ -57,8 +57,7 @@ bool share_an_element(const Footprint& a, const Footprint& b) {
 }  // namespace
 
 Footprint footprint_of(const char* name, const curvi_array& array, int dimension, const Box& used) {
-  const auto start =
-      static_cast<std::int64_t>(reinterpret_cast<std::uintptr_t>(array.data) / sizeof(double));
+  const std::int64_t start = reinterpret_cast<std::intptr_t>(array.data) / element_bytes(array);
   Footprint result{name, start, start, {}};
   for (int a = 0; a < array.rank; ++a) {
     const std::int64_t ghosts =
@@ -69,10 +68,6 @@ Footprint footprint_of(const char* name, const curvi_array& array, int dimension
     if (most > 0) result.steps[static_cast<std::size_t>(a)] = {array.strides[a], most};
   }
   return result;
-}
-
-Footprint footprint_of(const char* name, const Span<const double>& span, const Box& box) {
-  return footprint_of(name, array_of(span, box, {3, CURVI_HOST}, true), 3, box);
 }
 
 void require_apart(std::vector<Footprint> outputs, const std::vector<Footprint>& others) {

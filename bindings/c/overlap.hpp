@@ -8,7 +8,7 @@
 
 namespace curvi::detail::c_api {
 
-/// The elements of an array that a call reads or writes. Addresses count doubles.
+/// The elements of an array that a call reads or writes. Addresses count elements.
 struct Footprint {
   /// An index that moves the address by `stride`, from 0 to `most` times.
   struct Step {
@@ -34,7 +34,10 @@ struct Footprint {
 /// Of a checked array, without the ghost layers that it has beyond a box of these extents.
 Footprint footprint_of(const char* name, const curvi_array& array, int dimension, const Box& used);
 /// Of a box of a span.
-Footprint footprint_of(const char* name, const Span<const double>& span, const Box& box);
+template <class Real>
+Footprint footprint_of(const char* name, const Span<Real>& span, const Box& box) {
+  return footprint_of(name, array_of(span, box, {3, CURVI_HOST}, true), 3, box);
+}
 
 /// Adds one for each coordinate of a grid.
 template <class GridType>

@@ -51,7 +51,9 @@ curvi_status curvi_solve_poisson(curvi_metrics metrics, int condition_count,
                                  const curvi_array* phi, const curvi_poisson_options* options) {
   return with_results(__func__, metrics, [&](auto on, [[maybe_unused]] const auto& own) {
     using On = decltype(on);
-    if constexpr (std::is_same_v<typename On::Exec, Kokkos::DefaultExecutionSpace>) {
+    if constexpr (On::type != CURVI_FLOAT64) {
+      throw Refusal(CURVI_BAD_TYPE, "the solver takes only float64 metrics");
+    } else if constexpr (std::is_same_v<typename On::Exec, Kokkos::DefaultExecutionSpace>) {
       solve_on<On>(own, list_of(condition_count, conditions, "the conditions"), count, f, phi,
                    or_default(options));
     } else {

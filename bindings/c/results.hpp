@@ -32,9 +32,9 @@ class ResultsOn : public AnyMetrics {
 
   curvi_array get(const Result& result) final {
     const Box box = points_of(result).grown(on_all_axes<On::dim>(options_.halo));
-    if (const Span<double>* own = stored(result)) {
+    if (const SpanOn<On>* own = stored(result)) {
       handed_out_.insert(result);
-      return array_of(*own, box, {On::dim, On::memory}, result.is_vector());
+      return array_of(*own, box, On::placement(), result.is_vector());
     }
     if (shown_.count(result) == 0) {
       const FieldType field(On::exec(), "curvi::c::result", box, components_of(result));
@@ -42,16 +42,16 @@ class ResultsOn : public AnyMetrics {
       shown_[result] = field;
       copies_.emplace(result, span_of(field));
     }
-    return array_of(span_of(shown_[result]), box, {On::dim, On::memory}, result.is_vector());
+    return array_of(span_of(shown_[result]), box, On::placement(), result.is_vector());
   }
 
   /// Kernels write straight to an array that has room for all that they store. Any other array gets
   /// a copy after each update, as does one that a later array takes the place of.
   void store_in(const Result& result, const curvi_array* array, bool once) final {
-    Span<double> target = Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
+    SpanOn<On> target = typename On::Bind{"the shape"}.out(
         "the array", view_of<On>(array, "the array", Access::write), points_of(result),
         components_of(result));
-    const double* start = &target(points_of(result).lo);
+    const typename On::Real* start = &target(points_of(result).lo);
     const bool known = is_target(result, start, target);
     for (std::size_t n = 0; n < grids_.size() && !known && !once; ++n)
       if (is_target({n, result.quantity, result.axis}, start, target))
@@ -59,7 +59,7 @@ class ResultsOn : public AnyMetrics {
     if (!known) require_unused(result, target, once);
     copy_out(result, target);
     if (once || known) return;
-    Span<double>* own = stored(result);
+    SpanOn<On>* own = stored(result);
     if (own == nullptr || own->box.intersection(target.box) != own->box || !suits_kernels(target)) {
       copies_.emplace(result, target);
       return;
@@ -82,7 +82,7 @@ class ResultsOn : public AnyMetrics {
     const auto footprint = [](const char* name, const curvi_array& array, int rank,
                               const Box& used) {
       return footprint_of(name,
-                          checked_array(&array, name, On::memory, On::dim, rank, Access::read),
+                          checked_array(&array, name, On::placement(), On::dim, rank, Access::read),
                           On::dim, used);
     };
     std::vector<Footprint> outputs;
@@ -101,10 +101,9 @@ class ResultsOn : public AnyMetrics {
     require_apart(std::move(outputs), inputs);
   }
 
-  Span<double> bind_points(const ViewOf<On>& view, std::size_t piece) const {
+  SpanOn<On> bind_points(const ViewOf<On>& view, std::size_t piece) const {
     const Box box = interior(piece);
-    const Span<double> target = Binder<typename On::Exec, On::dim, double>{"the shape"}.out(
-        "the output", view, box, On::dim);
+    const SpanOn<On> target = typename On::Bind{"the shape"}.out("the output", view, box, On::dim);
     std::vector<Footprint> nodes;
     add_nodes(nodes, grids_[piece]);
     for (int d = 0; d < On::dim; ++d) {
@@ -121,7 +120,7 @@ class ResultsOn : public AnyMetrics {
   Box interior(std::size_t piece) const { return pieces_[piece].interior(); }
 
   /// Where the kernels of an update put a result; null if they do not.
-  Span<double>* stored(const Result& result) {
+  SpanOn<On>* stored(const Result& result) {
     auto& data = Internals::data(Internals::pieces(pieces_)[result.piece]);
     if (result.quantity == CURVI_VOLUMES) return &data.volume;
     if (result.quantity == CURVI_FACES)
@@ -133,12 +132,12 @@ class ResultsOn : public AnyMetrics {
 
   /// A compact scheme passes over its results several times. Without unit stride along i it takes
   /// other loops, which round differently.
-  bool suits_kernels(const Span<double>& target) const {
+  bool suits_kernels(const SpanOn<On>& target) const {
     return !pieces_.scheme().compact() || target.stride[0] == 1;
   }
 
   /// Works out a result that is not stored, or throws.
-  void derive(const Result& result, const Span<double>& target) const {
+  void derive(const Result& result, const SpanOn<On>& target) const {
     const Scheme& scheme = pieces_.scheme();
     if (result.quantity == CURVI_POINT_VECTORS)
       refuse("there are no point vectors with ",
@@ -160,19 +159,19 @@ class ResultsOn : public AnyMetrics {
   }
 
   /// Whether updates already write to this array, from `start` on.
-  bool is_target(const Result& result, const double* start, const Span<double>& array) {
+  bool is_target(const Result& result, const typename On::Real* start, const SpanOn<On>& array) {
     const Index first = points_of(result).lo;
-    const auto is_same = [&](const Span<double>& known) {
+    const auto is_same = [&](const SpanOn<On>& known) {
       return &known(first) == start && known.stride == array.stride;
     };
-    if (const Span<double>* own = stored(result); own != nullptr && is_same(*own)) return true;
+    if (const SpanOn<On>* own = stored(result); own != nullptr && is_same(*own)) return true;
     const auto copies = copies_.equal_range(result);
     return std::any_of(copies.first, copies.second,
                        [&](const auto& copy) { return is_same(copy.second); });
   }
 
   /// Of the part of an array that gets a result.
-  Footprint written(const char* name, const Result& result, const Span<double>& array) const {
+  Footprint written(const char* name, const Result& result, const SpanOn<On>& array) const {
     const Box box = points_of(result).grown(on_all_axes<On::dim>(options_.halo));
     return footprint_of(name, array, box.intersection(array.box));
   }
@@ -180,7 +179,7 @@ class ResultsOn : public AnyMetrics {
   /// Adds the arrays that the kernels of a piece write in an update, and read in a divergence.
   void add_stored(std::vector<Footprint>& footprints, std::size_t piece) {
     const auto add = [&](const Result& result) {
-      if (const Span<double>* own = stored(result); own != nullptr && own->present())
+      if (const SpanOn<On>* own = stored(result); own != nullptr && own->present())
         footprints.push_back(footprint_of("an array of the metrics", *own, own->box));
     };
     add({piece, CURVI_VOLUMES, 0});
@@ -199,7 +198,7 @@ class ResultsOn : public AnyMetrics {
   }
 
   /// Other pieces do not count: theirs may be sections of the same array, which share a cut.
-  void require_unused(const Result& result, const Span<double>& target, bool once) {
+  void require_unused(const Result& result, const SpanOn<On>& target, bool once) {
     std::vector<Footprint> used;
     if (once) {
       add_stored(used, result.piece);
@@ -221,8 +220,8 @@ class ResultsOn : public AnyMetrics {
     require_apart(std::move(results), nodes);
   }
 
-  void copy_out(const Result& result, const Span<double>& target) {
-    const Span<double>* own = stored(result);
+  void copy_out(const Result& result, const SpanOn<On>& target) {
+    const SpanOn<On>* own = stored(result);
     if (own == nullptr) return derive(result, target);
     copy_span<On>(own->box.intersection(target.box), *own, target);
   }
@@ -231,7 +230,7 @@ class ResultsOn : public AnyMetrics {
   GridsOn<On> grids_;
   curvi_metric_options options_;
   Pieces pieces_;
-  std::multimap<Result, Span<double>> copies_;
+  std::multimap<Result, SpanOn<On>> copies_;
   std::map<Result, FieldType> shown_;
   std::set<Result> handed_out_;  ///< The caller has the address of these.
 };

@@ -121,14 +121,12 @@ curvi_status curvi_solution_read(curvi_solution solution, curvi_domain domain, c
     const Domain blocks = object_of<DomainObject>(domain, "the domain")->domain;
     const Placement where = blocks.together([&] {
       required(name, "the name");
-      Placement found = placement_of(domain, 0, nullptr);
-      if (count > 0) found.memory = required(out, "the output").memory;
-      return found;
+      return placement_of(blocks, count, out, "the output");
     });
     dispatch(where, [&](auto on) {
       using On = decltype(on);
       FieldsOn<On> fields;
-      std::vector<detail::Span<double>> targets;
+      std::vector<SpanOn<On>> targets;
       const auto own = blocks.together([&] {
         fields = fields_like<On>(blocks, count, out, "the output");
         for (const auto& field : fields)

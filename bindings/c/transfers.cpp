@@ -27,7 +27,7 @@ struct Carried {
         in(views_of<On>(count, q, from.pieces().size(), "q", Access::read)),
         variables(variables_in<On>(from.domain(), in, options.kinds)),
         keep(static_cast<Keep>(checked_choice(options.keep, CURVI_KEEP_LOCAL_SUMS, "keep"))) {
-    if (!to) refuse("the old and the new metrics differ in their dimension or their memory");
+    if (!to) refuse("the old and the new metrics differ in dimension, memory or precision");
     out = views_of<On>(target_count, result, to->pieces().size(), "the output", Access::write);
     require_free<On>(out, from.grids());
     require_free<On>(out, to->grids());

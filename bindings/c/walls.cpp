@@ -8,9 +8,10 @@
 
 namespace curvi::detail::c_api {
 
+template <class Real>
 struct Renumber {
-  Span<double> indices;
-  int first;
+  Span<Real> indices;
+  Real first;
 
   KOKKOS_INLINE_FUNCTION void operator()(const Index& p) const {
     for (int c = 0; c < indices.components; ++c) indices(p, c) += first;
@@ -76,10 +77,9 @@ class WallsOn final : public AnyWalls {
       measure_from(from);
     }
     if (faces == nullptr || first_index == 0) return;
-    curvi::for_each(
-        On::exec(), "curvi::c::renumber", box,
-        Renumber{Binder<typename On::Exec, On::dim, double>{""}.out("the faces", names, box),
-                 first_index});
+    curvi::for_each(On::exec(), "curvi::c::renumber", box,
+                    Renumber<typename On::Real>{typename On::Bind{""}.out("the faces", names, box),
+                                                static_cast<typename On::Real>(first_index)});
   }
 
   Load load(int count, const curvi_array* pressures, Centering centering, Symmetry symmetry,
@@ -103,10 +103,10 @@ class WallsOn final : public AnyWalls {
     for (const GridType& grid : grids_) {
       const Box cells = grid.cells();
       if (cells.extents() == box.extents() &&
-          WallDistanceKernels<Backend<Exec>, On::dim, double>::follow_lines(
+          WallDistanceKernels<Backend<Exec>, On::dim, typename On::Real>::follow_lines(
               Backend<Exec>(On::exec()), Internals::data(grid),
-              Binder<Exec, On::dim, double>{"curvi::WallDistance::measure"}.vector("the points",
-                                                                                   points, cells)))
+              typename On::Bind{"curvi::WallDistance::measure"}.vector("the points", points,
+                                                                       cells)))
         return &grid;
     }
     return nullptr;

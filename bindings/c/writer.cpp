@@ -60,8 +60,8 @@ class WriterOn final : public AnyWriter {
   using Writer = typename On::template Own<MetricWriter>;
 
   static Footprint whole(const char* name, const curvi_array& array) {
-    const Span<double> span = span_of_view<On::dim>({"the shape", name, On::dim},
-                                                    view_of<On>(&array, name, Access::read));
+    const SpanOn<On> span = span_of_view<On::dim>({"the shape", name, On::dim},
+                                                  view_of<On>(&array, name, Access::read));
     return footprint_of(name, span, span.box);
   }
 
@@ -130,11 +130,10 @@ curvi_status curvi_writer_create(curvi_domain domain, int count, const curvi_arr
       const Scheme rows = object_of<SchemeObject>(scheme, "the scheme")->scheme;
       const MetricOptions how = options_from(or_default(options), rows);
       const std::vector<curvi_array> arrays = list_of(count, nodes, "the nodes");
-      Placement where = placement_of(domain, 0, nullptr);
-      if (!arrays.empty()) where.memory = arrays[0].memory;
-      return dispatch(where, [&](auto on) -> std::shared_ptr<AnyWriter> {
-        return std::make_shared<WriterOn<decltype(on)>>(own, arrays, rows, how);
-      });
+      return dispatch(placement_of(own, count, nodes, "the nodes"),
+                      [&](auto on) -> std::shared_ptr<AnyWriter> {
+                        return std::make_shared<WriterOn<decltype(on)>>(own, arrays, rows, how);
+                      });
     });
   });
 }

@@ -1,5 +1,5 @@
 # curvi::fortran
-add_library(curvi_fortran basics.f90 calls.f90 curvi.f90 domains.F90 files.f90 grids.f90 metrics.f90 schemes.f90
+add_library(curvi_fortran arrays.f90 basics.f90 calls.f90 curvi.f90 domains.F90 files.f90 grids.f90 metrics.f90 schemes.f90
                           types.f90 walls.f90 writer.f90)
 add_library(curvi::fortran ALIAS curvi_fortran)
 target_sources(curvi_fortran PRIVATE analysis.f90 analysis_calls.f90 solutions.f90)

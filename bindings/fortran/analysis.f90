@@ -27,10 +27,13 @@ module curvi_detail_analysis
     module procedure curl_of_one, curl_of_each
   end interface
   interface curvi_probe
-    module procedure probe_of_one, probe_of_each
+    module procedure probe_of_one, probe_of_each, probe_of_arrays
   end interface
   interface curvi_solve_poisson
     module procedure poisson_of_one, poisson_of_each
+  end interface
+  interface curvi_cell_quality
+    module procedure quality_to_plain, quality_to_array
   end interface
   interface curvi_transfer
     module procedure transfer_of_one, transfer_of_each
@@ -96,6 +99,17 @@ contains
   end subroutine
 
   !> From points(point, coordinate) into out(point, variable). A point that no cell holds gets `outside`, or 0.
+  subroutine probe_of_arrays(metrics, phi, points, out, outside, kinds, stat)
+    type(curvi_metrics), intent(in) :: metrics
+    type(curvi_array), intent(in) :: phi(:), points, out
+    real(c_double), intent(in), optional :: outside
+    character(*), intent(in), optional :: kinds
+    integer, intent(out), optional :: stat
+    type(curvi_array), allocatable :: some
+    if (all(points%extents(:min(points%rank, max_rank)) > 0)) some = points
+    call check(c_probe(metrics%handle, size(phi), phi, c_text(kinds), some, given(outside, 0.0_c_double), out), stat)
+  end subroutine
+
   subroutine probe_of_each(metrics, phi, points, out, outside, kinds, stat)
     type(curvi_metrics), intent(in) :: metrics
     type(curvi_array), intent(in) :: phi(:)
@@ -104,10 +118,7 @@ contains
     real(c_double), intent(in), optional :: outside
     character(*), intent(in), optional :: kinds
     integer, intent(out), optional :: stat
-    type(curvi_array), allocatable :: some
-    if (size(points) > 0) some = curvi_array(points, metrics%memory)
-    call check(c_probe(metrics%handle, size(phi), phi, c_text(kinds), some, given(outside, 0.0_c_double), &
-                       curvi_array(out, metrics%memory)), stat)
+    call probe_of_arrays(metrics, phi, curvi_array(points, metrics%memory), curvi_array(out, metrics%memory), outside, kinds, stat)
   end subroutine
 
   subroutine probe_of_one(metrics, phi, points, out, outside, kinds, stat)
@@ -215,11 +226,18 @@ contains
   end subroutine
 
   !> Into out(i, j, k, 7): volume, aspect ratio, stretching ratio, scaled Jacobian, anisotropy, skew and defect.
-  subroutine curvi_cell_quality(grid, out, stat)
+  subroutine quality_to_array(grid, out, stat)
+    type(curvi_grid), intent(in) :: grid
+    type(curvi_array), intent(in) :: out
+    integer, intent(out), optional :: stat
+    call check(c_grid_cell_quality(grid%handle, out), stat)
+  end subroutine
+
+  subroutine quality_to_plain(grid, out, stat)
     type(curvi_grid), intent(in) :: grid
     real(c_double), intent(inout), target :: out(..)
     integer, intent(out), optional :: stat
-    call check(c_grid_cell_quality(grid%handle, curvi_array(out, grid%memory)), stat)
+    call quality_to_array(grid, curvi_array(out, grid%memory), stat)
   end subroutine
 
   !> An O-grid around a NACA four-digit section.

@@ -1,7 +1,9 @@
-! Errors, arrays, and what all objects have.
+! Errors, and what all objects have.
 module curvi_detail_basics
   use, intrinsic :: iso_fortran_env, only: error_unit
   use curvi_detail_calls
+  use curvi_detail_doubles, only: array_at, lasting_array
+  use curvi_detail_floats, only: floats_at => array_at, lasting_floats => lasting_array
   implicit none
 
   !> A copy stands for the same object. Destroy one of them, or leave that to curvi_finalize.
@@ -14,7 +16,7 @@ module curvi_detail_basics
 
   !> For an array that is used only during the call that got it. The curvi_array that users see is lasting_array.
   interface curvi_array
-    module procedure array_at
+    module procedure array_at, floats_at
   end interface
 
   interface given
@@ -74,78 +76,6 @@ contains
       error stop 1
     end if
   end subroutine
-
-  !> Any array or section, where it lies.
-  type(curvi_array) function array_at(x, memory) result(array)
-    real(c_double), intent(in), target :: x(..)
-    integer, intent(in), optional :: memory
-    integer :: a, p(max_rank)
-    array%memory = given(memory, curvi_host)
-    array%rank = rank(x)
-    if (rank(x) < 1 .or. rank(x) > max_rank) return
-    array%extents(:rank(x)) = shape(x, c_int64_t)
-    if (any(array%extents(:rank(x)) < 1)) return
-    p = 0
-    array%data = transfer(address_of(x, p), c_null_ptr)
-    do a = 1, rank(x)
-      p(a) = merge(1, 0, array%extents(a) > 1)
-      array%strides(a) = (address_of(x, p) - transfer(array%data, 0_c_intptr_t)) / c_sizeof(0.0_c_double)
-      p(a) = 0
-    end do
-  end function
-
-  !> The same for an array whose address outlives the call that got it. A temporary is marked, and whatever takes it fails.
-  !> For device memory, call it where the compiler passes the device's address.
-  !>
-  !> Fortran has no inquiry for a temporary, but gfortran starts a variable at 1 here, whatever its own bounds, and a temporary
-  !> at 0. A POINTER dummy would refuse expressions too, but gfortran 12 gives it the address of node%x for node%y.
-  type(curvi_array) function lasting_array(x, memory) result(array)
-    real(c_double), intent(in), target :: x(..)
-    integer, intent(in), optional :: memory
-    array = array_at(x, memory)
-    if (rank(x) < 1 .or. rank(x) > max_rank) return
-    if (all(first_indices(x) == 0)) array%type = temporary_type
-  end function
-
-  !> As the compiler has passed them, and 0 beyond the rank. Outside SELECT RANK, LBOUND would just say 1.
-  function first_indices(x) result(p)
-    real(c_double), intent(in), target :: x(..)
-    integer :: p(max_rank)
-    p = 0
-    select rank (x)
-    rank (1)
-      p(:1) = lbound(x)
-    rank (2)
-      p(:2) = lbound(x)
-    rank (3)
-      p(:3) = lbound(x)
-    rank (4)
-      p(:4) = lbound(x)
-    rank (5)
-      p(:5) = lbound(x)
-    end select
-  end function
-
-  !> Of the element so many steps from the first.
-  integer(c_intptr_t) function address_of(x, steps) result(address)
-    real(c_double), intent(in), target :: x(..)
-    integer, intent(in) :: steps(max_rank)
-    integer :: p(max_rank)
-    p = first_indices(x) + steps
-    address = 0
-    select rank (x)
-    rank (1)
-      address = transfer(c_loc(x(p(1))), address)
-    rank (2)
-      address = transfer(c_loc(x(p(1), p(2))), address)
-    rank (3)
-      address = transfer(c_loc(x(p(1), p(2), p(3))), address)
-    rank (4)
-      address = transfer(c_loc(x(p(1), p(2), p(3), p(4))), address)
-    rank (5)
-      address = transfer(c_loc(x(p(1), p(2), p(3), p(4), p(5))), address)
-    end select
-  end function
 
   function text_at(address) result(text)
     type(c_ptr), intent(in) :: address

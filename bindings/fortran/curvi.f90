@@ -1,5 +1,6 @@
-!> curvi for Fortran. Indices, axes, blocks and pieces count from 1, and reals are real(c_double). Every procedure has an
-!> optional `stat`; without it, a failure prints curvi_last_error() and stops the program.
+!> curvi for Fortran. Indices, axes, blocks and pieces count from 1, and plain arrays are real(c_double). One of
+!> real(c_float) goes in a curvi_array. Every procedure has an optional `stat`; without it, a failure prints curvi_last_error()
+!> and stops the program.
 module curvi
   use curvi_detail_analysis, only: curvi_gradient, curvi_divergence, curvi_curl, curvi_probe, curvi_solve_poisson, &
                                    curvi_metrics_tangent, curvi_metrics_adjoint, curvi_cell_quality, curvi_airfoil, &
@@ -9,7 +10,7 @@ module curvi
                                          curvi_keep_total, curvi_keep_values, curvi_keep_local_sums
   use curvi_detail_solutions, only: curvi_boundaries, curvi_boundary, curvi_solution, curvi_constant, curvi_field, curvi_write_grid
   use curvi_detail_basics, only: curvi_initialize, curvi_finalize, curvi_set_stream, curvi_synchronize, curvi_last_error, &
-                                 lasting_array
+                                 lasting_array, lasting_floats
   use curvi_detail_files, only: curvi_walls, curvi_file
   use curvi_detail_metrics, only: curvi_grid, curvi_domain, curvi_exchange, curvi_scheme, curvi_metrics, curvi_motion, curvi_row
   use curvi_detail_types
@@ -32,9 +33,9 @@ module curvi
   public :: curvi_imin, curvi_imax, curvi_jmin, curvi_jmax, curvi_kmin, curvi_kmax, curvi_all_blocks
   public :: curvi_writer, curvi_volumes, curvi_faces, curvi_point_vectors, curvi_inverse_volumes, curvi_jacobians, curvi_centres
   public :: curvi_scaled_vectors, curvi_normals, curvi_areas, curvi_face_centres, curvi_tangents, curvi_inverse_tangents
-  public :: curvi_second_derivatives
+  public :: curvi_second_derivatives, curvi_weights
 
   interface curvi_array
-    module procedure lasting_array
+    module procedure lasting_array, lasting_floats
   end interface
 end module

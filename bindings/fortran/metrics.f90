@@ -9,7 +9,7 @@ module curvi_detail_metrics
     procedure, private :: metrics_by_name, metrics_by_scheme, points_of_one, points_of_each, divergence_of_one, divergence_of_each
     generic :: create => metrics_by_name, metrics_by_scheme
     procedure :: update => update_metrics
-    procedure :: store_volumes_in, store_faces_in, store_point_vectors_in, store_weights_in
+    procedure :: store_volumes_in, store_faces_in, store_point_vectors_in, store_weights_in, store_in
     generic :: points => points_of_one, points_of_each
     generic :: flux_divergence => divergence_of_one, divergence_of_each
     procedure :: flux_halo, gcl_residual, nonpositive_volumes, unsound_cells
@@ -18,11 +18,11 @@ module curvi_detail_metrics
   type, extends(curvi_object) :: curvi_motion
     integer, private :: dimension = 0
   contains
-    procedure, private :: velocity_of_one, velocity_of_each
+    procedure, private :: velocity_of_one, velocity_of_each, swept_to_plain, swept_to_array
     procedure :: create => create_motion
     procedure :: set_step
     generic :: set_velocity => velocity_of_one, velocity_of_each
-    procedure :: swept_volumes
+    generic :: swept_volumes => swept_to_plain, swept_to_array
   end type
 
 contains
@@ -79,7 +79,7 @@ contains
     integer, intent(in), optional :: piece
     logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_volumes, 1, array, piece, once, stat)
+    call store_plain(self, curvi_volumes, 1, array, piece, once, stat)
   end subroutine
 
   !> Likewise area times normal, as array(i, j, k, coordinate), with one more face along the axis than there are points.
@@ -90,7 +90,7 @@ contains
     integer, intent(in), optional :: piece
     logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_faces, axis, array, piece, once, stat)
+    call store_plain(self, curvi_faces, axis, array, piece, once, stat)
   end subroutine
 
   !> Likewise |J| grad xi at the points.
@@ -101,7 +101,7 @@ contains
     integer, intent(in), optional :: piece
     logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_point_vectors, axis, array, piece, once, stat)
+    call store_plain(self, curvi_point_vectors, axis, array, piece, once, stat)
   end subroutine
 
   !> Likewise the quadrature weights of a scheme with closures.
@@ -111,22 +111,35 @@ contains
     integer, intent(in), optional :: piece
     logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    call store(self, of_weights, 1, array, piece, once, stat)
+    call store_plain(self, curvi_weights, 1, array, piece, once, stat)
   end subroutine
 
-  subroutine store(metrics, quantity, axis, array, piece, once, stat)
+  subroutine store_plain(metrics, quantity, axis, array, piece, once, stat)
     type(curvi_metrics), intent(in) :: metrics
     integer, intent(in) :: quantity, axis
     real(c_double), intent(inout), target :: array(..)
     integer, intent(in), optional :: piece
     logical, intent(in), optional :: once
     integer, intent(out), optional :: stat
-    integer(c_int) :: number
-    number = given(piece, 1) - 1
     if (given(once, .false.) == 1) then
-      call check(c_metrics_copy_to(metrics%handle, number, quantity, axis - 1, curvi_array(array, metrics%memory)), stat)
+      call store_in(metrics, quantity, curvi_array(array, metrics%memory), axis, piece, once, stat)
     else
-      call check(c_metrics_store_in(metrics%handle, number, quantity, axis - 1, lasting_array(array, metrics%memory)), stat)
+      call store_in(metrics, quantity, lasting_array(array, metrics%memory), axis, piece, once, stat)
+    end if
+  end subroutine
+
+  !> Likewise for a curvi_array, and curvi_volumes, curvi_faces, curvi_point_vectors or curvi_weights.
+  subroutine store_in(self, quantity, array, axis, piece, once, stat)
+    class(curvi_metrics), intent(in) :: self
+    integer, intent(in) :: quantity
+    type(curvi_array), intent(in) :: array
+    integer, intent(in), optional :: axis, piece
+    logical, intent(in), optional :: once
+    integer, intent(out), optional :: stat
+    if (given(once, .false.) == 1) then
+      call check(c_metrics_copy_to(self%handle, given(piece, 1) - 1, quantity, given(axis, 1) - 1, array), stat)
+    else
+      call check(c_metrics_store_in(self%handle, given(piece, 1) - 1, quantity, given(axis, 1) - 1, array), stat)
     end if
   end subroutine
 
@@ -254,17 +267,26 @@ contains
   end subroutine
 
   !> Copies what curvi_motion_get shows in C.
-  subroutine swept_volumes(self, axis, out, piece, stat)
+  subroutine swept_to_array(self, axis, out, piece, stat)
     class(curvi_motion), intent(in) :: self
     integer, intent(in) :: axis
-    real(c_double), intent(inout), target :: out(..)
+    type(curvi_array), intent(in) :: out
     integer, intent(in), optional :: piece
     integer, intent(out), optional :: stat
     type(curvi_array) :: from
     integer(c_int) :: status
     status = c_motion_get(self%handle, given(piece, 1) - 1, axis - 1, from)
-    if (status == curvi_ok) status = c_array_copy(self%dimension, from, curvi_array(out, self%memory))
+    if (status == curvi_ok) status = c_array_copy(self%dimension, from, out)
     call check(status, stat)
+  end subroutine
+
+  subroutine swept_to_plain(self, axis, out, piece, stat)
+    class(curvi_motion), intent(in) :: self
+    integer, intent(in) :: axis
+    real(c_double), intent(inout), target :: out(..)
+    integer, intent(in), optional :: piece
+    integer, intent(out), optional :: stat
+    call swept_to_array(self, axis, curvi_array(out, self%memory), piece, stat)
   end subroutine
 
 end module

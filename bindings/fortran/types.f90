@@ -12,13 +12,13 @@ module curvi_detail_types
   integer, parameter :: curvi_planar = 0, curvi_cylindrical = 1, curvi_spherical = 2, curvi_about_x = 3, curvi_about_y = 4
   integer, parameter :: curvi_imin = 1, curvi_imax = 2, curvi_jmin = 3, curvi_jmax = 4, curvi_kmin = 5, curvi_kmax = 6
   integer, parameter :: curvi_all_blocks = 0
-  integer, parameter :: of_volumes = 0, of_faces = 1, of_point_vectors = 2, of_weights = 3
-  integer, parameter :: max_rank = 5, temporary_type = 3
+  integer, parameter :: curvi_volumes = 0, curvi_faces = 1, curvi_point_vectors = 2, curvi_weights = 3
+  integer, parameter :: max_rank = 5, float64 = 0, float32 = 1, temporary_type = 3
 
   !> Where an array lies. curvi_array(x) makes one, for calls that take an array for each piece.
   type, bind(c) :: curvi_array
     type(c_ptr) :: data = c_null_ptr
-    integer(c_int) :: type = 0, memory = curvi_host, rank = 0
+    integer(c_int) :: type = float64, memory = curvi_host, rank = 0
     integer(c_int64_t) :: extents(max_rank) = 0, strides(max_rank) = 0
   end type
 

@@ -5,11 +5,11 @@ module curvi_detail_walls
 
   type, extends(curvi_object) :: curvi_walls
   contains
-    procedure, private :: load_of_one, load_of_each
+    procedure, private :: load_of_one, load_of_each, distance_of_plain, distance_of_arrays
     procedure :: create => create_walls
     procedure :: update => update_walls
     procedure :: revolve
-    procedure :: distance
+    generic :: distance => distance_of_plain, distance_of_arrays
     generic :: load => load_of_one, load_of_each
   end type
 
@@ -44,7 +44,15 @@ contains
   end subroutine
 
   !> From points(i, j, k, coordinate). faces(i, j, k, :) gets the block, the side and the cell of the nearest face.
-  subroutine distance(self, points, out, faces, stat)
+  subroutine distance_of_arrays(self, points, out, faces, stat)
+    class(curvi_walls), intent(in) :: self
+    type(curvi_array), intent(in) :: points, out
+    type(curvi_array), intent(in), optional :: faces
+    integer, intent(out), optional :: stat
+    call check(c_wall_distance(self%handle, points, out, faces, 1), stat)
+  end subroutine
+
+  subroutine distance_of_plain(self, points, out, faces, stat)
     class(curvi_walls), intent(in) :: self
     real(c_double), intent(in), target :: points(..)
     real(c_double), intent(inout), target :: out(..)
@@ -52,7 +60,7 @@ contains
     integer, intent(out), optional :: stat
     type(curvi_array), allocatable :: names
     if (present(faces)) names = curvi_array(faces, self%memory)
-    call check(c_wall_distance(self%handle, curvi_array(points, self%memory), curvi_array(out, self%memory), names, 1), stat)
+    call distance_of_arrays(self, curvi_array(points, self%memory), curvi_array(out, self%memory), names, stat)
   end subroutine
 
   !> The force of a pressure on the walls, and its moment about a point.

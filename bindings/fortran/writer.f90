@@ -5,10 +5,9 @@ module curvi_detail_writer
   implicit none
   private
 
-  integer, parameter, public :: curvi_volumes = 0, curvi_faces = 1, curvi_point_vectors = 2, curvi_inverse_volumes = 4, &
-                                curvi_jacobians = 5, curvi_centres = 6, curvi_scaled_vectors = 7, curvi_normals = 8, &
-                                curvi_areas = 9, curvi_face_centres = 10, curvi_tangents = 11, curvi_inverse_tangents = 12, &
-                                curvi_second_derivatives = 13
+  integer, parameter, public :: curvi_inverse_volumes = 4, curvi_jacobians = 5, curvi_centres = 6, curvi_scaled_vectors = 7, &
+                                curvi_normals = 8, curvi_areas = 9, curvi_face_centres = 10, curvi_tangents = 11, &
+                                curvi_inverse_tangents = 12, curvi_second_derivatives = 13
 
   !> It keeps the addresses of all arrays that it gets: give them the TARGET attribute, and keep them. It may overwrite their
   !> ghost layers. With `components_first`, an array is indexed (component, i, j, k).

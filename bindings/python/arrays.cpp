@@ -48,7 +48,7 @@ void set_stream(std::uintptr_t handle) {
   our_stream = stream;
 }
 
-/// `Number` is double or const double.
+/// `Number` is double or float, or one of those as const.
 template <class Number>
 Array shown_as(const curvi_array& array, const std::shared_ptr<Owned>& owner) {
   const nb::capsule keeper(new std::shared_ptr<Owned>(owner), [](void* kept) noexcept {
@@ -59,9 +59,9 @@ Array shown_as(const curvi_array& array, const std::shared_ptr<Owned>& owner) {
     return nb::borrow<Array>(nb::cast(nb::ndarray<nb::numpy, Number>(
         array.data, shape.size(), shape.data(), keeper, array.strides)));
   if (!has_device()) throw Failure("this curvi cannot hand over arrays on its kind of device");
-  const nb::ndarray<nb::array_api, Number> tensor(array.data, shape.size(), shape.data(), keeper,
-                                                  array.strides, nb::dtype<double>(), device_type,
-                                                  device_number());
+  const nb::ndarray<nb::array_api, Number> tensor(
+      array.data, shape.size(), shape.data(), keeper, array.strides,
+      nb::dtype<std::remove_const_t<Number>>(), device_type, device_number());
   return nb::borrow<Array>(nb::cast(DeviceArray{nb::cast(tensor), shape}));
 }
 
@@ -111,29 +111,36 @@ curvi_array described(const nb::ndarray<nb::ro>& array) {
 }
 
 Array shown(const curvi_array& array, const std::shared_ptr<Owned>& owner, bool writable) {
+  if (array.type == CURVI_FLOAT32)
+    return writable ? shown_as<float>(array, owner) : shown_as<const float>(array, owner);
   return writable ? shown_as<double>(array, owner) : shown_as<const double>(array, owner);
 }
 
-NewArray::NewArray(const Shape& shape, int memory) {
-  described.memory = memory;
-  described.rank = count_of(shape);
-  std::copy_n(shape.begin(), std::min<int>(described.rank, CURVI_MAX_RANK), described.extents);
-  owner = Shared<curvi_buffer>::made_by(curvi_buffer_create, &described).owned;
+curvi_array component_of(curvi_array array, std::int64_t number) {
+  const std::int64_t bytes = array.type == CURVI_FLOAT32 ? sizeof(float) : sizeof(double);
+  array.data = static_cast<char*>(array.data) + number * array.strides[--array.rank] * bytes;
+  return array;
+}
+
+NewArray::NewArray(const Shape& shape, const Place& place) {
+  described = curvi_fortran_order(nullptr, count_of(shape), shape.data());
+  described.memory = place.memory;
+  described.type = place.type;
+  curvi_array doubles = described;
+  if (place.type == CURVI_FLOAT32) doubles.extents[0] = (doubles.extents[0] + 1) / 2;
+  owner = Shared<curvi_buffer>::made_by(curvi_buffer_create, &doubles).owned;
+  described.data = doubles.data;
   object = shown(described, owner);
 }
 
 NewArray copy_of(const curvi_array& array, int dimension) {
   const int rank = std::min<int>(array.rank, CURVI_MAX_RANK);
-  NewArray copy(Shape(array.extents, array.extents + rank), array.memory);
+  NewArray copy(Shape(array.extents, array.extents + rank), place_of(array));
   // curvi_array_copy takes one index of components, so a second is stepped through here.
   const bool second = array.rank == dimension + 2;
-  const auto part = [&](curvi_array whole, std::int64_t n) {
-    if (second) whole.data = static_cast<double*>(whole.data) + n * whole.strides[--whole.rank];
-    return whole;
-  };
   for (std::int64_t n = 0; n < (second ? array.extents[dimension + 1] : 1); ++n) {
-    const curvi_array from = part(array, n);
-    const curvi_array to = part(copy.described, n);
+    const curvi_array from = second ? component_of(array, n) : array;
+    const curvi_array to = second ? component_of(copy.described, n) : copy.described;
     compute(curvi_array_copy, dimension, &from, &to);
   }
   return copy;
@@ -154,8 +161,8 @@ void add_arrays(nb::module_& module) {
           },
           "Its extents.");
   module.def("set_stream", set_stream, "stream"_a,
-             "The CUDA or HIP stream for this thread's work on device arrays; 0 for the default "
-             "one.\nA change waits for the stream before.");
+             "The CUDA or HIP stream for this thread's work on device arrays; 0 for the\n"
+             "default one. A change waits for the stream before.");
   module.def("synchronize", [] { compute(curvi_synchronize); }, "Waits for that stream.");
 }
 

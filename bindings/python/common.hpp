@@ -10,6 +10,7 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
@@ -120,21 +121,33 @@ class ArraysLike : public nb::object {
   NB_OBJECT_DEFAULT(ArraysLike, object, "_ArraysLike", is_anything)
 };
 
-/// In place if the C interface can take it so, and else a copy. Errors have the argument's name.
-Input input_from(nb::handle given, const std::string& name);
+/// Where the arrays of a call lie, and their precision.
+struct Place {
+  int memory;
+  int type = CURVI_FLOAT64;
+};
+inline Place place_of(const curvi_array& array) { return {array.memory, array.type}; }
+const char* type_name(int type);
+
+/// One component of an array that has an index for them.
+curvi_array component_of(curvi_array array, std::int64_t number);
+
+/// In place if it has that type and the C interface can take it so, and else a copy. Errors have
+/// the argument's name.
+Input input_from(nb::handle given, const std::string& name, int type);
 /// Always in place.
 Input output_from(nb::handle given, const std::string& name);
 
 /// One array, or a list or tuple of arrays. A list of numbers, or of lists, is one array.
 struct Inputs {
-  using Converter = decltype(input_from);
+  static constexpr int written_to = -1;  ///< In place of a type.
 
   std::string label;
   bool many;
   std::vector<Input> arrays;
   std::vector<curvi_array> descriptions;
 
-  Inputs(nb::handle given, const std::string& name, Converter* convert = input_from);
+  Inputs(nb::handle given, const std::string& name, int type);
 
   /// The C interface would take the surplus for ghost layers, and so crop a finer grid's field.
   void refuse_larger(int piece, const Shape& shape, const char* points) const;
@@ -147,7 +160,7 @@ struct Inputs {
 
 /// A numpy array on the host; on a device, a DeviceArray.
 class Array : public nb::object {
-  NB_OBJECT_DEFAULT(Array, object, "numpy.typing.NDArray[numpy.float64]", is_anything)
+  NB_OBJECT_DEFAULT(Array, object, "numpy.typing.NDArray[numpy.floating]", is_anything)
 };
 
 /// Without a copy. It keeps its owner alive.
@@ -158,7 +171,7 @@ struct NewArray {
   Array object;
   std::shared_ptr<Owned> owner;
 
-  NewArray(const Shape& shape, int memory);
+  NewArray(const Shape& shape, const Place& place);
 };
 
 /// One for each piece.
@@ -166,8 +179,8 @@ struct NewArrays {
   std::vector<curvi_array> descriptions;
   std::vector<Array> objects;
 
-  void add(const Shape& shape, int memory) {
-    const NewArray array(shape, memory);
+  void add(const Shape& shape, const Place& place) {
+    const NewArray array(shape, place);
     descriptions.push_back(array.described);
     objects.push_back(array.object);
   }
@@ -193,6 +206,7 @@ struct Grid {
   std::array<bool, 3> writable{true, true, true};  ///< For each coordinate.
 
   curvi_grid_info info() const;
+  Place place() const { return place_of(info().coordinates[0]); }
   /// Its handle, for a call that reads the nodes.
   curvi_grid ready() const;
 };
@@ -225,6 +239,8 @@ struct GridList {
   std::shared_ptr<std::vector<Grid>> owners;
 
   explicit GridList(const std::optional<OneOrMany<Grid>>& grids);
+
+  int type() const { return owners->empty() ? CURVI_FLOAT64 : owners->front().place().type; }
 
   /// Updates an object from these grids or, if there are none, from its old ones. The list then has
   /// those that the object no longer needs.
@@ -265,8 +281,10 @@ struct Piece {
   Shared<curvi_metrics> shared;
   int number = the_only_one;
   int halo = 0;
+  int type = CURVI_FLOAT64;
 
   curvi_metrics_info info() const;
+  Place place() const { return {info().memory, type}; }
   int checked_number() const;
   Array get(int quantity, int axis) const;
   /// Of the solution points, without the halo.
@@ -277,7 +295,7 @@ struct Metrics : Piece {
   bool has_closures = false;
   std::string scheme;
 
-  Piece piece(int n) const { return {shared, n, halo}; }
+  Piece piece(int n) const { return {shared, n, halo, type}; }
   OneOrMany<Array> points() const;
   /// Zeroed, with these further indices, on the points or on the faces across an axis.
   NewArrays new_arrays(const Shape& components, int axis = -1) const;

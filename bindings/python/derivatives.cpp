@@ -8,7 +8,7 @@ using ByAxis = std::vector<std::optional<ArraysLike>>;
 
 nb::typed<nb::dict, nb::str, nb::any> tangent_of(const Metrics& metrics, const ArraysLike& change) {
   const curvi_metrics_info info = metrics.info();
-  const Inputs given(change, "change");
+  const Inputs given(change, "change", metrics.type);
   std::vector<curvi_metric_arrays> out(static_cast<std::size_t>(info.pieces));
   const NewArrays volumes = metrics.new_arrays({});
   for (std::size_t n = 0; n < out.size(); ++n) out[n].volumes = volumes.descriptions[n];
@@ -36,7 +36,7 @@ OneOrMany<Array> adjoint_of(const Metrics& metrics, const std::optional<ArraysLi
   const auto take = [&](const std::optional<ArraysLike>& arrays, const std::string& name,
                         const auto& place_in) {
     if (!arrays) return;
-    const Inputs& given = kept.emplace_back(*arrays, name);
+    const Inputs& given = kept.emplace_back(*arrays, name, metrics.type);
     if (given.count() != info.pieces) throw Failure(name + " needs one array for each block");
     for (std::size_t n = 0; n < weights.size(); ++n) *place_in(weights[n]) = given.descriptions[n];
     many = many || given.many;
@@ -53,7 +53,7 @@ OneOrMany<Array> adjoint_of(const Metrics& metrics, const std::optional<ArraysLi
   NewArrays gradient;
   for (const Grid& grid : last_grids(*metrics.shared.owned)) {
     const curvi_array x = grid.info().coordinates[0];
-    gradient.add(with_last(Shape(x.extents, x.extents + x.rank), info.dimension), info.memory);
+    gradient.add(with_last(Shape(x.extents, x.extents + x.rank), info.dimension), place_of(x));
   }
   compute(curvi_metrics_adjoint, metrics.shared.get(), info.pieces, weights.data(),
           gradient.data());
@@ -65,15 +65,15 @@ OneOrMany<Array> adjoint_of(const Metrics& metrics, const std::optional<ArraysLi
 void add_derivatives(nb::module_& module) {
   module.def("metrics_tangent", tangent_of, "metrics"_a, "change"_a,
              "The change of the metrics, to first order, when the nodes change.\n\n"
-             "`change` is a vector on the nodes, and is copied unless it is float64. The result "
-             "has\n'volumes', and 'faces' for each axis; with closures, 'point_vectors' instead. "
-             "For several\nblocks each array is a list.");
+             "`change` is a vector on the nodes, and is copied unless it has the grid's type.\n"
+             "The result has 'volumes', and 'faces' for each axis; with closures,\n"
+             "'point_vectors' instead. For several blocks each array is a list.");
   module.def("metrics_adjoint", adjoint_of, "metrics"_a, nb::kw_only(), "volumes"_a = nb::none(),
              "faces"_a = nb::tuple(), "point_vectors"_a = nb::tuple(),
-             "The gradient, with respect to the nodes, of the sum of these weights times the "
+             "The gradient, with respect to the nodes, of the sum of these weights times the\n"
              "metrics.\n\n"
-             "The weights are shaped as metrics_tangent gives them, and are copied unless they are "
-             "float64.\nA node that several blocks have gets a part in each.");
+             "The weights are shaped as metrics_tangent gives them, and are copied unless they\n"
+             "have the grid's type. A node that several blocks have gets a part in each.");
 }
 
 }  // namespace curvi::detail::python

@@ -146,9 +146,9 @@ void add_domains(nb::module_& module) {
       .def_prop_ro("joins", joins_of, "Each from both of its sides.")
       .def_prop_ro("pieces", &Domain::pieces, "This rank's. Without MPI each block is one.")
       .def("distribute", distributed, "communicator"_a, "ranks"_a = nb::none(),
-           "The domain spread over an mpi4py communicator. Whatever takes that is collective, and "
-           "takes\na list for this rank's pieces. Without a rank for each block, they are cut and "
-           "balanced.");
+           "The domain spread over an mpi4py communicator. Whatever takes that is\n"
+           "collective, and takes a list for this rank's pieces. Without a rank for each\n"
+           "block, they are cut and balanced.");
   module.def(
       "find_joins",
       [](const OneOrMany<Grid>& grids, const std::vector<curvi_rigid_motion>& periods,
@@ -159,8 +159,8 @@ void add_domains(nb::module_& module) {
                                                     periods.data(), tolerance)};
       },
       "grids"_a, "periods"_a = nb::tuple(), "tolerance"_a = 1e-3,
-      "Finds joins from the coordinates, also where one of the `periods` takes faces together.\n"
-      "`tolerance` is the widest gap, in local spacings.");
+      "Finds joins from the coordinates, also where one of the `periods` takes faces\n"
+      "together. `tolerance` is the widest gap, in local spacings.");
 
   nb::class_<Exchange>(module, "HaloExchange", "Fills ghost layers across joins.")
       .def(
@@ -177,15 +177,16 @@ void add_domains(nb::module_& module) {
           },
           "domain"_a, "variables"_a, "depth"_a, nb::kw_only(), "centering"_a = "cell",
           "fluxes"_a = false, "kinds"_a = "", "memory"_a = "host",
-          "For arrays with so many variables or, with `fluxes`, their fluxes. `kinds` says what a "
-          "periodic\n"
-          "join turns, by a letter for each quantity: s scalar, v vector, t tensor, p position.")
+          "For arrays with so many variables or, with `fluxes`, their fluxes. `kinds` says\n"
+          "what a periodic\n"
+          "join turns, by a letter for each quantity: s scalar, v vector, t tensor, p\n"
+          "position.")
       .def_ro("variables", &Exchange::variables)
       .def_ro("depth", &Exchange::depth)
       .def(
           "run",
           [](const Exchange& exchange, const ArraysLike& arrays) {
-            const Inputs all(arrays, "arrays", output_from);
+            const Inputs all(arrays, "arrays", Inputs::written_to);
             compute(curvi_exchange_run, exchange.shared.get(), all.count(), all.data());
           },
           "arrays"_a, "Fill the ghost layers of physical sides first.");

@@ -12,7 +12,7 @@ Shape components_of(const curvi_array& array, int dimension) {
 }
 
 Inputs on_points(const Metrics& metrics, const ArraysLike& field, const char* name) {
-  Inputs given(field, name);
+  Inputs given(field, name, metrics.type);
   for (int n = 0; n < metrics.info().pieces; ++n)
     given.refuse_larger(n, metrics.piece(n).shape(), "solution points");
   return given;
@@ -42,7 +42,7 @@ Array probed(const Metrics& metrics, const ArraysLike& phi, const ArrayLike& poi
              const std::string& kinds) {
   const curvi_metrics_info info = metrics.info();
   const Inputs given = on_points(metrics, phi, "phi");
-  const Input positions = input_from(points, "points");
+  const Input positions = input_from(points, "points", metrics.type);
   const curvi_array where = described(positions);
   const bool none = where.rank > 0 && where.extents[0] == 0;
   if (!none && (where.rank != 2 || where.extents[1] != info.dimension))
@@ -50,7 +50,7 @@ Array probed(const Metrics& metrics, const ArraysLike& phi, const ArrayLike& poi
   Shape shape = given.count() > 0 ? components_of(given.descriptions[0], info.dimension) : Shape{};
   shape.insert(shape.begin(), where.extents[0]);
   std::optional<NewArray> out;
-  if (!none) out.emplace(shape, info.memory);
+  if (!none) out.emplace(shape, metrics.place());
   compute(curvi_probe, metrics.shared.get(), given.count(), given.data(), kinds.c_str(),
           out ? &where : nullptr, outside, out ? &out->described : nullptr);
   return out ? out->object : nb::borrow<Array>(nb::module_::import_("numpy").attr("empty")(shape));
@@ -112,17 +112,17 @@ OneOrMany<Array> poisson_solution(const Metrics& metrics, const ArraysLike& f, c
 void add_fields(nb::module_& module) {
   module.def("gradient", gradient_of, "metrics"_a, "phi"_a, nb::kw_only(), "kinds"_a = "",
              "Exact for a linear field, and one-sided at physical faces. phi is copied.\n\n"
-             "phi is shaped as the volumes, with or without an index of variables; for several "
-             "blocks\nit is a list. The result has one more index, the direction. `kinds` is as "
-             "for\nHaloExchange: give 'v' for a vector if a periodic join rotates.");
+             "phi is shaped as the volumes, with or without an index of variables; for several\n"
+             "blocks it is a list. The result has one more index, the direction. `kinds` is as\n"
+             "for HaloExchange: give 'v' for a vector if a periodic join rotates.");
   module.def(
       "divergence",
       [](const Metrics& metrics, const ArraysLike& u) {
         return of_vector(curvi_divergence, metrics, u, {});
       },
       "metrics"_a, "u"_a,
-      "Of a vector on the solution points, in conservation form. u is copied, and extrapolated "
-      "to\nphysical faces.");
+      "Of a vector on the solution points, in conservation form. u is copied, and\n"
+      "extrapolated to physical faces.");
   module.def(
       "curl",
       [](const Metrics& metrics, const ArraysLike& u) {
@@ -133,29 +133,29 @@ void add_fields(nb::module_& module) {
       "Of a vector on the solution points, from its gradient. In 2D it is a scalar. u is copied.");
   module.def("probe", probed, "metrics"_a, "phi"_a, "points"_a, nb::kw_only(),
              "outside"_a = std::numeric_limits<double>::quiet_NaN(), "kinds"_a = "",
-             "A field at a list of points, at the scheme's order. One that no cell holds gets "
-             "`outside`.\nphi and `kinds` are as for gradient. An input that is not float64 is "
-             "copied.");
-  module.def(
-      "transfer", transferred, "metrics"_a, "q"_a, "level"_a, nb::kw_only(), "keep"_a = "total",
-      "kinds"_a = "",
-      "A field on the cells, restricted or prolonged to the metrics of another level.\n\n"
-      "Where the levels differ in volume, `keep` chooses what is exact: 'total', the sum of V "
-      "q;\n'values', a uniform field, as for a restart; or 'local_sums', each cell's V q.\n"
-      "q and `kinds` are as for gradient. A q that is not float64 is copied.");
+             "A field at a list of points, at the scheme's order. One that no cell holds gets\n"
+             "`outside`. phi and `kinds` are as for gradient. An input of another type than\n"
+             "the grid is copied.");
+  module.def("transfer", transferred, "metrics"_a, "q"_a, "level"_a, nb::kw_only(),
+             "keep"_a = "total", "kinds"_a = "",
+             "A field on the cells, restricted or prolonged to the metrics of another level.\n\n"
+             "Where the levels differ in volume, `keep` chooses what is exact: 'total', the\n"
+             "sum of V q; 'values', a uniform field, as for a restart; or 'local_sums', each\n"
+             "cell's V q. q and `kinds` are as for gradient. A q of another type than the grid\n"
+             "is copied.");
   module.def("remap", remapped, "metrics"_a, "q"_a, "moved"_a, nb::kw_only(), "keep"_a = "total",
              "kinds"_a = "", "most_substeps"_a = 1000,
              "A field that has stayed where it was, on the cells of the same grid moved.\n\n"
-             "`moved` are the metrics after the move, on nodes of their own. The rest is as for "
-             "transfer.");
+             "`moved` are the metrics after the move, on nodes of their own. The rest is as\n"
+             "for transfer.");
   module.def("solve_poisson", poisson_solution, "metrics"_a, "f"_a, nb::kw_only(),
              "fixed"_a = nb::tuple(), "flux"_a = nb::tuple(), "nu"_a = 1., "sigma"_a = 0.,
              "tolerance"_a = 1e-8, "max_iterations"_a = 200,
              "Solves sigma phi - div(nu grad phi) = f on the cells, or raises Error.\n\n"
-             "`fixed` and `flux` are pairs of a Region and a number: phi there, or the outward "
-             "flux\n-nu dphi/dn. Where both are given, `fixed` holds. Other faces have no flux. If "
-             "that leaves a\nconstant free, the mean of f that nothing balances is left out, and "
-             "phi has zero mean.\nAn f that is not float64 is copied.");
+             "`fixed` and `flux` are pairs of a Region and a number: phi there, or the outward\n"
+             "flux -nu dphi/dn. Where both are given, `fixed` holds. Other faces have no flux.\n"
+             "If that leaves a constant free, the mean of f that nothing balances is left out,\n"
+             "and phi has zero mean. An f of another type than the grid is copied.");
 }
 
 }  // namespace curvi::detail::python

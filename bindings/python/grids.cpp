@@ -4,11 +4,14 @@
 namespace curvi::detail::python {
 namespace {
 
-Grid grid_from(const std::vector<ArrayLike>& coordinates, const OneOrMany<int>& halo) {
+Grid grid_from(const std::vector<ArrayLike>& coordinates, const OneOrMany<int>& halo,
+               const nb::object& dtype) {
+  const nb::str name(nb::module_::import_("numpy").attr("dtype")(dtype).attr("name"));
+  const int type = choice("dtype", name.c_str(), {"float64", "float32"});
   std::vector<Input> arrays;
   arrays.reserve(3);
   for (const ArrayLike& given : coordinates)
-    arrays.push_back(input_from(given, {"xyz"[arrays.size() % 3]}));
+    arrays.push_back(input_from(given, {"xyz"[arrays.size() % 3]}, type));
   std::vector<int> depth = as_list(halo);
   if (halo.index() == 0) depth.resize(arrays.size(), depth[0]);
   if (depth.size() != arrays.size()) throw Failure("halo needs one depth, or one for each axis");
@@ -36,23 +39,20 @@ std::vector<Array> coordinates_of(const Grid& grid) {
 NewArray positions_on(const curvi_grid_info& info, int axis) {
   Shape shape(info.nodes, info.nodes + info.dimension);
   for (int a = 0; a < info.dimension; ++a) shape[static_cast<std::size_t>(a)] -= a == axis ? 0 : 1;
-  return {with_last(shape, info.dimension), info.memory};
+  return {with_last(shape, info.dimension), place_of(info.coordinates[0])};
 }
 
 nb::typed<nb::dict, nb::str, Array> cell_measures(const Grid& grid) {
   const curvi_grid_info info = grid.info();
   Shape cells(info.nodes, info.nodes + info.dimension);
   for (std::int64_t& extent : cells) --extent;
-  const NewArray all(with_last(cells, CURVI_CELL_MEASURES), info.memory);
+  const NewArray all(with_last(cells, CURVI_CELL_MEASURES), grid.place());
   compute(curvi_grid_cell_quality, grid.ready(), &all.described);
-  curvi_array one = all.described;
-  --one.rank;
+  std::int64_t number = 0;
   nb::dict measures;
   for (const char* name : {"volume", "aspect_ratio", "stretching_ratio", "scaled_jacobian",
-                           "anisotropy", "skew", "defect"}) {
-    measures[name] = shown(one, all.owner);
-    one.data = static_cast<double*>(one.data) + one.strides[one.rank];
-  }
+                           "anisotropy", "skew", "defect"})
+    measures[name] = shown(component_of(all.described, number++), all.owner);
   return measures;
 }
 
@@ -90,7 +90,8 @@ void add_quality(nb::module_& module) {
       "grid"_a, "The validity and the quality of a grid.");
   module.def("cell_quality", cell_measures, "grid"_a,
              "Arrays on the cells, by name. A measure that a cell lacks is 0.\n\n"
-             "volume, aspect_ratio, stretching_ratio, scaled_jacobian, anisotropy: as in Quality.\n"
+             "volume, aspect_ratio, stretching_ratio, scaled_jacobian, anisotropy: as in\n"
+             "Quality.\n"
              "skew: the largest deviation of the mean edges from a right angle, in degrees.\n"
              "defect: 0 for none, 1 for a negative corner, 2 for no volume, 3 for a fold.");
 }
@@ -134,17 +135,21 @@ void add_grids(nb::module_& module) {
       .def(
           "__init__",
           [](Grid* self, const ArrayLike& x, const std::optional<ArrayLike>& y,
-             const std::optional<ArrayLike>& z, const OneOrMany<int>& halo) {
+             const std::optional<ArrayLike>& z, const OneOrMany<int>& halo,
+             const nb::object& dtype) {
             if (z && !y) throw Failure("z is given without y");
             std::vector<ArrayLike> coordinates{x};
             for (const auto& more : {y, z})
               if (more) coordinates.push_back(*more);
-            new (self) Grid(grid_from(coordinates, halo));
+            new (self) Grid(grid_from(coordinates, halo, dtype));
           },
           "x"_a, "y"_a = nb::none(), "z"_a = nb::none(), nb::kw_only(), "halo"_a = 0,
-          "Shares arrays of float64: after they change, Metrics.update sees it. Any other type or "
-          "byte\norder, a reversed array or a list is copied: change `coordinates` then. `halo` "
-          "says how many\nof their layers are halo nodes.")
+          "dtype"_a = "float64",
+          "Shares arrays of that dtype: after they change, Metrics.update sees it. Any\n"
+          "other type or byte\n"
+          "order, a reversed array or a list is copied: change `coordinates` then. `halo`\n"
+          "says how many of their layers are halo nodes. With dtype=float32, all that is\n"
+          "made from the grid has that type.")
       .def("__getstate__",
            [](const Grid& grid) {
              const curvi_grid_info info = grid.info();
@@ -152,11 +157,12 @@ void add_grids(nb::module_& module) {
              halo.reserve(3);
              for (int a = 0; a < info.dimension; ++a)
                halo.push_back(static_cast<int>(info.coordinates[0].extents[a] - info.nodes[a]) / 2);
-             return std::pair(coordinates_of(grid), halo);
+             return std::tuple(coordinates_of(grid), halo, type_name(grid.place().type));
            })
       .def("__setstate__",
-           [](Grid* self, const std::pair<std::vector<ArrayLike>, std::vector<int>>& state) {
-             new (self) Grid(grid_from(state.first, state.second));
+           [](Grid* self,
+              const std::tuple<std::vector<ArrayLike>, std::vector<int>, nb::object>& state) {
+             new (self) Grid(std::apply(grid_from, state));
            })
       .def_prop_ro(
           "dimension", [](const Grid& grid) { return grid.info().dimension; }, "1, 2 or 3.")

@@ -8,14 +8,18 @@ namespace {
   throw nb::type_error((name + " " + cause).c_str());
 }
 
-/// An array on a device cannot be converted here, so the C interface says what is wrong with it.
-bool taken_as_it_is(nb::handle given, Input& array) {
+/// An array on a device cannot be converted here.
+bool taken_as_it_is(nb::handle given, const std::string& name, int type, Input& array) {
   if (!nb::try_cast(given, array, false)) return false;
-  if (array.device_type() != nb::device::cpu::value) return true;
+  const bool fits = described(array).type == type;
+  if (array.device_type() != nb::device::cpu::value) {
+    if (!fits)
+      refuse_type(name, std::string("is on a device, so it must be of ") + type_name(type));
+    return true;
+  }
   for (std::size_t a = 0; a < array.ndim(); ++a)
     if (array.stride(a) < 0 && array.shape(a) > 1) return false;
-  return array.dtype() == nb::dtype<double>() &&
-         reinterpret_cast<std::uintptr_t>(array.data()) % alignof(double) == 0;
+  return fits && reinterpret_cast<std::uintptr_t>(array.data()) % array.itemsize() == 0;
 }
 
 /// DLPack and numpy would drop a tensor's graph and an array's mask without a word.
@@ -39,10 +43,12 @@ bool is_list_of_arrays(nb::handle given) {
 
 }  // namespace
 
-Input input_from(nb::handle given, const std::string& name) {
+const char* type_name(int type) { return type == CURVI_FLOAT32 ? "float32" : "float64"; }
+
+Input input_from(nb::handle given, const std::string& name, int type) {
   require_plain(given, name);
   Input array;
-  if (taken_as_it_is(given, array)) return array;
+  if (taken_as_it_is(given, name, type, array)) return array;
   const nb::module_ numpy = nb::module_::import_("numpy");
   nb::object numbers;
   try {
@@ -51,24 +57,28 @@ Input input_from(nb::handle given, const std::string& name) {
     if (!error.matches(PyExc_Exception) || error.matches(PyExc_MemoryError)) throw;
     nb::raise_from(error, PyExc_TypeError, "%s cannot be made an array", name.c_str());
   }
-  const nb::object type = numbers.attr("dtype");
-  if (nb::cast<std::string>(type.attr("kind")).find_first_of("fiub") != 0)
-    refuse_type(name, "must hold real numbers, not " + nb::cast<std::string>(nb::str(type)));
-  if (taken_as_it_is(numbers, array)) return array;
-  return nb::cast<Input>(numpy.attr("array")(numbers, "dtype"_a = "float64", "order"_a = "F"));
+  const nb::object own = numbers.attr("dtype");
+  if (nb::cast<std::string>(own.attr("kind")).find_first_of("fiub") != 0)
+    refuse_type(name, "must hold real numbers, not " + nb::cast<std::string>(nb::str(own)));
+  if (taken_as_it_is(numbers, name, type, array)) return array;
+  return nb::cast<Input>(
+      numpy.attr("array")(numbers, "dtype"_a = type_name(type), "order"_a = "F"));
 }
 
 Input output_from(nb::handle given, const std::string& name) {
   require_plain(given, name);
   Input array;
   if (!nb::try_cast(given, array, false))
-    refuse_type(name, "is written to, so it must be a numpy or DLPack array of float64");
+    refuse_type(name, "is written to, so it must be a numpy or DLPack array");
   if (!array.writable) refuse_type(name, "is read-only, but is written to");
   return array;
 }
 
-Inputs::Inputs(nb::handle given, const std::string& name, Converter* convert)
+Inputs::Inputs(nb::handle given, const std::string& name, int type)
     : label(name), many(is_list_of_arrays(given)) {
+  const auto convert = [type](nb::handle one, const std::string& own) {
+    return type == written_to ? output_from(one, own) : input_from(one, own, type);
+  };
   if (many) {
     for (const nb::handle one : given)
       arrays.push_back(convert(one, name + "[" + std::to_string(arrays.size()) + "]"));

@@ -30,7 +30,7 @@ Metrics metrics_from(const OneOrMany<Grid>& grids, const SchemeLike& scheme,
   shared.owned->grids = list.owners;
   int has_closures = 0;
   look_up(curvi_scheme_has_closures, own.shared.get(), &has_closures);
-  return {{shared, Piece::the_only_one, halo}, has_closures != 0, own.name};
+  return {{shared, Piece::the_only_one, halo, list.type()}, has_closures != 0, own.name};
 }
 
 /// Describes the inputs of a divergence. If that will fill their ghost layers, it gets a copy of
@@ -56,9 +56,9 @@ OneOrMany<Array> divergence_of(const Metrics& metrics, const ArraysLike& given,
                                const std::optional<ArraysLike>& given_state,
                                const std::string& kinds) {
   const curvi_metrics_info info = metrics.info();
-  const Inputs flux(given, "flux");
+  const Inputs flux(given, "flux", metrics.type);
   std::optional<Inputs> state;
-  if (given_state) state.emplace(*given_state, "state");
+  if (given_state) state.emplace(*given_state, "state", metrics.type);
   std::vector<Array> copies;
   const std::vector<curvi_array> fluxes = inputs_for(metrics, flux, copies);
   const std::vector<curvi_array> states =
@@ -73,7 +73,8 @@ OneOrMany<Array> divergence_of(const Metrics& metrics, const ArraysLike& given,
     const std::int64_t variables = own.extents[info.dimension] / (both ? 1 : info.dimension);
     const Shape shape = metrics.piece(n).shape();
     results.push_back(
-        NewArray(both || variables > 1 ? with_last(shape, variables) : shape, info.memory).object);
+        NewArray(both || variables > 1 ? with_last(shape, variables) : shape, metrics.place())
+            .object);
   }
   std::vector<Input> outputs;
   outputs.reserve(results.size());
@@ -126,9 +127,8 @@ void add_piece(nb::module_& module) {
             array.keep_in(*piece.shared.owned);
           },
           "quantity"_a, "array"_a, "axis"_a = 0,
-          "Fills an array of yours with the volumes, faces, point_vectors or weights, and makes "
-          "every\n"
-          "update write to it.");
+          "Fills an array of yours with the volumes, faces, point_vectors or weights, and\n"
+          "makes every update write to it.");
 }
 
 void add_motion(nb::module_& module) {
@@ -153,14 +153,14 @@ void add_motion(nb::module_& module) {
       .def(
           "set_velocity",
           [](const Motion& motion, const Metrics& metrics, const ArraysLike& velocity) {
-            const Inputs all(velocity, "velocity");
+            const Inputs all(velocity, "velocity", metrics.type);
             compute(curvi_motion_set_velocity, motion.shared.get(), metrics.shared.get(),
                     all.count(), all.data());
           },
           "metrics"_a, "velocity"_a,
-          "For an instant. The velocity is that of the nodes with fv2 or closures; else it is that "
-          "of the\n"
-          "solution points, with flux_halo ghost layers. It is copied unless it is float64.")
+          "For an instant. The velocity is that of the nodes with fv2 or closures; else it\n"
+          "is that of the solution points, with flux_halo ghost layers. It is copied unless\n"
+          "it has the grid's type.")
       .def(
           "swept_volumes",
           [](const Motion& motion, int axis, int block) {
@@ -169,9 +169,8 @@ void add_motion(nb::module_& module) {
             return shown(array, motion.shared.owned);
           },
           "axis"_a, "block"_a = 0,
-          "What the faces across an axis sweep in the step, or in unit time after set_velocity. "
-          "With\n"
-          "closures it is the rate at the nodes.");
+          "What the faces across an axis sweep in the step, or in unit time after\n"
+          "set_velocity. With closures it is the rate at the nodes.");
 }
 
 }  // namespace
@@ -210,7 +209,7 @@ NewArrays Metrics::new_arrays(const Shape& components, int axis) const {
     Shape extents = piece(n).shape();
     if (axis >= 0) ++extents[static_cast<std::size_t>(axis)];
     extents.insert(extents.end(), components.begin(), components.end());
-    arrays.add(extents, own.memory);
+    arrays.add(extents, {own.memory, type});
   }
   return arrays;
 }
@@ -263,16 +262,15 @@ void add_metrics(nb::module_& module) {
             compute(curvi_metrics_unsound_cells, metrics.shared.get(), &count);
             return count;
           },
-          "How many cells have a volume that is not within a factor of two of the exact one, or a "
-          "face\n"
-          "that is off by more than its own size. If an update leaves any, make new metrics. Only "
-          "planar,\n"
-          "cell-centred metrics can tell.");
+          "How many cells have a volume that is not within a factor of two of the exact\n"
+          "one, or a face that is off by more than its own size. If an update leaves any,\n"
+          "make new metrics. Only planar, cell-centred metrics can tell.");
   module.def("conservative_metrics", metrics_from, "grid"_a, "scheme"_a = "central6",
              "centering"_a = nb::none(), nb::kw_only(), "domain"_a = nb::none(),
              "form"_a = "symmetric", "symmetry"_a = "planar", "halo"_a = 0, "blend"_a = true,
              "faces_only"_a = false, "moving"_a = false, "penalty_joins"_a = false,
-             "Metrics that keep a uniform flow uniform, of a grid or of a list of the domain's.\n\n"
+             "Metrics that keep a uniform flow uniform, of a grid or of a list of the\n"
+             "domain's.\n\n"
              "centering: cell or node. By default cell, or node for a scheme with closures.\n"
              "form: symmetric or thomas_lombard.\n"
              "symmetry: planar, cylindrical, spherical, about_x or about_y.\n"
@@ -290,18 +288,16 @@ void add_metrics(nb::module_& module) {
       },
       "metrics"_a, "The largest leak of a uniform flow out of a cell, over the cell's surface.");
   add_motion(module);
-  module.def(
-      "flux_divergence", divergence_of, "metrics"_a, "flux"_a, "out"_a = nb::none(), nb::kw_only(),
-      "integrated"_a = false, "motion"_a = nb::none(), "state"_a = nb::none(), "kinds"_a = "",
-      "(1/V) times the sum over a of D_a (S^a . F), or with `integrated` the net flux.\n\n"
-      "A flux is indexed [i, j, k, variable, direction], or has one index for both with the "
-      "variable\n"
-      "fastest. Fill its flux_halo ghost layers first; with closures this call does that, in a "
-      "copy\n"
-      "if the array is read-only, and takes `kinds` as HaloExchange does. On a moving grid, give "
-      "the\n"
-      "motion and the conserved state. `out` must share no element with an input.\nAn input that "
-      "is not float64 is copied.");
+  module.def("flux_divergence", divergence_of, "metrics"_a, "flux"_a, "out"_a = nb::none(),
+             nb::kw_only(), "integrated"_a = false, "motion"_a = nb::none(), "state"_a = nb::none(),
+             "kinds"_a = "",
+             "(1/V) times the sum over a of D_a (S^a . F), or with `integrated` the net flux.\n\n"
+             "A flux is indexed [i, j, k, variable, direction], or has one index for both with\n"
+             "the variable fastest. Fill its flux_halo ghost layers first; with closures this\n"
+             "call does that, in a copy if the array is read-only, and takes `kinds` as\n"
+             "HaloExchange does. On a moving grid, give the motion and the conserved state.\n"
+             "`out` must share no element with an input. An input of another type than the\n"
+             "grid is copied.");
 }
 
 }  // namespace curvi::detail::python

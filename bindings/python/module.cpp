@@ -38,9 +38,10 @@ NB_MODULE(curvi, module) {
   using namespace curvi::detail::python;
   module.doc() =
       "Conservative metrics for curvilinear structured grids.\n\n"
-      "Arrays are indexed [i, j, k], then by component, and hold float64. numpy and DLPack arrays\n"
-      "are used in place. An input of another type or byte order, a reversed one or a list is "
-      "copied.\nWhatever an array's shape has to spare is ghost layers, half on each side.";
+      "Arrays are indexed [i, j, k], then by component, and have the type of their\n"
+      "grid. numpy and DLPack arrays are used in place. An input of another type or\n"
+      "byte order, a reversed one or a list is copied. Whatever an array's shape has to\n"
+      "spare is ghost layers, half on each side.";
   module.attr("__version__") = curvi_version();
   nb::exception<Failure>(module, "Error", PyExc_ValueError).doc() =
       "Bad input. The message names the cause.";

@@ -8,18 +8,19 @@ struct Deformation {
   Shared<curvi_deformation> shared;
   std::vector<Grid> grids;
   bool many;
+  int type;
 
   OneOrMany<Grid> moved() const { return many ? OneOrMany<Grid>(grids) : grids[0]; }
 
   OneOrMany<Array> derivative(decltype(curvi_deformation_adjoint)* function, const ArraysLike& of,
                               const char* name) const {
-    const Inputs given(of, name);
+    const Inputs given(of, name, type);
     given.refuse_larger(grids);
     NewArrays out;
     for (const Grid& grid : grids) {
       const curvi_grid_info info = grid.info();
       out.add(with_last(Shape(info.nodes, info.nodes + info.dimension), info.dimension),
-              info.memory);
+              grid.place());
     }
     compute(function, shared.get(), given.count(), given.data(), out.data());
     return out.result(given.many);
@@ -35,7 +36,8 @@ Deformation deformation_from(const OneOrMany<Grid>& grids, const std::vector<cur
                                                       count_of(walls), walls.data(),
                                                       count_of(planes), planes.data()),
                    {},
-                   grids.index() != 0};
+                   grids.index() != 0,
+                   list.type()};
   for (int n = 0; n < count_of(list.handles); ++n)
     made.grids.push_back(
         {Shared<curvi_grid>::made_by(curvi_deformation_grid, made.shared.get(), n)});
@@ -45,8 +47,8 @@ Deformation deformation_from(const OneOrMany<Grid>& grids, const std::vector<cur
 void add_deformation(nb::module_& module) {
   nb::class_<Deformation>(
       module, "Deformation",
-      "Moves some walls, and lets the other nodes follow. Joins stay closed, symmetry planes "
-      "slide,\nand all other physical faces stay.")
+      "Moves some walls, and lets the other nodes follow. Joins stay closed, symmetry\n"
+      "planes slide, and all other physical faces stay.")
       .def(
           "__init__",
           [](Deformation* self, const OneOrMany<Grid>& grids,
@@ -63,7 +65,7 @@ void add_deformation(nb::module_& module) {
             if (const auto* motion = std::get_if<curvi_rigid_motion>(&to)) {
               compute(curvi_deformation_move_rigidly, own.shared.get(), motion);
             } else {
-              const Inputs given(std::get<ArraysLike>(to), "to");
+              const Inputs given(std::get<ArraysLike>(to), "to", own.type);
               given.refuse_larger(own.grids);
               compute(curvi_deformation_move, own.shared.get(), given.count(), given.data());
             }
@@ -71,17 +73,17 @@ void add_deformation(nb::module_& module) {
           },
           "to"_a,
           "Starts from the undeformed grids, and returns `grids`.\n\n"
-          "`to` is a RigidMotion, or a vector on the nodes that has the walls' new positions. That "
-          "is\ncopied unless it is float64. If a cell would fold, this raises Error and changes "
-          "nothing.")
+          "`to` is a RigidMotion, or a vector on the nodes that has the walls' new\n"
+          "positions. That is copied unless it has the grid's type. If a cell would fold,\n"
+          "this raises Error and changes nothing.")
       .def(
           "velocities",
           [](const Deformation& own, const ArraysLike& of_walls) {
             return own.derivative(curvi_deformation_velocities, of_walls, "of_walls");
           },
           "of_walls"_a,
-          "Of all nodes, from a vector on the nodes that is read only on the walls. It is the "
-          "forward\nderivative of the last move.")
+          "Of all nodes, from a vector on the nodes that is read only on the walls. It is\n"
+          "the forward derivative of the last move.")
       .def(
           "adjoint",
           [](const Deformation& own, const ArraysLike& gradient) {
@@ -132,9 +134,9 @@ void add_new_grids(nb::module_& module) {
             return level_of(curvi_domain_refine, grid, factors, scheme);
           },
           "factors"_a = 2, "scheme"_a = "central2",
-          "A copy with each cell cut into parts. The new nodes lie in the multilinear cells, or "
-          "with a\nwider scheme on curves of its order, which can fold a rough grid. With joins, "
-          "use resampled.")
+          "A copy with each cell cut into parts. The new nodes lie in the multilinear\n"
+          "cells, or with a wider scheme on curves of its order, which can fold a rough\n"
+          "grid. With joins, use resampled.")
       .def(
           "coarsened",
           [](const Grid& grid, const Factors& factors) {
@@ -154,9 +156,9 @@ void add_new_grids(nb::module_& module) {
             return level_of(curvi_domain_coarsen, domain, factors);
           },
           "factors"_a = 2, "The domain with every nth node. resampled gives its grids.");
-  module.def("resampled", resampled, "grids"_a, "domain"_a, "level"_a, "scheme"_a = "central2",
-             "The grids of `level`, which is the domain refined or coarsened. Its joins stay "
-             "closed.");
+  module.def(
+      "resampled", resampled, "grids"_a, "domain"_a, "level"_a, "scheme"_a = "central2",
+      "The grids of `level`, which is the domain refined or coarsened. Its joins stay closed.");
   module.def(
       "airfoil",
       [](const std::string& digits, const std::array<int, 2>& cells, double radius,
@@ -166,20 +168,20 @@ void add_new_grids(nb::module_& module) {
       },
       "digits"_a = "0012", "cells"_a = nb::make_tuple(128, 64), nb::kw_only(), "radius"_a = 20.,
       "first_spacing"_a = 1e-3, "memory"_a = "host",
-      "An O-grid around a NACA four-digit section of unit chord. i runs clockwise from the "
-      "trailing\nedge, and j outward.");
+      "An O-grid around a NACA four-digit section of unit chord. i runs clockwise from\n"
+      "the trailing edge, and j outward.");
   module.def(
       "transfinite",
       [](const ArrayLike& nodes) {
-        const Input given = input_from(nodes, "nodes");
+        const Input given = input_from(nodes, "nodes", CURVI_FLOAT64);
         const curvi_array array = described(given);
         if (array.rank < 2 || array.rank > 4)
           throw Failure("nodes needs an index for each axis, and one for the coordinate");
         return Grid{Shared<curvi_grid>::made_by(curvi_grid_transfinite, array.rank - 1, &array)};
       },
       "nodes"_a,
-      "A grid by transfinite interpolation, from a copy of nodes[i, j, k, coordinate]. Only those "
-      "on\nthe boundary count.");
+      "A grid by transfinite interpolation, from a copy of nodes[i, j, k, coordinate].\n"
+      "Only those on the boundary count.");
   add_deformation(module);
 }
 

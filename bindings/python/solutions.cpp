@@ -6,12 +6,6 @@
 namespace curvi::detail::python {
 namespace {
 
-/// One component of an array that has an index for them.
-curvi_array component_of(curvi_array array, std::int64_t number) {
-  array.data = static_cast<double*>(array.data) + number * array.strides[--array.rank];
-  return array;
-}
-
 struct Solution {
   Shared<curvi_solution> shared;
 
@@ -47,7 +41,7 @@ struct Solution {
     for (const curvi_piece& piece : domain.pieces()) {
       Shape shape;
       for (int a = 0; a < dimension; ++a) shape.push_back(piece.last[a] - piece.first[a] + more);
-      out.add(names.index() == 0 ? shape : with_last(shape, count_of(all)), memory_named(memory));
+      out.add(names.index() == 0 ? shape : with_last(shape, count_of(all)), {memory_named(memory)});
     }
     std::int64_t number = 0;
     for (const std::string& name : all) {
@@ -68,7 +62,7 @@ class FieldList {
   void add(const std::string& name, nb::handle arrays, const std::vector<Grid>& grids) {
     const int dimension = grids.at(0).info().dimension;
     const std::string label = "fields['" + name + "']";
-    const Inputs& given = kept_.emplace_back(arrays, label);
+    const Inputs& given = kept_.emplace_back(arrays, label, grids[0].place().type);
     if (given.count() != count_of(grids)) throw Failure(label + " needs one array for each block");
     given.refuse_larger(grids);
     const auto count_in = [&](const curvi_array& array) {
@@ -135,8 +129,8 @@ void add_solutions(nb::module_& module) {
       .def_prop_ro("constants", &Solution::constants, "Such as a q file's Mach and Time.")
       .def("read", &Solution::read, "names"_a, "domain"_a, "centering"_a = "cell", nb::kw_only(),
            "memory"_a = "host",
-           "An array for each block. With a list of names it has an index for those.\nA cell gets "
-           "the mean of an array that the file has on the nodes.");
+           "An array for each block. With a list of names it has an index for those. A cell\n"
+           "gets the mean of an array that the file has on the nodes.");
   module.def(
       "read_solution",
       [](const std::filesystem::path& path) {
@@ -144,13 +138,13 @@ void add_solutions(nb::module_& module) {
         return Solution{Shared<curvi_solution>::made_by(curvi_solution_open, path.c_str())};
       },
       "path"_a, "Opens a CGNS or VTK solution, or a Plot3D q or function file.");
-  module.def(
-      "write_grid", write_file, "path"_a, "grids"_a, "fields"_a = nb::none(), nb::kw_only(),
-      "domain"_a = nb::none(), "boundaries"_a = nb::tuple(), "constants"_a = nb::none(),
-      "Writes .cgns, .vtm, or Plot3D as .xyz (text) or .bin.\n\n"
-      "`fields` has arrays on the cells or the nodes, by name, and they are copied. The "
-      "components\nof a vector get X, Y and Z after the name, and others a number. Plot3D takes no "
-      "fields.\nOnly CGNS keeps the domain's joins, the boundaries and the constants.");
+  module.def("write_grid", write_file, "path"_a, "grids"_a, "fields"_a = nb::none(), nb::kw_only(),
+             "domain"_a = nb::none(), "boundaries"_a = nb::tuple(), "constants"_a = nb::none(),
+             "Writes .cgns, .vtm, or Plot3D as .xyz (text) or .bin.\n\n"
+             "`fields` has arrays on the cells or the nodes, by name, and they are copied. The\n"
+             "components of a vector get X, Y and Z after the name, and others a number.\n"
+             "Plot3D takes no fields. Only CGNS keeps the domain's joins, the boundaries and\n"
+             "the constants.");
 }
 
 }  // namespace curvi::detail::python

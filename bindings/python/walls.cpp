@@ -12,6 +12,7 @@ const std::vector<std::string>& side_names() {
 struct Walls {
   Shared<curvi_walls> shared;
   int dimension;
+  int type;
   std::vector<curvi_region> regions;
 
   /// A list of points as a block that is one point thick.
@@ -25,7 +26,7 @@ struct Walls {
 
   /// The distance and, if they are wanted, the nearest faces.
   std::pair<Array, Array> measure(const ArrayLike& given, bool with_faces) const {
-    const Input points = input_from(given, "points");
+    const Input points = input_from(given, "points", type);
     const curvi_array from = described(points);
     if (from.rank != dimension + 1 && from.rank != 2)
       throw Failure(
@@ -35,9 +36,9 @@ struct Walls {
       return from.rank == 2 ? as_block(array) : array;
     };
     const Shape shape(from.extents, from.extents + from.rank - 1);
-    const NewArray distance(shape, from.memory);
+    const NewArray distance(shape, place_of(from));
     std::optional<NewArray> faces;
-    if (with_faces) faces.emplace(with_last(shape, dimension + 2), from.memory);
+    if (with_faces) faces.emplace(with_last(shape, dimension + 2), place_of(from));
     const std::array arrays{laid_out(from), laid_out(distance.described),
                             faces ? laid_out(faces->described) : curvi_array{}};
     compute(curvi_wall_distance, shared.get(), arrays.data(), &arrays[1],
@@ -54,7 +55,7 @@ Walls walls_from(const OneOrMany<Grid>& grids, const std::vector<curvi_region>& 
                                    list.handles.data(), count_of(regions), regions.data());
   shared.owned->grids = list.owners;
   return {shared, (domain ? domain->info().dimension : list.owners->at(0).info().dimension),
-          regions};
+          list.type(), regions};
 }
 
 }  // namespace
@@ -115,10 +116,12 @@ void add_walls(nb::module_& module) {
             return walls.measure(points, false).first;
           },
           "points"_a,
-          "To the nearest wall, from a list of points or from positions such as Metrics.points "
-          "or\nGrid.centroids. They are copied unless they are float64.\n\nGive a "
-          "wide scheme's points whole, and slice the result. Only then are they known for cells "
-          "of\nthe grid, whose distance allows for the curve of the wall between its nodes.")
+          "To the nearest wall, from a list of points or from positions such as\n"
+          "Metrics.points or Grid.centroids. They are copied unless they have the grid's\n"
+          "type.\n\n"
+          "Give a wide scheme's points whole, and slice the result. Only then are they\n"
+          "known for cells of the grid, whose distance allows for the curve of the wall\n"
+          "between its nodes.")
       .def(
           "revolve",
           [](const Walls& walls, const std::string& symmetry) {
@@ -137,7 +140,7 @@ void add_walls(nb::module_& module) {
           "load",
           [](const Walls& walls, const ArraysLike& pressure, const Position& about,
              const std::string& centering, const std::string& symmetry) {
-            const Inputs all(pressure, "pressure");
+            const Inputs all(pressure, "pressure", walls.type);
             std::pair<Position, Position> load{};
             compute(curvi_walls_load, walls.shared.get(), all.count(), all.data(),
                     centering_named(centering), symmetry_named(symmetry), about.data(),
@@ -145,8 +148,8 @@ void add_walls(nb::module_& module) {
             return load;
           },
           "pressure"_a, "about"_a = Position{}, "centering"_a = "cell", "symmetry"_a = "planar",
-          "The force of a pressure on the walls, and its moment about a point. The pressure is "
-          "copied\nunless it is float64.");
+          "The force of a pressure on the walls, and its moment about a point. The pressure\n"
+          "is copied unless it has the grid's type.");
 }
 
 }  // namespace curvi::detail::python

@@ -12,7 +12,8 @@ FORTRAN = "\n".join(path.read_text() for path in sorted((BINDINGS / "fortran").g
 WHOLE = ("curvi.h", "curvi_writer.h")
 ONLY_IN_C = {
     "curvi_version", "curvi_prepare_fork", "curvi_device_number", "curvi_fortran_order", "curvi_c_order", "curvi_buffer_create",
-    "curvi_domain_distribute_f", "curvi_scheme_has_closures", "curvi_metrics_get", "CURVI_FLOAT64", "CURVI_FLOAT32", "CURVI_OTHER_TYPE",
+    "curvi_domain_distribute_f", "curvi_scheme_has_closures", "curvi_metrics_get", "curvi_fortran_order_float", "curvi_c_order_float",
+    "CURVI_OTHER_TYPE",
 }  # fmt: skip
 RENAMED = {"row_data": "curvi_row", "temporary_type": "curvi_temporary"}
 COUNT_FROM_ONE = re.compile(r"CURVI_([IJK]M(IN|AX)|ALL_BLOCKS)$")
@@ -33,7 +34,7 @@ def split(text):
 
 
 def c_name(name):
-    return RENAMED.get(name, name if name.startswith("curvi_") else "curvi_" + name.removeprefix("of_"))
+    return RENAMED.get(name, name if name.startswith("curvi_") else "curvi_" + name)
 
 
 class C:

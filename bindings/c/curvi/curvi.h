@@ -70,8 +70,8 @@ enum { CURVI_HOST = 0, CURVI_DEVICE = 1 };
  * may lie between the elements of an array that the call reads, but sharing one is an error. */
 typedef struct curvi_array {
   void* data; /* The first element, ghost layers included. */
-  int type;   /* Only CURVI_FLOAT64 is taken. */
-  int memory; /* CURVI_HOST or CURVI_DEVICE. All arrays of a call lie where its grids do. */
+  int type;   /* CURVI_FLOAT64 or CURVI_FLOAT32. All arrays of a call have the type of its grids, */
+  int memory; /* and lie where those do: CURVI_HOST or CURVI_DEVICE. */
   int rank;
   int64_t extents[CURVI_MAX_RANK];
   int64_t strides[CURVI_MAX_RANK];
@@ -87,13 +87,24 @@ curvi_array curvi_fortran_order(const double* data, int rank, const int64_t* ext
  * @param rank The number of indices.
  * @param extents One for each index. */
 curvi_array curvi_c_order(const double* data, int rank, const int64_t* extents);
+/** As curvi_fortran_order, in single precision.
+ * @param data The first element.
+ * @param rank The number of indices.
+ * @param extents One for each index. */
+curvi_array curvi_fortran_order_float(const float* data, int rank, const int64_t* extents);
+/** As curvi_c_order, in single precision.
+ * @param data The first element.
+ * @param rank The number of indices.
+ * @param extents One for each index. */
+curvi_array curvi_c_order_float(const float* data, int rank, const int64_t* extents);
 
 /** Copies all of an array on a grid of that dimension into another, which may have ghost layers.
+ * It also rounds float64 to float32.
  * @param from The source.
  * @param to The target, with as many components. */
 curvi_status curvi_array_copy(int dimension, const curvi_array* from, const curvi_array* to);
 
-/* Zeroed memory of curvi's own. `array` has its memory, rank and extents, and gets the rest. */
+/* Zeroed doubles of curvi's own. `array` has its memory, rank and extents, and gets the rest. */
 typedef struct curvi_buffer_s* curvi_buffer;
 /** Allocates a buffer. The memory lives until `buffer` is destroyed.
  * @param array The shape that is wanted; gets the address and the strides. */
@@ -246,7 +257,7 @@ typedef struct curvi_exchange_options {
  * @retval CURVI_ERROR If `kinds` makes another number of variables. */
 curvi_status curvi_exchange_create(curvi_domain domain, int variables, int depth,
                                    const curvi_exchange_options* options, curvi_exchange* exchange);
-/** Fills the ghost layers of one array for each piece.
+/** Fills the ghost layers of one array for each piece. The first run sets the precision.
  * @param arrays With at least `depth` ghost layers. */
 curvi_status curvi_exchange_run(curvi_exchange exchange, int count, const curvi_array* arrays);
 
