@@ -25,8 +25,8 @@ together() {
   local name=$1; shift
   printf '#include "%s"\n' "${@/#/$PWD/}" >"$build/$name.cpp"
 }
-together library core/*.cpp core/*/*.cpp kernels/{blocks,conditions,diffusion,exchange,generation,geometry,halo,interpolation,joins,lines,metrics,motion,operators,quality}/*.cpp
-together users tests/core/{,*/}*.cpp tests/kernels/{blocks,conditions,differences,diffusion,exchange,generation,geometry,halo,interpolation,joins,metrics,motion,operators,quality}/*.cpp bench/{floors,metrics,multi_pass,operators,riemann,gpu}.cpp tests/device/marching_test.cpp examples/03_euler/main.cpp
+together library core/*.cpp core/*/*.cpp kernels/{blocks,conditions,deformation,derivatives,diffusion,exchange,generation,geometry,halo,implicit,interpolation,joins,lines,metrics,motion,operators,quality,transfer}/*.cpp
+together users tests/core/{,*/}*.cpp tests/kernels/{blocks,conditions,deformation,derivatives,differences,diffusion,exchange,generation,geometry,halo,implicit,interpolation,joins,metrics,motion,operators,quality,transfer}/*.cpp bench/{floors,metrics,multi_pass,operators,riemann,gpu}.cpp tests/device/marching_test.cpp examples/03_euler/main.cpp
 
 includes=(-Icore -Ikernels -Itests)
 for subject in kernels/*/; do includes+=("-I$subject"); done

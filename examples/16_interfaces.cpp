@@ -17,7 +17,7 @@ constexpr auto cell = curvi::Centering::cell;
 /// The vortex starts two radii before the interface, and moves at Mach 0.5.
 KOKKOS_INLINE_FUNCTION State vortex(const Vec<double, 2>& x, double time) {
   const double y = x[1] - period * math::floor(x[1] / period + 0.5);
-  return Flow{0.3, period}(Vec<double, 2>{{x[0] + 2, y}}, time);
+  return PeriodicFlow{0.3, period}(Vec<double, 2>{{x[0] + 2, y}}, time);
 }
 
 /// Block 0 lies to the left of x = 0, and block 1 to its right. Their lines are wavy.

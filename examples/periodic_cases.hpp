@@ -45,7 +45,7 @@ struct PeriodicGrid {
 };
 
 /// Mach 0.5 along x, with a vortex of the given strength that starts at the origin.
-struct Flow {
+struct PeriodicFlow {
   double strength;
   double period;
 
@@ -75,7 +75,8 @@ double sum(const curvi::Box& box, const F& f) {
 }
 
 /// From the arguments grid=wavy|random|deforming and cells=N|auto.
-inline std::pair<PeriodicGrid, Flow> periodic_case(const Arguments& arguments, bool vortex) {
+inline std::pair<PeriodicGrid, PeriodicFlow> periodic_case(const Arguments& arguments,
+                                                           bool vortex) {
   const int kind = arguments.choice("grid", {"wavy", "random", "deforming"});
   const bool moving = kind == 2;
   const int usual = vortex ? 64 : (moving ? 32 : 20);

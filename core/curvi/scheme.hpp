@@ -60,8 +60,8 @@ struct CheckedRows {
   /// its node. Those within the halo have been eliminated.
   Vec<std::vector<DifferenceRow>, 2> at_cut{};
   /// Of a scheme for each axis. `rows` are then of the one with the least quadrature weight, or
-  /// none.
-  std::vector<Scheme> axes{};
+  /// none. With an initialiser, C++20 would need Scheme to be complete here.
+  std::vector<Scheme> axes;
 };
 
 struct Schemes;

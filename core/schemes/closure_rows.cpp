@@ -236,7 +236,8 @@ Scheme Scheme::with_closures(DifferenceRows rows, const std::string& name) {
   const bool by_parts = conservative && check_quadrature(line.rows);
   const double norm = std::max(norm_of(line, false), norm_of(line, conservative));
   const int radius = detail::halo_depth(rows, order);
-  return kept({name, std::move(rows), closure_order, compact, by_parts, norm}, order, radius);
+  return kept({name, std::move(rows), closure_order, compact, by_parts, norm, {}, {}}, order,
+              radius);
 }
 
 Scheme Scheme::with_rows_at_cuts(const std::vector<DifferenceRow>& rows, int overlap) const {
@@ -276,7 +277,7 @@ Scheme Scheme::by_axis(const std::vector<Scheme>& axes) {
                ? 0
                : std::min(rows.lower_quadrature.front(), rows.upper_quadrature.back());
   };
-  detail::CheckedRows all{"", {}, max_row_width, false, true, 0};
+  detail::CheckedRows all{"", {}, max_row_width, false, true, 0, {}, {}};
   int order = max_row_width;
   int radius = 0;
   for (const Scheme& given : axes) {

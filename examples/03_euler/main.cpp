@@ -6,7 +6,7 @@
 namespace example {
 
 template <int Dim>
-void solve(const Arguments& arguments, const PeriodicGrid& grid, const Flow& flow,
+void solve(const Arguments& arguments, const PeriodicGrid& grid, const PeriodicFlow& flow,
            const Method& method) {
   const Exec exec;
   const auto size = curvi::make_vec<Dim>([&](int) { return grid.cells; });

@@ -12,9 +12,9 @@ namespace example {
 
 template <int Dim>
 void run_periodic(const Arguments& arguments) {
-  const std::pair<PeriodicGrid, Flow> chosen = periodic_case(arguments, Dim == 2);
+  const std::pair<PeriodicGrid, PeriodicFlow> chosen = periodic_case(arguments, Dim == 2);
   const PeriodicGrid& shape = chosen.first;
-  const Flow& flow = chosen.second;
+  const PeriodicFlow& flow = chosen.second;
   const auto size = curvi::make_vec<Dim>([&](int) { return shape.cells; });
   const curvi::Lattice<Dim> lattice{size, {}, curvi::vec_cast<double>(size)};
   const curvi::Field<Dim> nodes(Exec(), "nodes", lattice.nodes(), Dim);
