@@ -1,5 +1,6 @@
 #include "runtime.hpp"
 
+#include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
 #include <ucontext.h>
@@ -97,7 +98,9 @@ class Host {
     require(device >= 0, "emulated device: fork");
     close(ends[device == 0 ? 0 : 1]);
     if (device == 0) DeviceProcess::serve(memory_, ends[1]);
-    socket_ = ends[0];
+    // This runs before main, so the socket may have taken the number of a closed standard stream.
+    socket_ = fcntl(ends[0], F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+    close(ends[0]);
     // With an old size of 0, mremap maps the same pages again.
     window_ = static_cast<char*>(mremap(memory_, 0, capacity, MREMAP_MAYMOVE));
     require(mprotect(window_, capacity, PROT_READ | PROT_WRITE) == 0, "emulated device: mremap");
