@@ -16,7 +16,8 @@ struct BoundaryCondition {
 // Every flux here is outward: for heat it is -nu dT/dn. Data is one of:
 //   a number, for all variables, or a Vec with one for each;
 //   a functor of the face's position, which needs Store::points, or of its BoundaryFace. It returns
-//   a number or such a Vec, or takes the variable as a second argument.
+//   a number or such a Vec, or takes the variable as a second argument;
+//   a std::vector with such a functor for each piece.
 
 /// The variable has this value on the face. Advection takes it where the flow enters.
 /// @param value A number, a Vec or a functor. It is checked when it is set.

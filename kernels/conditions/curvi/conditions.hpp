@@ -58,30 +58,22 @@ class BoundaryConditions {
   template <class Exec, class First, class... Rest,
             std::enable_if_t<(sizeof...(Rest) > 0), int> = 0>
   void set(const Exec& exec, const BoundaryRegion& where, const First& first, const Rest&... rest) {
-    const detail::Region region("curvi::conditions::set");
-    constexpr auto kind = detail::ConditionKind::by_variable;
-    domain().together([&] {
-      const detail::StateRule rule = data_->admit({first.kind, rest.kind...});
-      const std::vector<int> starts = data_->first_components(1 + sizeof...(Rest));
-      const auto for_all = [&](const auto& f) {
-        const int* start = starts.data();
-        const auto one = [&](const auto& condition) {
-          f(condition, start[0], start[1] - start[0]);
-          ++start;
-        };
-        one(first);
-        (one(rest), ...);
-      };
-      for_all(
-          [&](const auto& condition, int /*from*/, int count) { require_fit(condition, count); });
-      for (const BoundaryPatch& patch : data_->table.find(set_name, where)) {
-        const detail::Backend<Exec> backend(exec);
-        data_->mark(backend, patch, kind);
-        for_all([&](const auto& condition, int from, int count) {
-          store(backend, patch, condition, from, count);
-        });
-        data_->table.enter({patch, kind, {}, backend.tiled, rule});
-      }
+    set_each(exec, where, {first.kind, rest.kind...}, [&](const auto& f) {
+      f(first);
+      (f(rest), ...);
+    });
+  }
+  /// Either of those, for conditions that a program reads from its input.
+  /// @param list One for all variables, or one for each Quantity or component.
+  template <class Exec, class Data, class Transfer>
+  void set(const Exec& exec, const BoundaryRegion& where,
+           const std::vector<BoundaryCondition<Data, Transfer>>& list) {
+    if (list.size() == 1) return set(exec, where, list[0]);
+    std::vector<detail::ConditionKind> kinds;
+    kinds.reserve(list.size());
+    for (const auto& condition : list) kinds.push_back(condition.kind);
+    set_each(exec, where, kinds, [&](const auto& f) {
+      for (const auto& condition : list) f(condition);
     });
   }
 
@@ -123,8 +115,52 @@ class BoundaryConditions {
   using Evaluator = detail::ConditionTable::Evaluator;
   static constexpr const char* set_name = "curvi::BoundaryConditions::set";
 
+  /// `each(f)` calls f for every condition, in their order.
+  template <class Exec, class Each>
+  void set_each(const Exec& exec, const BoundaryRegion& where,
+                const std::vector<detail::ConditionKind>& kinds, const Each& each) {
+    const detail::Region region("curvi::conditions::set");
+    constexpr auto kind = detail::ConditionKind::by_variable;
+    domain().together([&] {
+      const std::vector<int> starts = data_->first_components(kinds.size());
+      const detail::StateRule rule = data_->admit(kinds);
+      const auto for_all = [&](const auto& f) {
+        const int* start = starts.data();
+        each([&](const auto& condition) {
+          f(condition, start[0], start[1] - start[0]);
+          ++start;
+        });
+      };
+      for_all(
+          [&](const auto& condition, int /*from*/, int count) { require_fit(condition, count); });
+      for (const BoundaryPatch& patch : data_->table.find(set_name, where)) {
+        const detail::Backend<Exec> backend(exec);
+        data_->mark(backend, patch, kind);
+        for_all([&](const auto& condition, int from, int count) {
+          store(backend, patch, condition, from, count);
+        });
+        data_->table.enter({patch, kind, {}, backend.tiled, rule});
+      }
+    });
+  }
+
   template <class Data>
-  void require_fit(const char* name, int count) const {
+  static const Data& of_piece(const Data& data, const BoundaryPatch& /*patch*/) {
+    return data;
+  }
+  template <class Data>
+  static const Data& of_piece(const std::vector<Data>& data, const BoundaryPatch& patch) {
+    return data[patch.piece];
+  }
+
+  template <class Data>
+  void require_fit(const char* name, const std::vector<Data>& data, int count) const {
+    static_assert(!std::is_arithmetic_v<Data>, "give a number for each variable as a Vec");
+    detail::require_pieces(set_name, domain(), Dim, "functors", data.size());
+    for (const Data& own : data) require_fit(name, own, count);
+  }
+  template <class Data>
+  void require_fit(const char* name, const Data& /*data*/, int count) const {
     using Source = detail::FaceData<Data, Dim, Real>;
     Source::require_variables(set_name, name, count);
     for (const auto& piece : data_->metrics)
@@ -133,9 +169,9 @@ class BoundaryConditions {
   }
   template <class Data, class Transfer>
   void require_fit(const BoundaryCondition<Data, Transfer>& condition, int count) const {
-    require_fit<Data>("the data", count);
+    require_fit("the data", condition.data, count);
     if (condition.kind == detail::ConditionKind::robin)
-      require_fit<Transfer>("the transfer coefficient", 1);
+      require_fit("the transfer coefficient", condition.transfer, 1);
   }
   template <int N, class F>
   void require_fit(const BoundaryCondition<detail::OutsideFunctor<N, F>>& /*condition*/,
@@ -154,9 +190,9 @@ class BoundaryConditions {
     const detail::Span<Real> given = data_->part(patch, Layout::given_component + first, count);
     const detail::Span<Real> transfer = data_->part(patch, Layout::transfer_component);
     if (first == 0 || condition.kind == ConditionKind::robin)
-      evaluate(backend, metrics, patch.side, condition.transfer, transfer);
+      evaluate(backend, metrics, patch.side, of_piece(condition.transfer, patch), transfer);
     if (condition.kind != ConditionKind::face_flux) {
-      evaluate(backend, metrics, patch.side, condition.data, given);
+      evaluate(backend, metrics, patch.side, of_piece(condition.data, patch), given);
       data_->require_valid(set_name, backend, patch, given, false);
       if (condition.kind == ConditionKind::robin)
         data_->require_valid(set_name, backend, patch, transfer, true);
@@ -164,8 +200,8 @@ class BoundaryConditions {
     }
     const bool nodes = data_->centering == Centering::node;
     const auto kinds = nodes ? data_->part(patch, Layout::kind_component) : detail::Span<Real>();
-    return [flux = condition.data, given, kinds, nodes](const void* on, const void* now,
-                                                        const BoundaryPatch& some) {
+    return [flux = of_piece(condition.data, patch), given, kinds, nodes](
+               const void* on, const void* now, const BoundaryPatch& some) {
       detail::Span<Real> out = given;
       out.box = nodes ? detail::nodes_of_patch(some, Dim) : some.cells;
       evaluate(*static_cast<const Backend*>(on),

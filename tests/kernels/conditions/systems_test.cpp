@@ -52,6 +52,32 @@ TEST(ConditionsSystems, GhostStatesFollowEachCondition) {
   EXPECT_LT(error(w[0], zero, w[0].box()), 1e3);
 }
 
+struct Constant {
+  double value;
+
+  KOKKOS_FUNCTION double operator()(const BoundaryFace<2>& /*face*/) const { return value; }
+};
+
+TEST(ConditionsSystems, TakeAListWithAFunctorForEachPiece) {
+  const Blocks<2> blocks = unit_cells<2>({Box::of(7, 6), Box::of(5, 4)});
+  const auto metrics =
+      blocks.metrics(Topology(2, {Box::of(7, 6), Box::of(5, 4)}), fv2, with_points);
+  BoundaryConditions walls(Exec(), metrics, 2);
+  using Each = std::vector<Constant>;
+  std::vector list{fixed_value(Each{{1}, {2}}), fixed_value(Each{{3}, {4}})};
+  walls.set(Exec(), everywhere, list);
+  const auto w = metrics.make_fields(Exec(), "test::state", 2, 1);
+  fill_ghosts(Exec(), metrics, walls, w);
+  for (int piece = 0; piece < 2; ++piece)
+    for (int v = 0; v < 2; ++v)
+      EXPECT_EQ(values(w[static_cast<std::size_t>(piece)])({{-1, 2, 0}}, v),
+                2 * (1 + piece + 2 * v));
+  list[1].data.pop_back();
+  EXPECT_THROW(walls.set(Exec(), everywhere, list), Error);
+  list.clear();
+  EXPECT_THROW(walls.set(Exec(), everywhere, list), Error);
+}
+
 TEST(ConditionsSystems, AShockAtAWallLeavesThePressurePositive) {
   const Blocks<1> line = unit_cells<1>({Box::of(9)});
   const auto metrics = line.metrics(line.topology(), fv2, with_points);
