@@ -3,9 +3,10 @@ set(together arrays.cpp domains.cpp grids.cpp handles.cpp metrics.cpp metrics_ob
              overlap.cpp runtime.cpp schemes.cpp walls.cpp writer.cpp)
 curvi_library(curvi_c c INCLUDES ${CMAKE_CURRENT_SOURCE_DIR} SOURCES ${together} ranks.cpp)
 curvi_compile_together(curvi_c c ${together})
-set(analysis deformations.cpp derivatives.cpp fields.cpp new_grids.cpp transfers.cpp)
-target_sources(curvi_c PRIVATE ${analysis} poisson.cpp)
+set(analysis deformations.cpp derivatives.cpp new_grids.cpp probes.cpp transfers.cpp)
+target_sources(curvi_c PRIVATE ${analysis} conditions.cpp operators.cpp poisson.cpp)
 curvi_compile_together(curvi_c analysis ${analysis})
+curvi_compile_together(curvi_c operators conditions.cpp operators.cpp)
 # Its users compile C or Fortran.
 set_property(TARGET curvi_c PROPERTY INTERFACE_COMPILE_FEATURES "")
 target_compile_definitions(curvi_c PRIVATE CURVI_VERSION="${PROJECT_VERSION}")

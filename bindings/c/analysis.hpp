@@ -1,4 +1,4 @@
-// What the calls of curvi_analysis.h share.
+// What the calls of curvi_analysis.h and curvi_operators.h share.
 #pragma once
 
 #include <curvi/detail/region_patches.hpp>
@@ -12,16 +12,20 @@ using FieldsOn = std::vector<typename On::template Own<Field>>;
 
 std::vector<BoundaryRegion> regions_from(const std::vector<curvi_region>& given, int dimension);
 
-/// Calls f(Space, ResultsOn). If that fails on one rank, it does on all.
+/// Returns f(Space, ResultsOn). If that fails on one rank, it does on all.
+template <class F>
+auto on_results(curvi_metrics handle, const F& f) {
+  const auto any = object_of<AnyMetrics>(handle, "the metrics");
+  return any->domain().together([&] {
+    return dispatch(any->placement(),
+                    [&](auto on) { return f(on, dynamic_cast<ResultsOn<decltype(on)>&>(*any)); });
+  });
+}
+
+/// The same as the body of a call.
 template <class F>
 curvi_status with_results(const char* function, curvi_metrics handle, const F& f) {
-  return guarded(function, [&] {
-    const auto any = object_of<AnyMetrics>(handle, "the metrics");
-    any->domain().together([&] {
-      dispatch(any->placement(),
-               [&](auto on) { f(on, dynamic_cast<ResultsOn<decltype(on)>&>(*any)); });
-    });
-  });
+  return guarded(function, [&] { on_results(handle, f); });
 }
 
 /// Those of the first array that any rank has.
@@ -53,19 +57,34 @@ Footprint footprint_of_view(const char* name, const ViewOf<On>& view) {
   return footprint_of(name, span, span.box);
 }
 
-/// Throws if an output shares an element with the nodes of a grid, or with an input.
+/// Throws if an output shares an element with what is read, or with an input.
+template <class On>
+void require_unread(const std::vector<ViewOf<On>>& outputs, std::vector<Footprint> read,
+                    const std::vector<ViewOf<On>>& inputs) {
+  std::vector<Footprint> written;
+  for (const ViewOf<On>& view : inputs)
+    if (view.data() != nullptr) read.push_back(footprint_of_view<On>("the input", view));
+  for (const ViewOf<On>& view : outputs)
+    if (view.data() != nullptr) written.push_back(footprint_of_view<On>("the output", view));
+  require_apart(std::move(written), read);
+}
+
+/// The same with the nodes of some grids.
 template <class On>
 void require_free(const std::vector<ViewOf<On>>& outputs, const GridsOn<On>& grids,
                   const std::vector<ViewOf<On>>& inputs = {}) {
-  const auto footprints = [](const char* name, const std::vector<ViewOf<On>>& views) {
-    std::vector<Footprint> all;
-    for (const ViewOf<On>& view : views)
-      if (view.data() != nullptr) all.push_back(footprint_of_view<On>(name, view));
-    return all;
-  };
-  std::vector<Footprint> read = footprints("the input", inputs);
-  for (const auto& grid : grids) add_nodes(read, grid);
-  require_apart(footprints("the output", outputs), read);
+  std::vector<Footprint> nodes;
+  for (const auto& grid : grids) add_nodes(nodes, grid);
+  require_unread<On>(outputs, std::move(nodes), inputs);
+}
+
+/// An array for each piece that is written to, and is apart from the metrics and the inputs.
+template <class On>
+std::vector<ViewOf<On>> outputs_of(ResultsOn<On>& results, int count, const curvi_array* arrays,
+                                   const char* name, const std::vector<ViewOf<On>>& inputs = {}) {
+  const auto views = views_of<On>(count, arrays, results.pieces().size(), name, Access::write);
+  require_unread<On>(views, results.footprints(), inputs);
+  return views;
 }
 
 }  // namespace curvi::detail::c_api

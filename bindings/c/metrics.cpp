@@ -23,24 +23,67 @@ Result result_of(const AnyMetrics& metrics, int piece, int quantity, int axis) {
   return result;
 }
 
+curvi_status create_metrics(const char* function, const MetricsRequest& request,
+                            curvi_scheme scheme, curvi_metrics* metrics) {
+  return create(function, metrics, [&] {
+    return together_on(request.domain, [&] {
+      unsigned known = 0;
+      for (const Store part :
+           {Store::points, Store::point_frames, Store::face_frames, Store::diffusion})
+        if (includes(request.more, part)) known |= static_cast<unsigned>(part);
+      if (known != static_cast<unsigned>(request.more))
+        refuse("what is to be stored is not made of the CURVI_STORE constants");
+      return make_metrics(request, object_of<SchemeObject>(scheme, "the scheme")->scheme);
+    });
+  });
+}
+static_assert(CURVI_STORE_POINTS == static_cast<int>(Store::points) &&
+              CURVI_STORE_POINT_FRAMES == static_cast<int>(Store::point_frames) &&
+              CURVI_STORE_FACE_FRAMES == static_cast<int>(Store::face_frames) &&
+              CURVI_STORE_DIFFUSION == static_cast<int>(Store::diffusion));
+
+curvi_status take_divergence(const char* function, curvi_metrics metrics,
+                             curvi_conditions conditions, int count, const curvi_array* fluxes,
+                             const curvi_array* out, const curvi_divergence_options* options) {
+  return on_all_ranks(function, metrics, [&](AnyMetrics& own) {
+    const curvi_divergence_options how = or_default(options);
+    require_count(count, own.domain().pieces().size(), "the flux");
+    DivergenceCall call{list_of(count, fluxes, "the flux"),
+                        {},
+                        list_of(count, out, "the output"),
+                        {},
+                        conditions,
+                        how.integrated != 0,
+                        how.kinds != nullptr ? how.kinds : ""};
+    if (how.motion != nullptr) {
+      call.motion = object_of<AnyMotion>(how.motion, "the motion");
+      call.states = list_of(count, how.states, "the state");
+    } else if (how.states != nullptr) {
+      refuse("a state is given, but no motion");
+    }
+    own.divergence(call);
+  });
+}
+
 }  // namespace
 
 curvi_status curvi_metrics_create(curvi_domain domain, int count, const curvi_grid* grids,
                                   curvi_scheme scheme, const curvi_metric_options* options,
                                   curvi_metrics* metrics) {
-  return create(__func__, metrics, [&] {
-    const MetricsRequest request{domain, count, grids, or_default(options)};
-    return together_on(domain, [&] {
-      return make_metrics(request, object_of<SchemeObject>(scheme, "the scheme")->scheme);
-    });
-  });
+  return create_metrics(__func__, {domain, count, grids, or_default(options), Store::faces}, scheme,
+                        metrics);
+}
+
+curvi_status curvi_metrics_create_with(curvi_domain domain, int count, const curvi_grid* grids,
+                                       curvi_scheme scheme, const curvi_metric_options* options,
+                                       int store, curvi_metrics* metrics) {
+  return create_metrics(__func__,
+                        {domain, count, grids, or_default(options), static_cast<Store>(store)},
+                        scheme, metrics);
 }
 
 curvi_status curvi_metrics_update(curvi_metrics metrics, int count, const curvi_grid* grids) {
-  return on_all_ranks(__func__, metrics, [&](AnyMetrics& own) {
-    own.until_update.reset();
-    own.update(count, grids);
-  });
+  return on_all_ranks(__func__, metrics, [&](AnyMetrics& own) { own.update(count, grids); });
 }
 
 curvi_status curvi_metrics_describe(curvi_metrics metrics, curvi_metrics_info* info) {
@@ -126,21 +169,12 @@ curvi_status curvi_motion_get(curvi_motion motion, int piece, int axis, curvi_ar
 curvi_status curvi_flux_divergence(curvi_metrics metrics, int count, const curvi_array* fluxes,
                                    const curvi_array* out,
                                    const curvi_divergence_options* options) {
-  return on_all_ranks(__func__, metrics, [&](AnyMetrics& own) {
-    const curvi_divergence_options how = or_default(options);
-    require_count(count, own.domain().pieces().size(), "the flux");
-    DivergenceCall call{list_of(count, fluxes, "the flux"),
-                        {},
-                        list_of(count, out, "the output"),
-                        {},
-                        how.integrated != 0,
-                        how.kinds != nullptr ? how.kinds : ""};
-    if (how.motion != nullptr) {
-      call.motion = object_of<AnyMotion>(how.motion, "the motion");
-      call.states = list_of(count, how.states, "the state");
-    } else if (how.states != nullptr) {
-      refuse("a state is given, but no motion");
-    }
-    own.divergence(call);
-  });
+  return take_divergence(__func__, metrics, nullptr, count, fluxes, out, options);
+}
+
+curvi_status curvi_flux_divergence_with(curvi_metrics metrics, curvi_conditions conditions,
+                                        int count, const curvi_array* fluxes,
+                                        const curvi_array* out,
+                                        const curvi_divergence_options* options) {
+  return take_divergence(__func__, metrics, conditions, count, fluxes, out, options);
 }

@@ -1,6 +1,7 @@
 // curvi_metrics and curvi_motion, for each dimension and kind of memory.
 #include <curvi/divergence.hpp>
 
+#include "conditions_object.hpp"
 #include "results.hpp"
 
 namespace curvi::detail::c_api {
@@ -59,7 +60,7 @@ class MetricsOn final : public ResultsOn<On> {
   using Pieces = typename ResultsOn<On>::Pieces;
 
   MetricsOn(const MetricsRequest& request, const Scheme& scheme)
-      : ResultsOn<On>(request, scheme, options_from(request.options, scheme)),
+      : ResultsOn<On>(request, scheme, options_from(request.options, scheme).also(request.more)),
         moving_(request.options.moving != 0) {}
 
   const Pieces& moving_pieces() const {
@@ -112,7 +113,8 @@ class MetricsOn final : public ResultsOn<On> {
   /// variable by variable. That needs no copy.
   void divergence(const DivergenceCall& call) override {
     this->require_outputs_apart(call);
-    if (!pieces().scheme().has_closures() || call.kinds.find_first_not_of('s') != std::string::npos)
+    if (!pieces().scheme().has_closures() || call.conditions != nullptr ||
+        call.kinds.find_first_not_of('s') != std::string::npos)
       return run(call);
     std::int64_t apart = 0;
     for (const curvi_array& flux : call.fluxes)
@@ -150,7 +152,6 @@ class MetricsOn final : public ResultsOn<On> {
     const Variables variables =
         variables_of(pieces().scheme().has_closures() ? call.kinds.c_str() : "",
                      static_cast<int>(count), On::dim);
-    const Walls<> walls{nullptr, &variables, fills};
     const auto views = [&](const std::vector<curvi_array>& arrays, const char* name,
                            Access access) {
       return views_of<On>(static_cast<int>(arrays.size()), arrays.data(), pieces().size(), name,
@@ -158,10 +159,18 @@ class MetricsOn final : public ResultsOn<On> {
     };
     const auto out = views(call.out, "the output", Access::write);
     const Scaling scaling = call.integrated ? Scaling::integrated : Scaling::per_volume;
-    if (!call.motion) return flux_divergence_at(On::exec(), pieces(), walls, fluxes, out, scaling);
-    moving_flux_divergence_at(On::exec(), moving_pieces(), walls,
-                              alike<MotionOn<On>>(*call.motion).motion(), fluxes,
-                              views(call.states, "the state", input), out, scaling);
+    const auto with = [&](const auto& walls) {
+      if (!call.motion)
+        return flux_divergence_at(On::exec(), pieces(), walls, fluxes, out, scaling);
+      moving_flux_divergence_at(On::exec(), moving_pieces(), walls,
+                                alike<MotionOn<On>>(*call.motion).motion(), fluxes,
+                                views(call.states, "the state", input), out, scaling);
+    };
+    const auto conditions = conditions_of<On>(call.conditions);
+    if (!conditions) return with(Walls<>{nullptr, &variables, fills});
+    auto walls = walls_of(*conditions);
+    walls.fills_halos = fills;
+    with(walls);
   }
 
   bool moving_;

@@ -22,6 +22,7 @@ struct DivergenceCall {
   std::vector<curvi_array> states;  ///< With a motion.
   std::vector<curvi_array> out;
   std::shared_ptr<const AnyMotion> motion;
+  curvi_conditions conditions;
   bool integrated;
   std::string kinds;
 };
@@ -55,8 +56,6 @@ class AnyMetrics : public Object {
   virtual std::shared_ptr<AnyMotion> make_motion() const = 0;
   /// Throws if an output overlaps an input or the metrics.
   virtual void divergence(const DivergenceCall& call) = 0;
-
-  std::shared_ptr<void> until_update;  ///< What the calls on fields keep; see fields.cpp.
 };
 
 struct MetricsRequest {
@@ -64,6 +63,7 @@ struct MetricsRequest {
   int count;
   const curvi_grid* grids;
   curvi_metric_options options;
+  Store more;
 };
 
 MetricOptions options_from(const curvi_metric_options& given, const Scheme& scheme);

@@ -3,7 +3,7 @@
 #include <curvi/solvers/poisson.hpp>
 #endif
 
-#include "analysis.hpp"
+#include "operator_call.hpp"
 
 using namespace curvi;
 using namespace curvi::detail::c_api;
@@ -12,31 +12,22 @@ using namespace curvi::detail::c_api;
 
 namespace {
 
-template <class On>
-void solve_on(const ResultsOn<On>& results, const std::vector<curvi_condition>& given, int count,
-              const curvi_array* f, const curvi_array* phi, const curvi_poisson_options& options) {
+template <class On, class Nu>
+void solve_on(OperatorCall<On>& call, const Nu& nu, const curvi_array* f, const curvi_array* phi,
+              const curvi_poisson_options& options) {
   const auto exec = On::exec();
-  const auto& metrics = results.pieces();
-  if (metrics.centering() != Centering::cell) refuse("the metrics must be cell-centred");
-  const auto source = views_of<On>(count, f, metrics.size(), "f", Access::read);
-  const auto unknown = views_of<On>(count, phi, metrics.size(), "phi", Access::write);
-  require_free<On>(unknown, results.grids(), source);
-
-  BoundaryConditions<On::dim> conditions(exec, metrics);
-  if (!metrics.domain().topology().patches(FaceKind::physical).empty())
-    conditions.set(exec, everywhere, normal_flux(0.));
-  for (const curvi_condition& one : given) {
-    const bool flux = checked_choice(one.kind, CURVI_NORMAL_FLUX, "the kind of condition") != 0;
-    conditions.set(exec, regions_from({one.region}, On::dim)[0],
-                   flux ? normal_flux(one.value) : fixed_value(one.value));
-  }
+  if (!call.on_cells()) refuse("the metrics must be cell-centred");
+  const auto& metrics = call.metrics(Store::point_vectors);
+  const auto source = call.input(f, "f");
+  const auto unknown = call.output(phi);
+  const auto& given = call.conditions();
+  const auto conditions = given ? *given : all_alike<On>(metrics, 1, normal_flux(0.));
 
   solvers::SolveOptions how;
   if (options.tolerance != 0) how.tolerance = options.tolerance;
   if (options.max_iterations != 0) how.max_iterations = options.max_iterations;
   const solvers::SolveReport report =
-      solvers::PoissonSolver<On::dim>(exec, metrics, conditions, options.nu != 0 ? options.nu : 1.,
-                                      options.sigma)
+      solvers::PoissonSolver<On::dim>(exec, metrics, conditions, nu, options.sigma)
           .solve(exec, source, unknown, how);
   if (!report.converged)
     refuse("the solver has not converged: after ", report.iterations,
@@ -46,16 +37,18 @@ void solve_on(const ResultsOn<On>& results, const std::vector<curvi_condition>& 
 
 }  // namespace
 
-curvi_status curvi_solve_poisson(curvi_metrics metrics, int condition_count,
-                                 const curvi_condition* conditions, int count, const curvi_array* f,
+curvi_status curvi_solve_poisson(curvi_metrics metrics, curvi_conditions conditions, double nu,
+                                 const curvi_array* nu_arrays, int count, const curvi_array* f,
                                  const curvi_array* phi, const curvi_poisson_options* options) {
-  return with_results(__func__, metrics, [&](auto on, [[maybe_unused]] const auto& own) {
+  const curvi_operator_options walls{conditions, 0, 0, nullptr};
+  return run_operator(__func__, metrics, count, &walls, [&](auto on, [[maybe_unused]] auto& call) {
     using On = decltype(on);
     if constexpr (On::type != CURVI_FLOAT64) {
       throw Refusal(CURVI_BAD_TYPE, "the solver takes only float64 metrics");
     } else if constexpr (std::is_same_v<typename On::Exec, Kokkos::DefaultExecutionSpace>) {
-      solve_on<On>(own, list_of(condition_count, conditions, "the conditions"), count, f, phi,
-                   or_default(options));
+      call.with_coefficient(nu, nu_arrays, "nu", 0, [&](const auto& viscosity) {
+        solve_on<On>(call, viscosity, f, phi, or_default(options));
+      });
     } else {
       refuse("in a build for a device, the solver takes only grids in device memory");
     }
@@ -64,7 +57,7 @@ curvi_status curvi_solve_poisson(curvi_metrics metrics, int condition_count,
 
 #else
 
-curvi_status curvi_solve_poisson(curvi_metrics, int, const curvi_condition*, int,
+curvi_status curvi_solve_poisson(curvi_metrics, curvi_conditions, double, const curvi_array*, int,
                                  const curvi_array*, const curvi_array*,
                                  const curvi_poisson_options*) {
   return guarded(__func__,

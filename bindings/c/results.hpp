@@ -2,6 +2,7 @@
 #pragma once
 
 #include <curvi/domain_metrics.hpp>
+#include <curvi/locate.hpp>
 
 #include <algorithm>
 #include <map>
@@ -22,7 +23,46 @@ class ResultsOn : public AnyMetrics {
   const GridsOn<On>& grids() const { return grids_; }
   const Pieces& pieces() const { return pieces_; }
 
+  /// The metrics themselves if they store that, and else a second set, which follows every update
+  /// when it is next used.
+  const Pieces& storing(Store needs) {
+    if (needs == Store::point_vectors && pieces_.scheme().finite_volume()) return pieces_;
+    if (includes(pieces_.options().store, needs)) return pieces_;
+    const MetricOptions known = (with_more_ ? *with_more_ : pieces_).options();
+    if (!with_more_ || !includes(known.store, needs))
+      with_more_ = Pieces(On::exec(), domain_, grids_, pieces_.scheme(), known.also(needs));
+    else if (more_is_stale_)
+      with_more_->update(On::exec(), grids_);
+    more_is_stale_ = false;
+    return *with_more_;
+  }
+
+  /// What conditions are made on. On the nodes of a central scheme they serve only gradients.
+  const Pieces& for_conditions() {
+    const bool central_nodes =
+        pieces_.centering() == Centering::node && !pieces_.scheme().has_closures();
+    return storing(central_nodes ? Store::point_frames | Store::point_vectors : Store::faces);
+  }
+
+  /// It lasts until an update.
+  const auto& locator() {
+    if (!locator_) locator_.emplace(On::exec(), domain_, grids_, pieces_.scheme());
+    return *locator_;
+  }
+
+  /// Of the nodes, and of the arrays that operators read.
+  std::vector<Footprint> footprints() {
+    std::vector<Footprint> all;
+    for (std::size_t n = 0; n < grids_.size(); ++n) {
+      add_stored(all, n);
+      add_nodes(all, grids_[n]);
+    }
+    return all;
+  }
+
   void update(int count, const curvi_grid* grids) final {
+    more_is_stale_ = true;
+    locator_.reset();
     const GridsOn<On> now = count == 0 ? grids_ : grids_of<On>(count, grids, &domain_);
     if (count != 0) require_results_apart_from(now);
     pieces_.update(On::exec(), now);
@@ -86,7 +126,7 @@ class ResultsOn : public AnyMetrics {
                           On::dim, used);
     };
     std::vector<Footprint> outputs;
-    std::vector<Footprint> inputs;
+    std::vector<Footprint> inputs = footprints();
     std::set<std::int64_t> starts;
     for (std::size_t n = 0; n < grids_.size(); ++n) {
       const Box box = interior(n);
@@ -94,8 +134,7 @@ class ResultsOn : public AnyMetrics {
       inputs.push_back(footprint("the flux", call.fluxes[n], On::dim + 2, box.grown(halo)));
       if (call.motion)
         inputs.push_back(footprint("the state", call.states[n], On::dim + 1, box.grown(halo)));
-      add_stored(inputs, n);
-      add_nodes(inputs, grids_[n]);
+
       if (!starts.insert(outputs.back().first).second) refuse("two pieces have the same output");
     }
     require_apart(std::move(outputs), inputs);
@@ -177,10 +216,10 @@ class ResultsOn : public AnyMetrics {
   }
 
   /// Adds the arrays that the kernels of a piece write in an update, and read in a divergence.
-  void add_stored(std::vector<Footprint>& footprints, std::size_t piece) {
+  void add_stored(std::vector<Footprint>& list, std::size_t piece) {
     const auto add = [&](const Result& result) {
       if (const SpanOn<On>* own = stored(result); own != nullptr && own->present())
-        footprints.push_back(footprint_of("an array of the metrics", *own, own->box));
+        list.push_back(footprint_of("an array of the metrics", *own, own->box));
     };
     add({piece, CURVI_VOLUMES, 0});
     for (int a = 0; a < On::dim; ++a) {
@@ -190,11 +229,11 @@ class ResultsOn : public AnyMetrics {
   }
 
   /// Adds all that an update writes for a piece.
-  void add_results(std::vector<Footprint>& footprints, std::size_t piece) {
-    add_stored(footprints, piece);
+  void add_results(std::vector<Footprint>& list, std::size_t piece) {
+    add_stored(list, piece);
     const auto end = copies_.lower_bound({piece + 1, 0, 0});
     for (auto copy = copies_.lower_bound({piece, 0, 0}); copy != end; ++copy)
-      footprints.push_back(written("an array of the metrics", copy->first, copy->second));
+      list.push_back(written("an array of the metrics", copy->first, copy->second));
   }
 
   /// Other pieces do not count: theirs may be sections of the same array, which share a cut.
@@ -230,6 +269,9 @@ class ResultsOn : public AnyMetrics {
   GridsOn<On> grids_;
   curvi_metric_options options_;
   Pieces pieces_;
+  std::optional<Pieces> with_more_;
+  bool more_is_stale_ = false;
+  std::optional<typename On::template Own<Locator>> locator_;
   std::multimap<Result, SpanOn<On>> copies_;
   std::map<Result, FieldType> shown_;
   std::set<Result> handed_out_;  ///< The caller has the address of these.

@@ -2,7 +2,8 @@
 add_library(curvi_fortran arrays.f90 basics.f90 calls.f90 curvi.f90 domains.F90 files.f90 grids.f90 metrics.f90 schemes.f90
                           types.f90 walls.f90 writer.f90)
 add_library(curvi::fortran ALIAS curvi_fortran)
-target_sources(curvi_fortran PRIVATE analysis.f90 analysis_calls.f90 solutions.f90)
+target_sources(curvi_fortran PRIVATE analysis.f90 analysis_calls.f90 conditions.f90 operator_calls.f90 operators.f90
+                                     solutions.f90 time_steps.f90)
 curvi_configure_fortran(curvi_fortran)
 set_target_properties(curvi_fortran PROPERTIES
   EXPORT_NAME fortran POSITION_INDEPENDENT_CODE ON VERSION ${PROJECT_VERSION}

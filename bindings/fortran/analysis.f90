@@ -1,9 +1,8 @@
-! Fields without ghost layers, the derivatives of the metrics, new grids and deformation. An array argument is one plain
+! Probes, transfers, the derivatives of the metrics, new grids and deformation. An array argument is one plain
 ! array, or a curvi_array for each piece. <curvi/curvi_analysis.h> says more about each call.
 module curvi_detail_analysis
   use curvi_detail_analysis_calls
   use curvi_detail_metrics
-  use curvi_detail_walls, only: renumbered_region
   implicit none
 
   !> Some walls move, and the other nodes follow. Its arrays are vectors on the nodes, a curvi_array for each piece.
@@ -17,20 +16,8 @@ module curvi_detail_analysis
     procedure :: adjoint => deformation_adjoint
   end type
 
-  interface curvi_gradient
-    module procedure gradient_of_one, gradient_of_each
-  end interface
-  interface curvi_divergence
-    module procedure vector_divergence_of_one, vector_divergence_of_each
-  end interface
-  interface curvi_curl
-    module procedure curl_of_one, curl_of_each
-  end interface
   interface curvi_probe
     module procedure probe_of_one, probe_of_each, probe_of_arrays
-  end interface
-  interface curvi_solve_poisson
-    module procedure poisson_of_one, poisson_of_each
   end interface
   interface curvi_cell_quality
     module procedure quality_to_plain, quality_to_array
@@ -49,54 +36,6 @@ module curvi_detail_analysis
   end interface
 
 contains
-
-  !> Into out(i, j, k, variable, direction). It is one-sided at physical faces.
-  subroutine gradient_of_each(metrics, phi, out, kinds, stat)
-    type(curvi_metrics), intent(in) :: metrics
-    type(curvi_array), intent(in) :: phi(:), out(:)
-    character(*), intent(in), optional :: kinds
-    integer, intent(out), optional :: stat
-    call check(c_gradient(metrics%handle, common_count(size(phi), size(out)), phi, c_text(kinds), out), stat)
-  end subroutine
-
-  subroutine gradient_of_one(metrics, phi, out, kinds, stat)
-    type(curvi_metrics), intent(in) :: metrics
-    real(c_double), intent(in), target :: phi(..)
-    real(c_double), intent(inout), target :: out(..)
-    character(*), intent(in), optional :: kinds
-    integer, intent(out), optional :: stat
-    call gradient_of_each(metrics, [curvi_array(phi, metrics%memory)], [curvi_array(out, metrics%memory)], kinds, stat)
-  end subroutine
-
-  subroutine vector_divergence_of_each(metrics, u, out, stat)
-    type(curvi_metrics), intent(in) :: metrics
-    type(curvi_array), intent(in) :: u(:), out(:)
-    integer, intent(out), optional :: stat
-    call check(c_divergence(metrics%handle, common_count(size(u), size(out)), u, out), stat)
-  end subroutine
-
-  subroutine vector_divergence_of_one(metrics, u, out, stat)
-    type(curvi_metrics), intent(in) :: metrics
-    real(c_double), intent(in), target :: u(..)
-    real(c_double), intent(inout), target :: out(..)
-    integer, intent(out), optional :: stat
-    call vector_divergence_of_each(metrics, [curvi_array(u, metrics%memory)], [curvi_array(out, metrics%memory)], stat)
-  end subroutine
-
-  subroutine curl_of_each(metrics, u, out, stat)
-    type(curvi_metrics), intent(in) :: metrics
-    type(curvi_array), intent(in) :: u(:), out(:)
-    integer, intent(out), optional :: stat
-    call check(c_curl(metrics%handle, common_count(size(u), size(out)), u, out), stat)
-  end subroutine
-
-  subroutine curl_of_one(metrics, u, out, stat)
-    type(curvi_metrics), intent(in) :: metrics
-    real(c_double), intent(in), target :: u(..)
-    real(c_double), intent(inout), target :: out(..)
-    integer, intent(out), optional :: stat
-    call curl_of_each(metrics, [curvi_array(u, metrics%memory)], [curvi_array(out, metrics%memory)], stat)
-  end subroutine
 
   !> From points(point, coordinate) into out(point, variable). A point that no cell holds gets `outside`, or 0.
   subroutine probe_of_arrays(metrics, phi, points, out, outside, kinds, stat)
@@ -129,35 +68,6 @@ contains
     character(*), intent(in), optional :: kinds
     integer, intent(out), optional :: stat
     call probe_of_each(metrics, [curvi_array(phi, metrics%memory)], points, out, outside, kinds, stat)
-  end subroutine
-
-  !> sigma phi - div(nu grad phi) = f, from the guess in phi. A face without a condition has no flux.
-  subroutine poisson_of_each(metrics, conditions, f, phi, nu, sigma, tolerance, max_iterations, stat)
-    type(curvi_metrics), intent(in) :: metrics
-    type(curvi_condition), intent(in) :: conditions(:)
-    type(curvi_array), intent(in) :: f(:), phi(:)
-    real(c_double), intent(in), optional :: nu, sigma, tolerance
-    integer, intent(in), optional :: max_iterations
-    integer, intent(out), optional :: stat
-    real(c_double), parameter :: usual = 0
-    type(curvi_condition) :: own(size(conditions))
-    type(poisson_options) :: options
-    own = conditions
-    own%region = renumbered_region(conditions%region, -1)
-    options = poisson_options(given(nu, usual), given(sigma, usual), given(tolerance, usual), given(max_iterations, 0))
-    call check(c_solve_poisson(metrics%handle, size(own), own, common_count(size(f), size(phi)), f, phi, options), stat)
-  end subroutine
-
-  subroutine poisson_of_one(metrics, conditions, f, phi, nu, sigma, tolerance, max_iterations, stat)
-    type(curvi_metrics), intent(in) :: metrics
-    type(curvi_condition), intent(in) :: conditions(:)
-    real(c_double), intent(in), target :: f(..)
-    real(c_double), intent(inout), target :: phi(..)
-    real(c_double), intent(in), optional :: nu, sigma, tolerance
-    integer, intent(in), optional :: max_iterations
-    integer, intent(out), optional :: stat
-    call poisson_of_each(metrics, conditions, [curvi_array(f, metrics%memory)], [curvi_array(phi, metrics%memory)], nu, sigma, &
-                         tolerance, max_iterations, stat)
   end subroutine
 
   !> To the cells of another level of the grid. `keep` is curvi_keep_total by default.
@@ -307,7 +217,7 @@ contains
     allocate (sliding(0))
     if (present(planes)) sliding = renumbered_region(planes, -1)
     self%memory = memory_of(handles_of(grids))
-    call check(c_deformation_create(domain_handle(domain), size(handles_of(grids)), handles_of(grids), size(walls), &
+    call check(c_deformation_create(handle_if_given(domain), size(handles_of(grids)), handles_of(grids), size(walls), &
                                     renumbered_region(walls, -1), size(sliding), sliding, self%handle), stat)
   end subroutine
 
@@ -350,11 +260,5 @@ contains
     integer, intent(out), optional :: stat
     call check(c_deformation_adjoint(self%handle, common_count(size(gradient), size(out)), gradient, out), stat)
   end subroutine
-
-  !> Of two lists that C takes with one count. If they differ it is -1, which C refuses.
-  integer function common_count(first, second)
-    integer, intent(in) :: first, second
-    common_count = merge(first, -1, first == second)
-  end function
 
 end module

@@ -3,24 +3,11 @@ module curvi_detail_analysis_calls
   use curvi_detail_types
   implicit none
 
-  integer, parameter :: curvi_fixed_value = 0, curvi_normal_flux = 1
   integer, parameter :: curvi_keep_total = 0, curvi_keep_values = 1, curvi_keep_local_sums = 2
-
-  !> `value` is phi on the faces, or the outward flux -nu dphi/dn.
-  type, bind(c) :: curvi_condition
-    type(curvi_region) :: region = curvi_region()
-    integer(c_int) :: kind = curvi_fixed_value
-    real(c_double) :: value = 0
-  end type
 
   !> Arrays that are shaped as one piece's metrics. Those that are not set are left out.
   type, bind(c) :: curvi_metric_arrays
     type(curvi_array) :: volumes = curvi_array(), faces(3) = curvi_array(), point_vectors(3) = curvi_array()
-  end type
-
-  type, bind(c) :: poisson_options
-    real(c_double) :: nu, sigma, tolerance
-    integer(c_int) :: max_iterations
   end type
 
   type, bind(c) :: transfer_options
@@ -59,25 +46,6 @@ module curvi_detail_analysis_calls
   end type
 
   interface
-    integer(c_int) function c_gradient(metrics, count, phi, kinds, out) bind(c, name="curvi_gradient")
-      import
-      type(c_ptr), value :: metrics
-      integer(c_int), value :: count
-      type(curvi_array), intent(in) :: phi(*), out(*)
-      character(kind=c_char), intent(in) :: kinds(*)
-    end function
-    integer(c_int) function c_divergence(metrics, count, u, out) bind(c, name="curvi_divergence")
-      import
-      type(c_ptr), value :: metrics
-      integer(c_int), value :: count
-      type(curvi_array), intent(in) :: u(*), out(*)
-    end function
-    integer(c_int) function c_curl(metrics, count, u, out) bind(c, name="curvi_curl")
-      import
-      type(c_ptr), value :: metrics
-      integer(c_int), value :: count
-      type(curvi_array), intent(in) :: u(*), out(*)
-    end function
     integer(c_int) function c_transfer(metrics, count, q, level, level_count, out, options) bind(c, name="curvi_transfer")
       import
       type(c_ptr), value :: metrics, level
@@ -100,15 +68,6 @@ module curvi_detail_analysis_calls
       character(kind=c_char), intent(in) :: kinds(*)
       type(curvi_array), intent(in), optional :: points, out
       real(c_double), value :: outside
-    end function
-    integer(c_int) function c_solve_poisson(metrics, condition_count, conditions, count, f, phi, options) &
-      bind(c, name="curvi_solve_poisson")
-      import
-      type(c_ptr), value :: metrics
-      integer(c_int), value :: condition_count, count
-      type(curvi_condition), intent(in) :: conditions(*)
-      type(curvi_array), intent(in) :: f(*), phi(*)
-      type(poisson_options), intent(in) :: options
     end function
     integer(c_int) function c_metrics_tangent(metrics, count, change, out) bind(c, name="curvi_metrics_tangent")
       import

@@ -2,6 +2,7 @@
 module curvi_detail_basics
   use, intrinsic :: iso_fortran_env, only: error_unit
   use curvi_detail_calls
+  use curvi_detail_operator_calls
   use curvi_detail_doubles, only: array_at, lasting_array
   use curvi_detail_floats, only: floats_at => array_at, lasting_floats => lasting_array
   implicit none
@@ -97,6 +98,26 @@ contains
     character(:, c_char), allocatable :: c_text
     c_text = c_null_char
     if (present(text)) c_text = trim(text)//c_null_char
+  end function
+
+  !> Of some lists that C takes with one count. If they differ it is -1, which C refuses.
+  integer function common_count(first, second, third, fourth)
+    integer, intent(in) :: first, second
+    integer, intent(in), optional :: third, fourth
+    common_count = merge(first, -1, all([second, given(third, first), given(fourth, first)] == first))
+  end function
+
+  !> Null for none. An object that was never made must not pass for that.
+  type(c_ptr) function handle_if_given(object) result(handle)
+    class(curvi_object), intent(in), optional :: object
+    handle = c_null_ptr
+    if (present(object)) handle = merge(object%handle, transfer(1_c_intptr_t, c_null_ptr), c_associated(object%handle))
+  end function
+
+  elemental type(curvi_region) function renumbered_region(region, by)
+    type(curvi_region), intent(in) :: region
+    integer, intent(in) :: by
+    renumbered_region = curvi_region(region%block + by, region%side + by, region%partial, region%first + by, region%last + by)
   end function
 
   integer function given_integer(value, otherwise)

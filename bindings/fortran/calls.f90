@@ -148,15 +148,6 @@ module curvi_detail_calls
       type(c_ptr), intent(in) :: axes(*)
       type(c_ptr), intent(out) :: scheme
     end function
-    integer(c_int) function c_metrics_create(domain, count, grids, scheme, options, metrics) &
-        bind(c, name="curvi_metrics_create")
-      import
-      type(c_ptr), value :: domain, scheme
-      integer(c_int), value :: count
-      type(c_ptr), intent(in) :: grids(*)
-      type(metric_options), intent(in) :: options
-      type(c_ptr), intent(out) :: metrics
-    end function
     integer(c_int) function c_metrics_update(metrics, count, grids) bind(c, name="curvi_metrics_update")
       import
       type(c_ptr), value :: metrics
@@ -228,13 +219,6 @@ module curvi_detail_calls
       import
       integer(c_int), value :: dimension
       type(curvi_array), intent(in) :: from, to
-    end function
-    integer(c_int) function c_flux_divergence(metrics, count, fluxes, out, options) bind(c, name="curvi_flux_divergence")
-      import
-      type(c_ptr), value :: metrics
-      integer(c_int), value :: count
-      type(curvi_array), intent(in) :: fluxes(*), out(*)
-      type(divergence_options), intent(in) :: options
     end function
     integer(c_int) function c_walls_create(domain, count, grids, region_count, regions, walls) &
         bind(c, name="curvi_walls_create")

@@ -2,12 +2,17 @@
 !> real(c_float) goes in a curvi_array. Every procedure has an optional `stat`; without it, a failure prints curvi_last_error()
 !> and stops the program.
 module curvi
-  use curvi_detail_analysis, only: curvi_gradient, curvi_divergence, curvi_curl, curvi_probe, curvi_solve_poisson, &
-                                   curvi_metrics_tangent, curvi_metrics_adjoint, curvi_cell_quality, curvi_airfoil, &
+  use curvi_detail_analysis, only: curvi_probe, curvi_metrics_tangent, curvi_metrics_adjoint, curvi_cell_quality, curvi_airfoil, &
                                    curvi_transfinite, curvi_refine, curvi_coarsen, curvi_resample, curvi_deformation, &
                                    curvi_transfer, curvi_remap
-  use curvi_detail_analysis_calls, only: curvi_condition, curvi_fixed_value, curvi_normal_flux, curvi_metric_arrays, &
-                                         curvi_keep_total, curvi_keep_values, curvi_keep_local_sums
+  use curvi_detail_analysis_calls, only: curvi_metric_arrays, curvi_keep_total, curvi_keep_values, curvi_keep_local_sums
+  use curvi_detail_conditions, only: curvi_condition, curvi_conditions
+  use curvi_detail_operator_calls
+  use curvi_detail_operators, only: curvi_gradient, curvi_face_gradient, curvi_curl, curvi_divergence, curvi_advection, &
+                                    curvi_diffusion, curvi_derivative, curvi_reconstruct, curvi_change_basis, &
+                                    curvi_geometric_source, curvi_fill_ghosts, curvi_fill_halo, curvi_solve_poisson
+  use curvi_detail_time_steps, only: curvi_convective_time_step, curvi_advection_time_step, curvi_viscous_time_step, &
+                                     curvi_local_time_steps
   use curvi_detail_solutions, only: curvi_boundaries, curvi_boundary, curvi_solution, curvi_constant, curvi_field, curvi_write_grid
   use curvi_detail_basics, only: curvi_initialize, curvi_finalize, curvi_set_stream, curvi_synchronize, curvi_last_error, &
                                  lasting_array, lasting_floats
@@ -18,8 +23,14 @@ module curvi
   implicit none
   private
 
-  public :: curvi_gradient, curvi_divergence, curvi_curl, curvi_probe, curvi_solve_poisson, curvi_condition, curvi_fixed_value
-  public :: curvi_normal_flux, curvi_metrics_tangent, curvi_metrics_adjoint, curvi_metric_arrays, curvi_cell_quality, curvi_airfoil
+  public :: curvi_conditions, curvi_condition, curvi_fixed_value, curvi_normal_flux, curvi_robin, curvi_outflow, curvi_face_flux
+  public :: curvi_no_slip, curvi_mirror, curvi_fill_ghosts, curvi_fill_halo, curvi_fill_extrapolated, curvi_fill_dirichlet
+  public :: curvi_fill_neumann, curvi_store_points, curvi_store_point_frames, curvi_store_face_frames, curvi_store_diffusion
+  public :: curvi_gradient, curvi_face_gradient, curvi_curl, curvi_divergence, curvi_advection, curvi_diffusion, curvi_derivative
+  public :: curvi_reconstruct, curvi_geometric_source, curvi_solve_poisson, curvi_change_basis, curvi_to_contravariant
+  public :: curvi_to_covariant, curvi_from_contravariant, curvi_from_covariant
+  public :: curvi_convective_time_step, curvi_advection_time_step, curvi_viscous_time_step, curvi_local_time_steps
+  public :: curvi_probe, curvi_metrics_tangent, curvi_metrics_adjoint, curvi_metric_arrays, curvi_cell_quality, curvi_airfoil
   public :: curvi_transfinite, curvi_refine, curvi_coarsen, curvi_resample, curvi_deformation
   public :: curvi_transfer, curvi_remap, curvi_keep_total, curvi_keep_values, curvi_keep_local_sums
   public :: curvi_boundaries, curvi_boundary, curvi_solution, curvi_constant, curvi_field, curvi_write_grid

@@ -163,13 +163,6 @@ contains
     call exchange_each(self, [curvi_array(array, self%memory)], stat)
   end subroutine
 
-  !> Null for none, which stands for blocks without joins. One that was never made must not pass for that.
-  type(c_ptr) function domain_handle(domain)
-    type(curvi_domain), intent(in), optional :: domain
-    domain_handle = c_null_ptr
-    if (present(domain)) domain_handle = merge(domain%handle, transfer(1_c_intptr_t, c_null_ptr), c_associated(domain%handle))
-  end function
-
   !> Between Fortran's order of a matrix and C's.
   elemental type(curvi_rigid_motion) function transposed(motion)
     type(curvi_rigid_motion), intent(in) :: motion

@@ -1,17 +1,19 @@
 ! Metrics, motion and the divergence.
 module curvi_detail_metrics
+  use curvi_detail_conditions
   use curvi_detail_domains
   use curvi_detail_schemes
   implicit none
 
   type, extends(curvi_object) :: curvi_metrics
   contains
-    procedure, private :: metrics_by_name, metrics_by_scheme, points_of_one, points_of_each, divergence_of_one, divergence_of_each
+    procedure, private :: metrics_by_name, metrics_by_scheme, points_of_one, points_of_each
+    procedure, private :: flux_divergence_of_one, flux_divergence_of_each
     generic :: create => metrics_by_name, metrics_by_scheme
     procedure :: update => update_metrics
     procedure :: store_volumes_in, store_faces_in, store_point_vectors_in, store_weights_in, store_in
     generic :: points => points_of_one, points_of_each
-    generic :: flux_divergence => divergence_of_one, divergence_of_each
+    generic :: flux_divergence => flux_divergence_of_one, flux_divergence_of_each
     procedure :: flux_halo, gcl_residual, nonpositive_volumes, unsound_cells
   end type
 
@@ -27,14 +29,15 @@ module curvi_detail_metrics
 
 contains
 
-  !> From one grid, or one for each piece of the domain. The options are those of curvi_metric_options in C.
+  !> From one grid, or one for each piece of the domain. The options are those of curvi_metric_options in C, and `store`
+  !> is as in curvi_metrics_create_with.
   subroutine metrics_by_scheme(self, grids, scheme, domain, centering, form, symmetry, halo, blend, faces_only, moving, &
-                               penalty_joins, stat)
+                               penalty_joins, stat, store)
     class(curvi_metrics), intent(out) :: self
     type(curvi_grid), intent(in) :: grids(..)
     type(curvi_scheme), intent(in) :: scheme
     type(curvi_domain), intent(in), optional :: domain
-    integer, intent(in), optional :: centering, form, symmetry, halo
+    integer, intent(in), optional :: centering, form, symmetry, halo, store
     logical, intent(in), optional :: blend, faces_only, moving, penalty_joins
     integer, intent(out), optional :: stat
     type(metric_options) :: options
@@ -42,24 +45,24 @@ contains
                              given(symmetry, curvi_planar), given(halo, 0), 1 - given(blend, .true.), &
                              given(faces_only, .false.), given(moving, .false.), given(penalty_joins, .false.))
     self%memory = memory_of(handles_of(grids))
-    call check(c_metrics_create(domain_handle(domain), size(handles_of(grids)), handles_of(grids), scheme%handle, options, &
-                                self%handle), stat)
+    call check(c_metrics_create_with(handle_if_given(domain), size(handles_of(grids)), handles_of(grids), scheme%handle, &
+                                     options, given(store, 0), self%handle), stat)
   end subroutine
 
   subroutine metrics_by_name(self, grids, scheme, domain, centering, form, symmetry, halo, blend, faces_only, moving, &
-                             penalty_joins, stat)
+                             penalty_joins, stat, store)
     class(curvi_metrics), intent(out) :: self
     type(curvi_grid), intent(in) :: grids(..)
     character(*), intent(in) :: scheme
     type(curvi_domain), intent(in), optional :: domain
-    integer, intent(in), optional :: centering, form, symmetry, halo
+    integer, intent(in), optional :: centering, form, symmetry, halo, store
     logical, intent(in), optional :: blend, faces_only, moving, penalty_joins
     integer, intent(out), optional :: stat
     type(curvi_scheme) :: named
     call named%create(scheme, stat)
     if (.not. c_associated(named%handle)) return
     call metrics_by_scheme(self, grids, named, domain, centering, form, symmetry, halo, blend, faces_only, moving, &
-                           penalty_joins, stat)
+                           penalty_joins, stat, store)
     call named%destroy()
   end subroutine
 
@@ -187,11 +190,12 @@ contains
   end function
 
   !> Of flux(i, j, k, variable, direction), as curvi_flux_divergence in C.
-  subroutine divergence_of_each(self, flux, out, integrated, motion, state, kinds, stat)
+  subroutine flux_divergence_of_each(self, flux, out, integrated, motion, state, kinds, stat, conditions)
     class(curvi_metrics), intent(in) :: self
     type(curvi_array), intent(in) :: flux(:), out(:)
     logical, intent(in), optional :: integrated
     type(curvi_motion), intent(in), optional :: motion
+    type(curvi_conditions), intent(in), optional :: conditions
     type(curvi_array), intent(in), optional :: state(:)
     character(*), intent(in), optional :: kinds
     integer, intent(out), optional :: stat
@@ -209,21 +213,22 @@ contains
       states(:count) = state(:count)
       options%states = c_loc(states)
     end if
-    call check(c_flux_divergence(self%handle, count, flux, out, options), stat)
+    call check(c_flux_divergence_with(self%handle, handle_if_given(conditions), count, flux, out, options), stat)
   end subroutine
 
-  subroutine divergence_of_one(self, flux, out, integrated, motion, state, kinds, stat)
+  subroutine flux_divergence_of_one(self, flux, out, integrated, motion, state, kinds, stat, conditions)
     class(curvi_metrics), intent(in) :: self
     real(c_double), intent(inout), target :: flux(..), out(..)
     logical, intent(in), optional :: integrated
     type(curvi_motion), intent(in), optional :: motion
+    type(curvi_conditions), intent(in), optional :: conditions
     real(c_double), intent(inout), target, optional :: state(..)
     character(*), intent(in), optional :: kinds
     integer, intent(out), optional :: stat
     type(curvi_array), allocatable :: states(:)
     if (present(state)) states = [curvi_array(state, self%memory)]
-    call divergence_of_each(self, [curvi_array(flux, self%memory)], [curvi_array(out, self%memory)], integrated, motion, &
-                            states, kinds, stat)
+    call flux_divergence_of_each(self, [curvi_array(flux, self%memory)], [curvi_array(out, self%memory)], integrated, motion, &
+                                 states, kinds, stat, conditions)
   end subroutine
 
   !> A grid at rest. The metrics need moving=.true.

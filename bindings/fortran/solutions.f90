@@ -163,7 +163,7 @@ contains
       call keep(constants(n)%name, c_constants(n)%name)
       c_constants(n)%value = constants(n)%value
     end do
-    call check(c_write_grid(c_text(path), domain_handle(domain), size(handles_of(grids)), handles_of(grids), options), stat)
+    call check(c_write_grid(c_text(path), handle_if_given(domain), size(handles_of(grids)), handles_of(grids), options), stat)
 
   contains
 

@@ -23,7 +23,7 @@ contains
     type(curvi_domain), intent(in), optional :: domain
     integer, intent(out), optional :: stat
     self%memory = memory_of(handles_of(grids))
-    call check(c_walls_create(domain_handle(domain), size(handles_of(grids)), handles_of(grids), size(regions), &
+    call check(c_walls_create(handle_if_given(domain), size(handles_of(grids)), handles_of(grids), size(regions), &
                               renumbered_region(regions, -1), self%handle), stat)
   end subroutine
 
@@ -84,11 +84,5 @@ contains
     integer, intent(out), optional :: stat
     call load_of_each(self, [curvi_array(pressure, self%memory)], force, moment, about, centering, symmetry, stat)
   end subroutine
-
-  elemental type(curvi_region) function renumbered_region(region, by)
-    type(curvi_region), intent(in) :: region
-    integer, intent(in) :: by
-    renumbered_region = curvi_region(region%block + by, region%side + by, region%partial, region%first + by, region%last + by)
-  end function
 
 end module

@@ -6,8 +6,8 @@ if(NOT nanobind_DIR AND NOT nanobind_ROOT)
 endif()
 find_package(nanobind CONFIG REQUIRED)
 
-set(sources arrays.cpp calls.cpp derivatives.cpp descriptions.cpp domains.cpp fields.cpp files.cpp grids.cpp inputs.cpp
-            metrics.cpp module.cpp new_grids.cpp schemes.cpp solutions.cpp walls.cpp)
+set(sources arrays.cpp calls.cpp conditions.cpp derivatives.cpp descriptions.cpp domains.cpp fields.cpp files.cpp grids.cpp
+            inputs.cpp metrics.cpp module.cpp new_grids.cpp operators.cpp schemes.cpp solutions.cpp walls.cpp writer.cpp)
 set(package ${PROJECT_BINARY_DIR}/python/curvi)
 nanobind_add_module(curvi_python NB_SUPPRESS_WARNINGS ${sources})
 curvi_configure(curvi_python)

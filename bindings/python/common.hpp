@@ -14,6 +14,7 @@
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
+#include <deque>
 #include <memory>
 
 #include "calls.hpp"
@@ -28,6 +29,8 @@ int choice(const char* name, const std::string& word, const std::vector<std::str
 int symmetry_named(const std::string& word);
 int centering_named(const std::optional<std::string>& word);
 int memory_named(const std::string& word);
+int form_named(const std::string& word);
+int side_named(const std::string& word);
 
 struct Grid;
 
@@ -135,6 +138,8 @@ curvi_array component_of(curvi_array array, std::int64_t number);
 /// In place if it has that type and the C interface can take it so, and else a copy. Errors have
 /// the argument's name.
 Input input_from(nb::handle given, const std::string& name, int type);
+/// Whether it is a real number of Python or numpy.
+bool is_number(nb::handle given);
 /// Always in place.
 Input output_from(nb::handle given, const std::string& name);
 
@@ -154,6 +159,8 @@ struct Inputs {
   /// The same for the nodes of some grids.
   void refuse_larger(const std::vector<Grid>& grids) const;
 
+  /// The extent of the index of components, if there is one.
+  Shape components(int dimension) const;
   int count() const { return count_of(arrays); }
   const curvi_array* data() const { return descriptions.data(); }
 };
@@ -299,7 +306,21 @@ struct Metrics : Piece {
   OneOrMany<Array> points() const;
   /// Zeroed, with these further indices, on the points or on the faces across an axis.
   NewArrays new_arrays(const Shape& components, int axis = -1) const;
+  /// A caller's field, with an array for each piece. `as` is the type of Inputs.
+  Inputs on_points(nb::handle field, const char* name, bool has_ghosts, int as) const;
 };
+
+struct Conditions {
+  Shared<curvi_conditions> shared;
+  Metrics metrics;
+  int variables;
+  /// The arrays that operators read, by their region.
+  std::shared_ptr<std::map<std::string, Inputs>> face_fluxes =
+      std::make_shared<std::map<std::string, Inputs>>();
+};
+
+/// For a call that reads their arrays. Null for none.
+curvi_conditions handle_of(const Conditions* conditions);
 
 /// A class that another file has made, to add methods to.
 template <class T>
@@ -312,10 +333,14 @@ void add_grids(nb::module_& module);
 void add_domains(nb::module_& module);
 void add_schemes(nb::module_& module);
 void add_metrics(nb::module_& module);
+void add_flux_divergence(nb::module_& module);
 void add_walls(nb::module_& module);
 void add_files(nb::module_& module);
 void add_solutions(nb::module_& module);
+void add_conditions(nb::module_& module);
+void add_operators(nb::module_& module);
 void add_fields(nb::module_& module);
+void add_writer(nb::module_& module);
 void add_derivatives(nb::module_& module);
 void add_new_grids(nb::module_& module);
 void add_descriptions(nb::module_& module);

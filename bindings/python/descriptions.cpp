@@ -1,4 +1,4 @@
-// The repr of each class.
+// The repr of each class, and how the small ones are pickled.
 #include "common.hpp"
 
 namespace curvi::detail::python {
@@ -18,12 +18,15 @@ void add_descriptions(nb::module_& module) {
   describe("Block", {"name", "shape"});
   describe("BlockMetrics", {"shape"});
   describe("Boundary", {"name", "region", "type", "family"});
+  describe("BoundaryConditions", {"variables"});
+  describe("Condition", {"kind", "data"});
   describe("Deformation", {"grids"});
   describe("DeviceArray", {"shape"});
   describe("Grid", {"shape", "left_handed"});
   describe("GridFile", {"format", "blocks"});
   describe("HaloExchange", {"variables", "depth"});
   describe("Join", {"block", "first", "last", "donor", "donor_first", "transform"});
+  describe("MetricWriter", {"domain", "scheme"});
   describe("Motion", {"metrics"});
   describe("Piece", {"block", "first", "last"});
   describe("Quality", {"volume", "folded_cells", "zero_cells", "mdo", "aspect_ratio",
@@ -34,6 +37,23 @@ void add_descriptions(nb::module_& module) {
   describe("Scheme", {"name"});
   describe("Solution", {"names", "constants"});
   describe("Walls", {"regions"});
+
+  // The attributes are the arguments of the constructor, which functools.partial gives by name.
+  const auto pickle = [&](const char* name, const std::vector<const char*>& attributes) {
+    const auto parts = [attributes](nb::handle self) -> nb::typed<nb::tuple, nb::any, nb::any> {
+      nb::dict arguments;
+      for (const char* attribute : attributes) arguments[attribute] = self.attr(attribute);
+      return nb::make_tuple(
+          nb::module_::import_("functools").attr("partial")(self.type(), **arguments), nb::tuple());
+    };
+    nb::cpp_function_def(parts, nb::scope(module.attr(name)), nb::name("__reduce__"),
+                         nb::is_method());
+  };
+  pickle("Boundary", {"name", "region", "type", "family"});
+  pickle("Join", {"block", "first", "last", "donor", "donor_first", "transform", "periodic"});
+  pickle("Piece", {"block", "first", "last"});
+  pickle("Region", {"side", "block", "cells"});
+  pickle("RigidMotion", {"rotation", "translation"});
 
   // These can have thousands of blocks.
   class_of<Domain>().def("__repr__", [](const Domain& domain) {

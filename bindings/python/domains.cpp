@@ -127,6 +127,14 @@ void copy_indices(const char* name, const std::vector<int>& given, int* three) {
 void add_domains(nb::module_& module) {
   add_joins(module);
   nb::class_<curvi_piece>(module, "Piece", "The part of a block that a rank has.")
+      .def(
+          "__init__",
+          [](curvi_piece* self, int block, const Indices& first, const Indices& last) {
+            *self = {block, {}, {}};
+            copy_indices("first", first, self->first);
+            copy_indices("last", last, self->last);
+          },
+          "block"_a, "first"_a, "last"_a)
       .def_ro("block", &curvi_piece::block)
       .def_prop_ro(
           "first", [](const curvi_piece& piece) { return tuple_of(piece.first, 3); },

@@ -65,6 +65,10 @@ Input input_from(nb::handle given, const std::string& name, int type) {
       numpy.attr("array")(numbers, "dtype"_a = type_name(type), "order"_a = "F"));
 }
 
+bool is_number(nb::handle given) {
+  return nb::isinstance(given, nb::module_::import_("numbers").attr("Real"));
+}
+
 Input output_from(nb::handle given, const std::string& name) {
   require_plain(given, name);
   Input array;
@@ -86,6 +90,11 @@ Inputs::Inputs(nb::handle given, const std::string& name, int type)
     arrays.push_back(convert(given, name));
   }
   descriptions = described(arrays);
+}
+
+Shape Inputs::components(int dimension) const {
+  const bool any = count() > 0 && descriptions[0].rank > dimension;
+  return any ? Shape{descriptions[0].extents[dimension]} : Shape{};
 }
 
 void Inputs::refuse_larger(int piece, const Shape& shape, const char* points) const {

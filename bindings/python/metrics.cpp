@@ -13,10 +13,16 @@ Metrics metrics_from(const OneOrMany<Grid>& grids, const SchemeLike& scheme,
                      const std::optional<std::string>& centering,
                      const std::optional<Domain>& domain, const std::string& form,
                      const std::string& symmetry, int halo, bool blend, bool faces_only,
-                     bool moving, bool penalty_joins) {
+                     bool moving, bool penalty_joins, const OneOrMany<std::string>& store) {
+  const std::array<int, 4> flags{CURVI_STORE_POINTS, CURVI_STORE_POINT_FRAMES,
+                                 CURVI_STORE_FACE_FRAMES, CURVI_STORE_DIFFUSION};
+  int more = 0;
+  for (const std::string& word : as_list(store))
+    more |= flags[static_cast<std::size_t>(
+        choice("store", word, {"points", "point_frames", "face_frames", "diffusion"}))];
   const Scheme own = Scheme::from(scheme);
   const curvi_metric_options options{centering_named(centering),
-                                     choice("form", form, {"symmetric", "thomas_lombard"}),
+                                     form_named(form),
                                      symmetry_named(symmetry),
                                      halo,
                                      !blend,
@@ -24,9 +30,9 @@ Metrics metrics_from(const OneOrMany<Grid>& grids, const SchemeLike& scheme,
                                      moving,
                                      penalty_joins};
   const GridList list(grids);
-  const auto shared = Shared<curvi_metrics>::made_by(curvi_metrics_create, handle_of(domain),
+  const auto shared = Shared<curvi_metrics>::made_by(curvi_metrics_create_with, handle_of(domain),
                                                      count_of(list.handles), list.handles.data(),
-                                                     own.shared.get(), &options);
+                                                     own.shared.get(), &options, more);
   shared.owned->grids = list.owners;
   int has_closures = 0;
   look_up(curvi_scheme_has_closures, own.shared.get(), &has_closures);
@@ -54,7 +60,7 @@ std::vector<curvi_array> inputs_for(const Metrics& metrics, const Inputs& given,
 OneOrMany<Array> divergence_of(const Metrics& metrics, const ArraysLike& given,
                                const nb::object& out, bool integrated, const Motion* motion,
                                const std::optional<ArraysLike>& given_state,
-                               const std::string& kinds) {
+                               const std::string& kinds, const Conditions* conditions) {
   const curvi_metrics_info info = metrics.info();
   const Inputs flux(given, "flux", metrics.type);
   std::optional<Inputs> state;
@@ -84,8 +90,8 @@ OneOrMany<Array> divergence_of(const Metrics& metrics, const ArraysLike& given,
   const curvi_divergence_options options{integrated,
                                          motion != nullptr ? motion->shared.get() : nullptr,
                                          state ? states.data() : nullptr, kinds.c_str()};
-  compute(curvi_flux_divergence, metrics.shared.get(), count_of(fluxes), fluxes.data(),
-          described(outputs).data(), &options);
+  compute(curvi_flux_divergence_with, metrics.shared.get(), handle_of(conditions), count_of(fluxes),
+          fluxes.data(), described(outputs).data(), &options);
   if (!copies.empty()) compute(curvi_synchronize);  // Before they are freed.
   if (!flux.many) return results[0];
   return results;
@@ -214,6 +220,17 @@ NewArrays Metrics::new_arrays(const Shape& components, int axis) const {
   return arrays;
 }
 
+Inputs Metrics::on_points(nb::handle field, const char* name, bool has_ghosts, int as) const {
+  Inputs given(field, name, as);
+  const int pieces = info().pieces;
+  if (given.count() != pieces)
+    throw Failure(given.label + " needs one array for each of the " + std::to_string(pieces) +
+                  " blocks, not " + std::to_string(given.count()));
+  for (int n = 0; n < pieces && !has_ghosts; ++n)
+    given.refuse_larger(n, piece(n).shape(), "solution points");
+  return given;
+}
+
 OneOrMany<Array> Metrics::points() const {
   const NewArrays out = new_arrays({info().dimension});
   compute(curvi_metrics_points, shared.get(), count_of(out.objects), out.data());
@@ -269,6 +286,7 @@ void add_metrics(nb::module_& module) {
              "centering"_a = nb::none(), nb::kw_only(), "domain"_a = nb::none(),
              "form"_a = "symmetric", "symmetry"_a = "planar", "halo"_a = 0, "blend"_a = true,
              "faces_only"_a = false, "moving"_a = false, "penalty_joins"_a = false,
+             "store"_a = nb::tuple(),
              "Metrics that keep a uniform flow uniform, of a grid or of a list of the\n"
              "domain's.\n\n"
              "centering: cell or node. By default cell, or node for a scheme with closures.\n"
@@ -278,7 +296,9 @@ void add_metrics(nb::module_& module) {
              "blend: whether cells that a wide stencil gets badly wrong become exact ones.\n"
              "faces_only: leaves out the point vectors, which is quicker.\n"
              "moving: keeps what a Motion needs, and makes the cells near a junction exact.\n"
-             "penalty_joins: with closures, no stencil runs through a join.");
+             "penalty_joins: with closures, no stencil runs through a join.\n"
+             "store: any of points, point_frames, face_frames and diffusion. An operator that\n"
+             "needs one which is not stored keeps a second set of metrics.");
   module.def(
       "gcl_residual",
       [](const Metrics& metrics) {
@@ -288,14 +308,18 @@ void add_metrics(nb::module_& module) {
       },
       "metrics"_a, "The largest leak of a uniform flow out of a cell, over the cell's surface.");
   add_motion(module);
+}
+
+void add_flux_divergence(nb::module_& module) {
   module.def("flux_divergence", divergence_of, "metrics"_a, "flux"_a, "out"_a = nb::none(),
              nb::kw_only(), "integrated"_a = false, "motion"_a = nb::none(), "state"_a = nb::none(),
-             "kinds"_a = "",
+             "kinds"_a = "", "conditions"_a = nb::none(),
              "(1/V) times the sum over a of D_a (S^a . F), or with `integrated` the net flux.\n\n"
              "A flux is indexed [i, j, k, variable, direction], or has one index for both with\n"
              "the variable fastest. Fill its flux_halo ghost layers first; with closures this\n"
              "call does that, in a copy if the array is read-only, and takes `kinds` as\n"
              "HaloExchange does. On a moving grid, give the motion and the conserved state.\n"
+             "With conditions, the ghost layers beyond physical faces need only be finite.\n"
              "`out` must share no element with an input. An input of another type than the\n"
              "grid is copied.");
 }

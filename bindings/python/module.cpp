@@ -23,6 +23,10 @@ int centering_named(const std::optional<std::string>& word) {
 
 int memory_named(const std::string& word) { return choice("memory", word, {"host", "device"}); }
 
+int form_named(const std::string& word) {
+  return choice("form", word, {"symmetric", "thomas_lombard"});
+}
+
 Shape with_last(Shape shape, std::int64_t extent) {
   shape.push_back(extent);
   return shape;
@@ -56,7 +60,11 @@ NB_MODULE(curvi, module) {
   add_walls(module);
   add_files(module);
   add_solutions(module);
+  add_conditions(module);
+  add_flux_divergence(module);
+  add_operators(module);
   add_fields(module);
+  add_writer(module);
   add_derivatives(module);
   add_new_grids(module);
   add_descriptions(module);

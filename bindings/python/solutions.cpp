@@ -1,6 +1,4 @@
 // Reading solutions, and writing grids with their fields.
-#include <deque>
-
 #include "common.hpp"
 
 namespace curvi::detail::python {

@@ -60,6 +60,8 @@ Walls walls_from(const OneOrMany<Grid>& grids, const std::vector<curvi_region>& 
 
 }  // namespace
 
+int side_named(const std::string& word) { return choice("side", word, side_names()); }
+
 void add_walls(nb::module_& module) {
   using Region = curvi_region;
   using Position = std::array<double, 3>;
@@ -69,11 +71,7 @@ void add_walls(nb::module_& module) {
           "__init__",
           [](Region* self, const std::string& side, std::optional<int> block,
              const std::optional<std::pair<std::vector<int>, std::vector<int>>>& cells) {
-            *self = {block.value_or(CURVI_ALL_BLOCKS),
-                     choice("side", side, side_names()),
-                     cells.has_value(),
-                     {},
-                     {}};
+            *self = {block.value_or(CURVI_ALL_BLOCKS), side_named(side), cells.has_value(), {}, {}};
             if (!cells) return;
             copy_indices("the first cell", cells->first, self->first);
             copy_indices("the last cell", cells->second, self->last);

@@ -92,6 +92,10 @@ if(TARGET curvi_analysis_reference AND TARGET curvi_python)
   curvi_test(bindings.python_analysis ${label} 2 ${with_module} ${CMAKE_CURRENT_SOURCE_DIR}/python_analysis_test.py
              $<TARGET_FILE:curvi_cli> $<TARGET_FILE:curvi_analysis_reference> ${where})
   set_tests_properties(bindings.python_analysis PROPERTIES SKIP_RETURN_CODE 77)
+  if(NOT TARGET curvi_emulated)
+    curvi_test(bindings.python_solver ${label} 2 ${with_module} ${CMAKE_CURRENT_SOURCE_DIR}/python_solver_test.py $<TARGET_FILE:curvi_cli>)
+    set_tests_properties(bindings.python_solver PROPERTIES SKIP_RETURN_CODE 77)
+  endif()
 endif()
 
 if(TARGET curvi_emulated OR Kokkos_DEVICES MATCHES "CUDA|HIP|SYCL")

@@ -1,6 +1,6 @@
-! The procedures for curvi_analysis.h give the bits of C++: fortran_analysis_test REFERENCE FOLDER.
+! The procedures for curvi_analysis.h and curvi_operators.h give the bits of C++: fortran_analysis_test REFERENCE FOLDER.
 program fortran_analysis_test
-  use, intrinsic :: iso_c_binding, only: dp => c_double
+  use, intrinsic :: iso_c_binding, only: dp => c_double, sp => c_float
   use curvi
   implicit none
 
@@ -10,6 +10,7 @@ program fortran_analysis_test
   type(curvi_grid) :: grids(2), made(2)
   type(curvi_domain) :: domain
   type(curvi_metrics) :: metrics
+  type(curvi_conditions) :: walls
   character(4096) :: reference, folder
   integer :: b, stat, failures = 0
 
@@ -28,6 +29,8 @@ program fortran_analysis_test
   call domain%find(grids)
   call metrics%create(grids, "central4", domain)
   call test_fields()
+  call test_operators()
+  call test_single_precision()
   call test_one_block()
   call test_derivatives()
   call test_new_grids()
@@ -102,7 +105,7 @@ contains
     call expect_both("curl", vector)
     call curvi_divergence(metrics, each(u), each(scalar))
     call expect_both("divergence", scalar)
-    call curvi_divergence(metrics, each(u), [curvi_array(scalar(:, :, :, :, 1))], stat)
+    call curvi_divergence(metrics, each(u), [curvi_array(scalar(:, :, :, :, 1))], stat=stat)
     call expect(stat == curvi_error, "too few outputs")
     call load("points", 1, points, size(points))
     call curvi_probe(metrics, each(phi), points, values, outside=-7.0_dp)
@@ -110,11 +113,95 @@ contains
     call curvi_probe(metrics, each(phi), points, points(:, 2), stat=stat)
     call expect(stat == curvi_error, "a probe into its own points")
     scalar = 0
-    call curvi_solve_poisson(metrics, [curvi_condition(curvi_region(side=curvi_kmax), curvi_normal_flux, 0.5_dp), &
-                                       curvi_condition(curvi_region(side=curvi_jmin), curvi_fixed_value, 2.0_dp)], &
-                             each(phi), each(scalar), nu=3.0_dp, sigma=0.25_dp, stat=stat)
+    call walls%create(metrics)
+    call walls%set(curvi_condition(curvi_normal_flux))
+    call walls%set(curvi_condition(curvi_normal_flux, [0.5_dp]), curvi_region(side=curvi_kmax))
+    call walls%set(curvi_condition(curvi_fixed_value, [2.0_dp]), curvi_region(side=curvi_jmin))
+    call curvi_solve_poisson(metrics, each(phi), each(scalar), walls, nu=3.0_dp, sigma=0.25_dp, stat=stat)
     if (stat == curvi_ok) call expect_both("poisson", scalar)
     if (stat /= curvi_ok) call expect(index(curvi_last_error(), "without its solvers") > 0, curvi_last_error())
+  end subroutine
+
+  subroutine test_operators()
+    real(dp), target :: nu(8, 8, 6, 1, 2), on_faces(8, 9, 6, 3, 2), state(-1:10, -1:10, -1:8, 3, 2)
+    type(curvi_region), parameter :: floor = curvi_region(side=curvi_jmin)
+    type(curvi_conditions) :: system
+    type(curvi_exchange) :: exchange
+    type(curvi_metrics) :: own
+    real(dp) :: numbers(4)
+    do b = 1, 2
+      call load("nu", b, nu(:, :, :, :, b), size(nu) / 2)
+    end do
+    call own%create(grids, "central4", domain, store=ior(curvi_store_points, curvi_store_point_frames))
+    call walls%create(own)
+    call walls%set(curvi_condition(curvi_robin, [2.0_dp], transfer=0.5_dp))
+    call walls%set(curvi_condition(curvi_fixed_value, arrays=each(phi)), floor)
+    call walls%set(curvi_condition(curvi_normal_flux, [0.25_dp]), curvi_region(side=curvi_kmax))
+    call curvi_advection(own, each(u), each(phi), each(scalar), walls)
+    call expect_both("advection", scalar)
+    call curvi_diffusion(own, each(phi), each(scalar), walls, nu_array=each(nu), integrated=.true.)
+    call expect_both("diffusion", scalar)
+    numbers(1:1) = walls%flux_through(floor)
+    numbers(2) = curvi_viscous_time_step(own, walls, nu_array=each(nu), cfl=0.5_dp)
+    numbers(3) = curvi_advection_time_step(own, walls, each(u), 0.5_dp)
+    numbers(4) = curvi_convective_time_step(own, each(u), sound_speed_array=each(nu), cfl=0.5_dp)
+    call expect(same("numbers", 1, numbers), "the flux through the floor, and the time steps")
+    call curvi_face_gradient(own, 2, each(phi), each(on_faces), walls)
+    call expect_both("face_gradient", on_faces)
+    call curvi_local_time_steps(own, each(u), each(scalar), 2.0_dp, nu_array=each(nu), cfl=0.5_dp)
+    call expect_both("local_steps", scalar)
+    call curvi_change_basis(own, curvi_to_covariant, each(u), each(vector))
+    call expect_both("covariant", vector)
+    call walls%set(curvi_condition(curvi_fixed_value, arrays=[curvi_array(phi(:, :, :, :, 1))]), stat=stat)
+    call expect(stat /= curvi_ok, "too few arrays in a condition")
+
+    call exchange%create(domain, 3, 2)
+    state = 0
+    state(1:8, 1:8, 1:6, :, :) = u
+    call exchange%run(each(state))
+    call walls%set(curvi_condition(curvi_face_flux, [0.125_dp]))
+    call own%flux_divergence(each(state), each(scalar), conditions=walls)
+    call expect_both("stated_divergence", scalar)
+    state = 0
+    state(1:8, 1:8, 1:6, :, :) = u
+    call system%create(own, 3)
+    call system%set(curvi_condition(curvi_mirror))
+    call system%set([curvi_condition(curvi_outflow), curvi_condition(curvi_fixed_value, [2.0_dp]), &
+                     curvi_condition(curvi_normal_flux)], floor)
+    call curvi_fill_ghosts(own, system, each(state))
+    call curvi_fill_halo(own, each(state), curvi_jmax, curvi_fill_dirichlet, 3.0_dp)
+    call curvi_fill_halo(own, each(state), curvi_kmin, curvi_fill_neumann, 0.5_dp, degree=1)
+    call exchange%run(each(state))
+    call curvi_derivative(own, 3, each(state), each(vector), ghosts_filled=.true.)
+    call expect_both("derivative", vector)
+    call curvi_reconstruct(own, 2, each(state), each(on_faces), ghosts_filled=.true.)
+    call expect_both("reconstructed", on_faces)
+  end subroutine
+
+  subroutine test_single_precision()
+    real(sp), target :: nodes(9, 9, 7, 3, 2), field(8, 8, 6, 2), out(8, 8, 6, 3, 2), volumes(8, 8, 6)
+    real(dp) :: precise(8, 8, 6)
+    type(curvi_grid) :: rounded(2)
+    type(curvi_metrics) :: own
+    integer :: d
+    field = real(phi(:, :, :, 1, :), sp)
+    do b = 1, 2
+      do d = 1, 3
+        call grids(b)%copy_coordinate(d, curvi_array(nodes(:, :, :, d, b)), stat)
+        if (stat == curvi_ok) cycle
+        call expect(index(curvi_last_error(), "built without float32") > 0, curvi_last_error())
+        return
+      end do
+      call rounded(b)%create([(curvi_array(nodes(:, :, :, d, b)), d = 1, 3)])
+    end do
+    call own%create(rounded, "central4", domain)
+    call curvi_gradient(own, [(curvi_array(field(:, :, :, b)), b = 1, 2)], [(curvi_array(out(:, :, :, :, b)), b = 1, 2)])
+    call expect_both("single_gradient", real(out, dp))
+    call own%store_in(curvi_volumes, curvi_array(volumes), piece=2)
+    call metrics%store_volumes_in(precise, piece=2, once=.true.)
+    call expect(maxval(abs(volumes / precise - 1)) < 1e-5_dp, "volumes in single precision")
+    call own%store_volumes_in(precise, once=.true., stat=stat)
+    call expect(stat == curvi_bad_type, "doubles for metrics in single precision")
   end subroutine
 
   subroutine test_one_block()
@@ -131,7 +218,7 @@ contains
     call curvi_probe(alone, points, reshape([4.0_dp, 3.0_dp, 2.0_dp], [1, 3]), found)
     call expect(maxval(abs(found(1, :) - [4, 3, 2])) < 1e-2_dp, "a probe of x")
     out = 0
-    call curvi_solve_poisson(alone, [curvi_condition ::], 0 * out + 6, out, sigma=2.0_dp, stat=stat)
+    call curvi_solve_poisson(alone,  0 * out + 6, out, sigma=2.0_dp, stat=stat)
     if (stat == curvi_ok) call expect(maxval(abs(out - 3)) < 1e-6_dp, "2 phi = 6")
     if (stat /= curvi_ok) call expect(index(curvi_last_error(), "without its solvers") > 0, curvi_last_error())
   end subroutine

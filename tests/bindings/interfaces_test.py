@@ -9,13 +9,13 @@ HEADERS = {path.name: path.read_text() for path in sorted((BINDINGS / "c/curvi")
 FORTRAN = "\n".join(path.read_text() for path in sorted((BINDINGS / "fortran").glob("*.[fF]90")))
 
 # Fortran has all functions and constants of these headers, but for those that it has no use for.
-WHOLE = ("curvi.h", "curvi_writer.h")
+WHOLE = ("curvi.h", "curvi_operators.h", "curvi_writer.h")
 ONLY_IN_C = {
     "curvi_version", "curvi_prepare_fork", "curvi_device_number", "curvi_fortran_order", "curvi_c_order", "curvi_buffer_create",
     "curvi_domain_distribute_f", "curvi_scheme_has_closures", "curvi_metrics_get", "curvi_fortran_order_float", "curvi_c_order_float",
-    "CURVI_OTHER_TYPE",
+    "curvi_metrics_create", "curvi_flux_divergence", "CURVI_OTHER_TYPE",
 }  # fmt: skip
-RENAMED = {"row_data": "curvi_row", "temporary_type": "curvi_temporary"}
+RENAMED = {"row_data": "curvi_row", "condition_data": "curvi_condition", "temporary_type": "curvi_temporary"}
 COUNT_FROM_ONE = re.compile(r"CURVI_([IJK]M(IN|AX)|ALL_BLOCKS)$")
 KINDS = {"integer(c_int)": "int", "integer(c_int64_t)": "int64_t", "real(c_double)": "double", "real(c_float)": "float",
          "character(kind=c_char)": "char", "type(c_ptr)": "address"}  # fmt: skip

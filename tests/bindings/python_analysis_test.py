@@ -1,4 +1,4 @@
-"""The Python calls of docs/python.md, and through them those of curvi_analysis.h: python_analysis_test.py CURVI REFERENCE [device]."""
+"""The Python calls of docs/python.md, and through them those of curvi_analysis.h and curvi_operators.h: python_analysis_test.py CURVI REFERENCE [device]."""
 
 import contextlib
 import importlib
@@ -48,8 +48,8 @@ def nodes_of(grid):
     return np.stack(grid.coordinates, -1)
 
 
-class BitsOfCpp(Case):
-    """Against analysis_reference.cpp."""
+class Bits:
+    """Against analysis_reference.cpp, in either precision."""
 
     @classmethod
     def setUpClass(cls):
@@ -59,16 +59,19 @@ class BitsOfCpp(Case):
         subprocess.run([REFERENCE, cls.saved], check=True)
 
     def load(self, name, *shape):
-        return [np.fromfile(path).reshape(shape, order="F") for path in sorted(self.saved.glob(name + ".[01]"))]
+        return [np.fromfile(path).reshape(shape, order="F").astype(self.dtype) for path in sorted(self.saved.glob(self.prefix + name + ".[01]"))]
 
     def expect(self, name, arrays):
+        self.assertEqual(arrays[0].dtype, self.dtype)
         same(arrays, self.load(name, *arrays[0].shape), name)
 
     def setUp(self):
         super().setUp()
+        if not self.load("nu", -1):
+            self.skipTest("curvi was built without single precision")
         self.nodes, self.change = self.load("nodes", 9, 9, 7, 3), self.load("change", 9, 9, 7, 3)
         self.phi, self.u = self.load("phi", 8, 8, 6), self.load("u", 8, 8, 6, 3)
-        self.grids = [grid_of(x) for x in self.nodes]
+        self.grids = [grid_of(x, dtype=self.dtype) for x in self.nodes]
         self.domain = curvi.find_joins(self.grids)
         self.m = curvi.conservative_metrics(self.grids, "central4", domain=self.domain)
 
@@ -80,10 +83,40 @@ class BitsOfCpp(Case):
         with self.assertRaises(AssertionError):  # The control: without the join.
             self.expect("gradient", curvi.gradient(curvi.conservative_metrics(self.grids, "central4"), self.phi))
 
-    def test_poisson(self):
-        with with_solvers():
-            self.expect("poisson", curvi.solve_poisson(self.m, self.phi, fixed=[(curvi.Region("jmin"), 2)], flux=[(curvi.Region("kmax"), 0.5)],
-                                                       nu=3, sigma=0.25))
+    def test_operators(self):
+        m, nu, floor = self.m, self.load("nu", 8, 8, 6), curvi.Region("jmin")
+        walls = curvi.BoundaryConditions(m)
+        walls.set(None, curvi.robin(0.5, 2))
+        walls.set(floor, curvi.fixed_value([own[:, :1] for own in self.phi]))
+        walls.set([curvi.Region("kmax", block) for block in (0, 1)], curvi.normal_flux([0.25]))
+        self.expect("advection", curvi.advection(m, self.u, self.phi, walls))
+        self.expect("diffusion", curvi.diffusion(m, self.phi, walls, nu=nu, integrated=True))
+        same([*walls.flux_through(floor), curvi.viscous_time_step(m, walls, nu=nu, cfl=0.5), curvi.advection_time_step(m, self.u, walls, cfl=0.5),
+              curvi.convective_time_step(m, self.u, sound_speed=nu, cfl=0.5)], np.fromfile(self.saved / f"{self.prefix}numbers.0"))
+        self.expect("face_gradient", curvi.face_gradient(m, 1, self.phi, walls))
+        self.expect("local_steps", curvi.local_time_steps(m, self.u, sound_speed=2, nu=nu, cfl=0.5))
+        self.expect("covariant", curvi.change_basis(m, self.u, "to_covariant"))
+        walls.set(None, curvi.face_flux(0.125))
+        self.expect("stated_divergence", curvi.divergence(m, self.u, walls))
+        with self.assertRaises(AssertionError):  # The control: other conditions.
+            self.expect("advection", curvi.advection(m, self.u, self.phi, walls))
+
+        state = [np.asfortranarray(np.pad(own, [(2, 2)] * 3 + [(0, 0)])) for own in self.u]
+        exchange = curvi.HaloExchange(self.domain, 3, 2)
+        exchange.run(state)
+        self.expect("stated_divergence", curvi.flux_divergence(m, state, conditions=walls))
+        state = [np.asfortranarray(np.pad(own, [(2, 2)] * 3 + [(0, 0)])) for own in self.u]
+        system = curvi.BoundaryConditions(m, 3)
+        system.set(None, curvi.mirror())
+        system.set(floor, curvi.outflow(), curvi.fixed_value(2), curvi.normal_flux(0))
+        curvi.fill_ghosts(m, state, system)
+        curvi.fill_halo(m, state, "jmax", "dirichlet", 3)
+        curvi.fill_halo(m, state, "kmin", "neumann", 0.5, degree=1)
+        exchange.run(state)
+        out = [np.zeros_like(own) for own in self.u]
+        curvi.derivative(m, 2, state, out=out, ghosts_filled=True)
+        self.expect("derivative", out)
+        self.expect("reconstructed", curvi.reconstruct(m, 1, state, ghosts_filled=True))
 
     def test_derivatives(self):
         tangent = curvi.metrics_tangent(self.m, self.change)
@@ -91,20 +124,13 @@ class BitsOfCpp(Case):
         self.expect("tangent_faces", tangent["faces"][1])
         self.expect("adjoint", curvi.metrics_adjoint(self.m, **tangent))
 
-    def test_grids(self):
-        self.expect("quality", [np.stack(list(curvi.cell_quality(self.grids[0]).values()), -1)])
-        self.expect("airfoil", [nodes_of(curvi.airfoil("2412", (24, 8), radius=5, first_spacing=0.01, memory=MEMORY))])
-        self.expect("transfinite", [nodes_of(curvi.transfinite(self.nodes[0]))])
-        self.expect("refined", [nodes_of(g) for g in curvi.resampled(self.grids, self.domain, self.domain.refined((2, 1, 3)), "central4")])
-        self.expect("coarsened", [nodes_of(g.coarsened()) for g in self.grids])
-
     def test_transfers(self):
         domain = self.domain.refined((2, 1, 3))
         level = curvi.conservative_metrics(curvi.resampled(self.grids, self.domain, domain, "central4"), "central4", domain=domain)
         self.expect("prolonged", curvi.transfer(self.m, self.u, level, keep="values"))
         with self.assertRaises(AssertionError):  # The control: the sum is kept instead.
             self.expect("prolonged", curvi.transfer(self.m, self.u, level))
-        moved = curvi.conservative_metrics([grid_of(x) for x in self.load("shifted", 9, 9, 7, 3)], "central4", domain=self.domain)
+        moved = curvi.conservative_metrics([grid_of(x, dtype=self.dtype) for x in self.load("shifted", 9, 9, 7, 3)], "central4", domain=self.domain)
         self.expect("remapped", curvi.remap(self.m, self.phi, moved))
         flat = curvi.conservative_metrics(grid_of(wavy(9, 9)))
         for words, call in (("keep", lambda: curvi.transfer(self.m, self.u, level, keep="all")),
@@ -123,6 +149,28 @@ class BitsOfCpp(Case):
         self.expect("shifted", [nodes_of(g) for g in body.grids])
         body.move(self.nodes)
         self.expect("moved", [nodes_of(g) for g in body.move(shifted)])
+
+
+class BitsOfCppInSinglePrecision(Bits, Case):
+    prefix, dtype = "single_", "float32"
+
+
+class BitsOfCpp(Bits, Case):
+    prefix, dtype = "", "float64"
+
+    def test_poisson(self):
+        walls = curvi.BoundaryConditions(self.m)
+        for where, condition in ((None, curvi.normal_flux(0)), (curvi.Region("kmax"), curvi.normal_flux(0.5)), (curvi.Region("jmin"), curvi.fixed_value(2))):
+            walls.set(where, condition)
+        with with_solvers():
+            self.expect("poisson", curvi.solve_poisson(self.m, self.phi, walls, nu=3, sigma=0.25))
+
+    def test_grids(self):
+        self.expect("quality", [np.stack(list(curvi.cell_quality(self.grids[0]).values()), -1)])
+        self.expect("airfoil", [nodes_of(curvi.airfoil("2412", (24, 8), radius=5, first_spacing=0.01, memory=MEMORY))])
+        self.expect("transfinite", [nodes_of(curvi.transfinite(self.nodes[0]))])
+        self.expect("refined", [nodes_of(g) for g in curvi.resampled(self.grids, self.domain, self.domain.refined((2, 1, 3)), "central4")])
+        self.expect("coarsened", [nodes_of(g.coarsened()) for g in self.grids])
 
     def test_files(self):
         floor = curvi.Boundary("floor", curvi.Region("jmin", 1), "BCWall")
@@ -188,11 +236,14 @@ class Analysis(Case):
 
     def test_a_poisson_solve(self):
         m = curvi.conservative_metrics(grid_of(lattice(33, 5) / 32), "central2")
-        x, walls = m.points()[..., 0], {"fixed": [(curvi.Region("imin"), 1)], "flux": [(curvi.Region("imax"), -2)]}
+        x, walls = m.points()[..., 0], curvi.BoundaryConditions(m)
+        walls.set(None, curvi.normal_flux(0))
+        walls.set(curvi.Region("imin"), curvi.fixed_value(1))
+        walls.set(curvi.Region("imax"), curvi.normal_flux(-2))
         with with_solvers():
-            close(curvi.solve_poisson(m, np.full(m.shape, 4), nu=2, **walls), 1 + 3 * x - x**2, atol=1e-3)
+            close(curvi.solve_poisson(m, np.full(m.shape, 4), walls, nu=2), 1 + 3 * x - x**2, atol=1e-3)
         with self.assertRaisesRegex(curvi.Error, "not converged"):
-            curvi.solve_poisson(m, x, tolerance=1e-30, max_iterations=1, **walls)
+            curvi.solve_poisson(m, x, walls, tolerance=1e-30, max_iterations=1)
 
     def test_the_derivatives_of_the_metrics_are_those_of_differences(self):
         for scheme, name, halo in (("central6", "faces", 0), ("central4", "faces", 3), ("sbp4", "point_vectors", 0)):
@@ -243,7 +294,7 @@ class Analysis(Case):
                 (TypeError, "out is written to", lambda: curvi.flux_divergence(m, np.zeros((7, 6, 2)), phi.tolist())),
                 (TypeError, "communicator", lambda: curvi.Domain([grid.shape]).distribute(0)),
                 (ValueError, "phi", lambda: curvi.gradient(m, np.zeros((6, 5)))),
-                (ValueError, "phi once for each", lambda: curvi.gradient(m, [phi, phi])),
+                (ValueError, "phi needs one array for each", lambda: curvi.gradient(m, [phi, phi])),
                 (ValueError, "u has 1 comp", lambda: curvi.curl(m, phi)),
                 (ValueError, "no curl in 1D", lambda: curvi.curl(curvi.conservative_metrics(curvi.Grid(range(9))), np.zeros(8))),
                 (ValueError, "phi has .* another grid", lambda: curvi.probe(m, np.pad(phi, 1), [(0, 0)])),
@@ -280,6 +331,12 @@ class Analysis(Case):
         self.assertEqual(grid.shape, (5, 8))
         same(nodes_of(grid), wavy(9, 8))
 
+    def test_the_small_objects_pickle(self):
+        grid = curvi.airfoil(cells=(16, 8))
+        domain, wall = curvi.find_joins(grid), curvi.Region("jmin", 0, ((1, 0), (3, 0)))
+        for own in (wall, domain.joins[0], domain.pieces[0], curvi.RigidMotion(translation=(1, 2, 3)), curvi.Boundary("wing", wall, "BCWall")):
+            self.assertEqual(repr(pickle.loads(pickle.dumps(own))), repr(own))
+
     def test_every_object_describes_itself(self):
         grid, wall = curvi.airfoil(cells=(16, 8)), curvi.Region("jmin")
         domain = curvi.find_joins(grid)
@@ -291,6 +348,7 @@ class Analysis(Case):
                           "Metrics(scheme='fv2', centering='cell', shape=(16, 8))", "Region(side='jmin', block=None, cells=None)"])
         for own in (m[0], file, file.blocks[0], domain.joins[0], domain.pieces[0], curvi.quality(grid), curvi.RigidMotion(), curvi.Row([1]),
                     curvi.Scheme.named("sbp2"), curvi.Motion(m), curvi.HaloExchange(domain, 1, 1), curvi.Walls(grid, [wall]),
+                    curvi.BoundaryConditions(m), curvi.mirror(), curvi.MetricWriter(domain, grid.coordinates),
                     curvi.Boundary("wing", wall), curvi.Deformation(grid, [wall], domain), curvi.read_solution(self.folder / "a.cgns")):
             self.assertRegex(repr(own), rf"^{type(own).__name__}\(\w+=.*\)$")
 

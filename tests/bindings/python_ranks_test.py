@@ -43,4 +43,25 @@ moved = curvi.Deformation(grid, [curvi.Region("jmin")], whole).move(shift).coord
 for piece, part in zip(domain.pieces, body.move(shift), strict=True):
     np.testing.assert_allclose(part.coordinates[1], moved[piece.first[0]:piece.last[0] + 1, piece.first[1]:piece.last[1] + 1], atol=1e-11)
 assert len(whole.distribute(world, [1]).pieces) == (world.rank == 1)
+
+
+def heat_lost(of, fields):
+    walls = curvi.BoundaryConditions(of)
+    walls.set(None, curvi.normal_flux(0))
+    walls.set(curvi.Region("jmin"), curvi.fixed_value([field + 1 for field in fields]))
+    curvi.diffusion(of, fields, walls, nu=[2 + field for field in fields])
+    return walls.flux_through()
+
+
+lonely = whole.distribute(world, [1])  # The other ranks have no piece.
+on_one = curvi.conservative_metrics([grid] * len(lonely.pieces), "central4", domain=lonely)
+for of, fields in ((metrics, own), (on_one, [phi] * len(lonely.pieces))):
+    np.testing.assert_allclose(heat_lost(of, fields), heat_lost(alone, [phi]), rtol=1e-9)
+
+first, last = 16 * world.rank, 16 * world.rank + 15  # No plane is shared, and the period's last is left out.
+mine = domain.with_pieces([curvi.Piece(0, (first, 0), (last, 24))])
+writer, jacobian = curvi.MetricWriter(mine, [x[first:last + 1].copy() for x in grid.coordinates], "sbp4"), np.zeros((16, 25))
+writer.store_in("volumes", jacobian)
+writer.update()
+np.testing.assert_allclose(jacobian, curvi.conservative_metrics(grid, "sbp4", domain=whole).volumes[first:last + 1], rtol=1e-9)
 world.Barrier()

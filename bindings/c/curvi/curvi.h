@@ -527,6 +527,7 @@ curvi_status curvi_file_walls(curvi_file file, curvi_domain domain, int* count,
 #endif
 
 #include <curvi/curvi_analysis.h> /* NOLINT(misc-header-include-cycle) */
+#include <curvi/curvi_operators.h>
 #include <curvi/curvi_writer.h>
 
 #endif

@@ -12,30 +12,9 @@ extern "C" {
 
 /* NOLINTBEGIN(modernize-use-using) */
 
-/* ---- Fields on the solution points ----
- * These copy their input, and make their own exchange across joins. The first derivative after an
- * update makes a second set of metrics, and the first probe a search tree. Both are kept until the
- * next update, and are taken from the nodes as they then are. */
-
-/** The gradient of each variable, exact for a linear field, and one-sided at physical faces.
- * @param phi One array for each piece, with any number of variables.
- * @param kinds Null, or as in curvi_exchange_options.
- * @param out For each piece, an array that is indexed as a flux is.
- * @retval CURVI_ERROR If a volume is not positive. */
-curvi_status curvi_gradient(curvi_metrics metrics, int count, const curvi_array* phi,
-                            const char* kinds, const curvi_array* out);
-/** The conservative divergence of a vector, which is extrapolated to physical faces.
- * @param u One array for each piece, with a component for each coordinate.
- * @param out For each piece, an array of one component.
- * @retval CURVI_ERROR If a volume is not positive. */
-curvi_status curvi_divergence(curvi_metrics metrics, int count, const curvi_array* u,
-                              const curvi_array* out);
-/** The curl of a vector, from its curvi_gradient.
- * @param u One array for each piece, with a component for each coordinate.
- * @param out For each piece, an array of three components; in 2D, of one.
- * @retval CURVI_ERROR In 1D, or if a volume is not positive. */
-curvi_status curvi_curl(curvi_metrics metrics, int count, const curvi_array* u,
-                        const curvi_array* out);
+/* ---- Probes ----
+ * The first one after an update makes a search tree, from the nodes as they then are. It is kept
+ * until the next update. */
 
 /** Interpolates a field to any points, at the scheme's order. Each rank gives its own points.
  * @param phi One array for each piece, with any number of variables.
@@ -46,32 +25,6 @@ curvi_status curvi_curl(curvi_metrics metrics, int count, const curvi_array* u,
 curvi_status curvi_probe(curvi_metrics metrics, int count, const curvi_array* phi,
                          const char* kinds, const curvi_array* points, double outside,
                          const curvi_array* out);
-
-enum { CURVI_FIXED_VALUE = 0, CURVI_NORMAL_FLUX };
-typedef struct curvi_condition {
-  curvi_region region;
-  int kind;
-  double value; /* phi on the faces, or the outward flux -nu dphi/dn. */
-} curvi_condition;
-
-typedef struct curvi_poisson_options {
-  double nu; /* 0 stands for 1. */
-  double sigma;
-  double tolerance;   /* Of the residual, relative to the right-hand side; 0 stands for 1e-8. */
-  int max_iterations; /* 0 stands for 200. */
-} curvi_poisson_options;
-
-/** Solves sigma phi - div(nu grad phi) = f on cell-centred metrics. A physical face without a
- * condition has no flux. If that leaves a constant free, the mean of f that nothing balances is
- * left out, and the solution has zero mean.
- * @param condition_count How many conditions there are.
- * @param conditions A later one replaces an earlier one.
- * @param f One array for each piece.
- * @param phi Likewise: the guess, and then the solution.
- * @retval CURVI_ERROR If it does not converge, or curvi was built without its solvers. */
-curvi_status curvi_solve_poisson(curvi_metrics metrics, int condition_count,
-                                 const curvi_condition* conditions, int count, const curvi_array* f,
-                                 const curvi_array* phi, const curvi_poisson_options* options);
 
 /* ---- Carrying a field on the cells to another grid ----
  * Both calls are conservative, of second order, and make no new extremum. */
