@@ -27,7 +27,7 @@ struct FileObject : Object {
   }
 
   std::shared_ptr<AnyGrid> grid(int block, const Box& nodes, int memory) const {
-    if (nodes.empty() || reader.nodes(block).intersection(nodes) != nodes)
+    if (nodes.empty() || !within(nodes, reader.nodes(block)))
       refuse("the piece does not lie within block ", block);
     return dispatch_in<double>({reader.shape(block).dimension, memory}, [&](auto on) {
       using On = decltype(on);

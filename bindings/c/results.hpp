@@ -100,7 +100,7 @@ class ResultsOn : public AnyMetrics {
     copy_out(result, target);
     if (once || known) return;
     SpanOn<On>* own = stored(result);
-    if (own == nullptr || own->box.intersection(target.box) != own->box || !suits_kernels(target)) {
+    if (own == nullptr || !within(own->box, target.box) || !suits_kernels(target)) {
       copies_.emplace(result, target);
       return;
     }

@@ -129,6 +129,10 @@ struct Count {
 
 namespace detail {
 
+CURVI_INLINE bool within(const Box& inner, const Box& outer) {
+  return outer.intersection(inner) == inner;
+}
+
 /// p[axis], without an index that is known only at run time. That would put p on a GPU's stack.
 CURVI_INLINE constexpr int index_along(const Index& p, int axis) {
   return axis == 0 ? p[0] : (axis == 1 ? p[1] : p[2]);

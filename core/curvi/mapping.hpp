@@ -144,7 +144,7 @@ Grid<Dim, Real, typename Exec::memory_space> mapped_piece(const Exec& exec, cons
   const char* function = "curvi::mapped_grid";
   const detail::Region region("curvi::mapping::nodes");
   const detail::Mapped<Mapping, Dim> mapped(function, mapping, lattice, time);
-  if (lattice.nodes().intersection(nodes) != nodes)
+  if (!detail::within(nodes, lattice.nodes()))
     detail::fail(function, "the piece does not lie within the lattice");
   const Field<Dim, Real, typename Exec::memory_space> field(exec, "curvi::grid::nodes", nodes, Dim,
                                                             lattice.halo);

@@ -32,9 +32,6 @@ inline Box nodes_of(const Box& cells, int dimension) {
 inline bool comes_first(const Index& a, const Index& b) {
   return std::tie(a[2], a[1], a[0]) < std::tie(b[2], b[1], b[0]);
 }
-inline bool within(const Box& inner, const Box& outer) {
-  return outer.intersection(inner) == inner;
-}
 
 /// The first `depth` layers of a box, from one side.
 inline Box layers(const Box& box, Side side, int depth = 1) {

@@ -11,7 +11,7 @@ BoundaryLines boundary_lines(const char* function, int dimension, const Box& int
   if (depth == 0) fail(function, "the field has no halo on axis ", axis);
   const int wall = upper ? interior.hi[axis] - 1 : interior.lo[axis];
   const Box walls = (part == Box{} ? whole : part).with(axis, wall, wall + 1);
-  if (walls.empty() || whole.intersection(walls) != walls)
+  if (walls.empty() || !within(walls, whole))
     fail(function, "the part from ", index_text(part.lo, dimension), " to ",
          index_text(part.hi, dimension), " is empty or does not lie within the field");
   return {walls, axis, upper ? -1 : 1, interior.extent(axis), depth, degree, false};

@@ -99,7 +99,7 @@ struct PieceNodes {
 
   /// Whether a stencil may take all these nodes.
   KOKKOS_INLINE_FUNCTION bool usable(const Box& some) const {
-    if (nodes.intersection(some) != some) return false;
+    if (!within(some, nodes)) return false;
     for (Index p = some.lo; p[2] < some.hi[2] && kept.present(); p = next_row(some, p))
       for (; p[0] < some.hi[0]; ++p[0])
         if (kept(p) == 0) return false;

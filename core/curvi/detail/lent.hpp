@@ -18,7 +18,7 @@ struct Lent {
 
 template <class T>
 bool has_room(const Span<T>& array, const Box& box) {
-  return array.present() && array.box.intersection(box) == box;
+  return array.present() && within(box, array.box);
 }
 
 /// A field on `lent`, if that has room for it; else a new one.

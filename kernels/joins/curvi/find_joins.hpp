@@ -52,7 +52,7 @@ NodeSource node_source(const Exec& exec, const std::vector<Grid<Dim, Real, Memor
     using Backend = detail::Backend<Exec>;
     const char* function = "curvi::node_source";
     const auto number = static_cast<std::size_t>(block);
-    if (number >= grids.size() || grids[number].nodes().intersection(nodes) != nodes)
+    if (number >= grids.size() || !detail::within(nodes, grids[number].nodes()))
       detail::fail(function, "the grids do not have the nodes of block ", block);
     const auto& grid = detail::checked_grid<Exec>(function, grids[number]);
     const Field<Dim, Real, Memory> copy(exec, "curvi::blocks::boundary", nodes, Dim);
