@@ -42,8 +42,7 @@ struct ExtrapolateToWall {
     const Index face = face_of(cell, slot);
     const Vec<T, Dim> centre = run.template get<Dim>(side, cell, walls.parts * walls.variables);
 
-    FaceCode code = sampler.codes(face, slot / 2);
-    code.across = static_cast<std::uint8_t>(code.across % FaceCode::windows);
+    const FaceCode code = sampler.codes(face, slot / 2).without_wall();
     const SampleLayout<Dim> layout{walls.variables};
     Vec<T, Dim> away{};
     T inside{};

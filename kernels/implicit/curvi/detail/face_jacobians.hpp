@@ -140,8 +140,7 @@ struct ThinLayerModel {
 
   /// The weight of a wall's own cell in the state that is extrapolated to the face.
   CURVI_INLINE double own_share(const Index& cell, int slot) const {
-    FaceCode code = sampler.codes(face_of(cell, slot), slot / 2);
-    code.across = static_cast<std::uint8_t>(code.across % FaceCode::windows);
+    const FaceCode code = sampler.codes(face_of(cell, slot), slot / 2).without_wall();
     const AcrossWeights<double>& across = sampler.stencil(code).across;
     return across.value[0][slot % 2 == 0 ? 0 : across.count - 1];
   }

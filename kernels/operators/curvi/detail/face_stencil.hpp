@@ -58,6 +58,10 @@ struct FaceCode {
   CURVI_INLINE static constexpr std::uint8_t window(int lower, int upper, Wall wall = none) {
     return static_cast<std::uint8_t>(wall * windows + 5 * lower + upper);
   }
+  /// The same cells, as if no wall ended their line.
+  CURVI_INLINE FaceCode without_wall() const {
+    return {static_cast<std::uint8_t>(across % windows), along, wide};
+  }
   /// Equal codes have equal keys.
   CURVI_INLINE int key() const {
     return across | along[0] << 8 | along[1] << 16 | (wide ? 1 : 0) << 24;
