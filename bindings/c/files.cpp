@@ -15,7 +15,7 @@ struct FileObject : Object {
   std::vector<io::NamedPatch> patches;
   std::vector<curvi_boundary> boundaries;  ///< With the texts of those.
 
-  explicit FileObject(const std::string& path) : reader(path) {
+  FileObject(const std::string& path, const io::ReadOptions& options) : reader(path, options) {
     for (const std::string& note : reader.outline().notes) notes += note + "\n";
     bool blanked = false;
     for (int b = 0; b < reader.blocks(); ++b) blanked = blanked || reader.has_iblank(b);
@@ -36,6 +36,16 @@ struct FileObject : Object {
   }
 };
 
+curvi_status open_file(const char* function, const char* path, const char* map, bool planes_as_2d,
+                       curvi_file* file) {
+  return create(function, file, [&] {
+    io::ReadOptions options;
+    if (map != nullptr) options.map = map;
+    options.planes_as_2d = planes_as_2d;
+    return std::make_shared<FileObject>(&required(path, "the path"), options);
+  });
+}
+
 curvi_region region_of(const Patch& patch) {
   curvi_region region{patch.block, slot_of(patch.side), 1, {}, {}};
   write_box(patch.cells, region.first, region.last);
@@ -49,8 +59,12 @@ using namespace curvi;
 using namespace curvi::detail::c_api;
 
 curvi_status curvi_file_open(const char* path, curvi_file* file) {
-  return create(__func__, file,
-                [&] { return std::make_shared<FileObject>(&required(path, "the path")); });
+  return open_file(__func__, path, nullptr, false, file);
+}
+
+curvi_status curvi_file_open_with(const char* path, const char* map, int planes_as_2d,
+                                  curvi_file* file) {
+  return open_file(__func__, path, map, planes_as_2d != 0, file);
 }
 
 curvi_status curvi_file_describe(curvi_file file, curvi_file_info* info) {

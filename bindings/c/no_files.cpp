@@ -15,6 +15,10 @@ curvi_status curvi_file_open(const char*, curvi_file* file) {
   if (file != nullptr) *file = nullptr;
   return without_files(__func__);
 }
+curvi_status curvi_file_open_with(const char*, const char*, int, curvi_file* file) {
+  if (file != nullptr) *file = nullptr;
+  return without_files(__func__);
+}
 curvi_status curvi_file_describe(curvi_file, curvi_file_info*) { return without_files(__func__); }
 curvi_status curvi_file_block(curvi_file, int, curvi_block_info*) {
   return without_files(__func__);

@@ -256,9 +256,10 @@ module curvi_detail_calls
       real(c_double), intent(in), optional :: about(*)
       real(c_double), intent(out) :: force(*), moment(*)
     end function
-    integer(c_int) function c_file_open(path, file) bind(c, name="curvi_file_open")
+    integer(c_int) function c_file_open_with(path, map, planes_as_2d, file) bind(c, name="curvi_file_open_with")
       import
-      character(kind=c_char), intent(in) :: path(*)
+      character(kind=c_char), intent(in) :: path(*), map(*)
+      integer(c_int), value :: planes_as_2d
       type(c_ptr), intent(out) :: file
     end function
     integer(c_int) function c_file_describe(file, info) bind(c, name="curvi_file_describe")

@@ -15,11 +15,14 @@ module curvi_detail_files
 
 contains
 
-  subroutine open_file(self, path, stat)
+  !> `map` is a neutral map file. With `planes_as_2d`, a 2D case that is stored as two equal planes is read as 2D.
+  subroutine open_file(self, path, stat, map, planes_as_2d)
     class(curvi_file), intent(out) :: self
     character(*), intent(in) :: path
     integer, intent(out), optional :: stat
-    call check(c_file_open(c_text(path), self%handle), stat)
+    character(*), intent(in), optional :: map
+    logical, intent(in), optional :: planes_as_2d
+    call check(c_file_open_with(c_text(path), c_text(map), given(planes_as_2d, .false.), self%handle), stat)
   end subroutine
 
   integer function blocks(self, stat)

@@ -41,9 +41,12 @@ struct File {
   }
 };
 
-File read_file(const std::filesystem::path& path) {
+File read_file(const std::filesystem::path& path, const std::optional<std::filesystem::path>& map,
+               bool planes_as_2d) {
   require_file(path);
-  return {Shared<curvi_file>::made_by(curvi_file_open, path.c_str())};
+  if (map) require_file(*map);
+  return {Shared<curvi_file>::made_by(curvi_file_open_with, path.c_str(),
+                                      map ? map->c_str() : nullptr, planes_as_2d)};
 }
 
 std::vector<Grid> grids_in(const File& file, const std::optional<Domain>& domain,
@@ -152,8 +155,11 @@ void add_files(nb::module_& module) {
             return walls;
           },
           "domain"_a, "Those that it names, without inviscid ones if there are others.");
-  module.def("read_grid", read_file, "path"_a,
-             "Opens a Plot3D, CGNS, VTK, Tecplot or GridPro file, gzipped or not.");
+  module.def("read_grid", read_file, "path"_a, nb::kw_only(), "map"_a = nb::none(),
+             "planes_as_2d"_a = false,
+             "Opens a Plot3D, CGNS, VTK, Tecplot or GridPro file, gzipped or not.\n\n"
+             "`map` is a neutral map file, with the grid's boundaries and joins. With\n"
+             "`planes_as_2d`, a 2D case that is stored as two equal planes is read as 2D.");
 }
 
 }  // namespace curvi::detail::python

@@ -13,7 +13,7 @@ WHOLE = ("curvi.h", "curvi_operators.h", "curvi_writer.h")
 ONLY_IN_C = {
     "curvi_version", "curvi_prepare_fork", "curvi_device_number", "curvi_fortran_order", "curvi_c_order", "curvi_buffer_create",
     "curvi_domain_distribute_f", "curvi_scheme_has_closures", "curvi_metrics_get", "curvi_fortran_order_float", "curvi_c_order_float",
-    "curvi_metrics_create", "curvi_flux_divergence", "CURVI_OTHER_TYPE",
+    "curvi_metrics_create", "curvi_flux_divergence", "curvi_file_open", "CURVI_OTHER_TYPE",
 }  # fmt: skip
 RENAMED = {"row_data": "curvi_row", "condition_data": "curvi_condition", "temporary_type": "curvi_temporary"}
 COUNT_FROM_ONE = re.compile(r"CURVI_([IJK]M(IN|AX)|ALL_BLOCKS)$")

@@ -483,6 +483,11 @@ typedef struct curvi_file_s* curvi_file;
 /** Opens a grid file, and tells the format from the contents. Fails, and names the place, if the
  * file is unreadable. */
 curvi_status curvi_file_open(const char* path, curvi_file* file);
+/** The same with more to say.
+ * @param map Null or empty, or a neutral map file with the grid's boundaries and joins.
+ * @param planes_as_2d If not 0, a 2D case that is stored as two equal planes is read as 2D. */
+curvi_status curvi_file_open_with(const char* path, const char* map, int planes_as_2d,
+                                  curvi_file* file);
 
 /* Its texts live as long as the file's handle. */
 typedef struct curvi_file_info {
