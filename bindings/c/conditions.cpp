@@ -62,6 +62,8 @@ template <class On>
 GivenOn<On> data_of(const ConditionsOn<On>& conditions, const curvi_condition& given,
                     int variables) {
   if (given.arrays != nullptr && given.count != 0) refuse("a condition has values and arrays");
+  if (given.values != nullptr && given.count == 0)
+    refuse("a condition has values, but their count is 0");
   typename GivenOn<On>::value_type own;
   curvi_array numbers{};
   if (given.arrays == nullptr) {

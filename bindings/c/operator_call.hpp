@@ -1,6 +1,7 @@
 // What the operators of curvi_operators.h do with their options and their arrays.
 #pragma once
 
+#include <curvi/detail/dispatch.hpp>
 #include <curvi/halo_fills.hpp>
 
 #include "analysis.hpp"
@@ -32,6 +33,8 @@ class OperatorCall {
 
   /// What the components of the call's main input are.
   Variables variables_of_input(const curvi_array* arrays, const char* name) const {
+    if (conditions_ && has_kinds())
+      refuse("with conditions, give the kinds to those, and not to the operator");
     if (conditions_) return Internals::data(*conditions_)->variables;
     return variables_in<On>(metrics().domain(), as_given(arrays, name), options_.kinds);
   }
@@ -104,12 +107,20 @@ class OperatorCall {
     conditions_ ? f(*conditions_) : f();
   }
 
+  /// Calls f(Walls), for an operator that turns these variables at a join with closures.
+  template <class F>
+  void run(const Variables& variables, const F& f) const {
+    conditions_ ? f(walls_of(*conditions_))
+                : f(Walls<>{nullptr, has_kinds() ? &variables : nullptr});
+  }
+
   /// Waits, if the call has memory of its own to free.
   void finish() const {
     if (has_temporaries_) fence(On::exec(), "curvi::c::input");
   }
 
  private:
+  bool has_kinds() const { return options_.kinds != nullptr && *options_.kinds != 0; }
   Views as_given(const curvi_array* arrays, const char* name) const {
     return views_of<On>(count_, arrays, metrics().size(), name, Access::read);
   }

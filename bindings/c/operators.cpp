@@ -31,9 +31,9 @@ curvi_status curvi_gradient(curvi_metrics metrics, int count, const curvi_array*
     const Variables variables = call.variables_of_input(phi, "phi");
     call.open_walls(variables);
     const auto in = call.input(phi, "phi", variables);
-    call.run([&](const auto&... walls) {
-      gradient(on.exec(), call.metrics(Store::point_frames), walls..., in,
-               call.output_of_vectors(out));
+    call.run(variables, [&](const auto& walls) {
+      detail::gradient_of_array(on.exec(), call.metrics(Store::point_frames), walls, in,
+                                call.output_of_vectors(out));
     });
   });
 }
@@ -85,9 +85,9 @@ curvi_status curvi_advection(curvi_metrics metrics, int count, const curvi_array
     if (call.on_cells()) call.open_walls(variables);
     const auto u = call.input(velocity, "the velocity", one_vector());
     const auto in = call.input(phi, "phi", variables);
-    call.run([&](const auto&... walls) {
-      advection(on.exec(), call.metrics(Store::point_vectors), walls..., u, in, call.output(out),
-                call.scaling());
+    call.run(variables, [&](const auto& walls) {
+      detail::advection_at(on.exec(), call.metrics(Store::point_vectors), walls, u, in,
+                           call.output(out), call.scaling());
     });
   });
 }
@@ -98,11 +98,15 @@ curvi_status curvi_diffusion(curvi_metrics metrics, double nu, const curvi_array
   return run_operator(__func__, metrics, count, options, [&](auto on, auto& call) {
     const bool from_halo = !call.conditions() && !call.has_closures();
     const int halos = from_halo ? 2 : (call.on_cells() ? 0 : 1);
-    const auto in = call.input(phi, "phi", call.variables_of_input(phi, "phi"), halos);
+    const Variables variables = call.variables_of_input(phi, "phi");
+    const auto in = call.input(phi, "phi", variables, halos);
     const auto& pieces = call.metrics(from_halo ? Store::diffusion : Store::point_vectors);
     call.with_coefficient(nu, nu_arrays, "nu", from_halo ? 1 : 0, [&](const auto& viscosity) {
-      call.run([&](const auto&... walls) {
-        diffusion(on.exec(), pieces, walls..., viscosity, in, call.output(out), call.scaling());
+      const auto result = call.output(out);
+      if (const auto& walls = call.conditions(); walls && call.on_cells())
+        return diffusion(on.exec(), pieces, *walls, viscosity, in, result, call.scaling());
+      call.run(variables, [&](const auto& walls) {
+        detail::diffusion_at(on.exec(), pieces, walls, viscosity, in, result, call.scaling());
       });
     });
   });

@@ -8,7 +8,7 @@ module curvi_detail_conditions
     integer :: kind = curvi_fixed_value
     real(c_double), allocatable :: values(:)
     type(curvi_array), allocatable :: arrays(:)
-    real(c_double) :: transfer = 0  !< Of curvi_robin.
+    real(c_double) :: transfer = -1  !< curvi_robin needs it.
   end type
 
   type, extends(curvi_object) :: curvi_conditions

@@ -1,5 +1,5 @@
 ! The operators of <curvi/curvi_operators.h>, with its options. An array argument is one plain array, or a curvi_array for each
-! piece. The diffusivity is the number `nu`, which is 1 by default, or `nu_array`.
+! piece. The diffusivity is the number `nu`, which is 1 by default, unless `nu_array` is given.
 module curvi_detail_operators
   use curvi_detail_metrics
   implicit none

@@ -167,7 +167,7 @@ struct Inputs {
 
 /// A numpy array on the host; on a device, a DeviceArray.
 class Array : public nb::object {
-  NB_OBJECT_DEFAULT(Array, object, "numpy.typing.NDArray[numpy.floating]", is_anything)
+  NB_OBJECT_DEFAULT(Array, object, "numpy.typing.NDArray[Any]", is_anything)
 };
 
 /// Without a copy. It keeps its owner alive.

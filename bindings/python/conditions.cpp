@@ -142,12 +142,13 @@ void add_conditions(nb::module_& module) {
           "They serve all metrics on the same points. `kinds` is as for HaloExchange.")
       .def_ro("variables", &Conditions::variables)
       .def("set", set_conditions, "where"_a.none(), "conditions"_a,
-           "Replaces what the physical faces of a Region had, or those of a list, or with\n"
-           "None all.\n\n"
+           "Replaces what the physical faces of a Region had, or of each in a list in turn,\n"
+           "or with None all.\n\n"
            "Give one Condition for all variables; for a system, one for each of its kinds or\n"
            "variables.")
       .def("flux_through", flux_through, "where"_a = nb::none(),
-           "For each variable, what the last divergence, advection or diffusion let out.");
+           "For each variable, what the last divergence, advection or diffusion let out\n"
+           "through a Region, or through all faces. For a list of regions it is their sum.");
   module.def(
       "fill_ghosts",
       [](const Metrics& metrics, const ArraysLike& state, const Conditions& conditions) {

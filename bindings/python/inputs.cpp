@@ -105,7 +105,8 @@ void Inputs::refuse_larger(int piece, const Shape& shape, const char* points) co
       throw Failure(label + " has " + std::to_string(array.extents[a]) + " values along " +
                     "ijk"[a] + ", but block " + std::to_string(piece) + " has " +
                     std::to_string(wanted) + " " + points +
-                    "; it is of another grid or centering, or has ghost layers to slice off");
+                    "; it is of another grid or centering, or has ghost layers: slice them off, or "
+                    "tell an operator ghosts_filled=True");
 }
 
 void Inputs::refuse_larger(const std::vector<Grid>& grids) const {

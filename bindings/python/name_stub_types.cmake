@@ -3,6 +3,7 @@
 file(READ ${FROM} stubs)
 string(REPLACE "os.PathLike" "os.PathLike[str]" stubs "${stubs}")
 string(REPLACE "**options)" "**options: Any)" stubs "${stubs}")
+string(REPLACE "*conditions)" "*conditions: Condition)" stubs "${stubs}")
 string(REPLACE "import numpy.typing\n" "import numpy.typing\nfrom typing import Any, Protocol\n" stubs "${stubs}")
 file(WRITE ${TO} "${stubs}
 class _DLPack(Protocol):

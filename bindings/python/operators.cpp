@@ -233,7 +233,8 @@ void add_operators(nb::module_& module) {
              "As for every operator: the input is copied, and the copy's halo is filled. With\n"
              "`ghosts_filled` it has flux_halo ghost layers that you have filled, and is used\n"
              "in place if it has the grid's type. `out` takes the result. `kinds` is as for\n"
-             "HaloExchange: give 'v' for a vector if a periodic join rotates.");
+             "HaloExchange: give 'v' for a vector if a periodic join rotates. With conditions,\n"
+             "give it to those instead.");
   module.def("face_gradient", face_gradient_of, "metrics"_a, "axis"_a, "phi"_a, conditions, by_name,
              out, filled, kinds, "As gradient, on the faces across an axis.");
   module.def("curl", curl_of, "metrics"_a, "u"_a, conditions, by_name, out, filled,

@@ -110,6 +110,15 @@ class Reference {
     save("local_steps", scalar);
     to_covariant(exec_, metrics_, u_, vector);
     save("covariant", vector);
+    const auto radii =
+        field_of<1>(Box::of(5), 1, [](const Index& p, int) { return 0.3 + p[0] * p[0]; });
+    const auto rings = conservative_metrics(exec_, Grid<1, Real>(exec_, radii), fv2,
+                                            MetricOptions().with(Symmetry::spherical));
+    const auto source = rings.make_field(exec_, "test::source");
+    geometric_source(exec_, rings, field_of<1>(Box::of(4), 1, [](const Index&, int) { return 3.; }),
+                     source);
+    save<1>("radii", {radii});
+    save<1>("source", {source});
 
     walls.set(exec_, everywhere, face_flux(0.125));
     flux_divergence(exec_, metrics_, walls, u_, scalar);

@@ -191,6 +191,15 @@ TEST_F(BindingsC, CopiesFromFortranOrderToThatOfC) {
   EXPECT_TRUE(got == (Vec<double, 6>{{0, 1, 2, 10, 11, 12}}));
 }
 
+TEST_F(BindingsC, DescribesFloatsInBothOrders) {
+  const std::array<std::int64_t, 2> extents{3, 2};
+  const std::array<float, 6> numbers{};
+  const curvi_array first = curvi_fortran_order_float(numbers.data(), 2, extents.data());
+  const curvi_array last = curvi_c_order_float(numbers.data(), 2, extents.data());
+  EXPECT_TRUE(first.type == CURVI_FLOAT32 && first.strides[0] == 1 && first.strides[1] == 3);
+  EXPECT_TRUE(last.type == CURVI_FLOAT32 && last.strides[0] == 2 && last.strides[1] == 1);
+}
+
 TEST_F(BindingsC, RefusesACopyExactlyIfItsArraysShareAnElement) {
   const Numbers memory("test::memory", 1000);
   const Box shape = Box::of(3, 2, 4);

@@ -205,7 +205,8 @@ contains
   end subroutine
 
   subroutine test_one_block()
-    type(curvi_metrics) :: alone
+    type(curvi_metrics) :: alone, rings
+    real(dp), target :: radii(5)
     real(dp) :: points(8, 8, 6, 3), tensor(8, 8, 6, 3, 3), out(8, 8, 6), found(1, 3)
     call alone%create(grids(1), "central4")
     call alone%points(points)
@@ -215,6 +216,13 @@ contains
     call expect(maxval(abs(tensor(:, :, :, :, 1) + 1)) < 1e-12_dp, "the curl of (y, z, x)")
     call curvi_divergence(alone, points, out)
     call expect(maxval(abs(out - 3)) < 0.05_dp, "the divergence of x")
+    call curvi_diffusion(alone, points(:, :, :, 1), out, nu_array=1 + points(:, :, :, 1))
+    call expect(maxval(abs(out(3:6, 3:6, 3:4) - 1)) < 1e-3_dp, "div((1 + x) grad x)")
+    call load("radii", 1, radii, size(radii))
+    call made(1)%create(radii)
+    call rings%create(made(1), "fv2", symmetry=curvi_spherical)
+    call curvi_geometric_source(rings, spread(3.0_dp, 1, 4), out(:4, 1, 1))
+    call expect(same("source", 1, out(:4, 1, 1)), "the geometric source")
     call curvi_probe(alone, points, reshape([4.0_dp, 3.0_dp, 2.0_dp], [1, 3]), found)
     call expect(maxval(abs(found(1, :) - [4, 3, 2])) < 1e-2_dp, "a probe of x")
     out = 0

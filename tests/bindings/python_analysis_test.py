@@ -95,6 +95,8 @@ class Bits:
               curvi.convective_time_step(m, self.u, sound_speed=nu, cfl=0.5)], np.fromfile(self.saved / f"{self.prefix}numbers.0"))
         self.expect("face_gradient", curvi.face_gradient(m, 1, self.phi, walls))
         self.expect("local_steps", curvi.local_time_steps(m, self.u, sound_speed=2, nu=nu, cfl=0.5))
+        rings = curvi.conservative_metrics(curvi.Grid(self.load("radii", 5)[0], dtype=self.dtype), "fv2", symmetry="spherical")
+        self.expect("source", [curvi.geometric_source(rings, np.full(4, 3, self.dtype))])
         self.expect("covariant", curvi.change_basis(m, self.u, "to_covariant"))
         walls.set(None, curvi.face_flux(0.125))
         self.expect("stated_divergence", curvi.divergence(m, self.u, walls))
@@ -217,6 +219,11 @@ class Analysis(Case):
             close(curvi.divergence(m, swirl), 0, atol=1e-12)
             close(curvi.gradient(m, swirl, kinds="v")[..., 1, 0], 1)
             self.assertGreater(abs(curvi.gradient(m, swirl)[..., 1, 0] - 1).max(), 1)
+            close(curvi.diffusion(m, swirl, kinds="v"), 0, atol=1e-9)
+            walls = curvi.BoundaryConditions(m, 2, kinds="v")
+            walls.set(None, curvi.outflow())
+            close(curvi.gradient(m, swirl, walls)[..., 1, 0], 1)
+            self.assertRaisesRegex(curvi.Error, "give the kinds to those", curvi.gradient, m, swirl, curvi.BoundaryConditions(m, 2), kinds="v")
             close(curvi.probe(m, swirl, [(1.5, 0.01)], kinds="v"), [[-0.01, 1.5]], atol=1e-4)
 
     def test_the_divergence_on_a_body_of_revolution(self):
@@ -279,6 +286,13 @@ class Analysis(Case):
             solution, domain = curvi.read_solution(self.folder / "a.cgns"), curvi.Domain([grid.shape])
             same(solution.read("x", domain, "node")[0], x[..., 0])
             same(solution.read(["q0", "q1", "q2", "q3"], domain)[0], state)
+
+    def test_a_neutral_map_names_the_walls_of_two_planes(self):
+        path, named = self.write("plate.xyz", lattice(5, 4, 2)), self.folder / "plate.nmf"
+        named.write_text("1\n1 5 4 2\nviscous_solid 1 5 1 2 2 5\n")
+        file = curvi.read_grid(self.folder / path, map=named, planes_as_2d=True)
+        self.assertEqual(file.blocks[0].shape, (5, 4))
+        self.assertEqual([(wall.side, wall.cells) for wall in file.walls(file.domain())], [("jmin", ((1, 0, 0), (3, 0, 0)))])
 
     def test_errors_name_the_argument(self):
         class Tensor:

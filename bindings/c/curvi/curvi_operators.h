@@ -102,7 +102,7 @@ typedef struct curvi_operator_options {
    * conditions, beyond physical faces. They are then used in place, and the call need not wait. */
   int ghosts_filled;
   int integrated;    /* A divergence of any kind is not divided by the volume. */
-  const char* kinds; /* Of the input, as in curvi_exchange_options, unless there are conditions. */
+  const char* kinds; /* Of the input, as in curvi_exchange_options. Conditions have their own. */
 } curvi_operator_options;
 
 /** The gradient of each variable, exact for a linear field. At a physical face without a fixed

@@ -145,12 +145,12 @@ class BoundaryConditions {
   }
 
   template <class Data>
-  static const Data& of_piece(const Data& data, const BoundaryPatch& /*patch*/) {
-    return data;
-  }
-  template <class Data>
-  static const Data& of_piece(const std::vector<Data>& data, const BoundaryPatch& patch) {
-    return data[patch.piece];
+  static const auto& of_piece(const Data& data, [[maybe_unused]] const BoundaryPatch& patch) {
+    if constexpr (detail::is_list<Data>) {
+      return data[patch.piece];
+    } else {
+      return data;
+    }
   }
 
   template <class Data>
