@@ -134,7 +134,6 @@ class ResultsOn : public AnyMetrics {
       inputs.push_back(footprint("the flux", call.fluxes[n], On::dim + 2, box.grown(halo)));
       if (call.motion)
         inputs.push_back(footprint("the state", call.states[n], On::dim + 1, box.grown(halo)));
-
       if (!starts.insert(outputs.back().first).second) refuse("two pieces have the same output");
     }
     require_apart(std::move(outputs), inputs);
