@@ -355,9 +355,17 @@ class Bindings(unittest.TestCase):
         self.assertAlmostEqual(result["volume"], 8 * math.pi, 6)
         self.assertAlmostEqual(result["furthest"], 2 - 1 / 32, delta=0.01)
 
+    def test_fortran_and_python_have_the_heat_between_two_circles(self):
+        output = subprocess.run([sys.executable, self.root / "examples/18_heat.py"], capture_output=True, text=True, check=True).stdout
+        heat = run("fortran_heat")["heat_in"]
+        self.assertAlmostEqual(heat / (2 * math.pi * 0.02 / math.log(2)), 1, delta=0.005)
+        self.assertAlmostEqual(float(output.split()[1]) / heat, 1, delta=1e-10)
+
     def test_the_manual_shows_their_lines(self):
-        manual = (self.root / "docs/bindings.md").read_text()
-        for language, source in (("c", "09_c.c"), ("fortran", "10_fortran/uniform_flow.f90"), ("python", "11_python.py")):
+        for page, language, source in (("bindings", "c", "09_c.c"), ("bindings", "fortran", "10_fortran/uniform_flow.f90"),
+                                       ("bindings", "python", "11_python.py"), ("bindings-operators", "fortran", "10_fortran/heat.f90"),
+                                       ("bindings-operators", "python", "18_heat.py")):
+            manual = (self.root / f"docs/{page}.md").read_text()
             for line in re.search(f"```{language}\n(.*?)```", manual, re.S).group(1).splitlines():
                 self.assertIn(line.strip(), (self.root / "examples" / source).read_text())
 
