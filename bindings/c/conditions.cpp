@@ -90,13 +90,9 @@ BoundaryRegion region_from(const curvi_region* region) {
 /// Calls f(Space, BoundaryConditions). If that fails on one rank, it does on all.
 template <class F>
 curvi_status with_conditions(const char* function, curvi_conditions handle, const F& f) {
-  return guarded(function, [&] {
-    const auto any = object_of<AnyConditions>(handle, "the conditions");
-    any->domain.together([&] {
-      dispatch(any->where, [&](auto on) {
-        f(on, static_cast<ConditionsObject<decltype(on)>&>(*any).conditions);
-      });
-    });
+  return with_object<AnyConditions>(function, handle, "the conditions", [&](AnyConditions& any) {
+    dispatch(any.where,
+             [&](auto on) { f(on, static_cast<ConditionsObject<decltype(on)>&>(any).conditions); });
   });
 }
 

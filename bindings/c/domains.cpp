@@ -199,15 +199,12 @@ curvi_status curvi_exchange_create(curvi_domain domain, int variables, int depth
 }
 
 curvi_status curvi_exchange_run(curvi_exchange exchange, int count, const curvi_array* arrays) {
-  return guarded(__func__, [&] {
-    const auto own = object_of<AnyExchange>(exchange, "the exchange");
-    own->domain.together([&] {
-      if (!own->has_run) {
-        const int type = placement_of(own->domain, count, arrays, "the arrays").type;
-        if (type != own->where.type) own->plan(type);
-      }
-      own->run(list_of(count, arrays, "the arrays"));
-    });
-    own->has_run = true;
+  return with_object<AnyExchange>(__func__, exchange, "the exchange", [&](AnyExchange& own) {
+    if (!own.has_run) {
+      const int type = placement_of(own.domain, count, arrays, "the arrays").type;
+      if (type != own.where.type) own.plan(type);
+    }
+    own.run(list_of(count, arrays, "the arrays"));
+    own.has_run = true;
   });
 }

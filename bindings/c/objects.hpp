@@ -48,6 +48,16 @@ auto together_on(curvi_domain handle, const F& f) {
                            : object_of<DomainObject>(handle, "the domain")->domain.together(f);
 }
 
+/// The body of a call on an object that has a `domain`. If f(object) fails on one rank, it does on
+/// all.
+template <class T, class F>
+curvi_status with_object(const char* function, const void* handle, const char* name, const F& f) {
+  return guarded(function, [&] {
+    const auto object = object_of<T>(handle, name);
+    object->domain.together([&] { f(*object); });
+  });
+}
+
 struct SchemeObject : Object {
   static constexpr const char* kind = "curvi_scheme";
   Scheme scheme;

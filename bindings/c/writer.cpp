@@ -91,15 +91,6 @@ class WriterOn final : public AnyWriter {
   std::vector<Footprint> used_;
 };
 
-/// Runs f on a writer. If it fails on one rank, it does on all.
-template <class F>
-curvi_status with_writer(const char* function, curvi_writer handle, const F& f) {
-  return guarded(function, [&] {
-    const auto writer = object_of<AnyWriter>(handle, "the writer");
-    writer->domain.together([&] { f(*writer); });
-  });
-}
-
 }  // namespace
 }  // namespace curvi::detail::c_api
 
@@ -140,15 +131,17 @@ curvi_status curvi_writer_create(curvi_domain domain, int count, const curvi_arr
 
 curvi_status curvi_writer_store_in(curvi_writer writer, int quantity, int axis, int count,
                                    const curvi_array* arrays) {
-  return with_writer(__func__, writer, [&](AnyWriter& own) {
+  return with_object<AnyWriter>(__func__, writer, "the writer", [&](AnyWriter& own) {
     own.store_in(metric_from(quantity), axis, list_of(count, arrays, "the arrays"));
   });
 }
 
 curvi_status curvi_writer_mirror_at_walls(curvi_writer writer) {
-  return with_writer(__func__, writer, [](AnyWriter& own) { own.mirror_at_walls(); });
+  return with_object<AnyWriter>(__func__, writer, "the writer",
+                                [](AnyWriter& own) { own.mirror_at_walls(); });
 }
 
 curvi_status curvi_writer_update(curvi_writer writer) {
-  return with_writer(__func__, writer, [](AnyWriter& own) { own.update(); });
+  return with_object<AnyWriter>(__func__, writer, "the writer",
+                                [](AnyWriter& own) { own.update(); });
 }
