@@ -34,14 +34,13 @@ ConditionKind kind_from(int kind) {
 template <class On>
 Field<1, typename On::Real, typename On::Memory> field_of_numbers(const curvi_condition& given) {
   using Real = typename On::Real;
-  using Loops = Backend<typename On::Exec>;
+
   const auto exec = On::exec();
   const Field<1, Real, typename On::Memory> field(exec, "curvi::c::values", Box::of(1),
                                                   max(given.count, 1));
   int variable = 0;
   for (const double value : list_of(given.count, given.values, "the values"))
-    FieldKernels<Loops, Real>::fill(Loops(exec), span_of(field).slice(variable++, 1),
-                                    static_cast<Real>(value));
+    field.slice(variable++, 1).fill(exec, static_cast<Real>(value));
   return field;
 }
 

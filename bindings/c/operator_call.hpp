@@ -43,7 +43,6 @@ class OperatorCall {
   void open_walls(const Variables& variables) {
     if (conditions_ || options_.ghosts_filled != 0 || has_closures()) return;
     conditions_ = all_alike<On>(results_.for_conditions(), variables, outflow());
-    has_temporaries_ = true;
   }
 
   /// An input whose ghost layers are not read.
@@ -64,7 +63,6 @@ class OperatorCall {
     require_count(count_, pieces.size(), name);
     const auto& fields =
         copies_.emplace_back(pieces.make_fields(exec, "curvi::c::input", components, depth));
-    has_temporaries_ = true;
     Views views;
     views.reserve(fields.size());
     for (std::size_t n = 0; n < fields.size(); ++n) {
@@ -116,7 +114,8 @@ class OperatorCall {
 
   /// Waits, if the call has memory of its own to free.
   void finish() const {
-    if (has_temporaries_) fence(On::exec(), "curvi::c::input");
+    const bool made_conditions = conditions_ && options_.conditions == nullptr;
+    if (made_conditions || !copies_.empty()) fence(On::exec(), "curvi::c::input");
   }
 
  private:
@@ -131,7 +130,6 @@ class OperatorCall {
   std::optional<ConditionsOn<On>> conditions_;
   Views inputs_;  ///< Those that are used in place.
   std::vector<FieldsOn<On>> copies_;
-  bool has_temporaries_ = false;
 };
 
 /// Calls f(Space, OperatorCall). If that fails on one rank, it does on all.

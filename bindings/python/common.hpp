@@ -315,8 +315,7 @@ struct Conditions {
   Metrics metrics;
   int variables;
   /// The arrays that operators read, by their region.
-  std::shared_ptr<std::map<std::string, Inputs>> face_fluxes =
-      std::make_shared<std::map<std::string, Inputs>>();
+  std::map<std::string, Inputs> face_fluxes{};
 };
 
 /// For a call that reads their arrays. Null for none.

@@ -65,7 +65,7 @@ void set_conditions(Conditions& self, const Where& where, const nb::args& given)
     compute(curvi_conditions_set, self.shared.get(), region, count_of(list), list.data());
     const std::string key = region != nullptr ? nb::repr(nb::cast(*region)).c_str() : "";
     if (list[0].kind == CURVI_FACE_FLUX && !arrays.empty())
-      self.face_fluxes->insert_or_assign(key, arrays[0]);
+      self.face_fluxes.insert_or_assign(key, arrays[0]);
   });
 }
 
@@ -118,7 +118,7 @@ void add_kinds(nb::module_& module) {
 
 curvi_conditions handle_of(const Conditions* conditions) {
   if (conditions == nullptr) return nullptr;
-  const auto fluxes = *conditions->face_fluxes;  // Another thread may set one meanwhile.
+  const auto fluxes = conditions->face_fluxes;  // Another thread may set one meanwhile.
   for (const auto& [region, inputs] : fluxes)
     for (const Input& array : inputs.arrays)
       if (array.on_device.is_valid()) taken_to_our_stream(array.on_device);
