@@ -29,8 +29,11 @@ int choice(const char* name, const std::string& word, const std::vector<std::str
 int symmetry_named(const std::string& word);
 int centering_named(const std::optional<std::string>& word);
 int memory_named(const std::string& word);
-int form_named(const std::string& word);
 int side_named(const std::string& word);
+/// Those that metrics and a writer both take.
+curvi_metric_options metric_options(const std::optional<std::string>& centering,
+                                    const std::string& form, const std::string& symmetry, int halo,
+                                    bool blend, bool penalty_joins);
 
 struct Grid;
 

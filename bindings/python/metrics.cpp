@@ -21,14 +21,10 @@ Metrics metrics_from(const OneOrMany<Grid>& grids, const SchemeLike& scheme,
     more |= flags[static_cast<std::size_t>(
         choice("store", word, {"points", "point_frames", "face_frames", "diffusion"}))];
   const Scheme own = Scheme::from(scheme);
-  const curvi_metric_options options{centering_named(centering),
-                                     form_named(form),
-                                     symmetry_named(symmetry),
-                                     halo,
-                                     !blend,
-                                     faces_only,
-                                     moving,
-                                     penalty_joins};
+  curvi_metric_options options =
+      metric_options(centering, form, symmetry, halo, blend, penalty_joins);
+  options.faces_only = faces_only;
+  options.moving = moving;
   const GridList list(grids);
   const auto shared = Shared<curvi_metrics>::made_by(curvi_metrics_create_with, handle_of(domain),
                                                      count_of(list.handles), list.handles.data(),

@@ -23,8 +23,17 @@ int centering_named(const std::optional<std::string>& word) {
 
 int memory_named(const std::string& word) { return choice("memory", word, {"host", "device"}); }
 
-int form_named(const std::string& word) {
-  return choice("form", word, {"symmetric", "thomas_lombard"});
+curvi_metric_options metric_options(const std::optional<std::string>& centering,
+                                    const std::string& form, const std::string& symmetry, int halo,
+                                    bool blend, bool penalty_joins) {
+  curvi_metric_options options{};
+  options.centering = centering_named(centering);
+  options.form = choice("form", form, {"symmetric", "thomas_lombard"});
+  options.symmetry = symmetry_named(symmetry);
+  options.halo = halo;
+  options.no_blending = !blend;
+  options.penalty_joins = penalty_joins;
+  return options;
 }
 
 Shape with_last(Shape shape, std::int64_t extent) {

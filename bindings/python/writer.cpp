@@ -18,14 +18,8 @@ Writer writer_from(const Domain& domain, const ArraysLike& nodes, const SchemeLi
                    const std::optional<std::string>& centering, const std::string& form,
                    const std::string& symmetry, int halo, bool blend, bool penalty_joins) {
   const Scheme own = Scheme::from(scheme);
-  const curvi_metric_options options{centering_named(centering),
-                                     form_named(form),
-                                     symmetry_named(symmetry),
-                                     halo,
-                                     !blend,
-                                     0,
-                                     0,
-                                     penalty_joins};
+  const curvi_metric_options options =
+      metric_options(centering, form, symmetry, halo, blend, penalty_joins);
   const Inputs given(nodes, "nodes", Inputs::written_to);
   Writer writer{
       Shared<curvi_writer>::made_by(curvi_writer_create, domain.shared.get(), given.count(),
