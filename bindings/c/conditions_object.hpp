@@ -26,10 +26,13 @@ struct ConditionsObject : AnyConditions {
   }
 };
 
-/// None for a null handle.
+/// None for a null handle. `kinds` are an operator's, for which conditions have their own.
 template <class On>
-std::optional<ConditionsOn<On>> conditions_of(curvi_conditions handle) {
+std::optional<ConditionsOn<On>> conditions_of(curvi_conditions handle,
+                                              const char* kinds = nullptr) {
   if (handle == nullptr) return {};
+  if (kinds != nullptr && *kinds != 0)
+    refuse("with conditions, give the kinds to those, and not to the operator");
   const auto own = std::dynamic_pointer_cast<ConditionsObject<On>>(
       object_of<AnyConditions>(handle, "the conditions"));
   if (!own) refuse("the metrics and the conditions differ in dimension, memory or precision");

@@ -166,7 +166,7 @@ class MetricsOn final : public ResultsOn<On> {
                                 alike<MotionOn<On>>(*call.motion).motion(), fluxes,
                                 views(call.states, "the state", input), out, scaling);
     };
-    const auto conditions = conditions_of<On>(call.conditions);
+    const auto conditions = conditions_of<On>(call.conditions, call.kinds.c_str());
     if (!conditions) return with(Walls<>{nullptr, &variables, fills});
     auto walls = walls_of(*conditions);
     walls.fills_halos = fills;

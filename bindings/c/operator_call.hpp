@@ -19,7 +19,7 @@ class OperatorCall {
       : results_(results),
         count_(count),
         options_(or_default(options)),
-        conditions_(conditions_of<On>(options_.conditions)) {}
+        conditions_(conditions_of<On>(options_.conditions, options_.kinds)) {}
   OperatorCall(const OperatorCall&) = delete;
   OperatorCall& operator=(const OperatorCall&) = delete;
 
@@ -33,8 +33,6 @@ class OperatorCall {
 
   /// What the components of the call's main input are.
   Variables variables_of_input(const curvi_array* arrays, const char* name) const {
-    if (conditions_ && has_kinds())
-      refuse("with conditions, give the kinds to those, and not to the operator");
     if (conditions_) return Internals::data(*conditions_)->variables;
     return variables_in<On>(metrics().domain(), as_given(arrays, name), options_.kinds);
   }

@@ -94,6 +94,7 @@ class Operators(Case):
         other = curvi.BoundaryConditions(curvi.conservative_metrics(curvi.Grid(range(9))))
         for words, call in (("no boundary condition", lambda: curvi.diffusion(m, phi, walls)),
                             ("differ in dimension", lambda: curvi.diffusion(m, phi, other)),
+                            ("give the kinds to those", lambda: curvi.flux_divergence(m, np.zeros((7, 6, 2)), conditions=walls, kinds="s")),
                             ("not finite", lambda: walls.set(None, curvi.fixed_value(np.nan))),
                             ("2 values", lambda: walls.set(None, curvi.fixed_value([1, 2]))),
                             ("0 conditions", lambda: walls.set(None)),
