@@ -1,5 +1,5 @@
 /* The boundary conditions and the operators of curvi for C. <curvi/curvi.h> includes them, and its
- * rules hold. Each is the C++ call of the same name. An array argument has one array for each
+ * rules hold. They do what the C++ calls do. An array argument has one array for each
  * piece. */
 #ifndef CURVI_CURVI_OPERATORS_H
 #define CURVI_CURVI_OPERATORS_H
