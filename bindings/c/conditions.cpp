@@ -34,7 +34,6 @@ ConditionKind kind_from(int kind) {
 template <class On>
 Field<1, typename On::Real, typename On::Memory> field_of_numbers(const curvi_condition& given) {
   using Real = typename On::Real;
-
   const auto exec = On::exec();
   const Field<1, Real, typename On::Memory> field(exec, "curvi::c::values", Box::of(1),
                                                   max(given.count, 1));
